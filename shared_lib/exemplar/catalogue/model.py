@@ -1,0 +1,96 @@
+"""How a filter is declared."""
+
+import functools
+import inspect
+import pkgutil
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Literal, ParamSpec, TypeVar
+
+from exemplar.catalogue.options import Option, Pair
+
+P = ParamSpec("P")
+R = TypeVar("R")
+Door = Literal["gimp", "library"]
+
+
+@dataclass(frozen=True)
+class Input:
+    """Pixels or geometry that a filter takes.
+
+    Kinds: an "image"; a "mask"; "images", a list, from files or folders; "paths", a list of (n, 2)
+    arrays of x, y, from an SVG file; "pins", rows of x, y in the subject and x, y in another image.
+    A reduced preview shrinks an input along with the subject unless `scales` is false.
+    """
+
+    name: str
+    kind: Literal["image", "mask", "images", "paths", "pins"]
+    help: str
+    _: KW_ONLY
+    required: bool = True
+    scales: bool = True
+
+    @property
+    def flag(self) -> str:
+        return self.name.replace("_", "-")
+
+
+@dataclass(frozen=True)
+class Filter:
+    """One menu entry, subcommand and function.
+
+    The first input is the subject: the picture that the result replaces, whose pixel type it has.
+    On the command line it is the positional argument, and the other inputs are flags.
+    """
+
+    name: str
+    label: str
+    help: str
+    function: str
+    inputs: tuple[Input, ...]
+    options: tuple[Option, ...]
+
+    @property
+    def procedure(self) -> str:
+        return f"exemplar-{self.name}"
+
+    @property
+    def module_name(self) -> str:
+        """The name of this filter's GIMP wrapper and of its demo panel."""
+        return self.name.replace("-", "_")
+
+    @property
+    def subject(self) -> Input:
+        return self.inputs[0]
+
+    def load(self) -> Callable[..., Any]:
+        return pkgutil.resolve_name(self.function)
+
+    def fields(self, door: Door) -> list[Option]:
+        """The options that the dialog ("gimp") or the command line ("library") asks for."""
+        asked = (option for option in self.options if option.only in (None, door))
+        return [part for each in asked for part in ((each.x, each.y) if isinstance(each, Pair) else (each,))]
+
+    def keywords(self, values: Mapping[str, Any], door: Door) -> dict[str, Any]:
+        """The function's keywords, from a value for each of `fields(door)`."""
+        return {
+            each.name: (values[each.y.name], values[each.x.name])
+            if isinstance(each, Pair)
+            else values[each.name]
+            for each in self.options
+            if each.only != "gimp" and each.only in (None, door)
+        }
+
+    def checks(self, function: Callable[P, R]) -> Callable[P, R]:
+        """Decorate this filter's function, so that its options are checked against their declarations."""
+        signature = inspect.signature(function)
+
+        @functools.wraps(function)
+        def checked(*args: P.args, **kwargs: P.kwargs) -> R:
+            given = signature.bind(*args, **kwargs).arguments
+            for option in self.options:
+                if option.only != "gimp" and option.name in given:
+                    option.check(given[option.name])
+            return function(*args, **kwargs)
+
+        return checked

@@ -1,0 +1,60 @@
+"""Square patches of an image, named by the flat index of their top-left pixel, and their distances."""
+
+import cv2
+import numpy as np
+
+from exemplar.core.pixels import Array
+
+# Patches are compared in batches of about this many bytes, which stay in the processor's cache.
+_BATCH_BYTES = 1 << 18
+
+
+class Patches:
+    """A live view of every `size` x `size` patch of a contiguous (H, W, C) array."""
+
+    def __init__(self, image: Array, size: int) -> None:
+        height, self.width, self.channels = image.shape
+        self.size, self._dtype = size, image.dtype
+        pixel = self.channels * image.itemsize
+        # One opaque item for each row of a patch makes a gather a run of plain copies.
+        self._rows: Array = np.ndarray(
+            ((height - size + 1) * self.width - size + 1, size),
+            f"V{size * pixel}",
+            image,
+            strides=(pixel, self.width * pixel),
+        )
+
+    def take(self, corners: Array) -> Array:
+        """The patches at `corners` (...), each flattened: (..., size * size * C)."""
+        return np.ascontiguousarray(self._rows[corners]).view(self._dtype)
+
+    def distances(self, corners: Array, wanted: Array, which: Array) -> Array:
+        """Sums of squared differences between the patches at `corners` (n,) and the rows `wanted[which]`."""
+        sums = np.empty(len(corners), np.float32)
+        step = max(_BATCH_BYTES // wanted.shape[1], 1)
+        for start in range(0, len(corners), step):
+            batch = slice(start, start + step)
+            gaps = cv2.absdiff(self.take(corners[batch]), wanted.take(which[batch], axis=0))
+            gaps = gaps.astype(np.float32, copy=False)
+            sums[batch] = np.vecdot(gaps, gaps)
+        return sums
+
+
+def whole_patches(usable: Array, size: int) -> Array:
+    """True at the corner of every patch that lies wholly on `usable` pixels."""
+    kernel = np.ones((size, size), np.uint8)
+    border = {"borderType": cv2.BORDER_CONSTANT, "borderValue": 0}
+    return cv2.erode(usable.astype(np.uint8), kernel, anchor=(0, 0), **border).view(bool)
+
+
+def patch_means(image: Array, size: int) -> Array:
+    """The mean of the patch at every corner, in the image's type and shape."""
+    return cv2.blur(image, (size, size), anchor=(0, 0)).reshape(image.shape)
+
+
+def all_distances(wanted: Array, offered: Array) -> Array:
+    """Sums of squared differences (n, m) between all rows of `wanted` and `offered`, by matrix product."""
+    sums = wanted @ (-2 * offered).T
+    sums += np.vecdot(offered, offered)
+    sums += np.vecdot(wanted, wanted)[:, None]
+    return sums

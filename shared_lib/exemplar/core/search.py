@@ -1,0 +1,115 @@
+"""Approximate nearest-patch search (PatchMatch), for all patches of a grid at once."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from exemplar.core.pixels import Array
+
+# cost(patches, rows, columns): what it costs each numbered patch to copy from that corner.
+Cost = Callable[[Array, Array, Array], Array]
+
+
+class Field:
+    """Target patches on a grid, each with the place in a source image that it copies.
+
+    `corners` and `matches` are (2, n): rows, then columns. `cells` (rows, columns) says which points
+    of the grid, `stride` pixels apart, hold a patch; `number` maps them to 0..n-1, and others to -1.
+    """
+
+    def __init__(self, cells: Array, stride: int) -> None:
+        self.stride = stride
+        self.cells = np.array(np.nonzero(cells))
+        self.corners = self.cells * stride
+        self.matches = np.zeros_like(self.corners)
+        self.each = np.arange(self.cells.shape[1])
+        self.number: Array = np.full(cells.shape, -1, np.int32)
+        self.number[cells] = self.each
+
+    def __len__(self) -> int:
+        return len(self.each)
+
+    def number_at(self, rows: Array, columns: Array) -> Array:
+        """The patches at these grid points: -1 where there is none, or beyond the grid."""
+        height, width = self.number.shape
+        on_grid = (rows >= 0) & (rows < height) & (columns >= 0) & (columns < width)
+        return np.where(on_grid, self.number.take(rows * width + columns, mode="clip"), -1)
+
+    def neighbours(self, jump: int = 1) -> Array:
+        """(4, n): the patches `jump` cells up, down, left and right; where there is none, itself."""
+        steps = jump * np.array([[-1, 1, 0, 0], [0, 0, -1, 1]])
+        found = self.number_at(*(self.cells[:, None] + steps[..., None]))
+        return np.where(found < 0, self.each, found)
+
+    def continuing(self, others: Array) -> Array:
+        """Candidates (2, k, n) that carry on the copies made by the patches `others` (k, n)."""
+        return (self.matches - self.corners).take(others, axis=1) + self.corners[:, None]
+
+    def around(self, radii: Array, rng: np.random.Generator) -> Array:
+        """Candidates (2, k, n) at random within `radii`, (k, 1) or (k, n), of the present matches."""
+        steps = (rng.random((2, len(radii), len(self)), np.float32) * 2 - 1) * (radii + 0.5)
+        return self.matches[:, None] + np.rint(steps).astype(np.intp)
+
+    def improve(self, candidates: Array, allowed: Array, costs: Array, cost: Cost) -> None:
+        """Adopt each patch's cheapest `allowed` (k, n) candidate if it beats `costs` (n,); update them."""
+        fresh = allowed & (candidates != self.matches[:, None]).any(axis=0)
+        tried = np.full(fresh.shape, np.inf, np.float32)
+        tried[fresh] = cost(np.nonzero(fresh)[1], candidates[0][fresh], candidates[1][fresh])
+        best = tried.argmin(axis=0)
+        better = np.flatnonzero(tried[best, self.each] < costs)
+        self.matches[:, better] = candidates[:, best[better], better]
+        costs[better] = tried[best[better], better]
+
+    def inherit(self, coarse: "Field", size: int) -> Array:
+        """Start from the matches of a field at half the scale. Returns each patch's parent there."""
+        centres = (self.corners + size / 2) / 2
+        nearest = np.rint((centres - size / 2) / coarse.stride).astype(np.intp)
+        steps = np.array([[0, -1, 1, 0, 0, -1, -1, 1, 1], [0, 0, 0, -1, 1, -1, 1, -1, 1]])
+        found = coarse.number_at(*(nearest[:, None] + steps[..., None]))
+        parents = found[(found >= 0).argmax(axis=0), self.each].clip(0)
+        self.matches = self.corners + 2 * (coarse.matches - coarse.corners)[:, parents]
+        return parents
+
+
+class Vote:
+    """Rebuilds the pixels under a field's patches from what the patches copy.
+
+    The target is cut into blocks of the field's stride, which must divide the patch size. `blocks`
+    (2, m) are the corners of those that hold a `wanted` pixel and lie under a patch; `voters` (m, q)
+    are the patches over each, with `present` false for the gaps.
+    """
+
+    def __init__(self, field: Field, size: int, wanted: Array) -> None:
+        self._field, stride, width = field, field.stride, wanted.shape[1]
+        steps = np.indices((size // stride,) * 2).reshape(2, -1)
+        under = np.zeros(np.add(field.number.shape, size // stride), bool)
+        under[tuple(field.cells[..., None] + steps[:, None])] = True
+        cells = np.array(np.nonzero(under))
+        within = np.indices((stride, stride)).reshape(2, -1)
+        pixels = (cells[0] * width + cells[1])[:, None] * stride + within[0] * width + within[1]
+        chosen = wanted.take(pixels)
+        keep = chosen.any(axis=1)
+
+        voters = field.number_at(*(cells[:, keep, None] - steps[:, None]))
+        self.present = voters >= 0
+        self.voters = np.where(self.present, voters, voters.max(axis=1, keepdims=True))
+        self.blocks = cells[:, keep] * stride
+        self._within_patch = self.blocks[..., None] - field.corners[:, self.voters]
+        self._chosen = np.flatnonzero(chosen[keep])
+        self.pixels = pixels[keep].take(self._chosen)
+
+    def origins(self) -> Array:
+        """(2, m, q): the corner in the source of what each voter offers for each block."""
+        return self._field.matches.take(self.voters, axis=1) + self._within_patch
+
+    def average(self, offers: Array, weights: Array, shifts: Array | None = None) -> Array:
+        """The mean of `offers` (m, q, stride * stride * C) at each of `pixels`: (len(pixels), C).
+
+        `weights` is (n,), one for each patch, and `shifts` (n, C) is added to what a patch offers.
+        """
+        shares = weights.take(self.voters) * self.present + np.float32(1e-20)
+        shares = (shares / shares.sum(axis=1, keepdims=True))[:, None]
+        means = (shares @ offers.astype(np.float32)).reshape(len(offers), self._field.stride**2, -1)
+        if shifts is not None:
+            means += shares @ shifts.take(self.voters, axis=0)
+        return means.reshape(-1, means.shape[-1]).take(self._chosen, axis=0)
