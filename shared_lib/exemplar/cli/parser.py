@@ -1,0 +1,123 @@
+"""The command line's grammar, built from the catalogue."""
+
+import argparse
+import pkgutil
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from exemplar import __version__
+from exemplar.catalogue import FILTERS
+from exemplar.catalogue.model import Filter, Input
+from exemplar.catalogue.options import Choice, Colour, Number, Option, Toggle
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "exemplar", description="Example-based image filters.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"exemplar {__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+
+    def command(name: str, summary: str, function: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        added.set_defaults(run=_on_demand(function))
+        return added
+
+    for entry in FILTERS.values():
+        _add_filter(command(entry.name, entry.help, "exemplar.cli.batch:run"), entry)
+
+    demo = command(
+        "demo", "Apply the filters to sample photos, and write one sheet.", "exemplar.demo.sheet:run"
+    )
+    demo.add_argument(
+        "-o", "--output", type=Path, default=Path("exemplar-demo.png"), help="the sheet to write"
+    )
+    install = command("install", "Install the filters into GIMP 3.", "exemplar.installing.install:run")
+    purposes = install.add_mutually_exclusive_group()
+    purposes.add_argument("--demo", action="store_true", help="then write a before-and-after sheet")
+    purposes.add_argument("--uninstall", action="store_true", help="remove what was installed")
+    doctor = _on_demand("exemplar.installing.doctor:run")
+    purposes.add_argument(
+        "--doctor", action="store_const", dest="run", const=doctor, help="only check the install"
+    )
+    install.add_argument("-o", "--output", type=Path, help="with --demo: the sheet to write")
+    command("doctor", "Check the install, and say how to mend it.", "exemplar.installing.doctor:run")
+    return parser
+
+
+def _on_demand(function: str) -> Callable[[argparse.Namespace], int]:
+    return lambda given: pkgutil.resolve_name(function)(given)
+
+
+def _add_filter(parser: argparse.ArgumentParser, entry: Filter) -> None:
+    parser.set_defaults(entry=entry)
+    subject = entry.subject
+    parser.add_argument("files", nargs="+", type=Path, metavar=subject.name.upper(), help=_text(subject.help))
+    parser.add_argument(
+        "-o",
+        "--output",
+        required=True,
+        metavar="OUT",
+        help="The file to write (PNG, TIFF, JPEG or WebP), or the folder for a batch.",
+    )
+    for each in entry.inputs[1:]:
+        parser.add_argument(
+            f"--{each.flag}", required=each.required, help=_text(each.help), **_input_form(each)
+        )
+    for option in entry.fields("library"):
+        parser.add_argument(
+            f"--{option.flag}", default=option.default, help=_help(option), **_option_form(option)
+        )
+    parser.add_argument("--jobs", type=int, default=1, metavar="N", help="How many files to work on at once.")
+
+
+def _input_form(declared: Input) -> dict[str, Any]:
+    match declared.kind:
+        case "images":
+            return {"type": Path, "action": "append", "metavar": "FILE_OR_FOLDER"}
+        case "pins":
+            return {"type": _pin, "action": "append", "metavar": "X,Y,X,Y"}
+        case _:
+            return {"type": Path, "metavar": "SVG" if declared.kind == "paths" else "FILE"}
+
+
+def _option_form(option: Option) -> dict[str, Any]:
+    match option:
+        case Toggle():
+            return {"action": argparse.BooleanOptionalAction}
+        case Number():
+            return {"type": int if option.whole else float, "metavar": "N"}
+        case Choice():
+            return {"choices": list(option.choices)}
+        case Colour():
+            return {"type": _colour, "metavar": "COLOUR"}
+    raise TypeError(f"the command line has no form for {option}")
+
+
+def _help(option: Option) -> str:
+    facts = [option.span] if isinstance(option, Number) else []
+    if isinstance(option, Number | Choice):
+        facts.append(f"default: {'automatic' if option.default is None else option.default}")
+    return _text(option.help + (f" ({'; '.join(facts)})" if facts else ""))
+
+
+def _text(words: str) -> str:
+    return words.replace("%", "%%")
+
+
+def _pin(text: str) -> list[float]:
+    try:
+        x, y, other_x, other_y = (float(part) for part in text.split(","))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not four numbers, such as 10,20,300,40") from None
+    return [x, y, other_x, other_y]
+
+
+def _colour(text: str) -> tuple[float, ...]:
+    from PIL import ImageColor
+
+    try:
+        return tuple(part / 255 for part in ImageColor.getrgb(text)[:3])
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a colour, such as navy or '#204080'") from None

@@ -1,0 +1,1 @@
+"""`exemplar demo`: every filter on sample pictures."""

@@ -1,0 +1,7 @@
+"""The process that GIMP's plug-in starts: `python -I -m exemplar.worker`.
+
+A request holds an `id`, a `filter`, and `calls`, each with its `inputs` and `options`. It may name a
+way to turn results into `layers`, ask to `keep_alpha`, and ask for a `preview`. Replies carry the same
+`id`: any number of `progress` and `preview`, then one `results` or `error`. A new request drops the
+one in hand. The worker exits as soon as its standard input closes, whatever it is doing.
+"""

@@ -1,0 +1,3 @@
+from exemplar.worker.server import serve
+
+serve()

@@ -1,0 +1,78 @@
+"""Carry out one request."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from exemplar.catalogue import FILTERS
+from exemplar.catalogue.model import Filter, Input
+from exemplar.core import layers
+from exemplar.core.pixels import Array, has_alpha, to_float
+from exemplar.core.progress import Progress, stage
+from exemplar.protocol import Message, Picture
+from exemplar.worker import pictures, previews
+
+_LAYERS = {"cutout": layers.cutout, "glaze": layers.glaze, "base-and-detail": layers.base_and_detail}
+
+
+def run(request: Message, progress: Progress, show: Callable[[Message], None]) -> list[list[Picture]]:
+    """For each call, its result or the layers made of it. The first call is the one previewed."""
+    entry, calls = FILTERS[request["filter"]], request["calls"]
+    results = []
+    for number, call in enumerate(calls):
+        inputs = {each.name: _decode(each, call["inputs"].get(each.name)) for each in entry.inputs}
+        inputs = {name: value for name, value in inputs.items() if value is not None}
+        previewed = request.get("preview") and number == 0
+        if previewed and (draft := previews.reduced(entry, inputs, call["options"], stage(progress, 0, 0))):
+            show(draft)
+        report = stage(progress, number / len(calls), (number + 1) / len(calls))
+        before, after = inputs[entry.subject.name], entry.load()(**inputs, **call["options"], progress=report)
+        if request.get("keep_alpha") and has_alpha(before):
+            after[..., -1] = before[..., -1]
+        if previewed:
+            show(previews.describe(before, after, reduced=False))
+        results.append(_encode(entry, call, before, after, request.get("layers")))
+    return results
+
+
+def _decode(declared: Input, value: Any) -> Any:
+    if value is None:
+        return None
+    match declared.kind:
+        case "image" if isinstance(value, str):
+            from exemplar.files.reading import read_image
+
+            return read_image(Path(value)).pixels
+        case "image":
+            return pictures.to_image(value)
+        case "images":
+            from exemplar.files.reading import read_images
+
+            return [
+                image
+                for each in value
+                for image in (
+                    read_images([Path(each)]) if isinstance(each, str) else [pictures.to_image(each)]
+                )
+            ]
+        case "mask":
+            return pictures.to_mask(value)
+        case "paths":
+            return [np.array(points, float).reshape(-1, 2) for points in value]
+        case "pins":
+            return np.array(value, float).reshape(-1, 4)
+
+
+def _encode(
+    entry: Filter, call: Message, before: Array, after: Array, as_layers: str | None
+) -> list[Picture]:
+    like = call["inputs"][entry.subject.name]
+    if as_layers:
+        arrays = [
+            pictures.to_raw(layer, like) for layer in _LAYERS[as_layers](to_float(before), to_float(after))
+        ]
+    else:
+        arrays = [pictures.to_raw_result(before, after, like)]
+    return [pictures.to_picture(array, like.linear) for array in arrays]

@@ -1,0 +1,80 @@
+"""The worker's loop."""
+
+import os
+import queue
+import sys
+import threading
+import time
+import traceback
+from typing import IO, NoReturn
+
+from exemplar import protocol
+from exemplar.errors import OUT_OF_MEMORY, InputError, is_out_of_memory
+from exemplar.protocol import Message
+
+_SECONDS_BETWEEN_REPORTS = 0.05
+
+
+class _Superseded(Exception):
+    """A newer request is waiting."""
+
+
+def serve() -> NoReturn:
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # Whatever a library prints must not get among the replies.
+    requests: queue.SimpleQueue[Message] = queue.SimpleQueue()
+    # Loaded before the listener starts: on Windows, a pending read of the pipe stalls numpy's import.
+    from exemplar.worker import jobs  # noqa: F401
+
+    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    while True:
+        try:
+            _answer(requests.get(), requests, replies)
+        except BrokenPipeError:
+            os._exit(0)
+
+
+def _listen(requests: "queue.SimpleQueue[Message]") -> NoReturn:
+    try:
+        while True:
+            requests.put(protocol.receive(sys.stdin.buffer))
+    except MemoryError:
+        print(OUT_OF_MEMORY, file=sys.stderr, flush=True)
+    finally:
+        os._exit(0)
+
+
+def _answer(request: Message, waiting: "queue.SimpleQueue[Message]", replies: IO[bytes]) -> None:
+    from exemplar.worker import jobs
+
+    reported = 0.0
+
+    def reply(**fields: object) -> None:
+        if not waiting.empty():
+            raise _Superseded
+        protocol.send(replies, {"id": request["id"], **fields})
+
+    def progress(fraction: float) -> None:
+        nonlocal reported
+        if time.monotonic() - reported >= _SECONDS_BETWEEN_REPORTS:
+            reported = time.monotonic()
+            reply(progress=float(fraction))
+
+    try:
+        progress(0)
+        reply(results=jobs.run(request, progress, lambda preview: reply(preview=preview)))
+    except _Superseded:
+        pass
+    except BrokenPipeError:
+        raise
+    except Exception as error:
+        protocol.send(replies, {"id": request["id"], "error": _explain(error)})
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    if is_out_of_memory(error):
+        return OUT_OF_MEMORY
+    traceback.print_exception(error)
+    return f"Exemplar failed ({type(error).__name__}: {error}). Run 'exemplar doctor' to check the install."
