@@ -1,0 +1,72 @@
+"""The catalogue's options as arguments of a GIMP procedure."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from exemplar.catalogue.model import Filter
+from exemplar.catalogue.options import Choice, Drawable, File, Number, Option, Toggle
+from exemplar.errors import InputError
+from exemplar_gimp.api import Gimp, GObject
+
+ANOTHER, BEFORE, MORE_OPTIONS, ZOOM = "_Another", "_Before", "_More options", "_Zoom in"
+# The keys of those, and of GIMP's Help, Reset, Cancel, OK, Load Saved Settings and Save Settings.
+_TAKEN_KEYS = "abmz" + "hrcols"
+
+
+def with_mnemonics(labels: Iterable[str]) -> list[str]:
+    """Each label with an underscore before a letter that is still free, at a word's start if possible."""
+    taken, marked = set(_TAKEN_KEYS), []
+    for label in labels:
+        free = [at for at, letter in enumerate(label.lower()) if letter.isalnum() and letter not in taken]
+        # If none is free, GTK steps through the widgets that share a letter.
+        at = min(free, key=lambda at: at > 0 and label[at - 1] != " ", default=0)
+        taken.add(label[at].lower())
+        marked.append(f"{label[:at]}_{label[at:]}")
+    return marked
+
+
+def declare(procedure: Gimp.Procedure, entry: Filter) -> None:
+    fields = entry.fields("gimp")
+    for option, label in zip(fields, with_mnemonics(option.label for option in fields), strict=True):
+        _declare(procedure, option, label)
+
+
+def _declare(procedure: Gimp.Procedure, option: Option, label: str) -> None:
+    flags, names = GObject.ParamFlags.READWRITE, (option.flag, label, option.help)
+    match option:
+        case Toggle():
+            procedure.add_boolean_argument(*names, option.default, flags)
+        case Number():
+            add = procedure.add_int_argument if option.whole else procedure.add_double_argument
+            label += f" ({option.unit})" if option.unit else ""
+            if option.default is None:
+                add(option.flag, label, f"{option.help} 0 is automatic.", 0, option.high, 0, flags)
+            else:
+                add(option.flag, label, option.help, option.low, option.high, option.default, flags)
+        case Choice():
+            choice = Gimp.Choice.new()
+            for number, (word, text) in enumerate(option.choices.items()):
+                choice.add(word, number, text, "")
+            procedure.add_choice_argument(*names, choice, option.default, flags)
+        case Drawable():
+            procedure.add_drawable_argument(*names, True, flags)
+        case File():
+            action = Gimp.FileChooserAction.SELECT_FOLDER if option.folder else Gimp.FileChooserAction.OPEN
+            procedure.add_file_argument(*names, action, True, None, flags)
+        case _:
+            raise TypeError(f"GIMP has no argument for {option}")
+
+
+def values_of(config: Gimp.ProcedureConfig, entry: Filter) -> dict[str, Any]:
+    """Each field's value: None for automatic or not chosen, and a file as its path."""
+    values = {}
+    for option in entry.fields("gimp"):
+        value = config.get_property(option.flag)
+        if isinstance(option, Number) and option.default is None and value == 0:
+            value = None
+        elif isinstance(option, Drawable) and value is not None and not value.is_valid():
+            value = None  # The last run's layer has since been closed.
+        elif isinstance(option, File) and value is not None and (value := value.get_path()) is None:
+            raise InputError(f"{option.label}: only files on this computer can be read. Copy it here first.")
+        values[option.name] = value
+    return values

@@ -1,0 +1,62 @@
+"""The catalogue's filters as procedures in GIMP's menu."""
+
+import contextlib
+import functools
+
+from exemplar.catalogue import FILTERS
+from exemplar.catalogue.model import Filter
+from exemplar.client import REINSTALL, WorkerError
+from exemplar.errors import OUT_OF_MEMORY, InputError
+from exemplar_gimp import arguments
+from exemplar_gimp.api import Gegl, Gimp, GLib
+from exemplar_gimp.reading import Reader
+from exemplar_gimp.session import Session
+
+PROCEDURES = {entry.procedure: entry for entry in FILTERS.values()}
+
+
+def create_procedure(plugin: Gimp.PlugIn, entry: Filter) -> Gimp.Procedure:
+    run = functools.partial(_run, entry)
+    procedure = Gimp.ImageProcedure.new(plugin, entry.procedure, Gimp.PDBProcType.PLUGIN, run, None)
+    procedure.set_menu_label(f"{entry.label}...")
+    procedure.add_menu_path("<Image>/Filters/Exemplar")
+    procedure.set_documentation(entry.help, entry.help, entry.procedure)
+    procedure.set_attribution("The Exemplar authors", "The Exemplar authors, MIT licence", "2026")
+    # Indexed images and several layers are let in, to be told what to do: a grey entry says nothing.
+    procedure.set_image_types("*")
+    procedure.set_sensitivity_mask(
+        Gimp.ProcedureSensitivityMask.DRAWABLE | Gimp.ProcedureSensitivityMask.DRAWABLES
+    )
+    arguments.declare(procedure, entry)
+    return procedure
+
+
+def _run(
+    entry: Filter,
+    procedure: Gimp.Procedure,
+    mode: Gimp.RunMode,
+    image: Gimp.Image,
+    drawables: list[Gimp.Drawable],
+    config: Gimp.ProcedureConfig,
+    _: None,
+) -> Gimp.ValueArray:
+    Gegl.init(None)
+    try:
+        interactive = mode != Gimp.RunMode.NONINTERACTIVE
+        with contextlib.closing(Session(entry, image, drawables, config, interactive=interactive)) as session:
+            if mode == Gimp.RunMode.INTERACTIVE:
+                from exemplar_gimp.dialog import ask
+
+                session.request(Reader()).source()
+                if not ask(procedure, session):
+                    return procedure.new_return_values(Gimp.PDBStatusType.CANCEL, None)
+            session.finish()
+    except (InputError, WorkerError) as error:
+        sentence = str(error)
+    except MemoryError:
+        sentence = OUT_OF_MEMORY
+    except ImportError as error:
+        sentence = f"Exemplar's install is incomplete ({error}). {REINSTALL}"
+    else:
+        return procedure.new_return_values(Gimp.PDBStatusType.SUCCESS, None)
+    return procedure.new_return_values(Gimp.PDBStatusType.EXECUTION_ERROR, GLib.Error(sentence))

@@ -1,0 +1,21 @@
+#!/usr/bin/env python3
+"""Exemplar's entry point in GIMP."""
+
+import sys
+
+from exemplar_gimp.api import Gimp
+from exemplar_gimp.procedures import PROCEDURES, create_procedure
+
+
+class Exemplar(Gimp.PlugIn):
+    def do_set_i18n(self, name: str) -> bool:
+        return False
+
+    def do_query_procedures(self) -> list[str]:
+        return list(PROCEDURES)
+
+    def do_create_procedure(self, name: str) -> Gimp.Procedure:
+        return create_procedure(self, PROCEDURES[name])
+
+
+Gimp.main(Exemplar.__gtype__, sys.argv)

@@ -1,0 +1,1 @@
+"""Install, uninstall and diagnose. Standard library only: this runs before anything else is there."""

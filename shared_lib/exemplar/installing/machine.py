@@ -1,0 +1,130 @@
+"""Where things are on Linux, Windows and macOS, and which GIMPs are there."""
+
+import os
+import re
+import shutil
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from exemplar.installing import shell
+
+FLATPAK_APP = "org.gimp.GIMP"
+_GET_GIMP = "GIMP 3 is at https://www.gimp.org/downloads/"
+
+
+@dataclass(frozen=True)
+class Gimps:
+    """The `profiles` to install into, whether Flatpak's GIMP 3 uses them, and `advice` for the user."""
+
+    profiles: list[Path]
+    flatpak: bool
+    advice: list[str]
+
+
+@dataclass(frozen=True)
+class Machine:
+    platform: str = sys.platform
+    home: Path = field(default_factory=Path.home)
+    variables: Mapping[str, str] = field(default_factory=lambda: os.environ)
+
+    def _folder(self, variable: str, fallback: str) -> Path:
+        return Path(self.variables.get(variable) or self.home / fallback).absolute()
+
+    @property
+    def data(self) -> Path:
+        """For the environments and the record. It is outside GIMP's profile, which an upgrade copies."""
+        if self.variables.get("EXEMPLAR_HOME"):
+            return self._folder("EXEMPLAR_HOME", "")
+        if self.platform == "win32":
+            return self._folder("LOCALAPPDATA", "AppData/Local") / "gimp-exemplar"
+        if self.platform == "darwin":
+            return self.home / "Library/Application Support/gimp-exemplar"
+        return self._folder("XDG_DATA_HOME", ".local/share") / "gimp-exemplar"
+
+    @property
+    def flatpak_data(self) -> Path:
+        return self.home / ".var/app" / FLATPAK_APP / "data/gimp-exemplar"
+
+    @property
+    def command(self) -> Path:
+        if self.platform == "win32":
+            return self.data / "bin/exemplar.exe"
+        return (self.data if self.variables.get("EXEMPLAR_HOME") else self.home / ".local") / "bin/exemplar"
+
+    def program(self, environment: Path, name: str) -> Path:
+        return environment / (f"Scripts/{name}.exe" if self.platform == "win32" else f"bin/{name}")
+
+    def which(self, name: str) -> str | None:
+        return shutil.which(name, path=self.variables.get("PATH", ""))
+
+    @property
+    def _profile_root(self) -> Path:
+        if self.platform == "win32":
+            return self._folder("APPDATA", "AppData/Roaming") / "GIMP"
+        if self.platform == "darwin":
+            return self.home / "Library/Application Support/GIMP"
+        return self._folder("XDG_CONFIG_HOME", ".config") / "GIMP"
+
+    def existing_profiles(self) -> list[Path]:
+        return sorted(folder for folder in self._profile_root.glob("3.*") if folder.is_dir())
+
+    def find_gimps(self) -> Gimps:
+        native, flatpak = self._native_versions(), self._flatpak_versions()
+        sandboxed = any(version.startswith("3.") for version in flatpak)
+        if chosen := self.variables.get("GIMP3_DIRECTORY"):
+            return Gimps(
+                [self.home / chosen], sandboxed, []
+            )  # GIMP reads a relative one from the home folder.
+
+        profiles, advice = self.existing_profiles(), []
+        # GIMP brings older settings along only into a profile that it creates itself.
+        has_older = any(self._profile_root.glob("[23].*"))
+        for version in sorted(version for version in native | flatpak if version.startswith("3.")):
+            if (profile := self._profile_root / version) in profiles:
+                continue
+            if has_older:
+                advice.append(f"GIMP {version} has not been started yet. Start it once, then install again.")
+            else:
+                profiles.append(profile)
+        if (self.home / "snap/gimp").is_dir():
+            advice.append(
+                "The Snap of GIMP cannot start Exemplar. Use the Flatpak, the AppImage or your system's GIMP."
+            )
+        if not profiles and not advice:
+            advice.append(
+                f"No GIMP 3 was found, and GIMP 2.10 is not supported. {_GET_GIMP}\n"
+                "Start GIMP 3 once, then install again. The command line works without it."
+            )
+        return Gimps(profiles, sandboxed, advice)
+
+    def _native_versions(self) -> set[str]:
+        if self.platform == "win32":
+            roots = [
+                self._folder("ProgramFiles", "Program Files"),
+                self._folder("LOCALAPPDATA", "AppData/Local") / "Programs",
+            ]
+            names = [file.name for root in roots for file in root.glob("GIMP*/bin/gimp-[23].*.exe")]
+            return {version for name in names for version in _versions(name)}
+        found = [self.which(name) for name in ("gimp", "gimp-3.0", "gimp-3.2")]
+        if self.platform == "darwin":
+            found += [f"{root}/Applications/GIMP.app/Contents/MacOS/gimp" for root in ("", self.home)]
+        programs = {os.path.realpath(program) for program in found if program and "/snap/" not in program}
+        answers = [shell.run([program, "--version"], timeout=20) for program in programs]
+        return {
+            version
+            for ok, text in answers
+            if ok
+            for version in _versions(text.splitlines()[-1] if text else "")
+        }
+
+    def _flatpak_versions(self) -> set[str]:
+        if not (flatpak := self.which("flatpak")):
+            return set()
+        _, text = shell.run([flatpak, "list", "--app", "--columns=application,version"], timeout=20)
+        return {v for line in text.splitlines() if line.split()[:1] == [FLATPAK_APP] for v in _versions(line)}
+
+
+def _versions(text: str) -> list[str]:
+    return re.findall(r"\b[23]\.\d+", text)[:1]

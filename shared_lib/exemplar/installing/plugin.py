@@ -1,0 +1,39 @@
+"""The plug-in's folder in a GIMP profile."""
+
+import json
+import shutil
+from pathlib import Path
+
+from exemplar.client import PYTHONS_FILE
+from exemplar.installing.sources import PACKAGE, PLUGINS
+
+NAME = "gimp-exemplar"
+# The parts of the library that GIMP's own Python imports.
+_SHARED = ("__init__.py", "box.py", "catalogue", "client.py", "errors.py", "protocol.py")
+
+
+def folder_in(profile: Path) -> Path:
+    return profile / "plug-ins" / NAME
+
+
+def files() -> dict[Path, Path]:
+    """Each file of the plug-in, by its place in the folder, and where it comes from."""
+    shared = [file for name in _SHARED for file in (PACKAGE / name, *(PACKAGE / name).rglob("*"))]
+    found = {file.relative_to(PLUGINS): file for file in PLUGINS.rglob("*.py")}
+    return found | {file.relative_to(PACKAGE.parent): file for file in shared if file.suffix == ".py"}
+
+
+def write(folder: Path, pythons: dict[str, Path]) -> None:
+    for place, source in files().items():
+        (folder / place).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(source, folder / place)
+    (folder / f"{NAME}.py").chmod(0o755)
+    (folder / PYTHONS_FILE).write_text(json.dumps(pythons, default=str), "utf-8")
+
+
+def pythons_of(folder: Path) -> dict[str, Path]:
+    """The interpreters that an installed plug-in starts; none if it does not say."""
+    try:
+        return {kind: Path(path) for kind, path in json.loads((folder / PYTHONS_FILE).read_bytes()).items()}
+    except (OSError, ValueError, AttributeError, TypeError):
+        return {}

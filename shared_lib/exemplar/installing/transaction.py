@@ -1,0 +1,64 @@
+"""File changes that all happen or are all taken back."""
+
+import contextlib
+import secrets
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+from typing import Self
+
+
+def remove(path: Path) -> None:
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
+
+
+class Transaction:
+    """`folders` lists the folders that it had to create, parents first."""
+
+    def __init__(self) -> None:
+        self.folders: list[Path] = []
+        self._undo: list[Callable[[], object]] = []
+        self._obsolete: list[Path] = []
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        for step in reversed(self._undo) if failure else ():
+            with contextlib.suppress(OSError):
+                step()
+        for path in () if failure else self._obsolete:
+            with contextlib.suppress(OSError):
+                remove(path)
+
+    def make_folder(self, folder: Path) -> None:
+        for each in reversed([folder, *folder.parents]):
+            if not each.is_dir():
+                each.mkdir()
+                self.folders.append(each)
+                self._undo.append(each.rmdir)
+
+    def fresh(self, folder: Path, prefix: str) -> Path:
+        """An unused name in `folder`. Whatever gets that name is removed on failure."""
+        self.make_folder(folder)
+        path = folder / f"{prefix}{secrets.token_hex(4)}"
+        self._undo.append(lambda: remove(path))
+        return path
+
+    def put(self, target: Path, make: Callable[[Path], object]) -> None:
+        """Have `make` create a file or folder under another name, then swap it for `target`."""
+        draft = self.fresh(target.parent, ".exemplar-")
+        make(draft)
+        if target.exists() or target.is_symlink():
+            old = target.rename(draft.with_suffix(".old"))
+            self._undo.append(lambda: old.rename(target))
+            self.discard(old)
+        draft.rename(target)
+        self._undo.append(lambda: remove(target))
+
+    def discard(self, path: Path) -> None:
+        """Remove `path` once everything else has succeeded."""
+        self._obsolete.append(path)
