@@ -1,0 +1,3 @@
+import enum
+
+ParamFlags = enum.Flag("ParamFlags", "READWRITE")

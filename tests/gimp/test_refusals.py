@@ -1,0 +1,116 @@
+"""What cannot be done gets one sentence, and leaves the image as it was."""
+
+import json
+import sys
+
+import numpy as np
+import pytest
+from gi.repository import Gimp
+
+import scene
+from pictures import as_type, disc, grain
+
+PIXELS = as_type(grain((60, 60)), np.uint8)
+
+
+@pytest.fixture
+def image():
+    image, _ = scene.open_image(PIXELS)
+    scene.select(image, disc((60, 60), (30, 30), 8))
+    return image
+
+
+@pytest.fixture
+def layer(image):
+    return image.get_layers()[0]
+
+
+def refuses(words, image, *drawables):
+    before = scene.visible(image)
+    with pytest.raises(scene.Refused, match=words):
+        scene.run("heal", image, *drawables)
+    assert np.array_equal(scene.visible(image), before)
+
+
+def test_no_selection(image, layer):
+    Gimp.Selection.none(image)
+    refuses("Nothing is selected", image, layer)
+
+
+def test_everything_selected(image, layer):
+    image.select_rectangle(Gimp.ChannelOps.REPLACE, 0, 0, 60, 60)
+    refuses("selects everything", image, layer)
+
+
+def test_selection_beside_the_layer(image):
+    refuses("outside '<b>&amp;", image, scene.add_layer(image, PIXELS[:9, :9], name="<b>&amp; $(x)"))
+
+
+def test_indexed_image(image, layer):
+    image.convert_indexed(0, 0, 16, False, False, "")
+    refuses("Indexed.*Image > Mode > RGB", image, layer)
+
+
+def test_several_layers(image, layer):
+    refuses("one layer, but 2", image, layer, scene.add_layer(image, PIXELS))
+
+
+def test_group(image):
+    refuses("is a group", image, scene.add_group(image))
+
+
+@pytest.mark.parametrize("locked", ["photo", "group"])
+def test_locked_pixels(image, locked):
+    group = scene.add_group(image)
+    inner = scene.add_layer(image, PIXELS, parent=group)
+    (group if locked == "group" else inner).set_lock_content(True)
+    refuses(f"'{locked}.*' are locked", image, inner)
+
+
+@pytest.mark.beyond_stubs
+def test_text_layer(image):
+    text = Gimp.TextLayer.new(image, "Words", Gimp.context_get_font(), 40, Gimp.Unit.pixel())
+    image.insert_layer(text, None, 0)
+    refuses("is a text layer", image, text)
+
+
+@pytest.fixture
+def pointer(plugin_folder):
+    path = plugin_folder / "pythons.json"
+    kept = path.read_bytes()
+    yield path
+    path.write_bytes(kept)
+
+
+def test_missing_pointer(image, layer, pointer):
+    pointer.unlink()
+    refuses("install is incomplete.*install.py", image, layer)
+
+
+def test_missing_python(image, layer, pointer, tmp_path):
+    pointer.write_text(json.dumps({"native": str(tmp_path / "gone")}))
+    refuses("cannot start.*gone.*install.py", image, layer)
+
+
+HEADER = {"id": 1, "results": [[{"picture": [60, 60, 3], "dtype": "uint8", "linear": False}]]}
+CUT_SHORT = f"print({json.dumps(HEADER)!r}); print('too few pixels')"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the stand-in worker is a script")
+@pytest.mark.parametrize(
+    ("behaviour", "words"),
+    [
+        ("import os; input(); os.kill(os.getpid(), 9)", "stopped before it finished.*nothing was changed"),
+        (CUT_SHORT, "stopped before it finished"),
+        ("print('Segmentation fault')", "stopped before it finished"),
+        ("import numpy_is_gone", "install is incomplete.*numpy_is_gone.*install.py"),
+        ("raise MemoryError", "not enough memory"),
+    ],
+    ids=["killed", "reply cut short", "reply garbled", "library missing", "out of memory"],
+)
+def test_failing_worker(image, layer, pointer, tmp_path, behaviour, words):
+    worker = tmp_path / "python"
+    worker.write_text(f"#!/usr/bin/env python3\nimport sys; input = sys.stdin.buffer.readline\n{behaviour}\n")
+    worker.chmod(0o755)
+    pointer.write_text(json.dumps({"native": str(worker)}))
+    refuses(words, image, layer)

@@ -1,0 +1,95 @@
+import numpy as np
+import pytest
+
+import exemplar
+from pictures import as_type, disc, grain, photo, stripes
+
+
+def test_stripes_continue_through_the_hole():
+    image = stripes((120, 130), period=10)
+    healed = exemplar.heal(image, disc(image.shape, (60, 60), 22))
+    assert np.abs(healed.astype(int) - image).max() <= 3
+
+
+def test_a_horizon_stays_straight():
+    image = grain((160, 200)) * 0.2
+    image[80:] += 0.6
+    healed = exemplar.heal(image, disc(image.shape, (85, 100), 30))
+    assert (healed[:78] < 0.4).all() and (healed[82:] > 0.4).all()
+
+
+@pytest.mark.parametrize("name", ["gravel.png", "grass.png"])
+@pytest.mark.parametrize("centre", [(128, 128), (0, 100), (255, 255)], ids=["inside", "edge", "corner"])
+def test_texture_keeps_its_contrast(name, centre):
+    image = photo(name)[:256, :256]
+    hole = disc(image.shape, centre, 45)
+    healed, real = (
+        np.abs(np.gradient(each.astype(float)))[:, hole].mean()
+        for each in (exemplar.heal(image, hole), image)
+    )
+    assert 0.8 < healed / real < 1.25
+
+
+def test_shading_is_followed_though_no_source_has_it():
+    ramp = np.linspace(0.2, 0.8, 150, dtype=np.float32)[None, :, None]
+    image, band = ramp + (grain((100, 150)) - 0.5) / 20, np.zeros((100, 150), bool)
+    band[:, 60:90] = True
+    assert np.abs((exemplar.heal(image, band) - ramp).mean(axis=(0, 2))).max() < 0.025
+
+
+@pytest.mark.parametrize("stain", [0.0, 1.0, np.nan])
+def test_what_was_in_the_hole_does_not_matter(stain):
+    image, hole = grain((90, 90)), disc((90, 90), (40, 50), 20)
+    stained = np.where(hole[..., None], np.float32(stain), image)
+    assert np.array_equal(exemplar.heal(stained, hole), exemplar.heal(image, hole))
+
+
+def test_seeds_give_variations():
+    image, hole = photo("gravel.png")[:200, :200], disc((200, 200), (100, 100), 35)
+    assert np.mean(exemplar.heal(image, hole, seed=1)[hole] != exemplar.heal(image, hole)[hole]) > 0.5
+
+
+def test_a_feathered_mask_blends_once():
+    image = np.full((60, 60), 200, np.uint8)
+    image[20:40, 20:40] = 0
+    assert (exemplar.heal(image, (image == 0) * 0.25)[20:40, 20:40] == 50).all()
+
+
+def test_alpha_is_filled_too():
+    image = np.dstack([as_type(grain((100, 100)), np.uint8), np.full((100, 100), 255, np.uint8)])
+    image[50:] = (255, 0, 255, 0)
+    healed = exemplar.heal(image, disc(image.shape, (50, 50), 16))
+    assert (healed[:48, :, 3] == 255).all() and (healed[52:, :, 3] == 0).all()
+    assert healed[healed[..., 3] > 0, 1].min() > 0
+
+
+def test_only_the_source_mask_is_copied():
+    image = np.full((100, 400), 128, np.uint8)
+    image[:, 330:] = stripes((100, 70))[..., 0]
+    source, hole = np.zeros(image.shape, bool), disc(image.shape, (50, 50), 20)
+    source[:, 330:] = True
+    assert exemplar.heal(image, hole)[hole].std() < 1
+    assert exemplar.heal(image, hole, source_mask=source)[hole].std() > 40
+
+
+def test_specks_and_a_long_scratch_heal_in_one_run():
+    image = stripes((300, 1100))
+    hole = np.random.default_rng(0).random(image.shape[:2]) < 0.0003
+    hole[np.arange(1100) // 8 + 50 + np.arange(3)[:, None], np.arange(1100)] = True
+    assert np.abs(exemplar.heal(image * ~hole[..., None], hole).astype(int) - image).max() <= 3
+
+
+def test_dust_too_dense_for_any_whole_patch_still_heals():
+    image, hole = np.full((40, 40), 90, np.uint8), np.indices((40, 40)).sum(axis=0) % 2 == 0
+    assert (exemplar.heal(image * ~hole, hole) == 90).all()
+
+
+def test_a_mask_of_everything_is_refused():
+    with pytest.raises(exemplar.InputError, match="selects everything"):
+        exemplar.heal(stripes((20, 20)), np.ones((20, 20), bool))
+
+
+def test_a_source_inside_the_hole_is_refused():
+    hole = disc((50, 50), (25, 25), 10)
+    with pytest.raises(exemplar.InputError, match="nothing to copy from"):
+        exemplar.heal(stripes((50, 50)), hole, source_mask=hole)

@@ -1,0 +1,59 @@
+"""The keyboard, the mouse and the screen of the GIMP that these tests run in."""
+
+import os
+import subprocess
+import time
+from pathlib import Path
+
+from PIL import ImageGrab
+
+
+def xdotool(*words):
+    return subprocess.run(["xdotool", *map(str, words)], capture_output=True, text=True, timeout=30).stdout
+
+
+def wait_for(condition, what, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        if time.monotonic() > deadline:
+            screenshot("failure")
+            raise TimeoutError(f"Gave up waiting for {what}")
+        time.sleep(0.1)
+    return found
+
+
+def windows(title):
+    return xdotool("search", "--onlyvisible", "--name", title).split()
+
+
+def focus(title):
+    window = wait_for(lambda: windows(title), f"the window {title}")[-1]
+    xdotool("windowactivate", "--sync", window)
+    time.sleep(0.3)
+    return window
+
+
+def press(*keys):
+    xdotool("key", "--delay", 250, *keys)
+
+
+def screenshot(name):
+    """Saved only if SCREENSHOTS names a folder."""
+    picture = ImageGrab.grab(xdisplay=os.environ["DISPLAY"])
+    if folder := os.environ.get("SCREENSHOTS"):
+        Path(folder).mkdir(exist_ok=True)
+        picture.save(Path(folder) / f"{name}.png")
+    return picture
+
+
+def _processes(pattern, folder):
+    found = subprocess.run(["pgrep", "-af", pattern], capture_output=True, text=True).stdout
+    return [int(line.split()[0]) for line in found.splitlines() if folder in line]
+
+
+def workers():
+    return _processes("exemplar.worker", os.environ["EXEMPLAR_HOME"])
+
+
+def plugins():
+    return _processes("gimp-exemplar.py", os.environ["GIMP3_DIRECTORY"])
