@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import pkgutil
 import signal
 import sys
 import threading
@@ -82,7 +81,9 @@ def _read(declared: Input, value: Any) -> Any:
         case "mask":
             return read_mask(value)
         case "paths":
-            return pkgutil.resolve_name("exemplar.files.svg:read_paths")(value)
+            from exemplar.files.svg import read_paths
+
+            return read_paths(value)
         case "pins":
             return np.array(value)
 
