@@ -1,0 +1,66 @@
+"""Stroke from Examples, against the figures in Ando and Tsuruno's paper."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+import exemplar
+from exemplar.strokes.choosing import choose
+from exemplar.strokes.media import generated
+from exemplar.strokes.ribbons import ribbons_on
+from exemplar.strokes.segments import cut, place_costs
+from measuring import Row, alone, sample, seconds
+
+
+def _wave(length: float) -> np.ndarray:
+    """A diagonal wave of this length, whose box is far larger than the stroke."""
+    way = np.linspace(0, length, int(length) // 5)
+    angle = np.pi / 4 + 0.6 * np.sin(way / 90)
+    return 60 + np.column_stack([np.cos(angle), np.sin(angle)]).cumsum(axis=0) * way[1]
+
+
+def _painting(side: int, length: int, width: int, wetness: int) -> Callable[[], object]:
+    canvas, path = np.full((side, side, 3), 255, np.uint8), _wave(length)
+
+    def paint() -> object:
+        generated.cache_clear()
+        return exemplar.stroke(canvas, [path], width=width, wetness=wetness)
+
+    return paint
+
+
+def _timed(what: str, work: Callable[[], object], target: float, paper: str = "") -> Row:
+    taken = seconds(work, 7)
+    return Row(what, f"{taken * 1000:.1f} ms", f"{target * 1000:.0f} ms{paper}", taken <= target)
+
+
+def rows(images: Path | None) -> Iterator[Row]:
+    scan = cv2.resize(sample(images, "strokes/blackpaint_3.png", _painting(800, 900, 160, 0)), (800, 800))
+    yield _timed(
+        "Analyse an 800 x 800 scan", lambda: cut(ribbons_on(scan, 256), 256, 25), 0.25, " (paper: 1 s)"
+    )
+
+    segments, bend = cut(generated("oil", 40), 40, 25), np.sin(np.arange(75) / 8) / 3
+    yield _timed(
+        f"Choose 75 segments out of {len(segments.joins)}",
+        lambda: choose(place_costs(segments, bend), segments.joins, 1.0),
+        0.01,
+        " for 250 (paper: 50 ms)",
+    )
+    yield _timed("Dry stroke, 1000 x 40 px, with generating the medium", _painting(900, 1000, 40, 0), 0.1)
+    yield _timed("Wet stroke, 1000 x 40 px, with generating the medium", _painting(900, 1000, 40, 100), 1)
+
+    canvas = np.full((8000, 8000, 3), 255, np.uint8)
+    small, large = (seconds(_painting(side, 1000, 40, 0), 5) for side in (900, 8000))
+    figure = f"{large * 1000:.0f} ms, of which copying the canvas is {seconds(canvas.copy) * 1000:.0f} ms"
+    yield Row("The dry stroke on 64 MP", figure, f"{small * 1000:.0f} ms on 0.8 MP")
+    for what, arguments in {
+        "1000 x 40 px, dry": (900, 1000, 40, 0),
+        "10000 x 40 px, dry": (7000, 10000, 40, 0),
+        "10000 x 40 px, wet": (7000, 10000, 40, 100),
+        "10000 x 400 px, dry": (7000, 10000, 400, 0),
+    }.items():
+        taken, peak = alone(_painting, *arguments)
+        yield Row(f"Fresh process: {what}", f"{taken:.2f} s, peak {peak:.0f} MB")

@@ -1,0 +1,69 @@
+from typing import Any
+
+from exemplar.box import Box
+from exemplar.catalogue.filters.strokes import automatic_width, reach
+from exemplar.errors import InputError
+from exemplar_gimp.api import Babl, Gimp
+from exemplar_gimp.jobs import Call, Job, Request, Results
+from exemplar_gimp.paths import polylines
+from exemplar_gimp.reading import canvas_of, selection_box
+from exemplar_gimp.writing import add_layer
+
+
+def plan(request: Request) -> Job:
+    request.source()
+    image, canvas = request.image, canvas_of(request.image)
+    width = request.values["width"] or automatic_width(canvas.width, canvas.height)
+    lines = polylines(image) or _selection_outline(image)
+    if not lines:
+        raise InputError("There is no path to paint. Select one in the Paths dialog, or make a selection.")
+    xs, ys = ([round(value) for line in lines for value in line[axis::2]] for axis in (0, 1))
+    box = Box.between(min(xs), min(ys), max(xs), max(ys)).grown(reach(width)) & canvas
+    if not box.area:
+        raise InputError("The selected paths lie outside the image. Move them onto it.")
+    paths = [[value - box[at % 2] for at, value in enumerate(line)] for line in lines]
+    inputs = {"examples": _examples(request), "canvas": request.read.visible(image, box), "paths": paths}
+    colour = _foreground(image) if request.values["use_foreground"] else None
+
+    def deliver(results: Results) -> None:
+        # On top, because the paint was mixed with all that shows.
+        add_layer(image.get_layers()[0], "Strokes", [(box, results[0][0])])
+
+    return Job([Call(inputs, {"width": width, "colour": colour})], deliver, layers="glaze")
+
+
+def _selection_outline(image: Gimp.Image) -> list[list[float]]:
+    if selection_box(image) is None:
+        return []
+    copy = image.duplicate()
+    try:
+        copy.undo_disable()
+        procedure = Gimp.get_pdb().lookup_procedure("plug-in-sel2path")
+        config = procedure.create_config()
+        config.set_property("run-mode", Gimp.RunMode.NONINTERACTIVE)
+        config.set_property("image", copy)
+        config.set_core_object_array("drawables", copy.get_layers()[:1])
+        procedure.run(config)
+        return polylines(copy)
+    finally:
+        copy.delete()
+
+
+def _examples(request: Request) -> list[Any]:
+    kind = request.values["examples_from"]
+    if kind == "medium":
+        return []
+    if (chosen := request.values[f"example_{kind}"]) is None:
+        raise InputError(f"No {kind} of examples is chosen. Choose one, or use a built-in medium.")
+    if kind != "layer":
+        return [chosen]
+    layers = chosen.get_children() if chosen.is_group() else []
+    return [request.read.pixels(layer) for layer in layers or [chosen]]
+
+
+def _foreground(image: Gimp.Image) -> list[float]:
+    """In the image's own colour space."""
+    layer = image.get_layers()[0]
+    form = Babl.format_with_space("R'G'B' float", Babl.format_get_space(layer.get_format()))
+    data = Gimp.context_get_foreground().get_bytes(form).get_data()
+    return [min(max(part, 0.0), 1.0) for part in memoryview(data).cast("f")]

@@ -1,0 +1,1 @@
+"""Brush strokes from examples (Ando and Tsuruno)."""

@@ -1,0 +1,147 @@
+"""The line down the middle of a stroke (section 4.2)."""
+
+from collections import defaultdict
+
+import cv2
+import numpy as np
+
+from exemplar.core.pixels import Array
+from exemplar.strokes import curves
+from exemplar.strokes.sheets import depth
+
+
+def centre_line(region: Array) -> tuple[Array, float]:
+    """A smooth line through a connected region, overshooting both its ends, and the region's width."""
+    region = _without_holes(region)
+    radius = depth(region)
+    ridge = (radius >= cv2.dilate(radius, np.ones((3, 3), np.uint8))) & (radius > 0.25 * radius.max())
+    rough_width = 2 * float(np.median(radius[ridge]))
+    spacing = max(rough_width / 8, 1.5)
+    outline = max(cv2.findContours(region, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)[0], key=len)[:, 0]
+    spine = longest_path(*triangulate(curves.evenly(np.vstack([outline, outline[:1]]), 1.5 * spacing)[:-1]))
+    if len(spine) >= 2:
+        spine = curves.smoothed(curves.evenly(spine, spacing), 1)
+        spine = _without_corner_branches(spine, _read(radius, spine))
+    if len(spine) < 3 or curves.length_of(spine) < 0.4 * rough_width:
+        spine = _long_axis(region, rough_width / 4)
+    width = max(2 * float(np.quantile(_read(radius, spine), 0.75)), 2)
+    spine = curves.evenly(spine, width / 8)
+    # A long line may wind tightly. A short, fat one is a single arc, and wobbles only with its outline.
+    spine = _as_arc(spine) if len(spine) < 24 else curves.smoothed(spine, 2 if len(spine) > 80 else 3)
+    return curves.splined(_carried_on(spine, 2 * width)), width
+
+
+def triangulate(outline: Array) -> tuple[Array, Array]:
+    """Vertices (n, 2) and the Delaunay triangles (m, 3) inside a closed outline.
+
+    The outline constrains them: any side of it that the triangles cross is halved, until none is.
+    """
+    vertices = outline.astype(np.float32)
+    for attempt in range(5):
+        vertices = vertices[np.sort(np.unique(vertices, axis=0, return_index=True)[1])]
+        triangles, count = _delaunay(vertices), len(vertices)
+        sides = triangles[:, [0, 1, 0]] * count + triangles[:, [1, 2, 2]]
+        here, onward = np.arange(count), np.roll(np.arange(count), -1)
+        crossed = np.flatnonzero(~np.isin(np.minimum(here, onward) * count + np.maximum(here, onward), sides))
+        if not len(crossed) or attempt == 4:
+            break
+        vertices = np.insert(vertices, crossed + 1, (vertices[crossed] + vertices[onward[crossed]]) / 2, 0)
+    # A triangle whose corners are in the outline's order turns the outline's way only if it is inside.
+    first, second = (vertices[triangles[:, corner]] - vertices[triangles[:, 0]] for corner in (1, 2))
+    turn = first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]
+    return vertices, triangles[turn * cv2.contourArea(vertices, oriented=True) > 0]
+
+
+def _delaunay(vertices: Array) -> Array:
+    extent = int(np.abs(vertices).max()) + 1
+    mesh = cv2.Subdiv2D((-4 * extent, -4 * extent, 9 * extent, 9 * extent))
+    mesh.insert(vertices.tolist())
+    number = {(x, y): at for at, (x, y) in enumerate(vertices.tolist())}
+    corners = np.reshape(mesh.getTriangleList(), (-1, 2)).tolist()
+    return np.sort(np.array([number[x, y] for x, y in corners], int).reshape(-1, 3))
+
+
+def longest_path(vertices: Array, triangles: Array) -> Array:
+    """The longest walk from triangle to triangle, as the middles of the sides that it crosses."""
+    owners = defaultdict(list)
+    for number, (a, b, c) in enumerate(triangles.tolist()):
+        for side in (a, b), (b, c), (a, c):
+            owners[side].append(number)
+    centres, doors = vertices[triangles].mean(axis=1), defaultdict(list)
+    for side, pair in owners.items():
+        if len(pair) == 2:
+            gap = float(np.hypot(*(centres[pair[0]] - centres[pair[1]])))
+            doors[pair[0]].append((pair[1], side, gap))
+            doors[pair[1]].append((pair[0], side, gap))
+    if not doors:
+        return np.empty((0, 2))
+
+    end = max(doors, key=lambda number: cv2.contourArea(vertices[triangles[number]]))
+    for _ in range(2):  # In a tree, the farthest place from anywhere is an end of the longest path.
+        start, walked, way_back, queue = end, {end: 0.0}, {}, [end]
+        for here in queue:
+            for there, side, gap in doors[here]:
+                if there not in walked:
+                    walked[there], way_back[there] = walked[here] + gap, (here, side)
+                    queue.append(there)
+        end = max(walked, key=walked.__getitem__)
+    crossed = []
+    while end != start:
+        end, side = way_back[end]
+        crossed.append(side)
+    return vertices[np.array(crossed)].mean(axis=1).astype(float)
+
+
+def _without_holes(region: Array) -> Array:
+    """Gaps in dry paint are filled. A stroke that closes on itself is cut where it is thinnest."""
+    region = region.astype(np.uint8)
+    largest_gap = 4 * float(depth(region).max()) ** 2
+    contours, nesting = cv2.findContours(region, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_NONE)
+    holes = [each for each, links in zip(contours, nesting[0], strict=True) if links[3] >= 0]
+    outside = max(contours, key=cv2.contourArea)
+    to_outside = depth(cv2.fillPoly(np.zeros_like(region), [outside], 1))
+    for hole in holes:
+        if cv2.contourArea(hole) < largest_gap:
+            cv2.fillPoly(region, [hole], 1)
+        else:
+            inner = hole[_read(to_outside, hole[:, 0]).argmin(), 0]
+            outer = outside[np.hypot(*(outside[:, 0] - inner).T).argmin(), 0]
+            cv2.line(region, inner.tolist(), outer.tolist(), 0, 3)
+    return region
+
+
+def _read(values: Array, points: Array) -> Array:
+    x, y = np.rint(points).astype(int).T
+    return values[y.clip(0, len(values) - 1), x.clip(0, values.shape[1] - 1)]
+
+
+def _without_corner_branches(spine: Array, radius: Array) -> Array:
+    """At a blunt end the longest path veers into a corner, where the region narrows fast. Drop that."""
+    gaps = np.hypot(*(spine[:, None] - spine[[0, -1]]).transpose(2, 0, 1))
+    half = len(spine) // 2 + 1
+    first = int((radius - 0.35 * gaps[:, 0])[: min(half, 24)].argmax())
+    last = int((radius - 0.35 * gaps[:, 1])[::-1][: min(half, 24)].argmax())
+    return spine[first : len(spine) - last]
+
+
+def _long_axis(region: Array, half_length: float) -> Array:
+    points = np.argwhere(region)[:, ::-1]
+    direction = np.linalg.eigh(np.cov(points.T))[1][:, 1]
+    return points.mean(axis=0) + np.outer([-1, 0, 1], direction * half_length)
+
+
+def _as_arc(spine: Array) -> Array:
+    terms = np.vander(np.linspace(-1, 1, len(spine)), 3 if len(spine) > 6 else 2)
+    return terms @ np.linalg.lstsq(terms, spine)[0]
+
+
+def _carried_on(spine: Array, distance: float) -> Array:
+    """Longer at both ends, by arcs that begin with the bend of the last stretch and straighten out."""
+    step = distance / 16
+    for _ in range(2):
+        angle = curves.headings(spine)[-12:]
+        bend, last = np.polyfit(np.arange(1 - len(angle), 1), angle, 1)
+        onward = last + np.cumsum(np.clip(bend, -0.08, 0.08) * 0.75 ** np.arange(16))
+        arc = spine[-1] + step * np.column_stack([np.cos(onward), np.sin(onward)]).cumsum(axis=0)
+        spine = np.vstack([spine, arc])[::-1]
+    return spine

@@ -1,0 +1,72 @@
+"""Polylines: (n, 2) arrays of x, y."""
+
+import numpy as np
+
+from exemplar.core.pixels import Array
+
+
+def distances(points: Array) -> Array:
+    """How far along the line each point lies."""
+    return np.concatenate([[0], np.hypot(*np.diff(points, axis=0).T).cumsum()])
+
+
+def length_of(points: Array) -> float:
+    return float(distances(points)[-1])
+
+
+def points_at(points: Array, wanted: Array) -> Array:
+    """The points at these distances along the line."""
+    along = distances(points)
+    return np.column_stack([np.interp(wanted, along, axis) for axis in points.T])
+
+
+def evenly(points: Array, spacing: float) -> Array:
+    """The same line through at least three points, about `spacing` apart."""
+    length = length_of(points)
+    return points_at(points, np.linspace(0, length, max(round(length / spacing), 2) + 1))
+
+
+def smoothed(points: Array, sigma: float) -> Array:
+    """Each point as a Gaussian mean of its neighbours. The ends stay where they are."""
+    radius = int(3 * sigma) + 1
+    kernel = np.exp(-0.5 * (np.arange(-radius, radius + 1) / sigma) ** 2)
+    padded = np.pad(points, ((radius, radius), (0, 0)), "reflect", reflect_type="odd")
+    return np.column_stack([np.convolve(axis, kernel / kernel.sum(), "valid") for axis in padded.T])
+
+
+def splined(points: Array) -> Array:
+    """The quadratic B-spline of these control points, by Chaikin's subdivision."""
+    for _ in range(3):
+        quarters = np.stack([3 * points[:-1] + points[1:], points[:-1] + 3 * points[1:]], axis=1) / 4
+        points = np.vstack([points[0], quarters.reshape(-1, 2), points[-1]])
+    return points
+
+
+def headings(points: Array) -> Array:
+    """The direction of travel at each point, in radians and without jumps."""
+    dx, dy = np.gradient(points, axis=0).T
+    return np.unwrap(np.arctan2(dy, dx))
+
+
+def curvatures(points: Array) -> Array:
+    """Radians a pixel at evenly spaced points; positive where the line turns towards its normal."""
+    return np.gradient(headings(points)) * (len(points) - 1) / max(length_of(points), 1e-9)
+
+
+def travel(points: Array, width: float) -> Array:
+    """How much stroke is used up by each point. A bend takes more, which spares its outside some stretch."""
+    turns = np.abs(np.diff(headings(points), prepend=headings(points)[0]))
+    return distances(points) + width / 5 * turns.cumsum()
+
+
+def frames(points: Array) -> tuple[Array, Array]:
+    """Unit tangents and normals. On a line that runs to the right, the normal points down."""
+    angle = headings(points)
+    tangents = np.column_stack([np.cos(angle), np.sin(angle)])
+    return tangents, tangents[:, ::-1] * (-1, 1)
+
+
+def extended(points: Array, before: float, after: float) -> Array:
+    """The line, carried straight on at both ends."""
+    tangents, _ = frames(points)
+    return np.vstack([points[0] - before * tangents[0], points, points[-1] + after * tangents[-1]])

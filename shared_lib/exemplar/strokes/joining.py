@@ -1,0 +1,87 @@
+"""Chosen segments, joined into one straight stroke (section 8)."""
+
+from itertools import pairwise
+
+import cv2
+import numpy as np
+
+from exemplar.core.pixels import Array
+from exemplar.core.pyramid import blur, resize
+from exemplar.core.seams import cheapest_seams
+from exemplar.strokes.segments import Segments
+
+_COLUMNS = 10  # Of an overlap, as the seam sees it.
+_EASING = 5  # Over how many segments a step in outline or tone is spread, on each side of a join.
+
+
+def join(segments: Segments, sequence: Array) -> Array:
+    """Premultiplied paint, (rows, len(sequence) * step, 4)."""
+    runs = np.split(sequence, np.flatnonzero(np.diff(sequence) != 1) + 1)
+    step = segments.step
+    cuts = [(segments.edges[run[0], 0], segments.edges[run[-1], 1]) for run in runs]
+    meetings = [cuts[0][0], *((one[1] + other[0]) / 2 for one, other in pairwise(cuts)), cuts[-1][1]]
+    pieces = [_fitted(segments, run, ends) for run, ends in zip(runs, pairwise(meetings), strict=True)]
+    for before, after in pairwise(pieces):
+        _level_tones(before, after, step)
+    strip = np.empty((len(segments.paint), (len(sequence) + 2) * step, 4), np.float32)
+    strip[:, : pieces[0].shape[1]] = pieces[0]
+    places = np.cumsum([len(run) for run in runs]) * step
+    for place, piece, share in zip(places, pieces[1:], _seams(pieces, step), strict=False):
+        overlap = strip[:, place : place + 2 * step]
+        overlap += (piece[:, : 2 * step] - overlap) * share
+        strip[:, place + 2 * step : place + piece.shape[1]] = piece[:, 2 * step :]
+    return strip[:, step:-step]
+
+
+def _easing(columns: int, step: int) -> Array:
+    """1 up to the join at the start of a piece, falling to 0 by the join at its other end."""
+    way = ((np.arange(columns) - step) / min(columns - 2 * step, _EASING * step)).clip(0, 1)
+    return (1 - way * way * (3 - 2 * way)).astype(np.float32)
+
+
+def _fitted(segments: Segments, run: Array, ends: tuple[Array, Array]) -> Array:
+    """A run of segments with a segment more at each end, warped so that its outline meets `ends`."""
+    step, rows = segments.step, len(segments.paint)
+    columns = np.arange((run[0] - 1) * step, (run[-1] + 2) * step)
+    y = np.arange(rows, dtype=np.float32)
+    source, easing = np.repeat(y[:, None], len(columns), axis=1), _easing(len(columns), step)
+    own = segments.edges[run[0], 0], segments.edges[run[-1], 1]
+    for has, wanted, share in zip(own, ends, (easing, easing[::-1]), strict=True):
+        source += np.interp(y, wanted, (has - wanted).clip(-rows / 8, rows / 8))[:, None] * share
+    x = np.tile(np.arange(len(columns), dtype=np.float32), (rows, 1))
+    piece = cv2.remap(segments.paint.take(columns, axis=1, mode="clip"), x, source, cv2.INTER_CUBIC)
+    return piece.clip(0, 1, out=piece)
+
+
+def _level_tones(before: Array, after: Array, step: int) -> None:
+    """Bring both pieces halfway to each other's colour, row by row, so that streaks fade into each other."""
+    lap = 2 * step
+    one, other = before[:, -lap:].mean(axis=1, keepdims=True), after[:, :lap].mean(axis=1, keepdims=True)
+    # Both sums carry both alphas, so that only rows with paint on each side count.
+    unlike = other[..., :3] * one[..., 3:] - one[..., :3] * other[..., 3:]
+    shared = one[..., 3:] * other[..., 3:]
+    colour_step = blur(unlike, step / 16) / (blur(shared, step / 16) + 0.02) / 2
+    fill_step = (2 * blur(other[..., 3:] - one[..., 3:], step / 6)).clip(-0.6, 0.6)
+    for piece, sign in (before[:, ::-1], 1), (after, -1):
+        share = sign * _easing(piece.shape[1], step)[: (_EASING + 1) * step, None]
+        near = piece[:, : len(share)]
+        filled = near[..., 3:]
+        near[..., :3] = np.clip(near[..., :3] + colour_step * share * filled, 0, filled)
+        near *= 1 + fill_step * share * (1 - filled)  # Bare paper and solid paint stay as they are.
+
+
+def _seams(pieces: list[Array], step: int) -> list[Array]:
+    """The later piece's share (rows, 2 * step, 1) of each overlap, cut by least error (eq. 11, 12).
+
+    The errors are averaged into a few columns, so that a seam can run far along a bristle's track.
+    """
+    if len(pieces) < 2:
+        return []
+    rows, lap = len(pieces[0]), 2 * step
+    differences = (before[:, -lap:] - after[:, :lap] for before, after in pairwise(pieces))
+    errors = np.stack(
+        [resize(np.einsum("rck,rck->rc", each, each), (rows, _COLUMNS)) for each in differences]
+    )
+    seams = (cheapest_seams(errors[..., 1:-1]) + 1.5) / _COLUMNS
+    shares = (((np.arange(lap) + 0.5) / lap - seams[..., None]) * _COLUMNS / 3 + 0.5).clip(0, 1)
+    return list(shares[..., None].astype(np.float32))

@@ -1,0 +1,168 @@
+"""Example strokes, lifted off their paper and laid straight."""
+
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from exemplar.box import Box
+from exemplar.core.checks import bounding_box
+from exemplar.core.pixels import Array
+from exemplar.core.pyramid import blur, resize
+from exemplar.strokes import curves
+from exemplar.strokes.centre_line import centre_line
+from exemplar.strokes.pigment import thickness
+from exemplar.strokes.sheets import Sheet, darkest, over_white, reduced, survey
+
+HEIGHT = 1.6  # Of a ribbon, in brush widths.
+LONGEST = 16000  # OpenCV warps nothing over 32767 pixels long.
+_GLAZE, _BODY_COLOUR = 0.15, 0.9
+
+
+@dataclass(frozen=True)
+class Ribbon:
+    """A stroke that runs from its head on the left to its tail on the right.
+
+    `paint` (rows, columns, 4) is premultiplied RGBA, which over white is the stroke as scanned; alpha is
+    how much of a pixel the paint fills. `bend` (columns,) is the curvature that it had, in radians a
+    brush width, and `covering` the covering power that suits it.
+    """
+
+    paint: Array
+    bend: Array
+    covering: float
+
+    @property
+    def width(self) -> float:
+        return len(self.paint) / HEIGHT
+
+    @property
+    def length(self) -> float:
+        """In brush widths."""
+        return self.paint.shape[1] / self.width
+
+    def reversed(self) -> "Ribbon":
+        return replace(self, paint=self.paint[::-1, ::-1], bend=-self.bend[::-1])
+
+
+def ribbons_on(scan: Array, finest: float) -> list[Ribbon]:
+    """Every stroke on a scan, at most `finest` pixels wide."""
+    sheet = survey(scan)
+    found = (_lift(sheet, number, finest) for number in range(1, int(sheet.labels.max()) + 1))
+    return [_head_first(ribbon) for ribbon in found if ribbon is not None]
+
+
+def _lift(sheet: Sheet, number: int, finest: float) -> Ribbon | None:
+    own = sheet.labels == number
+    box = bounding_box(own)
+    line, width = centre_line(own[box.slices])
+    line = line + np.array([box.x, box.y])
+    zoom = len(sheet.scan) / len(own)
+    rows = max(round(HEIGHT * min(width * zoom, finest, LONGEST * width / curves.length_of(line))), 8)
+    pixel = width * HEIGHT / rows  # Of the ribbon, in pixels of the survey.
+    line = curves.evenly(line, pixel)
+    across = (np.arange(rows) - (rows - 1) / 2) * pixel
+    places = (line + across[:, None, None] * curves.frames(line)[1] + 0.5) / own.shape[::-1]
+
+    box = box.grown(round(width)) & Box.of(own.shape)
+    within = (places * own.shape[::-1] - (box.x, box.y)) / (box.width, box.height)
+    labels = sheet.labels[box.slices]
+    core = _own_stretch(_sample((labels == number).astype(np.float32), within) > 0.5)
+    if not core.any():
+        return None
+    foreign = ((labels != number) & (labels > 0)) | (sheet.rules[box.slices] > 0)
+    kept = _surroundings(core) * (1 - _sample(foreign.astype(np.float32), within))
+    paint = _sample(reduced(_crop(sheet.scan, box, own.shape), 1 / (pixel * zoom)), within)
+    if sheet.paper is not None:
+        paint = _off_paper(paint, _sample(sheet.paper, places, cv2.BORDER_REPLICATE), sheet, core)
+    paint *= kept[..., None]
+
+    bend = curves.curvatures(line) * width
+    pale = sheet.dark or (sheet.paper is None and darkest(over_white(paint))[core].mean() > 0.75)
+    paint *= _untangled(core, bend)[..., None]
+    load = paint[..., 3].sum(axis=0)
+    painted = _longest_run(load > 0.015 * load.max())
+    if painted.stop - painted.start < 4:
+        return None
+    painted = slice(max(painted.start - 1, 0), painted.stop + 1)
+    return Ribbon(paint[:, painted], bend[painted], _BODY_COLOUR if pale else _GLAZE)
+
+
+def _longest_run(flags: Array) -> slice:
+    runs = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    return slice(*runs[np.diff(runs).argmax()]) if len(runs) else slice(0, 0)
+
+
+def _untangled(core: Array, bend: Array) -> Array:
+    """Weights that keep the clean stretch of a long line whose loops touch, and give it round ends."""
+    rows, columns = core.shape
+    spills = core[0] | core[-1]
+    tangled = cv2.dilate((spills | (np.abs(bend) > 2)).astype(np.uint8)[None], np.ones((1, rows), np.uint8))[
+        0
+    ]
+    clean = _longest_run(tangled == 0)
+    if not spills.any() or clean.stop - clean.start < 8 * rows:
+        return np.ones((1, 1), np.float32)
+    y, x = np.ogrid[:rows, :columns]
+    weights = np.ones(core.shape, np.float32)
+    for cut, way in (clean.start, -1), (clean.stop - 1, 1):
+        if 0 < cut < columns - 1 and len(body := np.flatnonzero(core[:, cut])):
+            radius = len(body) / 2 + 1
+            beyond = (x - cut) * way + 1.5 * radius
+            weights *= np.where(beyond > 0, radius - np.hypot(beyond / 1.5, y - body.mean()), 1).clip(0, 1)
+    return weights
+
+
+def _crop(scan: Array, box: Box, surveyed: tuple[int, ...]) -> Array:
+    down, along = scan.shape[0] / surveyed[0], scan.shape[1] / surveyed[1]
+    return scan[
+        round(box.y * down) : round(box.bottom * down), round(box.x * along) : round(box.right * along)
+    ]
+
+
+def _sample(image: Array, places: Array, border: int = cv2.BORDER_CONSTANT) -> Array:
+    """`places` are x, y as fractions of the image."""
+    pixels = (places * image.shape[1::-1] - 0.5).astype(np.float32)
+    return cv2.remap(image, pixels, None, cv2.INTER_LINEAR, borderMode=border)
+
+
+def _own_stretch(region: Array) -> Array:
+    """Without the other loops of a winding stroke, which show at the sides and beyond the ends."""
+    _, labels = cv2.connectedComponents(region.astype(np.uint8), connectivity=4)
+    votes = np.bincount(labels[len(labels) // 2], minlength=2)[1:]
+    return labels == votes.argmax() + 1
+
+
+def _surroundings(core: Array) -> Array:
+    """1 where stray hairs and crumbs belong to the stroke, which is farther off along it than across."""
+    rows = len(core)
+    near = cv2.dilate(core.astype(np.uint8), np.ones((rows // 10 | 1, rows // 2 | 1), np.uint8))
+    near[[0, -1]] = 0
+    return blur(near.astype(np.float32), max(rows / 80, 0.5))
+
+
+def _off_paper(scanned: Array, paper: Array, sheet: Sheet, core: Array) -> Array:
+    """Premultiplied paint, such that over white it is the scan as it would be on pure white paper."""
+    seen = scanned[..., 3:] - scanned[..., :3] if sheet.dark else scanned[..., :3]
+    on_white = (seen / paper + 1 - scanned[..., 3:]).clip(0, 1)
+    fade = (1 - darkest(on_white)) / (1 - sheet.threshold) - 1  # The paper's own grain stays behind.
+    on_white = 1 - (1 - on_white) * fade.clip(0, 1)[..., None]
+    amount = thickness(on_white, sheet.threshold)
+    full = max(0.9 * float(np.quantile(amount[core], 0.6)), 1e-3)
+    filled = np.maximum((amount / full).clip(0, 1), 1 - darkest(on_white))[..., None]
+    return np.dstack([1 - on_white if sheet.dark else on_white - 1 + filled, filled])
+
+
+def _head_first(ribbon: Ribbon) -> Ribbon:
+    """The head is the end where the paint lies thicker and smoother."""
+    end = max(min(ribbon.paint.shape[1] // 3, round(1.2 * ribbon.width)), 2)
+
+    def headness(paint: Array) -> float:
+        small = resize(np.ascontiguousarray(paint), (48, 36))
+        amount = small[..., 3] + 1 - darkest(over_white(small))
+        roughness = np.abs(np.diff(amount, axis=0)).sum() + 2 * np.abs(np.diff(amount, axis=1)).sum()
+        return float((np.sum(amount * small[..., 3]) - roughness) / max(small[..., 3].sum(), 1e-6))
+
+    return (
+        ribbon if headness(ribbon.paint[:, :end]) >= headness(ribbon.paint[:, -end:]) else ribbon.reversed()
+    )

@@ -1,0 +1,131 @@
+"""Ribbons cut into segments, and the features that say how well those follow each other (sections 5, 7)."""
+
+from collections.abc import Iterator
+from dataclasses import KW_ONLY, dataclass
+
+import cv2
+import numpy as np
+
+from exemplar.core.pixels import Array
+from exemplar.core.pyramid import resize
+from exemplar.strokes.ribbons import HEIGHT, Ribbon
+
+PER_WIDTH = 3  # Segments in a length of one brush width.
+_MOST, _FEW, _VERY_FEW = 700, 150, 40
+_MOST_STRETCH = 2.5
+_END = 0.7  # The sigma of eq. 8, in brush widths.
+_COLOUR, _CUT, _ENDS, _BEND, _LOAD, _ODD_WIDTH = 6.0, 3.0, 6.0, 0.3, 1.2, 3.0
+_JUMP, _NEVER = 0.3, 1e3
+
+
+@dataclass(frozen=True)
+class Segments:
+    """All ribbons end to end in `paint` (rows, count * step, 4), and a value for each segment.
+
+    `edges` (count, 2, 2) holds the top and bottom row of the paint at the cut before and the cut after.
+    Distances are in brush widths. `joins[j, i]` is the cost of putting segment j after segment i.
+    """
+
+    paint: Array
+    step: int
+    edges: Array
+    from_head: Array
+    from_tail: Array
+    bend: Array
+    _: KW_ONLY
+    joins: Array
+
+    @property
+    def width(self) -> float:
+        return len(self.paint) / HEIGHT
+
+
+def cut(ribbons: list[Ribbon], width: float, length: float) -> Segments:
+    """Segments for strokes about `width` pixels wide and `length` widths long."""
+    rows, step = round(HEIGHT * width), round(width / PER_WIDTH)
+    stock = []
+    for ribbon, count in _counted(ribbons, length):
+        middles = np.arange(count) + 0.5
+        bend = ribbon.bend[(middles / count * len(ribbon.bend)).astype(int)]
+        places = np.column_stack([middles / PER_WIDTH, middles[::-1] / PER_WIDTH, damped(bend)])
+        stock.append((_scaled(ribbon.paint, rows, count * step), places))
+    # A small stock gains its mirror image, and a very small one its middle parts run backwards.
+    size = sum(len(places) for _, places in stock)
+    stock += [(paint[::-1], places * (1, 1, -1)) for paint, places in stock if size <= _FEW]
+    stock += [(paint[:, ::-1], places[::-1]) for paint, places in stock if size <= _VERY_FEW]
+
+    paint = np.hstack([paint for paint, _ in stock])
+    edges = np.vstack([_edges(np.ascontiguousarray(paint[..., 3]), step) for paint, _ in stock])
+    first = np.concatenate([np.arange(len(places)) == 0 for _, places in stock])
+    joins = _join_costs(_samples(paint, len(edges)), np.diff(edges)[..., 0] / width, first)
+    return Segments(paint, step, edges, *np.vstack([places for _, places in stock]).T, joins=joins)
+
+
+def damped(curvature: Array) -> Array:
+    return np.sign(curvature) * -np.expm1(-np.abs(curvature))
+
+
+def place_costs(segments: Segments, bend: Array, start: int = 0, stop: int | None = None) -> Array:
+    """Eq. 8: the cost (places, segments) of each segment at places of a stroke whose curvature is `bend`."""
+    length = len(bend) / PER_WIDTH
+    from_head = (np.arange(len(bend))[start:stop, None] + 0.5) / PER_WIDTH
+    cost = _BEND * (damped(bend[start:stop, None]) - segments.bend) ** 2 / max(np.mean(segments.bend**2), 0.3)
+    for wanted, own in (from_head, segments.from_head), (length - from_head, segments.from_tail):
+        # The Gaussian is of the nearer distance, so that ends keep out of the middle too.
+        gap = np.minimum(wanted, 3 * _END) - np.minimum(own, 3 * _END)
+        cost += _ENDS * np.exp(-0.5 * (np.minimum(wanted, own) / _END) ** 2) * gap**2
+        cost += _NEVER * ((wanted < 1 / PER_WIDTH) != (own < 1 / PER_WIDTH))
+    # A brush runs dry as it goes, and keeps its width.
+    spent = segments.from_head / (segments.from_head + segments.from_tail)
+    odd = np.abs(np.diff(segments.edges).mean(axis=(1, 2)) / segments.width - 1)
+    inner = np.minimum(from_head, length - from_head) > 1.5
+    cost += _LOAD * (from_head / length - spent) ** 2 + _ODD_WIDTH * inner * (odd - 0.12).clip(0)
+    return cost.astype(np.float32)
+
+
+def _counted(ribbons: list[Ribbon], length: float) -> Iterator[tuple[Ribbon, int]]:
+    """The ribbons to use, with their numbers of segments. Short ones are drawn out for a long stroke."""
+    room = _MOST
+    for ribbon in ribbons:
+        drawn_out = np.clip(min(0.6 * length, 8), ribbon.length, ribbon.length * _MOST_STRETCH)
+        count = int(np.clip(round(drawn_out * PER_WIDTH), 6, _MOST))
+        if count <= room:
+            room -= count
+            yield ribbon, count
+
+
+def _scaled(paint: Array, rows: int, columns: int) -> Array:
+    """One axis at a time, as one may shrink while the other grows."""
+    return resize(resize(paint, (rows, paint.shape[1])), (rows, columns))
+
+
+def _edges(filled: Array, step: int) -> Array:
+    rows = len(filled)
+    cuts = np.arange(0, filled.shape[1] + 1, step).clip(0, filled.shape[1] - 1)
+    profile = cv2.blur(filled, (step | 1, rows // 32 | 1))[:, cuts]
+    solid = (profile / np.maximum(0.5 * profile.max(axis=0), 1e-6)).clip(0, 1)
+    top = rows - np.maximum.accumulate(solid).sum(axis=0)
+    bottom = np.maximum.accumulate(solid[::-1]).sum(axis=0)
+    both = np.column_stack([np.minimum(top, bottom - 1), bottom])
+    return np.stack([both[:-1], both[1:]], axis=1)
+
+
+def _samples(paint: Array, count: int) -> Array:
+    """Each segment's 5 x 10 colours, (count, 200)."""
+    margin = len(paint) // 10
+    small = cv2.resize(paint[margin : len(paint) - margin], (5 * count, 10), interpolation=cv2.INTER_AREA)
+    return small.reshape(10, count, -1).transpose(1, 0, 2).reshape(count, -1)
+
+
+def _join_costs(colours: Array, cuts: Array, first: Array) -> Array:
+    """Eq. 9 and 10, with each group of features scaled to a mean square of 1."""
+    colours = colours / max(np.sqrt(np.mean(np.sum(colours**2, axis=1))), 1e-6)
+    cuts = cuts / np.sqrt(np.mean(cuts**2))
+    energy = np.sum(colours**2, axis=1)
+    unlike = (energy[:, None] + energy - 2 * colours @ colours.T).clip(0)
+    # Row j, column i: j against what really followed i, and i against what really came before j.
+    cost = _COLOUR * (np.roll(unlike, -1, axis=1) + np.roll(unlike, 1, axis=0))
+    cost = np.sqrt(cost + _CUT * (cuts[:, :1] - cuts[:, 1]) ** 2) * 2 + _JUMP
+    following = np.arange(1, len(cost))
+    cost[following, following - 1] = 0
+    return (cost + _NEVER * (first[:, None] | np.roll(first, -1))).astype(np.float32)

@@ -1,0 +1,283 @@
+"""Stroke from Examples: each step against its equation, and the whole against known answers."""
+
+import itertools
+
+import cv2
+import numpy as np
+import pytest
+
+import exemplar
+from exemplar.strokes import centre_line, curves, pigment, sheets, water
+from exemplar.strokes.choosing import choose
+from exemplar.strokes.joining import join
+from exemplar.strokes.laying import lay
+from exemplar.strokes.ribbons import Ribbon, ribbons_on
+from exemplar.strokes.segments import cut
+
+WHITE = np.full((120, 400, 3), 255, np.uint8)
+LINE = np.array([(20.0, 60), (380, 60)])
+TURN = np.linspace(0, 2 * np.pi, 200)
+ARCH = np.column_stack([160 + 110 * np.cos(TURN[20:80]), 170 - 110 * np.sin(TURN[20:80])])
+
+
+def drawn(line, colour=(200, 40, 30), paper=(255, 255, 255), width=30, shape=(160, 320)):
+    sheet = np.full((*shape, len(paper)), paper, np.uint8)
+    return cv2.polylines(sheet, [np.rint(line).astype(np.int32)], False, colour, width)
+
+
+def painted(result):
+    return result.min(axis=2) < 200
+
+
+def test_the_threshold_is_the_largest_triangle_of_equation_1():
+    levels = np.random.default_rng(0).normal([230] * 9 + [90], 6, (5000, 10)).clip(0, 255).round()
+    p = np.bincount(levels.astype(int).ravel(), minlength=256) / levels.size
+    peak = p.argmax()
+    best = max(
+        range(128, peak), key=lambda x: abs((x - 128) * (p[peak] - p[128]) - (p[x] - p[128]) * (peak - 128))
+    )
+    assert sheets.foot_threshold(levels / 255) == best / 255
+
+
+def test_the_triangles_tile_a_concave_outline_exactly():
+    outline = np.array([(0, 0), (100, 0), (100, 9), (9, 10), (50, 13), (100, 12), (100, 30), (0, 30)], float)
+    vertices, triangles = centre_line.triangulate(outline)
+    area = sum(cv2.contourArea(vertices[each]) for each in triangles)
+    assert area == pytest.approx(cv2.contourArea(outline.astype(np.float32)))
+
+
+def test_the_centre_line_follows_an_arc():
+    region = painted(drawn(ARCH))
+    line, width = centre_line.centre_line(region)
+    inside = line[(line[:, 0] > 80) & (line[:, 0] < 240)]
+    assert np.abs(np.hypot(*(inside - (160, 170)).T) - 110).max() < 2.5 and width == pytest.approx(31, abs=2)
+
+
+def test_a_ring_is_cut_open():
+    ring = np.column_stack([160 + 60 * np.cos(TURN), 80 + 60 * np.sin(TURN)])
+    [ribbon] = ribbons_on(drawn(ring, width=16), 40)
+    assert ribbon.length == pytest.approx(2 * np.pi * 60 / 17, rel=0.2)
+
+
+def _unevenly_lit():
+    return (drawn(ARCH) * np.linspace(0.65, 1, 320)[:, None] * (1, 0.96, 0.84)).astype(np.uint8)
+
+
+@pytest.mark.parametrize(
+    ("scan", "colour"),
+    [
+        (drawn(ARCH), (200, 40, 30)),
+        (drawn(ARCH, (255, 235, 60)), (255, 235, 60)),
+        (_unevenly_lit(), (200, 40, 30)),
+        (drawn(ARCH)[44:120, 55:265], (200, 40, 30)),
+        (drawn(ARCH, (200, 40, 30, 255), (0, 255, 0, 0)), (200, 40, 30)),
+        (np.pad(drawn(ARCH, (200, 40, 30, 255), (255,) * 4), ((30, 30), (30, 30), (0, 0))), (200, 40, 30)),
+        (drawn(ARCH)[..., 1].astype(np.uint16) * 257, (40, 40, 40)),
+    ],
+    ids=["plain", "yellow", "cream and shaded", "no margin", "cut-out", "sheet on a clear layer", "grey"],
+)
+def test_a_stroke_on_white_has_the_colour_of_its_example_and_the_width_asked_for(scan, colour):
+    result = exemplar.stroke(WHITE, [LINE], [scan], width=24)
+    assert np.abs(result[54:66, 60:340].astype(int) - colour).max() <= 8
+    assert painted(result)[:, 60:340].sum(axis=0).mean() == pytest.approx(24, abs=2.5)
+    assert (result[:38] == 255).all()
+
+
+@pytest.mark.parametrize("scan", [drawn(ARCH, (255,) * 3, (20,) * 3), drawn(ARCH, (255,) * 4, (0,) * 4)])
+def test_white_paint_from_dark_paper_or_a_cutout_covers_black(scan):
+    assert exemplar.stroke(WHITE * 0, [LINE], [scan], width=24)[54:66, 60:340].min() > 200
+
+
+def test_strokes_are_found_among_rules_numbers_and_specks():
+    sheet = np.full((600, 640, 3), 245, np.uint8)
+    sheet[::150], sheet[:, ::320] = 60, 60
+    sheet[np.random.default_rng(0).random((600, 640)) < 3e-4] = 0
+    for x, y in itertools.product((0, 320), (0, 150, 300)):
+        cv2.line(sheet, (x + 50, y + 60), (x + 250, y + 90), (20, 20, 20), 40)
+        cv2.putText(sheet, "12", (x + 285, y + 140), 0, 0.5, (0, 0, 0))
+    assert [ribbon.length for ribbon in ribbons_on(sheet, 40)] == pytest.approx([5.9] * 6, abs=0.4)
+
+
+def test_the_dry_end_is_the_tail_unless_flipped():
+    scan = drawn([(30, 80), (290, 80)], (0, 0, 0))
+    scan[(np.arange(160) % 6 < 3), :110] = 255
+    for example, flip in itertools.product((scan, scan[:, ::-1]), (False, True)):
+        load = painted(exemplar.stroke(WHITE, [LINE], [example], width=30, flip=flip)).sum(axis=0)
+        assert (load[40:80].sum() > 1.3 * load[320:360].sum()) != flip
+
+
+def test_the_choice_is_the_exact_minimum():
+    rng = np.random.default_rng(0)
+    places, joins = rng.random((6, 4), np.float32), rng.random((4, 4), np.float32)
+    best = min(
+        itertools.product(range(4), repeat=6),
+        key=lambda x: places[range(6), x].sum() + joins[x[1:], x[:-1]].sum(),
+    )
+    assert tuple(choose(places, joins, 0)) == best
+
+
+def test_repeats_are_avoided():
+    places, joins = (
+        np.tile(np.linspace(0, 0.2, 30, dtype=np.float32), (15, 1)),
+        np.zeros((30, 30), np.float32),
+    )
+    assert len(set(choose(places, joins, 0))) == 1 and len(set(choose(places, joins, 1))) == 15
+
+
+def test_a_join_leaves_no_step_in_tone_or_outline():
+    def bar(tone, rows):
+        paint = np.zeros((48, 300, 4), np.float32)
+        paint[rows] = tone, tone, tone, 1
+        return Ribbon(paint, np.zeros(300), 1)
+
+    segments = cut([bar(0.2, slice(9, 39)), bar(0.6, slice(13, 37))], 30, 10)
+    strip = join(segments, np.r_[0:10, 50:60])
+    assert (strip[24, 0, 0], strip[24, -1, 0]) == pytest.approx((0.2, 0.6))
+    assert np.abs(np.diff(strip[24, :, 0])).max() < 0.02
+    assert np.abs(np.diff(strip[..., 3].sum(axis=0))).max() < 0.4
+
+
+def test_k_and_s_are_those_of_equations_13_to_17():
+    rng = np.random.default_rng(0)
+    white = rng.uniform(0.05, 0.95, 200)
+    black, x = white * rng.uniform(0.05, 0.95, 200), rng.uniform(0.1, 2, 200)
+    a = (white + (black - white + 1) / black) / 2
+    b = np.sqrt(a * a - 1)
+    s = np.arctanh(b * (1 - white) / (b * b - (a - white) * (a - 1))) / b
+    assert np.allclose(pigment.coefficients(white, black), (s * (a - 1), s))
+    c = a * np.sinh(b * s * x) + b * np.cosh(b * s * x)
+    assert np.allclose(pigment.layer(s * (a - 1) * x, s * x), (np.sinh(b * s * x) / c, b / c))
+
+
+def test_the_two_colours_make_the_round_trip_even_at_black_and_white():
+    white, share = np.meshgrid(*[np.linspace(0, 1, 21, dtype=np.float32)] * 2)
+    black = white * share
+    for layer in pigment.layer(*pigment.coefficients(white, black)), pigment.layer_of_colours(white, black):
+        assert np.allclose(pigment.over(*layer, np.ones(1)), white, atol=2e-3)
+        assert np.allclose(pigment.over(*layer, np.zeros(1)), black, atol=2e-3)
+
+
+def test_two_coats_are_one_of_twice_the_thickness():
+    k, s, ground = np.random.default_rng(0).random((3, 50))
+    once = pigment.layer(k, s)
+    assert np.allclose(
+        pigment.over(*once, pigment.over(*once, ground)), pigment.over(*pigment.layer(2 * k, 2 * s), ground)
+    )
+
+
+def test_yellow_over_blue_is_green_unless_it_covers():
+    blue, scan = np.full_like(WHITE, (30, 100, 210)), drawn(ARCH, (255, 225, 20))
+    red, green, rest = exemplar.stroke(blue, [LINE], [scan], width=24)[60, 200].astype(int)
+    assert green > red + 25 and green > rest + 25
+    assert (
+        np.abs(exemplar.stroke(blue, [LINE], [scan], covering=100)[60, 200] - np.array([255, 225, 20])).max()
+        < 4
+    )
+
+
+def test_paint_on_transparency_is_right_over_white():
+    clear = exemplar.stroke(np.zeros((120, 400, 4), np.float32), [LINE], medium="watercolour")
+    white = exemplar.stroke(np.ones((120, 400, 3), np.float32), [LINE], medium="watercolour")
+    assert np.allclose(clear[..., :3] * clear[..., 3:] + 1 - clear[..., 3:], white, atol=1e-4)
+
+
+def test_projection_leaves_no_divergence_in_the_water_and_the_dry_land_alone():
+    rng = np.random.default_rng(0)
+    flow = rng.standard_normal((30, 39, 1), np.float32), rng.standard_normal((29, 40, 1), np.float32)
+    wet = np.hypot(*(np.indices((30, 40)) - 15)) < 10
+    right, down = water.project(flow, wet)
+    divergence = np.diff(right, axis=1)[1:-1] + np.diff(down, axis=0)[:, 1:-1]
+    assert np.abs(divergence[wet[1:-1, 1:-1]]).max() < 5e-3
+    assert np.array_equal(right[:, 27:], flow[0][:, 27:])
+
+
+def test_a_steady_flow_carries_things_downstream():
+    values = np.random.default_rng(0).random((10, 12), np.float32)
+    flow = np.full((10, 11, 1), 2, np.float32), np.full((9, 12, 1), 1, np.float32)
+    assert np.allclose(water.advect(values, flow)[1:, 2:], values[:-1, :-2])
+
+
+def test_water_spreads_pigment_keeps_its_amount_and_leaves_the_grain():
+    rng = np.random.default_rng(0)
+    filled, grain = (
+        np.pad(np.ones((40, 300), np.float32), 30),
+        rng.uniform(0.7, 1.3, (100, 360)).astype(np.float32),
+    )
+    dry = (filled * grain)[..., None].repeat(6, axis=2)
+    wet = water.soak(dry, filled, 40, 1.0, rng, lambda fraction: None)
+    assert wet.sum() == pytest.approx(dry.sum(), rel=0.02) and wet[filled == 0].sum() > 0.03 * dry.sum()
+    fine = [np.diff(each[40:60, 50:310, 0]).ravel() for each in (dry, wet)]
+    assert np.corrcoef(fine)[0, 1] > 0.8
+
+
+def test_a_bent_layer_covers_every_pixel_once_and_a_crossing_twice():
+    glaze = np.zeros((20, 500, 3), np.float32), np.full((20, 500, 3), 0.5**0.5, np.float32)
+    canvas = np.ones((160, 320, 3), np.float32)
+    eight = np.column_stack([160 + 130 * np.cos(TURN[:190]), 80 + 60 * np.sin(2 * TURN[:190])])
+    line = curves.evenly(eight, 2)
+    lay(canvas, line, glaze, 20, 20, 0, lambda fraction: None)
+    x, y = line[5:-5].astype(int).T
+    apart = np.hypot(x - 160, y - 80) > 25
+    for dx, dy in (0, 0), (5, 0), (0, -5):
+        assert np.allclose(canvas[y[apart] + dy, x[apart] + dx], 0.5, atol=1e-3)
+    assert np.allclose(canvas[80, 160], 0.25, atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        [(50, 20), (150, 20), (150, 100), (50, 100), (50, 20)],
+        [(50, 100), (100, 15), (150, 100), (50, 100)],
+        [(20, 60), (380, 62), (20, 64)],
+        np.column_stack([100 + 7 * np.sin(3 * TURN) + 6 * TURN, 60 + 7 * np.cos(3 * TURN)]),
+        [(200, 60)],
+        [(200, 60), (200, 60), (201, 60)],
+        [(-1e9, 60), (1e9, 60)],
+    ],
+    ids=["square", "triangle", "doubling back", "tight loops", "point", "tiny", "endless"],
+)
+def test_awkward_paths_are_painted_where_they_run(path):
+    path = np.array(path, float)
+    line = drawn(path.clip(-500, 900).repeat(2, axis=0), (0, 0, 0), width=1, shape=(120, 400))[..., 0]
+    paint = painted(exemplar.stroke(WHITE, [path], [drawn(ARCH)], width=14))
+    assert paint[line == 0].mean() > 0.97
+    assert cv2.distanceTransform(line, cv2.DIST_L2, 5)[paint].max() < 15
+
+
+def test_a_stroke_longer_than_opencv_can_warp_is_whole():
+    result = exemplar.stroke(
+        np.full((40, 34000), 255, np.uint8), [[(0, 20), (34000, 20)]], width=24, wetness=20
+    )
+    assert (result[:, 50:-100].min(axis=0) < 200).all()
+
+
+@pytest.mark.parametrize("medium", ["oil", "watercolour", "ink", "charcoal", "pastel"])
+def test_each_medium_takes_a_colour_a_taper_and_a_seed(medium):
+    def paint(**options):
+        return exemplar.stroke(WHITE, [LINE], medium=medium, width=30, colour=(0.1, 0.6, 0.2), **options)
+
+    plain = paint()
+    assert np.abs(np.quantile(plain[52:68, 50:250], 0.3, axis=(0, 1)) - (25, 153, 51)).max() < 35
+    assert painted(paint(taper=100))[:, 20:45].sum() < 0.5 * painted(plain)[:, 20:45].sum()
+    assert not np.array_equal(plain, paint(seed=1))
+
+
+@pytest.mark.parametrize(
+    ("paths", "examples", "words"),
+    [
+        ([], None, "no path"),
+        (None, None, "no path"),
+        (LINE, None, "list of"),
+        ([[(0, 0), (np.nan, 3)]], None, "not a number"),
+        ([LINE + 5000], None, "outside the canvas"),
+        ([LINE], WHITE, "list of images"),
+        ([LINE], [WHITE], "No stroke"),
+        ([LINE], [WHITE[:1, :1]], "No stroke"),
+        ([LINE], [np.zeros((50, 50, 4))], "No stroke"),
+        ([LINE], [np.random.default_rng(0).normal(0.9, 0.02, (200, 200))], "No stroke"),
+        ([LINE], [drawn(ARCH), drawn(LINE, width=1)], "No stroke was found on the example number 2"),
+    ],
+)
+def test_what_cannot_be_painted_is_explained(paths, examples, words):
+    with pytest.raises(exemplar.InputError, match=words):
+        exemplar.stroke(WHITE, paths, examples)
