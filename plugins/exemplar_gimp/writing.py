@@ -46,6 +46,13 @@ def replace_pixels(drawable: Gimp.Drawable, parts: Parts) -> None:
     drawable.free_shadow()
 
 
+def enlarge(layer: Gimp.Layer, box: Box, picture: Picture) -> None:
+    """Give a layer a new box and new pixels. Undo swaps the old buffer back whole, so it needs no more."""
+    old = box_of(layer).inside(box)
+    layer.resize(box.width, box.height, old.x, old.y)
+    _write(layer, box, picture)
+
+
 def add_layer(
     above: Gimp.Drawable, name: str, parts: Parts, *, mode: Gimp.LayerMode | None = None
 ) -> Gimp.Layer:

@@ -2,6 +2,9 @@ import numpy as np
 import pytest
 
 import exemplar
+from exemplar.box import Box
+from exemplar.inpainting.outward import extend_canvas, heal_transparency
+from exemplar.inpainting.sampling import Sampler
 from pictures import as_type, disc, grain, photo, stripes
 
 
@@ -9,6 +12,15 @@ def test_stripes_continue_through_the_hole():
     image = stripes((120, 130), period=10)
     healed = exemplar.heal(image, disc(image.shape, (60, 60), 22))
     assert np.abs(healed.astype(int) - image).max() <= 3
+
+
+def test_a_fine_weave_stays_in_step_across_a_deep_hole():
+    rows, columns = np.indices((300, 300))
+    weave = (0.5 + 0.2 * np.sin(columns / 1.16) + 0.2 * np.sin((rows + 0.2 * columns) / 1.16)).astype(
+        np.float32
+    )
+    hole = disc(weave.shape, (150, 150), 70)
+    assert np.corrcoef(exemplar.heal(weave, hole)[hole], weave[hole])[0, 1] > 0.9
 
 
 def test_a_horizon_stays_straight():
@@ -93,3 +105,88 @@ def test_a_source_inside_the_hole_is_refused():
     hole = disc((50, 50), (25, 25), 10)
     with pytest.raises(exemplar.InputError, match="nothing to copy from"):
         exemplar.heal(stripes((50, 50)), hole, source_mask=hole)
+
+
+def test_another_picture_can_be_the_source_whatever_its_kind():
+    image, hole = np.full((80, 80, 3), 30000, np.uint16), disc((80, 80), (40, 40), 20)
+    source = np.dstack([stripes((60, 120))[..., 0], np.full((60, 120), 255, np.uint8)])
+    source[:, 60:] = (128, 0)
+    healed = exemplar.heal(image, hole, source=source)
+    assert healed[hole].std() > 10000 and healed.dtype == np.uint16
+
+
+@pytest.mark.parametrize(
+    ("wish", "unread"),
+    [
+        ({"distance": 15}, np.s_[:65]),
+        ({"direction": "sides"}, np.s_[:70]),
+        ({"direction": "above-below"}, np.s_[:, 130:]),
+    ],
+)
+def test_nothing_is_copied_from_beyond_the_limits(wish, unread):
+    image, hole = stripes((200, 200)), np.zeros((200, 200), bool)
+    hole[80:120, 80:120] = True
+    source = Sampler(image, hole, **wish).source_for(Box(80, 80, 40, 40), hole[80:120, 80:120], 20)
+    copied = np.zeros(hole.shape, bool)
+    copied[source.box.slices] = source.usable
+    assert copied.any() and not copied[unread].any() and not copied[hole].any()
+
+
+def test_growing_swallows_a_halo():
+    image, hole = np.full((80, 80), 50, np.uint8), disc((80, 80), (40, 40), 10)
+    image[disc((80, 80), (40, 40), 13)] = 255
+    assert exemplar.heal(image, hole).max() == 255
+    assert (exemplar.heal(image, hole, grow=4) == 50).all()
+
+
+@pytest.mark.parametrize("quality", ["fast", "best"])
+def test_every_quality_continues_stripes(quality):
+    image = stripes((120, 130))
+    assert (
+        np.abs(
+            exemplar.heal(image, disc(image.shape, (60, 60), 22), quality=quality).astype(int) - image
+        ).max()
+        <= 3
+    )
+
+
+def test_many_batches_give_the_same_pixels_each_time():
+    image, hole = as_type(grain((900, 1200)), np.uint8), np.zeros((900, 1200), bool)
+    hole[20::40, 20::40] = True
+    assert np.array_equal(exemplar.heal(image, hole), exemplar.heal(image, hole))
+
+
+def rotated_stripes():
+    clean = np.dstack([stripes((120, 160)), np.full((120, 160), 255, np.uint8)])
+    rows, columns = np.indices((120, 160))
+    image = clean.copy()
+    image[..., 3] = ((np.minimum(rows + columns, 278 - rows - columns) - 40) * 100).clip(0, 255)
+    image[image[..., 3] == 0, :3] = (255, 0, 255)
+    return clean, image
+
+
+def test_transparent_corners_are_filled_and_the_rest_is_kept():
+    clean, image = rotated_stripes()
+    filled = heal_transparency(image)
+    assert np.abs(filled.astype(int) - clean).max() <= 3 and (filled[..., 3] == 255).all()
+    assert np.array_equal(filled[50:70], image[50:70])
+
+
+def test_a_mask_limits_which_transparency_is_filled():
+    clean, image = rotated_stripes()
+    filled = heal_transparency(image, np.indices((120, 160))[1] < 80)
+    assert np.abs(filled.astype(int) - clean)[:, :80].max() <= 3
+    assert np.array_equal(filled[:, 80:], image[:, 80:])
+
+
+def test_the_canvas_extends_on_the_sides_asked_for():
+    image = stripes((120, 160))
+    wider = extend_canvas(image, left=16, bottom=25)
+    assert np.array_equal(wider[:120, 16:], image)
+    assert np.abs(wider.astype(int) - stripes((145, 176))).max() <= 3
+    assert extend_canvas(image).shape == (144, 184, 3)
+
+
+def test_an_extension_over_the_limit_is_refused():
+    with pytest.raises(exemplar.InputError, match="250 megapixels"):
+        extend_canvas(stripes((9, 9)), left=20000, top=20000)

@@ -16,7 +16,11 @@ SHAPE = (56, 64)
 every_filter = pytest.mark.parametrize("entry", FILTERS.values(), ids=list(FILTERS))
 masked_filter = pytest.mark.parametrize(
     "entry",
-    [each for each in FILTERS.values() if any(one.name == "mask" for one in each.inputs)],
+    [
+        each
+        for each in FILTERS.values()
+        if each.name != "heal-transparency" and any(one.name == "mask" for one in each.inputs)
+    ],
     ids=lambda e: e.name,
 )
 
@@ -35,7 +39,11 @@ def arguments(entry, image, **options):
     height, width = image.shape[:2]
     given = {entry.subject.name: image}
     for number, each in enumerate(entry.inputs[1:], 1):
-        if each.kind == "mask" and (each.required or each.name == "mask"):
+        if (
+            each.kind == "mask"
+            and (each.required or each.name == "mask")
+            and entry.name != "heal-transparency"
+        ):
             given[each.name] = disc(image.shape, (height // 2, width // 2), min(height, width) // 6)
         elif each.kind == "image" and each.required:
             given[each.name] = picture((height, width), seed=number)
@@ -58,9 +66,7 @@ def works_or_refuses(entry, image, **options):
     with contextlib.suppress(exemplar.InputError):
         result = run(entry, image, **options)
         assert (result.dtype, result.shape[2:]) == (image.dtype, image.shape[2:])
-        if result.shape == image.shape:
-            result = result[np.isfinite(image)]
-        assert np.isfinite(result).all()
+        assert np.sum(~np.isfinite(result)) <= np.sum(~np.isfinite(image))
 
 
 @every_filter

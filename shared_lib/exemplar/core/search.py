@@ -112,4 +112,8 @@ class Vote:
         means = (shares @ offers.astype(np.float32)).reshape(len(offers), self._field.stride**2, -1)
         if shifts is not None:
             means += shares @ shifts.take(self.voters, axis=0)
-        return means.reshape(-1, means.shape[-1]).take(self._chosen, axis=0)
+        return self.at_pixels(means)
+
+    def at_pixels(self, blocks: Array) -> Array:
+        """From something for every pixel of every block, (m, stride * stride, ...), that of `pixels`."""
+        return blocks.reshape(-1, *blocks.shape[2:]).take(self._chosen, axis=0)

@@ -1,25 +1,12 @@
 """Many holes and their sources laid side by side in one picture, so that one vectorised run heals all."""
 
+import cv2
 import numpy as np
 
 from exemplar.box import Box
-from exemplar.core.pixels import Array, channel_count, premultiply, to_float
+from exemplar.core.pixels import Array, channel_count, premultiply, to_float, with_channels
+from exemplar.inpainting.packing import pack
 from exemplar.inpainting.pieces import Task
-
-
-def pack(sizes: list[Box], unit: int) -> tuple[list[Box], tuple[int, int]]:
-    """A place for each size, on shelves, with corners at multiples of `unit`; and the sheet's shape."""
-    rounded = [(-(-box.width // unit) * unit, -(-box.height // unit) * unit) for box in sizes]
-    limit = max(max(width for width, _ in rounded), int(sum(w * h for w, h in rounded) ** 0.5))
-    places, x, y, right, bottom = list(sizes), 0, 0, 0, 0
-    for index in sorted(range(len(sizes)), key=lambda index: -rounded[index][1]):
-        width, height = rounded[index]
-        if x + width > limit:
-            x, y = 0, bottom
-        places[index] = Box(x, y, sizes[index].width, sizes[index].height)
-        x += width
-        right, bottom = max(right, x), max(bottom, y + height)
-    return places, (bottom, right)
 
 
 class Atlas:
@@ -27,11 +14,13 @@ class Atlas:
 
     For each task, `holes` has its piece's box in the atlas, `sources` its source's, and `homes` the
     (row, column) step from a place in the hole to the same place of the picture in the source's tile.
+    That has a meaning only if the sources are `local`, in the holes' own picture.
     """
 
     def __init__(self, tasks: list[Task], image: Array, missing: Array) -> None:
         self.tasks = tasks
         self.levels, self.patch_size = tasks[0].source.levels, tasks[0].source.patch_size
+        self.local = tasks[0].source.in_image
         # Room for the patches that hang over the rim of the hole at the coarsest level.
         margin = (self.patch_size + 1) << self.levels
         windows = [task.piece.box.grown(margin) for task in tasks]
@@ -68,7 +57,6 @@ class Atlas:
         self.homes = np.array(homes).T
 
     def _lay(self, place: Box, pixels: Array, known: Array) -> None:
-        values = premultiply(to_float(pixels))
-        values[~known] = 0
-        self.values[place.slices] = values
+        values = premultiply(with_channels(to_float(pixels), self.values.shape[2]))
+        self.values[place.slices] = cv2.copyTo(values, known.view(np.uint8)).reshape(values.shape)
         self.known[place.slices] = known

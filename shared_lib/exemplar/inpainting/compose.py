@@ -1,67 +1,67 @@
-"""The last pass: every pixel is copied from one source, and the copies are joined by their gradients."""
-
-from typing import Any
+"""The last pass: each pixel is copied from one source, and the copies are joined by their gradients."""
 
 import numpy as np
 
-from exemplar.box import Box
 from exemplar.core.pixels import Array, has_alpha, unpremultiply
-from exemplar.core.poisson import gradients, solve_poisson
-from exemplar.inpainting.atlas import Atlas, pack
-from exemplar.inpainting.synthesis import Stage
+from exemplar.core.poisson import Gradients, gradients, solve_poisson
+from exemplar.inpainting.atlas import Atlas
+from exemplar.inpainting.energy import Stage
+from exemplar.inpainting.packing import Sheet
+
+_KNOWN = -1  # The origin of a pixel that is not copied.
 
 
 def compose(atlas: Atlas, stage: Stage) -> list[Array]:
     """The fill for each task, as working values in the shape of its piece's box."""
-    width, channels = atlas.values.shape[1:]
-    origins = np.full(atlas.known.shape, -1, np.int32)
-    origins.flat[stage.vote.pixels] = _choose_origins(stage)
+    origins = np.full(atlas.known.shape, _KNOWN, np.int32)
+    origins.reshape(-1)[stage.vote.pixels] = _choose_origins(stage)
 
-    rims = [hole.grown(1) for hole in atlas.holes]
-    places, shape = pack(rims, 1)
-
-    def gather(plane: Array) -> Array:
-        sheet = np.zeros(shape + plane.shape[2:], plane.dtype)
-        for rim, place in zip(rims, places, strict=True):
-            sheet[place.slices] = plane[rim.slices]
-        return sheet
-
-    values, wanted, known, origins = map(gather, (atlas.values, atlas.wanted, atlas.known, origins))
-    source = atlas.values.reshape(-1, channels)
-    values[wanted] = source.take(origins[wanted], axis=0)
-    if atlas.patch_size > 1:
-        guide = gradients(values)
-        sides: Any = (np.s_[:, :-1], np.s_[:, 1:], 1), (np.s_[:-1], np.s_[1:], width)
-        for slopes, (here, there, step) in zip(guide, sides, strict=True):
-            seam = (wanted[here] | wanted[there]) & ~(
-                wanted[here] & wanted[there] & (origins[here] + step == origins[there])
-            )
-            first, second = origins[here][seam], origins[there][seam] - step
-            first, second = (
-                np.where(wanted[here][seam], first, second),
-                np.where(wanted[there][seam], second, first),
-            )
-            slopes[seam] = (source[first + step] - source[first] + source[second + step] - source[second]) / 2
-    else:
-        guide = gradients(np.zeros_like(values))
-    joined = solve_poisson(guide, values, wanted, grip=known, tie=0.0, tolerance=1e-3)
+    sheet = Sheet([hole.grown(1) for hole in atlas.holes])
+    values, wanted, known, origins = map(sheet.gather, (atlas.values, atlas.wanted, atlas.known, origins))
+    origins[~wanted] = _KNOWN
+    copies = atlas.values.reshape(-1, values.shape[2]).take(origins, axis=0)
+    np.copyto(values, copies, where=wanted[..., None])
+    guide = (
+        _guide(values, origins, atlas.values) if atlas.patch_size > 1 else gradients(np.zeros_like(values))
+    )
+    joined = solve_poisson(guide, values, wanted, grip=known, tolerance=1e-3)
     joined = unpremultiply(joined.clip(min(values.min(), 0), max(values.max(), 1)))
-    if has_alpha(values):
+    if has_alpha(values):  # The join must not cloud what was copied clear, or thin what was solid.
         alpha = values[..., -1]
         np.copyto(joined[..., -1], alpha, where=(alpha == 0) | (alpha == 1))
-    return [joined[Box.grown(place, -1).slices] for place in places]
+    return [joined[place.grown(-1).slices] for place in sheet.places]
 
 
 def _choose_origins(stage: Stage) -> Array:
-    """For each voted pixel, the flat index of the pixel that it copies."""
+    """For each voted pixel, the flat index of the pixel that it copies.
+
+    The copy with the most weight near the pixel wins, so seams fall between the patches' centres.
+    """
     vote, stride = stage.vote, stage.field.stride
     origins = stage.flat(vote.origins())
     within = np.indices((stride, stride)).reshape(2, -1)
-    centred = np.abs(vote._within_patch[..., None] + within[:, None, None] - (stage.size - 1) / 2).astype(
-        np.float32
-    )
-    tent = (stage.size / 2 - centred).prod(axis=0)
-    votes = tent * (stage.trust / stage.costs)[vote.voters][..., None] * vote.present[..., None]
-    votes = (origins[:, :, None] == origins[:, None]).astype(np.float32) @ votes
-    chosen = np.take_along_axis(origins, votes.argmax(axis=1), axis=1) + stage.flat(within)
-    return chosen.take(vote._chosen)
+    places = np.indices((stage.size // stride,) * 2).reshape(2, -1, 1) * stride + within[:, None]
+    closeness = (stage.size / 2 - np.abs(places - (stage.size - 1) / 2)).prod(axis=0).astype(np.float32)
+    alike = (origins[:, :, None] == origins[:, None]) * (stage.weights[vote.voters] * vote.present)[:, None]
+    support = alike.reshape(-1, len(closeness)) @ closeness
+    winners = support.reshape(len(origins), len(closeness), -1).argmax(axis=1)
+    return vote.at_pixels(np.take_along_axis(origins, winners, axis=1) + stage.flat(within))
+
+
+def _guide(values: Array, origins: Array, source: Array) -> Gradients:
+    """The gradients of `values`, but across a seam those that its sources have there.
+
+    Of a seam's two sides the stronger counts: their mean would flatten the grain along every seam.
+    """
+    guide, pixels = gradients(values), source.reshape(-1, source.shape[2])
+    pairs = (origins[:, :-1], origins[:, 1:], 1), (origins[:-1], origins[1:], source.shape[1])
+    for slopes, (before, after, step) in zip(guide, pairs, strict=True):
+        seam = (before + step != after) & ((before != _KNOWN) | (after != _KNOWN))
+        before, after = before[seam], after[seam]
+        sides = (
+            np.where(before == _KNOWN, after - step, before),
+            np.where(after == _KNOWN, before, after - step),
+        )
+        first, second = (pixels.take(side + step, axis=0) - pixels.take(side, axis=0) for side in sides)
+        slopes[seam] = np.where((np.vecdot(first, first) > np.vecdot(second, second))[:, None], first, second)
+    return guide

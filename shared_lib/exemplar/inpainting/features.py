@@ -1,4 +1,8 @@
-"""What patches are compared by: colour, alpha and the strength of the grain, as a pyramid of bytes."""
+"""What patches are compared by: colour, alpha and the strength of the grain, as a pyramid of bytes.
+
+Averaging patches smooths their colours, and smooth targets then pick smooth sources. The grain is
+measured before any averaging, so it survives the vote and keeps gravel from turning to mush.
+"""
 
 from dataclasses import dataclass
 
@@ -8,10 +12,12 @@ import numpy as np
 from exemplar.core.pixels import Array, split_alpha
 from exemplar.core.pyramid import halve
 from exemplar.inpainting.atlas import Atlas
-from exemplar.inpainting.sampling import MOSTLY
 
 GRAIN_CHANNELS = 2
-_OPPONENTS = np.array([[0.3, 0.59, 0.11], [0.5, -0.42, -0.08], [-0.17, -0.33, 0.5]], np.float32)
+_GRAIN_WEIGHT = 16.0  # Times the square root of the mean step between neighbours.
+_OWN_GRAIN = 0.35  # The share of a level's grain that is its own; the rest comes up from finer ones.
+_KNOWN, _USABLE = 0.4, 0.8  # A coarse pixel is known, or usable, when this much of it is.
+_LIGHTNESS_AND_CHROMA = np.array([[0.3, 0.59, 0.11], [0.75, -0.63, -0.12], [-0.25, -0.5, 0.75]], np.float32)
 
 
 @dataclass(frozen=True)
@@ -25,28 +31,44 @@ class Level:
 
 
 def feature_pyramid(atlas: Atlas) -> list[Level]:
-    """The atlas at every scale, finest first. Unknown pixels leave no trace in the known ones."""
+    """The atlas at every scale, finest first. Unknown pixels leave no trace in the known ones.
+
+    On the way up, `tones` are weighted by `weight`, and `grain` by `support`.
+    """
     known, usable, wanted = atlas.known, atlas.usable, atlas.wanted
-    tones = _tones(atlas.values, known)
-    weight, share = known.astype(np.float32), usable.view(np.uint8) * np.uint8(255)
-    grain, support = _slopes(tones[0], known)
-    levels = []
-    for level in range(atlas.levels + 1):
-        if level:
-            tones = [halve(plane) for plane in tones]
-            grain = [halve(plane) for plane in grain]
-            weight, support = halve(weight), halve(support)
-            share = cv2.resize(share, weight.shape[::-1], interpolation=cv2.INTER_AREA)
-            known, usable = weight >= 0.6, share >= 255 * MOSTLY
-            wanted = wanted[0::2] | wanted[1::2]
-            wanted = wanted[:, 0::2] | wanted[:, 1::2]
-        window = (5, 5) if level == 0 else (3, 3)
-        divisor = cv2.blur(support, window) + 1e-6
-        strengths = [cv2.sqrt(cv2.absdiff(cv2.blur(plane, window), 0) / divisor) for plane in grain]
-        planes = [cv2.divide(plane, weight + 1e-6, dtype=cv2.CV_8U) for plane in tones]
-        planes += [cv2.convertScaleAbs(plane, alpha=16.0) for plane in strengths]
-        levels.append(Level(cv2.merge(planes), known, usable, wanted))
+    tones, weight = _tones(atlas.values, known), known.astype(np.float32)
+    share = usable.view(np.uint8) * np.uint8(255)
+    *grain, support = _slopes(tones[0], known)
+    levels = [
+        Level(
+            _merge([cv2.convertScaleAbs(plane) for plane in tones], grain, support, 5), known, usable, wanted
+        )
+    ]
+    for _ in range(atlas.levels):
+        tones, weight = [halve(plane) for plane in tones], halve(weight)
+        share = cv2.resize(share, weight.shape[::-1], interpolation=cv2.INTER_AREA)
+        known, usable = weight >= _KNOWN, share >= 255 * _USABLE
+        wanted = wanted[0::2] | wanted[1::2]
+        wanted = wanted[:, 0::2] | wanted[:, 1::2]
+        planes = [plane / (weight + 1e-6) for plane in tones]
+        *grain, support = (
+            cv2.addWeighted(halve(finer), 1 - _OWN_GRAIN, own, _OWN_GRAIN, 0)
+            for finer, own in zip((*grain, support), _slopes(planes[0], known), strict=True)
+        )
+        features = _merge([cv2.convertScaleAbs(plane) for plane in planes], grain, support, 3)
+        levels.append(Level(features, known, usable, wanted))
     return levels
+
+
+def _merge(tones: list[Array], grain: list[Array], support: Array, window: int) -> Array:
+    divisor = cv2.blur(support, (window, window))
+    divisor += 1e-4
+    strengths = []
+    for plane in grain:
+        mean = cv2.blur(plane, (window, window))
+        mean /= divisor
+        strengths.append(cv2.convertScaleAbs(np.sqrt(np.abs(mean, out=mean), out=mean), alpha=_GRAIN_WEIGHT))
+    return cv2.merge(tones + strengths)
 
 
 def _tones(values: Array, known: Array) -> list[Array]:
@@ -54,22 +76,27 @@ def _tones(values: Array, known: Array) -> list[Array]:
     colour, alpha = split_alpha(values)
     if colour.max() > 1 or colour.min() < 0:
         colour = np.where(colour > 1, 1 + np.log(np.maximum(colour, 1)), np.maximum(colour, 0))
-    planes = list(cv2.split(cv2.transform(colour, _OPPONENTS) if colour.shape[2] == 3 else colour))
-    low, high, _, _ = cv2.minMaxLoc(planes[0], known.view(np.uint8))
-    spread = max(high - low, 1e-6, *(2 * 1.5 * float(np.abs(plane).max()) for plane in planes[1:]))
-    planes = [
-        (planes[0] - low) * (255 / spread),
-        *(plane * (1.5 * 255 / spread) + 128 for plane in planes[1:]),
-    ]
+    lightness, *chroma = cv2.split(
+        cv2.transform(colour, _LIGHTNESS_AND_CHROMA) if colour.shape[2] == 3 else colour
+    )
+    low, high, _, _ = cv2.minMaxLoc(lightness, known.view(np.uint8))
+    widest = max((cv2.norm(plane, cv2.NORM_INF) for plane in chroma), default=0)
+    gain = 255 / max(high - low, 2 * widest, 1e-4)
+    planes = [(lightness, gain, -low * gain), *((plane, gain, 128) for plane in chroma if widest > 1e-5)]
     if alpha is not None and alpha[known].min() < 1:
-        planes.append(alpha[..., 0] * 255)
-    return [plane * known for plane in planes]
+        planes.append((alpha[..., 0].copy(), 255, 0))
+    for plane, scale, offset in planes:
+        plane *= scale
+        np.add(plane, offset, out=plane, where=known)
+    return [plane for plane, _, _ in planes]
 
 
-def _slopes(lightness: Array, known: Array) -> tuple[list[Array], Array]:
-    """The size of the steps rightwards and downwards, and where both could be measured."""
-    across, down, support = np.zeros((3, *known.shape), np.float32)
+def _slopes(lightness: Array, known: Array) -> tuple[Array, Array, Array]:
+    """The size of the steps rightwards and downwards, and 1 where both could be measured."""
+    across, down, support = (np.zeros(known.shape, np.float32) for _ in range(3))
     support[:-1, :-1] = known[:-1, :-1] & known[1:, :-1] & known[:-1, 1:]
-    across[:, :-1] = cv2.absdiff(lightness[:, 1:], lightness[:, :-1])
-    down[:-1] = cv2.absdiff(lightness[1:], lightness[:-1])
-    return [across * support, down * support], support
+    for steps, beyond in (across, lightness[:-1, 1:]), (down, lightness[1:, :-1]):
+        np.subtract(beyond, lightness[:-1, :-1], out=steps[:-1, :-1])
+        np.abs(steps, out=steps)
+        steps *= support
+    return across, down, support

@@ -1,16 +1,13 @@
 """Heal Selection."""
 
-import numpy as np
-
 from exemplar.catalogue.filters.healing import HEAL
 from exemplar.core.checks import check_image, check_mask
 from exemplar.core.pixels import Array, blend_into, to_float
-from exemplar.core.progress import Progress, stage
-from exemplar.inpainting.atlas import Atlas
-from exemplar.inpainting.compose import compose
-from exemplar.inpainting.pieces import batches, find_pieces
+from exemplar.core.progress import Progress
+from exemplar.inpainting.filling import fill
+from exemplar.inpainting.growing import grown
+from exemplar.inpainting.pieces import find_pieces
 from exemplar.inpainting.sampling import Sampler
-from exemplar.inpainting.synthesis import synthesize
 
 
 @HEAL.checks
@@ -18,15 +15,21 @@ def heal(
     image: Array,
     mask: Array,
     *,
+    source: Array | None = None,
     source_mask: Array | None = None,
+    direction: str = "around",
+    distance: int | None = None,
+    grow: int = 0,
+    quality: str = "balanced",
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Array:
-    """Replace what `mask` selects with texture from around it.
+    """Replace what `mask` (H, W) selects with texture from around it.
 
-    `image` is (H, W) or (H, W, 1 to 4), and the result has its shape and type. `mask` and `source_mask`
-    are (H, W); the fill is copied only from where `source_mask` selects. The energy is Wexler's patch
-    similarity, with Kawai's brightness compensation and preference for nearby sources.
+    `image` is (H, W) or (H, W, 1 to 4), and the result has its shape and type. The fill is copied from
+    the image, or from `source` if that is given, and only where `source_mask` selects in that picture.
+    The energy is that of Nishiyama et al., section 2.3: Wexler's patch similarity, with Kawai's
+    brightness compensation and preference for nearby sources.
 
     >>> image = np.tile(np.uint8([0, 0, 200, 200]), (40, 10))
     >>> mask = np.zeros((40, 40), bool)
@@ -36,30 +39,20 @@ def heal(
     """
     image = check_image(image)
     hole = check_mask(mask, image.shape, may_be_full=False)
-    allowed = None if source_mask is None else check_mask(source_mask, image.shape, "source mask")
-    sampler = Sampler(image, hole.region, allowed)
-    pieces = find_pieces(hole.region, hole.box)
+    if grow:
+        hole = check_mask(grown(hole.values, hole.box, grow), image.shape, "grown mask", may_be_full=False)
+    other = None if source is None else check_image(source, "source")
+    sampled = image if other is None else other
+    allowed = None if source_mask is None else check_mask(source_mask, sampled.shape, "source mask")
 
-    rng = np.random.default_rng(seed)
-    result, missing = image.copy(), hole.region.copy()
-    done, total = 0, sum(piece.area for piece in pieces)
-    for batch in batches(pieces, sampler):
-        area = sum(task.piece.area for task in batch)
-        report = stage(progress, done / total, (done + area) / total)
-        atlas = Atlas(batch, result, missing)
-        fills = compose(atlas, synthesize(atlas, rng, stage(report, 0, 0.8)))
-        for task, fill in zip(batch, fills, strict=True):
-            box, own = task.piece.box.slices, task.piece.own
-            blend_into(result[box], fill, own.astype(np.float32))
-            missing[box] &= ~own
-        done += area
-        report(1)
+    pieces = find_pieces(hole.region, hole.box)
+    sampler = Sampler(image, hole.region, other, allowed, direction, distance)
+    result = fill(image, pieces, sampler, quality, seed, progress)
 
     for piece in pieces:
-        weights = hole.weights(piece.box)
-        partly = piece.own & (weights < 1)
-        if partly.any():
-            mixed = image[piece.box.slices].copy()
-            blend_into(mixed, to_float(result[piece.box.slices]), weights * partly)
-            result[piece.box.slices][partly] = mixed[partly]
+        weights, box = hole.weights(piece.box), piece.box.slices
+        if (feathered := piece.own & (weights < 1)).any():
+            mixed = image[box].copy()
+            blend_into(mixed, to_float(result[box]), weights * feathered)
+            result[box][feathered] = mixed[feathered]
     return result

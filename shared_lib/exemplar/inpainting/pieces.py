@@ -1,5 +1,6 @@
 """Cut a mask into pieces that heal independently, so that cost follows the holes and not the image."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ from exemplar.inpainting.sampling import Sampler, Source
 
 _CELL = 8  # Holes in touching cells of this size are healed as one.
 _SHORTEST_STRETCH = 384
-_BATCH_PIXELS = 1_500_000
+_BATCH_PIXELS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -66,13 +67,14 @@ def _depth(wanted: Array, box: Box, image: Box) -> float:
 
 def _stretches(piece: Piece) -> Iterator[Piece]:
     """A long, thin piece in overlapping stretches, of which no two that touch share a turn."""
-    side, whole = max(_SHORTEST_STRETCH, round(16 * piece.depth)), Box.of(piece.wanted.shape)
-    if max(whole.width, whole.height) < 2 * side:
+    side, whole = max(_SHORTEST_STRETCH, round(10 * piece.depth)), Box.of(piece.wanted.shape)
+    if max(whole.width, whole.height) < 1.5 * side:
         yield piece
         return
-    for row, y in enumerate(range(0, whole.height, side)):
-        for column, x in enumerate(range(0, whole.width, side)):
-            core = bounding_box(piece.wanted[y : y + side, x : x + side]).moved(x, y)
+    height, width = (math.ceil(length / max(round(length / side), 1)) for length in piece.wanted.shape)
+    for row, y in enumerate(range(0, whole.height, height)):
+        for column, x in enumerate(range(0, whole.width, width)):
+            core = bounding_box(piece.wanted[y : y + height, x : x + width]).moved(x, y)
             if core.area:
                 box = core.grown(round(2 * piece.depth) + _CELL) & whole
                 wanted = piece.wanted[box.slices]
@@ -85,7 +87,7 @@ def batches(pieces: list[Piece], sampler: Sampler) -> Iterator[list[Task]]:
     """Pieces that can share one atlas: of one turn, pyramid height and patch size, and not too many."""
     groups = defaultdict(list)
     for piece in pieces:
-        source = sampler.source_for(piece.box, piece.area, piece.depth)
+        source = sampler.source_for(piece.box, piece.wanted, piece.depth)
         groups[piece.turn, source.levels, source.patch_size].append(Task(piece, source))
     for _, tasks in sorted(groups.items()):
         batch: list[Task] = []

@@ -10,61 +10,99 @@ from exemplar.box import Box
 from exemplar.catalogue.filters.healing import automatic_reach
 from exemplar.core.checks import Mask
 from exemplar.core.patches import whole_patches
-from exemplar.core.pixels import Array
+from exemplar.core.pixels import Array, has_alpha, with_channel_axis
 from exemplar.errors import InputError
 
-PATCH_SIZES = (8, 4, 2, 1)
-COARSEST_DEPTH = 8.0  # The pyramid rises until the hole is no deeper than this, in pixels.
-MOSTLY = 0.8  # A coarse pixel is known, or usable, when this much of it is.
+_PATCH_SIZES = (8, 4, 2, 1)  # The small ones serve tiny images and dense dust.
+_COARSEST_DEPTH = 5.0  # The pyramid rises until the hole is no deeper than this, so a patch can span it.
 _ENOUGH_PATCHES = 24
+_LARGEST_SOURCE = 1500  # Of another picture, a small hole searches a middle part of this side.
 
 
 @dataclass(frozen=True)
 class Source:
-    """The `usable` pixels in `box` of `pixels`. `beside` says that this is the hole's own neighbourhood."""
+    """The `usable` pixels in `box` of `pixels`.
+
+    `in_image` says that those are the hole's own picture, and `beside` that the box surrounds the hole.
+    """
 
     pixels: Array
     box: Box
     usable: Array
+    in_image: bool
     beside: bool
-    levels: int
     patch_size: int
+    levels: int
 
 
+@dataclass(frozen=True)
 class Sampler:
-    def __init__(self, image: Array, hole: Array, allowed: Mask | None) -> None:
-        self._image, self._hole, self._allowed = image, hole, allowed
+    """The user's wishes. The `unknown` pixels of `image` are never copied; `other` is copied in its place."""
 
-    def source_for(self, hole: Box, area: int, depth: float) -> Source:
+    image: Array
+    unknown: Array
+    other: Array | None = None
+    allowed: Mask | None = None
+    direction: str = "around"
+    distance: int | None = None
+
+    def source_for(self, hole: Box, wanted: Array, depth: float) -> Source:
         """The nearest surroundings that hold enough whole patches, with the largest patches that fit."""
-        limit = self._allowed.box if self._allowed else Box.of(self._image.shape)
-        for size in PATCH_SIZES:
-            reach = automatic_reach(area, 1)
-            while True:
-                box = hole.grown(reach) & limit
+        pixels, area = self.image if self.other is None else self.other, int(np.count_nonzero(wanted))
+        limit, reach = self.allowed.box if self.allowed else Box.of(pixels.shape), automatic_reach(area)
+        if self.other is not None:
+            centre = Box(limit.x + limit.width // 2, limit.y + limit.height // 2, 1, 1)
+            hole, reach = centre, max(2 * reach, _LARGEST_SOURCE // 2)
+        else:
+            limit &= self._permitted(hole)
+            reach = self.distance or reach
+        for size in _PATCH_SIZES if limit.area else ():
+            box, growth = Box(0, 0, 0, 0), reach
+            while box != limit:
+                box, growth = hole.grown(growth) & limit, 2 * growth
                 if box.area:
-                    usable = self._usable(box)
-                    count = np.count_nonzero(corners_with_rim(usable, size))
-                    if count >= (
+                    usable = self._usable(pixels, box, hole, wanted)
+                    least = (
                         max(_ENOUGH_PATCHES, area // 4)
                         if box != limit
                         else _ENOUGH_PATCHES
                         if size > 1
                         else 1
-                    ):
-                        beside = self._allowed is None
-                        return Source(self._image, box, usable, beside, _levels(usable, size, depth), size)
-                if box == limit:
-                    break
-                reach *= 2
+                    )
+                    if np.count_nonzero(corners_with_rim(usable, size)) >= least:
+                        in_image, levels = self.other is None, _levels(usable, size, depth)
+                        return Source(
+                            pixels, box, usable, in_image, in_image and not self.allowed, size, levels
+                        )
         raise InputError(
-            "There is nothing to copy from: the source lies wholly in the selection. Choose another."
+            "There is nothing to copy from: the place to sample is selected, empty or outside the picture. "
+            "Choose another source, direction or distance."
         )
 
-    def _usable(self, box: Box) -> Array:
-        usable = ~self._hole[box.slices]
-        if self._allowed:
-            usable &= self._allowed.region[box.slices]
+    def _permitted(self, hole: Box) -> Box:
+        far = self.distance or max(self.image.shape)
+        band = min(
+            far, _PATCH_SIZES[0] + 2
+        )  # A patch over the hole's edge must find its like in line with it.
+        return hole.grown(
+            band if self.direction == "above-below" else far, band if self.direction == "sides" else far
+        )
+
+    def _usable(self, pixels: Array, box: Box, hole: Box, wanted: Array) -> Array:
+        part = with_channel_axis(pixels[box.slices])
+        if self.other is None:
+            usable = ~self.unknown[box.slices]
+        else:
+            usable = part[..., -1] > 0 if has_alpha(part) else np.ones(part.shape[:2], bool)
+        if self.allowed:
+            usable &= self.allowed.region[box.slices]
+        if part.dtype.kind == "f" and not (finite := np.isfinite(part)).all():
+            usable &= finite.all(axis=2)
+        if self.distance and self.other is None:
+            both = box | hole
+            outside = np.ones((both.height, both.width), np.uint8)
+            outside[hole.inside(both).slices] = ~wanted
+            usable &= cv2.distanceTransform(outside, cv2.DIST_L2, 5)[box.inside(both).slices] <= self.distance
         return usable
 
 
@@ -79,7 +117,7 @@ def corners_with_rim(usable: Array, size: int) -> Array:
 
 def _levels(usable: Array, size: int, depth: float) -> int:
     """How many times to halve: until the hole is shallow, or the source would run out of patches."""
-    for levels in range(math.ceil(math.log2(max(depth / COARSEST_DEPTH, 1))), 0, -1):
+    for levels in range(math.ceil(math.log2(max(depth / _COARSEST_DEPTH, 1))), 0, -1):
         rows, columns = (side >> levels for side in usable.shape)
         if min(rows, columns) > size:
             whole = usable[: rows << levels, : columns << levels].view(np.uint8) * np.uint8(255)

@@ -88,7 +88,7 @@ class Layer(Drawable):
         curve = "'" if "NON_LINEAR" in image.precision.name else ""
         model = "".join(letter + curve for letter in ("RGB" if "RGB" in kind.name else "Y"))
         super().__init__(image, name, width, height, model + "A" * ("A_" in kind.name))
-        self.mode, self.lock_alpha = LayerMode.NORMAL, False
+        self.mode, self.lock_alpha, self.lock_position = LayerMode.NORMAL, False, False
         self.composite_space = self.blend_space = LayerColorSpace.AUTO
         self.mask: Channel | None = None
 

@@ -1,7 +1,28 @@
 """Heal Selection and the entries built on it."""
 
+from dataclasses import replace
+
+from exemplar.box import Box
 from exemplar.catalogue.model import Filter, Input
-from exemplar.catalogue.options import SEED
+from exemplar.catalogue.options import SEED, Choice, Drawable, Number, Toggle
+
+_IMAGE = Input("image", "image", "The picture to mend.")
+_QUALITY = Choice(
+    "quality",
+    "Quality",
+    "How long to search for pieces that fit.",
+    "balanced",
+    choices={"fast": "Fast", "balanced": "Balanced", "best": "Best"},
+)
+_GROW = Number(
+    "grow",
+    "Grow",
+    "Also replace this much around the selection, to swallow a halo.",
+    0,
+    low=0,
+    high=100,
+    unit="px",
+)
 
 HEAL = Filter(
     "heal",
@@ -9,16 +30,108 @@ HEAL = Filter(
     "Remove what is selected, and fill the place with texture from around it.",
     "exemplar.inpainting.heal:heal",
     inputs=(
-        Input("image", "image", "The picture to mend."),
+        _IMAGE,
         Input("mask", "mask", "White where the picture is to be replaced; grey blends."),
-        Input("source_mask", "mask", "White where the fill may be copied from.", required=False),
+        Input("source", "image", "Another picture to copy from.", required=False),
+        Input(
+            "source_mask", "mask", "White where the picture, or the source, may be copied.", required=False
+        ),
     ),
-    options=(SEED,),
+    options=(
+        _GROW,
+        _QUALITY,
+        SEED,
+        Toggle(
+            "new_layer",
+            "Fill on a new layer",
+            "Heal what the image shows, and leave its layers as they are.",
+            False,
+            only="gimp",
+        ),
+        Choice(
+            "direction",
+            "Sample from",
+            "Which side of the selection to copy from.",
+            "around",
+            choices={"around": "All around", "sides": "Left and right", "above-below": "Above and below"},
+            advanced=True,
+        ),
+        Number(
+            "distance",
+            "Distance",
+            "Copy only from this close to the selection.",
+            None,
+            low=1,
+            high=10_000,
+            unit="px",
+            advanced=True,
+        ),
+        Toggle(
+            "use_source",
+            "Use a source",
+            "Copy only from the source chosen below.",
+            False,
+            only="gimp",
+            advanced=True,
+        ),
+        Drawable(
+            "source",
+            "Source",
+            "A layer to copy from, or a channel or layer mask that marks where to copy from.",
+            advanced=True,
+            needs=("use_source", True),
+        ),
+    ),
 )
 
-FILTERS = (HEAL,)
+HEAL_TRANSPARENCY = Filter(
+    "heal-transparency",
+    "Heal Transparency",
+    "Fill the transparent parts of a layer, such as the corners of a rotated photo.",
+    "exemplar.inpainting.outward:heal_transparency",
+    inputs=(_IMAGE, Input("mask", "mask", "White where transparency is to be filled.", required=False)),
+    options=(
+        replace(_GROW, help="Also replace this much of the edge, to swallow a fringe.", default=1),
+        _QUALITY,
+        SEED,
+    ),
+)
+
+EXTEND_CANVAS = Filter(
+    "extend-canvas",
+    "Extend Canvas",
+    "Make the picture larger, and continue it into the new border.",
+    "exemplar.inpainting.outward:extend_canvas",
+    inputs=(replace(_IMAGE, help="The picture to extend."),),
+    options=(
+        *(
+            Number(
+                side,
+                side.title(),
+                f"How much to add at the {side}. With all four at 0, a tenth is added all round.",
+                0,
+                low=0,
+                high=20_000,
+                unit="px",
+            )
+            for side in ("left", "right", "top", "bottom")
+        ),
+        _QUALITY,
+        SEED,
+    ),
+)
+
+FILTERS = (HEAL, HEAL_TRANSPARENCY, EXTEND_CANVAS)
 
 
-def automatic_reach(width: int, height: int) -> int:
-    """How far around a hole of this size healing looks for texture, in pixels."""
-    return 32 + round(0.75 * (width * height) ** 0.5)
+# The plug-in needs these two as well, to know what to read and where to put the result.
+def automatic_reach(area: int) -> int:
+    """How far around a hole of this many pixels healing looks for texture."""
+    return round(min(16 + area**0.5, 32) + 0.75 * area**0.5)
+
+
+def extended(picture: Box, left: int, right: int, top: int, bottom: int) -> Box:
+    """The picture's box with its new border."""
+    if not (left or right or top or bottom):
+        return picture.grown(max(min(picture.width, picture.height) // 10, 1))
+    return Box.between(picture.x - left, picture.y - top, picture.right + right, picture.bottom + bottom)

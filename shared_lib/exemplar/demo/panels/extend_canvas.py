@@ -1,0 +1,7 @@
+from exemplar.demo.samples import CREDITS, Panel, photo
+from exemplar.inpainting.outward import extend_canvas
+
+
+def panel() -> Panel:
+    image = photo("camera.png")[52:452, 30:512]
+    return Panel(image, extend_canvas(image, right=118), CREDITS["camera.png"])

@@ -1,0 +1,76 @@
+"""Healing where there was no picture: transparent parts, and a new border."""
+
+import numpy as np
+
+from exemplar.box import Box
+from exemplar.catalogue.filters.healing import EXTEND_CANVAS, HEAL_TRANSPARENCY, extended
+from exemplar.core.checks import bounding_box, check_image, check_mask
+from exemplar.core.pixels import Array, blend_into, has_alpha, premultiply, to_float, white_of
+from exemplar.core.progress import Progress
+from exemplar.errors import InputError, check_size
+from exemplar.inpainting.filling import fill
+from exemplar.inpainting.growing import grown
+from exemplar.inpainting.heal import heal
+from exemplar.inpainting.pieces import find_pieces
+from exemplar.inpainting.sampling import Sampler
+
+
+@HEAL_TRANSPARENCY.checks
+def heal_transparency(
+    image: Array,
+    mask: Array | None = None,
+    *,
+    grow: int = 1,
+    quality: str = "balanced",
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Array:
+    """Make `image` opaque, everywhere or within `mask`, by healing behind what it shows."""
+    image = check_image(image)
+    within = None if mask is None else check_mask(mask, image.shape)
+    if not has_alpha(image):
+        raise InputError("The image has no transparency to fill. Use Heal Selection instead.")
+    alpha = np.nan_to_num(image[..., -1])
+    empty, unknown = alpha <= 0, alpha < white_of(image.dtype)
+    if grow and empty.any():
+        empty = grown(empty, bounding_box(empty), grow)
+        unknown |= empty
+    if unknown.all():
+        raise InputError("The image has no fully opaque part to copy from. Lower Grow, or raise its opacity.")
+    hole = unknown if within is None else unknown & within.region
+    if not hole.any():
+        raise InputError("There is no transparency to fill there. Use Heal Selection instead.")
+
+    pieces = find_pieces(hole, bounding_box(hole))
+    behind = fill(image, pieces, Sampler(image, unknown), quality, seed, progress)
+    result = image.copy()
+    for piece in pieces:
+        box = piece.box.slices
+        front = premultiply(to_float(image[box])) * ~empty[box][..., None]
+        opaque = front + (1 - front[..., -1:]) * to_float(behind[box])
+        opaque[..., -1] = 1
+        blend_into(result[box], opaque, piece.own * (within.weights(piece.box) if within else np.float32(1)))
+    return result
+
+
+@EXTEND_CANVAS.checks
+def extend_canvas(
+    image: Array,
+    *,
+    left: int = 0,
+    right: int = 0,
+    top: int = 0,
+    bottom: int = 0,
+    quality: str = "balanced",
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Array:
+    """`image` with a healed border of so many pixels on each side."""
+    image = check_image(image)
+    whole = extended(Box.of(image.shape), left, right, top, bottom)
+    check_size(whole.width, whole.height, "extended image")
+    middle = Box.of(image.shape).inside(whole).slices
+    canvas = np.zeros((whole.height, whole.width, *image.shape[2:]), image.dtype)
+    border = np.ones(canvas.shape[:2], bool)
+    canvas[middle], border[middle] = image, False
+    return heal(canvas, border, quality=quality, seed=seed, progress=progress)

@@ -1,0 +1,79 @@
+"""The options of Heal Selection, and the two entries built on it."""
+
+import numpy as np
+import pytest
+from gi.repository import Gimp
+
+import scene
+from pictures import disc, stripes
+
+CLEAN, HOLE = stripes((80, 96)), disc((80, 96), (40, 48), 12)
+STAINED = np.where(HOLE[..., None], np.uint8([255, 0, 0]), CLEAN)
+
+
+def error(pixels, expected):
+    return np.abs(pixels.astype(int) - expected).max()
+
+
+def test_the_fill_can_go_on_a_new_layer_and_sample_what_is_visible():
+    image, bottom = scene.open_image(CLEAN)
+    stain = scene.add_layer(image, np.dstack([STAINED, HOLE * np.uint8(255)]), parent=scene.add_group(image))
+    stain.set_lock_content(True)
+    scene.select(image, HOLE)
+    scene.run("heal", image, stain, new_layer=True)
+    assert error(scene.visible(image), CLEAN) <= 2
+    assert image.get_layers()[0].get_name() == "Healed"
+    assert (scene.read(image.get_layers()[0])[..., 3] > 0).sum() == HOLE.sum()
+    assert np.array_equal(scene.read(bottom), CLEAN)
+
+
+def test_grow_reaches_beyond_the_selection():
+    image, layer = scene.open_image(STAINED)
+    scene.select(image, disc((80, 96), (40, 48), 9))
+    scene.run("heal", image, layer, grow=5)
+    assert error(scene.read(layer), CLEAN) <= 2
+
+
+def test_a_layer_of_another_image_is_the_source():
+    image, layer = scene.open_image(np.full((80, 96, 3), 0.5, np.float32))
+    _, source = scene.open_image(CLEAN[..., :1].copy())
+    scene.select(image, HOLE)
+    with pytest.raises(scene.Refused, match="No source is chosen"):
+        scene.run("heal", image, layer, use_source=True)
+    scene.run("heal", image, layer, use_source=True, source=source)
+    assert scene.read(layer)[HOLE].std() > 0.2
+
+
+def test_a_channel_marks_where_to_copy_from():
+    pixels = np.full((80, 400, 3), 128, np.uint8)
+    pixels[:, 320:] = CLEAN[:, :80]
+    image, layer = scene.open_image(pixels)
+    image.select_rectangle(Gimp.ChannelOps.REPLACE, 320, 0, 80, 80)
+    channel = Gimp.Selection.save(image)
+    image.select_rectangle(Gimp.ChannelOps.REPLACE, 20, 20, 30, 30)
+    scene.run("heal", image, layer, use_source=True, source=channel)
+    assert scene.read(layer)[20:50, 20:50].std() > 40
+
+
+def test_transparency_is_filled_within_the_selection_or_everywhere():
+    corners = disc((80, 96), (0, 0), 20) | disc((80, 96), (80, 96), 20)
+    image, layer = scene.open_image(
+        np.dstack([CLEAN, np.full((80, 96), 255, np.uint8)]) * ~corners[..., None]
+    )
+    image.select_rectangle(Gimp.ChannelOps.REPLACE, 0, 0, 40, 40)
+    scene.run("heal-transparency", image, layer)
+    assert scene.read(layer)[[0, -1], [0, -1], 3].tolist() == [255, 0]
+    Gimp.Selection.none(image)
+    scene.run("heal-transparency", image, layer)
+    assert error(scene.read(layer)[..., :3], CLEAN) <= 3 and scene.read(layer)[..., 3].min() == 255
+    with pytest.raises(scene.Refused, match="no transparency"):
+        scene.run("heal-transparency", image, layer)
+
+
+def test_the_canvas_grows_and_other_layers_stay_in_place_on_the_picture():
+    image, layer = scene.open_image(CLEAN)
+    sticker = scene.add_layer(image, CLEAN[:8, :8].copy(), at=(8, 8))
+    scene.run("extend-canvas", image, layer, left=16, bottom=10)
+    assert (image.get_width(), image.get_height()) == (112, 90)
+    assert (layer.get_offsets()[1:], sticker.get_offsets()[1:]) == ((0, 0), (24, 8))
+    assert error(scene.read(layer), stripes((90, 112))) <= 3
