@@ -115,3 +115,29 @@ def test_pixels_in_another_profile_are_not_converted():
     scene.run("heal", image, layer)
     assert np.abs(scene.read(layer).astype(int) - clean).max() <= 2
     assert np.array_equal(scene.read(layer)[~hole], clean[~hole])
+
+
+@pytest.mark.beyond_stubs
+def test_a_floating_selection_heals_and_keeps_floating():
+    clean, pixels, _ = stained_stripes()
+    image, layer = scene.open_image(pixels)
+    Gimp.edit_copy([layer])
+    [floating] = Gimp.edit_paste(layer, False)
+    image.select_rectangle(Gimp.ChannelOps.REPLACE, 36, 28, 25, 25)
+    scene.run("heal", image, floating)
+    assert np.abs(scene.read(floating)[..., :3].astype(int) - clean).max() <= 2
+    assert image.get_floating_sel() == floating and image.get_selected_layers() == [floating]
+    assert Gimp.Selection.bounds(image)[1:] == (True, 36, 28, 61, 53) and not image.get_channels()
+    assert np.array_equal(scene.read(layer), pixels)
+
+
+@pytest.mark.beyond_stubs
+def test_the_context_and_the_edited_mask_are_left_as_found():
+    _, pixels, hole = stained_stripes()
+    image, layer = scene.open_image(pixels)
+    scene.select(image, hole)
+    layer.add_mask(layer.create_mask(Gimp.AddMaskType.WHITE))
+    Gimp.context_set_feather(True)
+    scene.run("heal", image, layer.get_mask())
+    assert image.get_selected_drawables() == [layer.get_mask()] and Gimp.context_get_feather()
+    Gimp.context_set_feather(False)

@@ -6,6 +6,7 @@ import sys
 import numpy as np
 import pytest
 from gi.repository import Gimp
+from PIL import Image
 
 import scene
 from pictures import as_type, disc, grain
@@ -114,3 +115,20 @@ def test_failing_worker(image, layer, pointer, tmp_path, behaviour, words):
     worker.chmod(0o755)
     pointer.write_text(json.dumps({"native": str(worker)}))
     refuses(words, image, layer)
+
+
+@pytest.mark.beyond_stubs
+def test_vector_and_link_layers(image, tmp_path):
+    if not hasattr(Gimp, "VectorLayer"):
+        assert Gimp.MINOR_VERSION == 0
+        return
+    Image.fromarray(PIXELS).save(tmp_path / "linked.png")
+    vector = Gimp.VectorLayer.new(image, scene.add_path(image, [(2, 2), (58, 9), (30, 58)], closed=True))
+    for kind, layer in (
+        ("vector", vector),
+        ("link", Gimp.LinkLayer.new(image, scene.file(tmp_path / "linked.png"))),
+    ):
+        image.insert_layer(layer, None, 0)
+        refuses(f"is a {kind} layer", image, layer)
+        layer.rasterize()
+        scene.run("heal", image, layer)

@@ -1,5 +1,6 @@
 """Write image files whole or not at all, and say what their format cannot hold."""
 
+import io
 import os
 import secrets
 from dataclasses import dataclass, field, replace
@@ -108,4 +109,6 @@ def _encode(stream: IO[bytes], document: Document, kind: _Format) -> None:
     else:
         facts: dict[str, Any] = {"icc_profile": document.profile, "dpi": document.dpi}
         image = Image.fromarray(pixels[..., 0] if pixels.shape[2:] == (1,) else pixels)
-        image.save(stream, kind.name, **kind.settings, **{name: fact for name, fact in facts.items() if fact})
+        data = io.BytesIO()  # Given a real file, Pillow's JPEG writer overlooks a full disk.
+        image.save(data, kind.name, **kind.settings, **{name: fact for name, fact in facts.items() if fact})
+        stream.write(data.getbuffer())

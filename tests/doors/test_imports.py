@@ -1,0 +1,57 @@
+"""Imports point one way: doors, then methods, then core, then the parts that need no numpy."""
+
+import ast
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+PLAIN = {"box", "catalogue", "client", "errors", "protocol", "__init__", "__version__"}
+METHODS = {"cloning", "cooccurrence", "inpainting", "painterly", "quilting", "strokes"}
+MAY_IMPORT = {
+    **dict.fromkeys(PLAIN, PLAIN),
+    "installing": PLAIN,
+    "core": PLAIN - {"catalogue"},
+    **dict.fromkeys([*METHODS, "files"], PLAIN | {"core"}),
+    "tiling": PLAIN | {"core", "quilting", "cooccurrence"},
+    **dict.fromkeys(["worker", "demo"], PLAIN | METHODS | {"core", "files", "tiling"}),
+    "cli": PLAIN | {"core", "files", "installing"},
+    "__main__": {"cli"},
+}
+
+
+def imported(file):
+    """Dotted names, wherever in the file they are imported, but for the type checker's sake."""
+    tree = ast.parse(file.read_text("utf-8"))
+    tree.body = [
+        node for node in tree.body if "TYPE_CHECKING" not in ast.dump(getattr(node, "test", ast.Pass()))
+    ]
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+@pytest.mark.parametrize("part", MAY_IMPORT)
+def test_the_library(part):
+    for file in (ROOT / "shared_lib/exemplar").rglob("*.py"):
+        home = file.relative_to(ROOT / "shared_lib/exemplar").parts[0].removesuffix(".py")
+        assert home in MAY_IMPORT
+        for top, *rest in imported(file) if home == part else ():
+            assert top != "gi", file
+            if top == "exemplar":
+                assert not rest or rest[0] in MAY_IMPORT[part] | {part}, (file, rest)
+            elif part in PLAIN | {"installing"}:
+                assert top in sys.stdlib_module_names, (file, top)
+
+
+def test_the_plug_in_needs_only_gi_and_the_standard_library():
+    for file in (ROOT / "plugins").rglob("*.py"):
+        for top, *rest in imported(file):
+            assert (
+                rest[0] in PLAIN
+                if top == "exemplar"
+                else top in {"gi", "exemplar_gimp", *sys.stdlib_module_names}
+            ), file

@@ -1,0 +1,217 @@
+"""The installer's logic on every platform, with its child programs simulated."""
+
+import json
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+from exemplar.installing import doctor, plugin, record, shell
+from exemplar.installing.environment import Environment
+from exemplar.installing.install import install, uninstall
+from exemplar.installing.machine import Machine
+from exemplar.installing.shell import InstallError
+
+PROFILES = {
+    "linux": ".config/GIMP",
+    "win32": "AppData/Roaming/GIMP",
+    "darwin": "Library/Application Support/GIMP",
+}
+
+
+class Programs:
+    """Stands in for venv, pip, gimp and flatpak. A command with a word in `failures` fails with its text."""
+
+    def __init__(self):
+        self.commands, self.failures, self.gimp = [], {}, "3.0.4"
+
+    def __call__(self, command, timeout=None):
+        self.commands.append(command := [str(word) for word in command])
+        for word, text in self.failures.items():
+            if word in command:
+                return False, text
+        if "venv" in command:
+            for name in "bin/python", "bin/exemplar", "Scripts/python.exe", "Scripts/exemplar.exe":
+                touch(Path(command[-1], name))
+        if "list" in command:
+            return True, "org.inkscape.Inkscape\t1.4\norg.gimp.GIMP\t3.2.6"
+        return True, f"GNU Image Manipulation Program version {self.gimp}"
+
+
+def touch(path):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.touch(0o755)
+
+
+def contents(folder):
+    return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
+
+
+@pytest.fixture
+def programs(monkeypatch):
+    def prove(environment):
+        if not environment.python.exists():
+            raise InstallError("Exemplar's Python cannot start")
+
+    monkeypatch.setattr(shell, "run", programs := Programs())
+    monkeypatch.setattr(Environment, "prove", prove)
+    return programs
+
+
+@pytest.fixture
+def home(tmp_path, programs):
+    (tmp_path / "Zoë O'Neil").mkdir()
+    return tmp_path / "Zoë O'Neil"
+
+
+def machine(home, platform="linux", profiles=("3.0",), programs=(), **variables):
+    for version in profiles:
+        (home / PROFILES[platform] / version).mkdir(parents=True, exist_ok=True)
+    for name in programs:
+        touch(home.parent / "bin" / name)
+    return Machine(platform, home, {"PATH": str(home.parent / "bin"), **variables})
+
+
+@pytest.mark.parametrize("platform", PROFILES)
+def test_install_again_and_uninstall_exactly(home, platform):
+    here = machine(home, platform, ("2.10", "3.0", "3.2"))
+    touch(home / PROFILES[platform] / "3.2/plug-ins/theirs/theirs.py")
+    before = contents(home)
+    first, second = install(here), install(here)
+    assert [folder.parents[1].name for folder in second.plugins] == ["3.0", "3.2"]
+    assert not first.environments["native"].exists() and second.command.exists()
+    assert plugin.pythons_of(second.plugins[1])["native"].name == (
+        "python.exe" if platform == "win32" else "python"
+    )
+    assert all(good for good, _ in doctor.examine(here))
+    uninstall(here)
+    assert contents(home) == before
+
+
+def test_the_profile_variables_are_honoured(home):
+    assert machine(home, GIMP3_DIRECTORY="mine").find_gimps().profiles == [home / "mine"]
+    (home / "xdg/GIMP/3.2").mkdir(parents=True)
+    assert machine(home, XDG_CONFIG_HOME=str(home / "xdg")).find_gimps().profiles == [home / "xdg/GIMP/3.2"]
+
+
+def test_without_gimp_3_the_command_line_is_still_set_up(home, programs, capsys):
+    programs.gimp = "2.10.34"
+    installed = install(machine(home, profiles=["2.10"], programs=["gimp"]))
+    assert installed.plugins == [] and installed.command.exists()
+    assert "GIMP 2.10 is not supported. GIMP 3 is at https://www.gimp.org" in capsys.readouterr().out
+
+
+def test_a_profile_is_created_only_if_gimp_has_nothing_to_migrate(home):
+    assert machine(home, profiles=[], programs=["gimp"]).find_gimps().profiles == [home / ".config/GIMP/3.0"]
+    gimps = machine(home, profiles=["2.10"]).find_gimps()
+    assert gimps.profiles == [] and "Start it once" in gimps.advice[0]
+
+
+def test_windows_gimp_is_found_before_its_first_start(home):
+    touch(home / "AppData/Local/Programs/GIMP 3/bin/gimp-3.2.exe")
+    assert machine(home, "win32", []).find_gimps().profiles == [home / "AppData/Roaming/GIMP/3.2"]
+
+
+def test_flatpak_gets_an_environment_built_inside_it(home, programs):
+    installed = install(machine(home, profiles=["3.2"], programs=["flatpak"]))
+    inside = [command[2:] for command in programs.commands if command[1] == "run"]
+    assert inside[0][:5] == ["--command=python3", "org.gimp.GIMP", "-m", "venv", "--without-pip"]
+    assert "ensurepip" in inside[1] and "pip" in inside[2]
+    assert home / ".var/app/org.gimp.GIMP" in plugin.pythons_of(installed.plugins[0])["flatpak"].parents
+
+
+def test_snap_and_appimage_pythons_are_explained(home):
+    (home / "snap/gimp").mkdir(parents=True)
+    assert "Use the Flatpak" in machine(home).find_gimps().advice[0]
+    with pytest.raises(InstallError, match="AppImage"):
+        install(machine(home, APPDIR=sys.prefix))
+
+
+@pytest.mark.parametrize(
+    ("word", "output", "remedy"),
+    [
+        ("ensurepip", "No module named ensurepip", "apt install python3-venv"),
+        ("venv", "No module named venv", "apt install python3-venv"),
+        ("pip", "Retrying after NewConnectionError", "Connect to the network"),
+        ("pip", "OSError: No space left on device", "disk is full"),
+        ("pip", "ERROR: something new", "something new"),
+    ],
+)
+def test_a_failed_upgrade_leaves_the_old_install(home, programs, word, output, remedy):
+    install(here := machine(home))
+    before = contents(home)
+    programs.failures[word] = output
+    with pytest.raises(InstallError, match=remedy):
+        install(here)
+    assert contents(home) == before
+
+
+def test_a_failure_at_the_last_step_is_taken_back(home, monkeypatch):
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    install(here := machine(home, profiles=["3.0", "3.2"]))
+    before = contents(home)
+    monkeypatch.setattr(record, "save", full)
+    with pytest.raises(OSError, match="No space"):
+        install(here)
+    assert contents(home) == before
+
+
+def test_another_program_s_command_is_left_alone(home):
+    touch(home / ".local/bin/exemplar")
+    here = machine(home)
+    assert install(here).command is None
+    uninstall(here)
+    assert (home / ".local/bin/exemplar").exists()
+
+
+def test_the_copy_that_a_gimp_upgrade_made_is_uninstalled_too(home):
+    install(here := machine(home))
+    shutil.copytree(home / ".config/GIMP/3.0", home / ".config/GIMP/3.2")
+    uninstall(here)
+    assert not list(home.rglob("gimp-exemplar*"))
+
+
+@pytest.mark.parametrize(
+    ("damage", "words"),
+    [
+        (lambda done: shutil.rmtree(done.environments["native"]), "cannot start"),
+        (lambda done: shutil.rmtree(done.plugins[0]), "no plug-in"),
+        (lambda done: (done.plugins[0] / "exemplar_gimp/dialog.py").unlink(), "lacks exemplar_gimp"),
+        (lambda done: (done.plugins[0] / "gimp-exemplar.py").chmod(0o644), "not executable"),
+        (lambda done: (done.plugins[0] / "pythons.json").write_text("{"), "does not point"),
+    ],
+)
+def test_the_doctor_names_the_damage_and_installing_mends_it(home, damage, words):
+    damage(install(here := machine(home)))
+    [problem] = [text for good, text in doctor.examine(here) if not good]
+    assert words in problem
+    install(here)
+    assert all(good for good, _ in doctor.examine(here))
+
+
+def test_a_record_of_format_1_opens_whole(tmp_path):
+    stored = {
+        "format": 1,
+        "version": "1.0.0",
+        "environments": {"native": "/d/env-1"},
+        "plugins": ["/p/gimp-exemplar"],
+        "command": "/b/exemplar",
+        "folders": ["/d"],
+        "demo": True,
+    }
+    (tmp_path / "install.json").write_text(json.dumps(stored))
+    assert record.load(tmp_path) == record.Record(
+        "1.0.0",
+        {"native": Path("/d/env-1")},
+        [Path("/p/gimp-exemplar")],
+        Path("/b/exemplar"),
+        [Path("/d")],
+        True,
+    )
+    for text, words in ('{"format": 2}', "newer"), ("[", "damaged"):
+        (tmp_path / "install.json").write_text(text)
+        with pytest.raises(InstallError, match=words):
+            record.load(tmp_path)
