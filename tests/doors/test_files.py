@@ -117,7 +117,7 @@ def test_deep_tiff(tmp_path, dtype, form):
     elif form == "planar":
         tifffile.imwrite(path, np.moveaxis(pixels, 2, 0), photometric="rgb", planarconfig="separate")
     else:
-        tifffile.imwrite(path, pixels, byteorder=">")
+        tifffile.imwrite(path, pixels, photometric="rgb", byteorder=">")
     found = read_image(path).pixels
     assert found.dtype == dtype and np.allclose(found, pixels, rtol=2e-3 * (form == "premultiplied"))
 

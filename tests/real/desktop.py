@@ -1,6 +1,7 @@
 """The keyboard, the mouse and the screen of the GIMP that these tests run in."""
 
 import os
+import struct
 import subprocess
 import time
 from pathlib import Path
@@ -37,13 +38,31 @@ def press(*keys):
     xdotool("key", "--delay", 250, *keys)
 
 
-def screenshot(name):
-    """Saved only if SCREENSHOTS names a folder."""
+def screenshot(name, window=None):
+    """Of the screen or a window. Saved only if SCREENSHOTS names a folder."""
     picture = ImageGrab.grab(xdisplay=os.environ["DISPLAY"])
+    if window:
+        header = subprocess.run(
+            ["xwd", "-silent", "-nobdrs", "-id", window], capture_output=True, check=True
+        ).stdout
+        width, height, x, y = struct.unpack_from(">IIii", header, 80)
+        picture = picture.crop((x, y, x + width, y + height))
     if folder := os.environ.get("SCREENSHOTS"):
         Path(folder).mkdir(exist_ok=True)
         picture.save(Path(folder) / f"{name}.png")
     return picture
+
+
+def wait_until_idle(process):
+    def ticks():
+        return Path(f"/proc/{process}/stat").read_text().split()[13:15]
+
+    def rests():
+        before = ticks()
+        time.sleep(1)
+        return ticks() == before
+
+    wait_for(rests, "the preview")
 
 
 def _processes(pattern, folder):

@@ -16,7 +16,7 @@ sys.path += [str(Path(__file__).parent), str(Path(__file__).parents[1] / "gimp")
 import desktop
 import scene
 from exemplar.catalogue import FILTERS
-from pictures import disc, photo
+from pictures import as_type, disc, grain, photo, with_channels
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -39,6 +39,8 @@ def show():
         desktop.xdotool("windowsize", desktop.focus("GIMP$"), 1380, 940)
 
     yield show
+    for process in desktop.plugins():  # Left by a failed test.
+        os.kill(process, signal.SIGKILL)
     for display in displays:
         display.delete()
 
@@ -52,21 +54,104 @@ def pick(name):
     return desktop.focus(f"^{FILTERS[name].label}")
 
 
-def test_heal_from_the_menu_and_undo(show):
-    pixels = photo("chelsea.png")
-    image, layer = scene.open_image(pixels)
-    scene.select(image, disc(pixels.shape, (230, 110), 30))
-    show(image)
-    pick("heal")
-    time.sleep(3)
-    desktop.screenshot("heal")
-    desktop.press("alt+o")
-    desktop.wait_for(lambda: not desktop.workers(), "the worker to end")
-    assert not np.array_equal(scene.read(layer), pixels)
+def state(image):
+    """All that one Undo must bring back."""
+    layers = [
+        each
+        for layer in image.get_layers()
+        for each in (layer.get_children() if layer.is_group() else [layer])
+    ]
+    stack = [
+        (layer.get_name(), layer.get_visible(), layer.get_offsets()[1:], scene.read(layer).tobytes())
+        for layer in layers
+    ]
+    return stack, scene.read(image.get_selection()).tobytes(), image.get_channels()
+
+
+def undo(image):
     desktop.focus("GIMP$")
     desktop.press("ctrl+z")
-    desktop.wait_for(lambda: not image.is_dirty(), "undo")
-    assert np.array_equal(scene.read(layer), pixels)
+    desktop.wait_for(lambda: not image.is_dirty(), "undo", 20)
+
+
+def prepared(name):
+    """An image on which this filter's defaults have something to do."""
+    cat, cup = photo("chelsea.png"), photo("coffee.png")[50:350, 80:531].copy()
+    spot = disc(cat.shape, (230, 110), 30)
+    if name == "heal-transparency":
+        return scene.open_image(np.dstack([cat, ~spot * np.uint8(255)]))[0]
+    image, _ = scene.open_image(cup if name in ("analogy", "paint") else cat)
+    if name == "analogy":
+        scene.add_layer(image, cup // 64 * 85, name="after")
+    if name in ("analogy", "paint"):
+        scene.add_layer(image, cat, name="cat")
+    if name == "clone":
+        scene.add_layer(image, np.dstack([cup, disc(cat.shape, (90, 210), 70) * np.uint8(255)]), at=(30, 100))
+    if name == "stroke":
+        scene.add_path(image, [(40, 250), (150, 60), (300, 240), (420, 70)])
+    if name in ("heal", "repair"):
+        scene.select(image, spot)
+    return image
+
+
+@pytest.mark.parametrize("name", FILTERS)
+def test_each_dialog_previews_delivers_and_undoes(name, show):
+    image = prepared(name)
+    before, twin = state(image), image.duplicate()
+    show(image)
+    dialog = pick(name)
+    desktop.wait_until_idle(*desktop.workers())
+    after = desktop.screenshot(name, dialog)
+    desktop.press("alt+b", "alt+m")
+    desktop.screenshot(f"{name}-before", dialog)
+    assert np.asarray(after)[40:400, 30:500].std() > 20, "the preview shows no picture"
+    desktop.press("alt+o")
+    desktop.wait_for(lambda: not desktop.plugins(), "the plug-in to end")
+    assert not desktop.workers()
+
+    delivered = Gimp.get_images()[0]
+    if delivered != twin:  # The result is an image of its own.
+        scene.run(name, twin, *twin.get_selected_layers())
+        assert np.array_equal(scene.visible(delivered), scene.visible(Gimp.get_images()[0]))
+    else:
+        assert state(image) != before
+        scene.run(name, twin, *twin.get_selected_layers())
+        assert np.array_equal(scene.visible(image), scene.visible(twin))
+        undo(image)
+    assert state(image) == before
+
+
+@pytest.mark.parametrize(("dtype", "channels"), [("uint8", 2), ("uint16", 3), ("float32", 4), ("float32", 1)])
+def test_one_undo_restores_an_offset_layer_in_a_group(dtype, channels, show):
+    pixels = as_type(
+        with_channels(photo("chelsea.png") / 255 * 0.9 + grain((300, 451)) / 100, channels), dtype
+    )
+    image = scene.new_image(pixels, size=(400, 320))
+    layer = scene.add_layer(image, pixels, at=(-30, 40), parent=scene.add_group(image))
+    image.select_ellipse(Gimp.ChannelOps.REPLACE, -20, 200, 90, 70)
+    Gimp.Selection.feather(image, 10)
+    before = state(image)
+    show(image)
+    scene.run("heal", image, layer, grow=3)
+    after = state(image)
+    assert after != before
+    undo(image)
+    assert state(image) == before
+    desktop.press("ctrl+y")
+    desktop.wait_for(image.is_dirty, "redo", 20)
+    assert state(image) == after
+
+
+def test_a_dialog_that_cannot_work_says_why_and_cancels_cleanly(show):
+    image, _ = scene.open_image(photo("chelsea.png"))
+    show(image)
+    dialog = pick("heal")
+    desktop.press("alt+o")
+    desktop.screenshot("nothing-selected", dialog)
+    assert desktop.windows("^Heal Selection")
+    desktop.press("Escape")
+    desktop.wait_for(lambda: not desktop.plugins() and not desktop.workers(), "the processes to end", 20)
+    assert not image.is_dirty()
 
 
 def test_cancel_in_the_status_bar_leaves_nothing_behind(show):
