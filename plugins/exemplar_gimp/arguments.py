@@ -38,7 +38,8 @@ def _declare(procedure: Gimp.Procedure, option: Option, label: str) -> None:
             procedure.add_boolean_argument(*names, option.default, flags)
         case Number():
             add = procedure.add_int_argument if option.whole else procedure.add_double_argument
-            label += f" ({option.unit})" if option.unit else ""
+            if notes := ", ".join(filter(None, (option.unit, "0 = auto" * (option.default is None)))):
+                label += f" ({notes})"
             if option.default is None:
                 add(option.flag, label, f"{option.help} 0 is automatic.", 0, option.high, 0, flags)
             else:
