@@ -50,6 +50,8 @@ def rows(images: Path | None) -> Iterator[Row]:
         " for 250 (paper: 50 ms)",
     )
     yield _timed("Dry stroke, 1000 x 40 px, with generating the medium", _painting(900, 1000, 40, 0), 0.1)
+    paper, path = np.full((900, 900, 3), 255, np.uint8), _wave(1000)
+    yield _timed("The next dry stroke", lambda: exemplar.stroke(paper, [path], width=40), 0.1)
     yield _timed("Wet stroke, 1000 x 40 px, with generating the medium", _painting(900, 1000, 40, 100), 1)
 
     canvas = np.full((8000, 8000, 3), 255, np.uint8)

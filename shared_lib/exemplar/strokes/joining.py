@@ -56,18 +56,19 @@ def _fitted(segments: Segments, run: Array, ends: tuple[Array, Array]) -> Array:
 def _level_tones(before: Array, after: Array, step: int) -> None:
     """Bring both pieces halfway to each other's colour, row by row, so that streaks fade into each other."""
     lap = 2 * step
-    one, other = before[:, -lap:].mean(axis=1, keepdims=True), after[:, :lap].mean(axis=1, keepdims=True)
+    one, other = (resize(each, (len(each), 1)) for each in (before[:, -lap:], after[:, :lap]))
     # Both sums carry both alphas, so that only rows with paint on each side count.
     unlike = other[..., :3] * one[..., 3:] - one[..., :3] * other[..., 3:]
     shared = one[..., 3:] * other[..., 3:]
     colour_step = blur(unlike, step / 16) / (blur(shared, step / 16) + 0.02) / 2
-    fill_step = (2 * blur(other[..., 3:] - one[..., 3:], step / 6)).clip(-0.6, 0.6)
-    for piece, sign in (before[:, ::-1], 1), (after, -1):
-        share = sign * _easing(piece.shape[1], step)[: (_EASING + 1) * step, None]
-        near = piece[:, : len(share)]
-        filled = near[..., 3:]
-        near[..., :3] = np.clip(near[..., :3] + colour_step * share * filled, 0, filled)
-        near *= 1 + fill_step * share * (1 - filled)  # Bare paper and solid paint stay as they are.
+    fill_step = (2 * blur(other[..., 3:] - one[..., 3:], step / 6)).clip(-0.6, 0.6)[..., 0]
+    easings = (_easing(piece.shape[1], step)[: (_EASING + 1) * step] for piece in (before, after))
+    falling, rising = next(easings)[::-1], -next(easings)
+    for near, share in (before[:, -len(falling) :], falling), (after[:, : len(rising)], rising):
+        *colours, filled = cv2.split(near)
+        gain = 1 + fill_step * share * (1 - filled)  # Bare paper and solid paint stay as they are.
+        colours = np.clip(colours + colour_step.transpose(2, 0, 1) * (share * filled), 0, filled)
+        near[:] = cv2.merge([*(colours * gain), filled * gain])
 
 
 def _seams(pieces: list[Array], step: int) -> list[Array]:

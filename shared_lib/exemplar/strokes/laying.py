@@ -74,14 +74,15 @@ def _locate(box: Box, centres: Array, angles: Array, half: float) -> tuple[Array
     y, x = np.arange(box.y, box.bottom), np.arange(box.x, box.right)
     cos, sin = np.cos(angles), np.sin(angles)
     down, right = (y - centres[:, 1:]) * sin[:, None], (x - centres[:, :1]) * cos[:, None]
-    past = down[:, :, None] >= -right[:, None]
+    past = down.astype(np.float32)[:, :, None] >= -right.astype(np.float32)[:, None]
     rib = np.zeros(past.shape[1:], np.uint8)
     for number in range(1, len(past)):
-        rib[past[number - 1] > past[number]] = number
+        np.copyto(rib, number, where=past[number - 1] > past[number])
     row, column = np.nonzero(rib)
-    pair = rib[row, column] - np.array([[1], [0]])
-    dx, dy = x[column] - centres[:, 0][pair], y[row] - centres[:, 1][pair]
-    ahead, aside = dx * cos[pair] + dy * sin[pair], dy * cos[pair] - dx * sin[pair]
+    pair = rib[row, column].astype(int) - np.array([[1], [0]])
+    dx, dy = x[column] - centres[:, 0].take(pair), y[row] - centres[:, 1].take(pair)
+    cos, sin = cos.take(pair), sin.take(pair)
+    ahead, aside = dx * cos + dy * sin, dy * cos - dx * sin
     gap = np.maximum(ahead[0] - ahead[1], 1e-9)
     share = (ahead[0] / gap).clip(0, 1)
     bulge = gap * np.diff(angles)[pair[0]] * share * (1 - share) / 2  # Of the arc beyond its chord.
@@ -100,8 +101,8 @@ def _sample(sheet: Array, x: Array, y: Array) -> Array:
 
 
 def _coat(canvas: Array, y: Array, x: Array, reflectance: Array, stopped: Array) -> None:
-    seen = stopped[:, 0] @ np.ones(3, np.float32) > _UNSEEN
-    if seen.any():
-        y, x, reflectance = y[seen], x[seen], reflectance[seen]
-        transmittance = np.minimum(np.sqrt(1 - stopped[seen]), 1 - reflectance)
+    seen = np.flatnonzero(stopped[:, 0] @ np.ones(3, np.float32) > _UNSEEN)
+    if len(seen):
+        y, x, reflectance, stopped = (each.take(seen, axis=0) for each in (y, x, reflectance, stopped))
+        transmittance = np.minimum(np.sqrt(1 - stopped), 1 - reflectance)
         canvas[y, x] = coat(canvas[y, x, None], reflectance, transmittance)[:, 0]

@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Callable
 
+import cv2
 import numpy as np
 
 from exemplar.core.pixels import Array
@@ -57,13 +58,14 @@ class _Swatch:
         return (1 - self.left / min(length, 0.55 * self.length)).clip(0)
 
 
-def _mix(one: Array | tuple[float, ...], other: Array | tuple[float, ...], share: Array) -> Array:
-    first, second = np.asarray(one, np.float32), np.asarray(other, np.float32)
-    return first + (second - first) * share[..., None]
+def _mix(one: tuple[float, ...], other: tuple[float, ...], share: Array) -> Array:
+    """Colours (3, rows, columns): with the channels first, shading them is several times as quick."""
+    first, second = (np.array(each, np.float32)[:, None, None] for each in (one, other))
+    return first + (second - first) * share
 
 
 def _paint(colour: Array, filled: Array) -> Array:
-    return np.dstack([colour.clip(0, 1) * filled[..., None], filled]).astype(np.float32, copy=False)
+    return cv2.merge([*(colour.clip(0, 1) * filled), filled])
 
 
 def _oil(on: _Swatch) -> Array:
@@ -87,9 +89,9 @@ def _oil(on: _Swatch) -> Array:
     down, onward = np.gradient(blur(height, 0.4))
     facing = (0.85 * down + 0.5 * onward) / np.sqrt(1 + down**2 + onward**2)
     streaks = ramp(0.7 * on.noise(0.2, 5) + 0.45 * on.noise(0.05, 3) - 0.25 * clumps, -0.9, 2)
-    colour = _mix((0.76, 0.15, 0.08), (0.95, 0.42, 0.14), streaks) * (1 + 0.42 * facing)[..., None]
+    colour = _mix((0.76, 0.15, 0.08), (0.95, 0.42, 0.14), streaks) * (1 + 0.42 * facing)
     gloss = ramp(facing + 0.09 * on.noise(0.02, 0.06) + 0.08 * on.noise(0.3, 0.5), 0.55, 0.9) * 0.6
-    return _paint(_mix(colour, (1, 0.93, 0.88), gloss), filled)
+    return _paint(colour + (0.96 - colour) * gloss, filled)
 
 
 def _watercolour(on: _Swatch) -> Array:
@@ -109,9 +111,9 @@ def _watercolour(on: _Swatch) -> Array:
     loaded = 0.45 * np.exp(-on.along / 1.3) + 0.25 * (1 - ramp(inside, 0, 0.16))
     density = wet * np.exp(pooling + loaded + 0.8 * bloom + 0.065 * tooth) * (1 + rim.clip(0))
     absorbed = _mix((0.95, 0.44, 0.19), (0.82, 0.52, 0.17), ramp(on.noise(0.9, 2.5) + 0.3 * tooth, -1.5, 1.5))
-    on_white = np.exp(-absorbed * density[..., None])
-    filled = np.maximum(wet * (density / 1.1).clip(0, 1), 1 - on_white[..., 0])[..., None]
-    return np.dstack([on_white - 1 + filled, filled])
+    on_white = np.exp(-absorbed * density)
+    filled = np.maximum(wet * (density / 1.1).clip(0, 1), 1 - on_white[0])
+    return cv2.merge([*(on_white - 1 + filled), filled])
 
 
 def _ink(on: _Swatch) -> Array:
@@ -166,7 +168,7 @@ def _pastel(on: _Swatch) -> Array:
     dust = 0.25 * blur(pressure, 0.05 * on.width) * (1 + 0.3 * on.tooth(1.2)).clip(0)
     chalk = ramp(0.55 * on.noise(0.06, 1.8) + 0.45 * on.noise(0.3, 2) + 0.6 * on.tooth(1.4), -1.8, 2.2)
     relief = np.gradient(blur(layer.clip(0, 2.5), 0.6), axis=0)
-    colour = _mix((0.1, 0.55, 0.52), (0.36, 0.76, 0.68), chalk) * (1 + 0.08 * relief)[..., None]
+    colour = _mix((0.1, 0.55, 0.52), (0.36, 0.76, 0.68), chalk) * (1 + 0.08 * relief)
     return _paint(colour, (1 - (1 - caught) * (1 - dust)).clip(0, 1))
 
 
@@ -184,6 +186,10 @@ _MEDIA: dict[str, tuple[Callable[[_Swatch], Array], float]] = {
 def generated(medium: str, width: int) -> list[Ribbon]:
     """A few strokes of a medium, `width` pixels wide."""
     draw, covering = _MEDIA[medium]
-    swatches = (_Swatch(width, length, np.random.default_rng(length)) for length in _LENGTHS)
-    paints = [draw(on) * ramp(np.minimum(on.along, on.left), 0, 0.06)[..., None] for on in swatches]
-    return [Ribbon(paint, np.zeros(paint.shape[1]), covering) for paint in paints]
+    ribbons = []
+    for length in _LENGTHS:
+        swatch = _Swatch(width, length, np.random.default_rng(length))
+        paint = draw(swatch)
+        paint *= ramp(np.minimum(swatch.along, swatch.left), 0, 0.06)[..., None].repeat(4, axis=2)
+        ribbons.append(Ribbon(paint, np.zeros(paint.shape[1]), covering))
+    return ribbons

@@ -10,8 +10,8 @@ def noise(rng: np.random.Generator, shape: tuple[int, ...], across: float, along
     """Float32 of about unit variance, whose features are `across` rows by `along` columns."""
     knots = [int(side / max(size, 1)) + 2 for side, size in zip(shape[:2], (across, along), strict=True)]
     # A generator of its own, so that later fields do not depend on the size of this one.
-    values = rng.spawn(1)[0].standard_normal(knots, np.float32)
-    return 1.15 * cv2.resize(values, shape[1::-1], interpolation=cv2.INTER_CUBIC)
+    values = 1.15 * rng.spawn(1)[0].standard_normal(knots, np.float32)
+    return cv2.resize(values, shape[1::-1], interpolation=cv2.INTER_CUBIC)
 
 
 def clouds(rng: np.random.Generator, shape: tuple[int, ...], size: float, octaves: int = 4) -> Array:

@@ -1,8 +1,17 @@
 """Layers of pigment, after Kubelka and Munk (section 9). Colours are (..., 3), from 0 to 1."""
 
+import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array, from_float, premultiply, to_float, unpremultiply, with_channels
+from exemplar.core.pixels import (
+    Array,
+    from_float,
+    premultiply,
+    split_alpha,
+    to_float,
+    unpremultiply,
+    with_channels,
+)
 
 _NEARLY = 1e-4  # How close to pure black or white a pigment may come.
 
@@ -14,8 +23,9 @@ def thickness(on_white: Array, threshold: float) -> Array:
 
 def two_colours(paint: Array, covering: float) -> tuple[Array, Array]:
     """How premultiplied `paint` looks over white, and over black."""
-    on_white = (paint[..., :3] + (1 - paint[..., 3:])).clip(0, 1)
-    return on_white, np.minimum(paint[..., :3], on_white).clip(0, 1) * np.float32(covering)
+    colour = cv2.cvtColor(paint, cv2.COLOR_RGBA2RGB)
+    on_white = (colour + cv2.merge([1 - paint[..., 3]] * 3)).clip(0, 1)
+    return on_white, np.minimum(colour, on_white).clip(0, 1) * np.float32(covering)
 
 
 def coefficients(on_white: Array, on_black: Array) -> tuple[Array, Array]:
@@ -56,18 +66,19 @@ def coat(pixels: Array, reflectance: Array, transmittance: Array) -> Array:
 
     Where they are transparent, the result is right when laid over white.
     """
-    ground = with_channels(premultiply(to_float(pixels)), 4)
-    colour, alpha = ground[..., :3], ground[..., 3:]
-    result = over(reflectance, transmittance, colour + (1 - alpha))
-    if alpha.min() < 1:
-        clear = (result - over(reflectance, transmittance, colour)).min(axis=-1, keepdims=True).clip(0, 1)
-        result, alpha = result - clear, 1 - clear
-    return from_float(with_channels(unpremultiply(np.dstack([result, alpha])), pixels.shape[2]), pixels)
+    ground, alpha = split_alpha(premultiply(to_float(pixels)))
+    if alpha is None:
+        result = over(reflectance, transmittance, ground)
+    else:
+        on_white = over(reflectance, transmittance, ground + (1 - alpha))
+        clear = (on_white - over(reflectance, transmittance, ground)).min(axis=-1, keepdims=True).clip(0, 1)
+        result = unpremultiply(np.dstack([on_white - clear, 1 - clear]))
+    return from_float(with_channels(result, pixels.shape[2]), pixels)
 
 
-def typical_tone(paints: list[Array]) -> float:
+def typical_tone(paint: Array) -> float:
     """The median brightness of the paint itself, where it lies thickest."""
-    samples = np.concatenate([paint[::3, ::3].reshape(-1, 4) for paint in paints])
+    samples = paint[::3, ::3].reshape(-1, 4)
     thick = samples[samples[:, 3] >= 0.7 * samples[:, 3].max()]
     return float(np.median(thick[:, :3].mean(axis=1) / np.maximum(thick[:, 3], 1e-6)))
 

@@ -56,36 +56,57 @@ def _lift(sheet: Sheet, number: int, finest: float) -> Ribbon | None:
     own = sheet.labels == number
     box = bounding_box(own)
     line, width = centre_line(own[box.slices])
-    line = line + np.array([box.x, box.y])
     zoom = len(sheet.scan) / len(own)
     rows = max(round(HEIGHT * min(width * zoom, finest, LONGEST * width / curves.length_of(line))), 8)
     pixel = width * HEIGHT / rows  # Of the ribbon, in pixels of the survey.
-    line = curves.evenly(line, pixel)
-    across = (np.arange(rows) - (rows - 1) / 2) * pixel
-    places = (line + across[:, None, None] * curves.frames(line)[1] + 0.5) / own.shape[::-1]
+    line = curves.evenly(line + np.array([box.x, box.y]), pixel)
+    ribs = _Ribs(line, curves.frames(line)[1] * pixel, rows)
 
     box = box.grown(round(width)) & Box.of(own.shape)
-    within = (places * own.shape[::-1] - (box.x, box.y)) / (box.width, box.height)
-    labels = sheet.labels[box.slices]
-    core = _own_stretch(_sample((labels == number).astype(np.float32), within) > 0.5)
+    core = _own_stretch(ribs.sample(own[box.slices].astype(np.float32), box) > 0.5)
     if not core.any():
         return None
-    foreign = ((labels != number) & (labels > 0)) | (sheet.rules[box.slices] > 0)
-    kept = _surroundings(core) * (1 - _sample(foreign.astype(np.float32), within))
-    paint = _sample(reduced(_crop(sheet.scan, box, own.shape), 1 / (pixel * zoom)), within)
-    if sheet.paper is not None:
-        paint = _off_paper(paint, _sample(sheet.paper, places, cv2.BORDER_REPLICATE), sheet, core)
-    paint *= kept[..., None]
+    span = bounding_box(core).grown(rows // 3) & Box.of(core.shape)
+    near = span.slices[1]
+    ribs, core = _Ribs(line[near], ribs.steps[near], rows), core[:, near]
+    bend = curves.curvatures(line)[near] * width
 
-    bend = curves.curvatures(line) * width
+    paint = ribs.sample(reduced(_crop(sheet.scan, box, own.shape), 1 / (pixel * zoom)), box)
+    if sheet.paper is not None:
+        paint = _off_paper(
+            paint, ribs.sample(sheet.paper, Box.of(own.shape), cv2.BORDER_REPLICATE), sheet, core
+        )
     pale = sheet.dark or (sheet.paper is None and darkest(over_white(paint))[core].mean() > 0.75)
-    paint *= _untangled(core, bend)[..., None]
-    load = paint[..., 3].sum(axis=0)
+    foreign = ((sheet.labels[box.slices] > 0) & ~own[box.slices]) | (sheet.rules[box.slices] > 0)
+    kept = _surroundings(core) * (1 - ribs.sample(foreign.astype(np.float32), box)) * _untangled(core, bend)
+    paint *= cv2.merge([kept] * 4)
+    return _trimmed(Ribbon(paint, bend, _BODY_COLOUR if pale else _GLAZE))
+
+
+@dataclass(frozen=True)
+class _Ribs:
+    """Cuts across a stroke on the survey: their `centres` (n, 2), and the `steps` (n, 2) from row to row."""
+
+    centres: Array
+    steps: Array
+    rows: int
+
+    def sample(self, image: Array, box: Box, border: int = cv2.BORDER_CONSTANT) -> Array:
+        """The cuts side by side, out of an image of any resolution that shows `box`."""
+        scale = np.divide(image.shape[1::-1], (box.width, box.height))
+        centres = ((self.centres + 0.5 - (box.x, box.y)) * scale - 0.5).astype(np.float32)
+        across = np.arange(self.rows, dtype=np.float32)[:, None] - (self.rows - 1) / 2
+        places = centres.ravel() + across * (self.steps * scale).astype(np.float32).ravel()
+        return cv2.remap(image, places.reshape(self.rows, -1, 2), None, cv2.INTER_LINEAR, borderMode=border)
+
+
+def _trimmed(ribbon: Ribbon) -> Ribbon | None:
+    load = ribbon.paint[..., 3].sum(axis=0)
     painted = _longest_run(load > 0.015 * load.max())
     if painted.stop - painted.start < 4:
         return None
     painted = slice(max(painted.start - 1, 0), painted.stop + 1)
-    return Ribbon(paint[:, painted], bend[painted], _BODY_COLOUR if pale else _GLAZE)
+    return replace(ribbon, paint=ribbon.paint[:, painted], bend=ribbon.bend[painted])
 
 
 def _longest_run(flags: Array) -> slice:
@@ -120,12 +141,6 @@ def _crop(scan: Array, box: Box, surveyed: tuple[int, ...]) -> Array:
     ]
 
 
-def _sample(image: Array, places: Array, border: int = cv2.BORDER_CONSTANT) -> Array:
-    """`places` are x, y as fractions of the image."""
-    pixels = (places * image.shape[1::-1] - 0.5).astype(np.float32)
-    return cv2.remap(image, pixels, None, cv2.INTER_LINEAR, borderMode=border)
-
-
 def _own_stretch(region: Array) -> Array:
     """Without the other loops of a winding stroke, which show at the sides and beyond the ends."""
     _, labels = cv2.connectedComponents(region.astype(np.uint8), connectivity=4)
@@ -143,14 +158,14 @@ def _surroundings(core: Array) -> Array:
 
 def _off_paper(scanned: Array, paper: Array, sheet: Sheet, core: Array) -> Array:
     """Premultiplied paint, such that over white it is the scan as it would be on pure white paper."""
-    seen = scanned[..., 3:] - scanned[..., :3] if sheet.dark else scanned[..., :3]
-    on_white = (seen / paper + 1 - scanned[..., 3:]).clip(0, 1)
-    fade = (1 - darkest(on_white)) / (1 - sheet.threshold) - 1  # The paper's own grain stays behind.
-    on_white = 1 - (1 - on_white) * fade.clip(0, 1)[..., None]
-    amount = thickness(on_white, sheet.threshold)
+    *colours, opacity = cv2.split(scanned)
+    seen = opacity - np.array(colours) if sheet.dark else np.array(colours)
+    taken = (opacity - seen / cv2.split(paper)).clip(0, 1)  # From white, in each of (3, rows, columns).
+    taken *= (taken.max(axis=0) / (1 - sheet.threshold) - 1).clip(0, 1)  # The paper's own grain stays behind.
+    amount = thickness(np.moveaxis(1 - taken, 0, -1), sheet.threshold)
     full = max(0.9 * float(np.quantile(amount[core], 0.6)), 1e-3)
-    filled = np.maximum((amount / full).clip(0, 1), 1 - darkest(on_white))[..., None]
-    return np.dstack([1 - on_white if sheet.dark else on_white - 1 + filled, filled])
+    filled = np.maximum((amount / full).clip(0, 1), taken.max(axis=0))
+    return cv2.merge([*(taken if sheet.dark else filled - taken), filled])
 
 
 def _head_first(ribbon: Ribbon) -> Ribbon:

@@ -84,11 +84,11 @@ def place_costs(segments: Segments, bend: Array, start: int = 0, stop: int | Non
 
 
 def _counted(ribbons: list[Ribbon], length: float) -> Iterator[tuple[Ribbon, int]]:
-    """The ribbons to use, with their numbers of segments. Short ones are drawn out for a long stroke."""
+    """The ribbons to use, with their numbers of segments. If all are short, they are drawn out."""
     room = _MOST
+    stretch = np.clip(min(0.6 * length, 8) / max(each.length for each in ribbons), 1, _MOST_STRETCH)
     for ribbon in ribbons:
-        drawn_out = np.clip(min(0.6 * length, 8), ribbon.length, ribbon.length * _MOST_STRETCH)
-        count = int(np.clip(round(drawn_out * PER_WIDTH), 6, _MOST))
+        count = int(np.clip(round(ribbon.length * stretch * PER_WIDTH), 6, _MOST))
         if count <= room:
             room -= count
             yield ribbon, count

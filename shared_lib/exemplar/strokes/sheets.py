@@ -50,12 +50,13 @@ def reduced(scan: Array, factor: float) -> Array:
     shape = [max(round(side * min(factor, 1)), 1) for side in scan.shape[:2]]
     if factor < 1 and scan.dtype.kind == "u" and scan.shape[2:] in ((), (3,)):
         scan = resize(np.ascontiguousarray(scan), tuple(shape))  # Spares a large scan its float copy.
-    values = premultiply(to_float(scan).clip(0, 1))
-    return with_channels(resize(values, tuple(shape)), 4)
+    values = resize(premultiply(to_float(scan).clip(0, 1)), tuple(shape))
+    return cv2.cvtColor(values, cv2.COLOR_RGB2RGBA) if values.shape[2] == 3 else with_channels(values, 4)
 
 
 def over_white(paint: Array) -> Array:
-    return paint[..., :3] + (1 - paint[..., 3:])
+    *colours, filled = cv2.split(paint)
+    return cv2.merge([colour + (1 - filled) for colour in colours])
 
 
 def darkest(colour: Array) -> Array:
@@ -152,6 +153,9 @@ def _rules(ink: Array, width: float) -> Array:
     thick = np.ones((int(width / 8) | 1,) * 2, np.uint8)
     solid = cv2.morphologyEx(ink, cv2.MORPH_OPEN, thick)
     thin = cv2.dilate(ink - solid, np.ones((3, 3), np.uint8))
-    run = np.ones((1, int(4 * width) | 1), np.uint8)
-    lines = cv2.morphologyEx(thin, cv2.MORPH_OPEN, run) | cv2.morphologyEx(thin, cv2.MORPH_OPEN, run.T)
+    run, lines = int(4 * width) | 1, np.zeros_like(ink)
+    for window in (run, 1), (1, run):  # An opening by running sums, whose cost is the same for any length.
+        middles = cv2.boxFilter(thin, cv2.CV_32S, window, normalize=False) == run
+        if middles.any():
+            lines |= cv2.boxFilter(middles.view(np.uint8), cv2.CV_32S, window, normalize=False) > 0
     return cv2.dilate(lines, np.ones((3, 3), np.uint8)) & (1 - solid)
