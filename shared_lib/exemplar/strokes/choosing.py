@@ -21,20 +21,21 @@ def choose(place_costs: Iterable[Array], joins: Array, repeat_cost: float) -> Ar
     each = np.arange(count)
     total = next(places)
     parents: list[Array] = []
-    recent = np.repeat(each[:, None] * count, _MEMORY, axis=1)  # As offsets of rows in `cost`.
+    recent = np.repeat(each[:, None], _MEMORY, axis=1)
     penalty = np.linspace(repeat_cost, repeat_cost / 3, _MEMORY, dtype=np.float32)
     wear, cost = np.zeros(count, np.float32), np.empty_like(joins)
     for here in places:
         np.add(joins, total, out=cost)
-        cost.reshape(-1)[recent + each[:, None]] += penalty
+        cells = recent * count + each[:, None]
+        cost.reshape(-1)[cells] = cost.take(cells) + penalty
         parent = cost.argmin(axis=1)
         total = cost[each, parent] + here + wear
         best = total.argmin()
         total -= total[best]
         wear *= _FORGETTING
-        wear[recent[parent[best], -1] // count] += repeat_cost / 4 * (len(parents) >= _MEMORY)
-        recent[:, 1:] = recent[parent, :-1]
-        recent[:, 0] = each * count
+        wear[recent[parent[best], -1]] += repeat_cost / 4 * (len(parents) >= _MEMORY)
+        recent[:, 1:] = recent.take(parent, axis=0)[:, :-1]
+        recent[:, 0] = each
         parents.append(parent.astype(np.int16))
     sequence = [total.argmin()]
     for parent in reversed(parents):

@@ -23,7 +23,7 @@ def join(segments: Segments, sequence: Array) -> Array:
     pieces = [_fitted(segments, run, ends) for run, ends in zip(runs, pairwise(meetings), strict=True)]
     for before, after in pairwise(pieces):
         _level_tones(before, after, step)
-    strip = np.empty((len(segments.paint), (len(sequence) + 2) * step, 4), np.float32)
+    strip = np.empty((len(pieces[0]), (len(sequence) + 2) * step, 4), np.float32)
     strip[:, : pieces[0].shape[1]] = pieces[0]
     places = np.cumsum([len(run) for run in runs]) * step
     for place, piece, share in zip(places, pieces[1:], _seams(pieces, step), strict=False):
@@ -41,15 +41,15 @@ def _easing(columns: int, step: int) -> Array:
 
 def _fitted(segments: Segments, run: Array, ends: tuple[Array, Array]) -> Array:
     """A run of segments with a segment more at each end, warped so that its outline meets `ends`."""
-    step, rows = segments.step, len(segments.paint)
-    columns = np.arange((run[0] - 1) * step, (run[-1] + 2) * step)
+    paint, step = segments.around(run), segments.step
+    rows, columns = paint.shape[:2]
     y = np.arange(rows, dtype=np.float32)
-    source, easing = np.repeat(y[:, None], len(columns), axis=1), _easing(len(columns), step)
+    source, easing = np.repeat(y[:, None], columns, axis=1), _easing(columns, step)
     own = segments.edges[run[0], 0], segments.edges[run[-1], 1]
     for has, wanted, share in zip(own, ends, (easing, easing[::-1]), strict=True):
         source += np.interp(y, wanted, (has - wanted).clip(-rows / 8, rows / 8))[:, None] * share
-    x = np.tile(np.arange(len(columns), dtype=np.float32), (rows, 1))
-    piece = cv2.remap(segments.paint.take(columns, axis=1, mode="clip"), x, source, cv2.INTER_CUBIC)
+    x = np.tile(np.arange(columns, dtype=np.float32), (rows, 1))
+    piece = cv2.remap(paint, x, source, cv2.INTER_CUBIC)
     return piece.clip(0, 1, out=piece)
 
 

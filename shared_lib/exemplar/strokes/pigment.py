@@ -76,9 +76,9 @@ def coat(pixels: Array, reflectance: Array, transmittance: Array) -> Array:
     return from_float(with_channels(result, pixels.shape[2]), pixels)
 
 
-def typical_tone(paint: Array) -> float:
+def typical_tone(paints: list[Array]) -> float:
     """The median brightness of the paint itself, where it lies thickest."""
-    samples = paint[::3, ::3].reshape(-1, 4)
+    samples = np.concatenate([paint[::3, ::3].reshape(-1, 4) for paint in paints])
     thick = samples[samples[:, 3] >= 0.7 * samples[:, 3].max()]
     return float(np.median(thick[:, :3].mean(axis=1) / np.maximum(thick[:, 3], 1e-6)))
 

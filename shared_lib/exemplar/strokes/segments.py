@@ -20,13 +20,13 @@ _JUMP, _NEVER = 0.3, 1e3
 
 @dataclass(frozen=True)
 class Segments:
-    """All ribbons end to end in `paint` (rows, count * step, 4), and a value for each segment.
+    """Ribbons (rows, segments * step, 4) in `paints`, and values for the segments of all of them in turn.
 
     `edges` (count, 2, 2) holds the top and bottom row of the paint at the cut before and the cut after.
     Distances are in brush widths. `joins[j, i]` is the cost of putting segment j after segment i.
     """
 
-    paint: Array
+    paints: list[Array]
     step: int
     edges: Array
     from_head: Array
@@ -37,7 +37,14 @@ class Segments:
 
     @property
     def width(self) -> float:
-        return len(self.paint) / HEIGHT
+        return len(self.paints[0]) / HEIGHT
+
+    def around(self, run: Array) -> Array:
+        """The paint of consecutive segments of one ribbon, and of one more on each side."""
+        starts = np.cumsum([0, *(paint.shape[1] for paint in self.paints)])
+        owner = np.searchsorted(starts, run[0] * self.step, "right") - 1
+        columns = np.arange((run[0] - 1) * self.step, (run[-1] + 2) * self.step) - starts[owner]
+        return np.ascontiguousarray(self.paints[owner][:, columns.clip(0, self.paints[owner].shape[1] - 1)])
 
 
 def cut(ribbons: list[Ribbon], width: float, length: float) -> Segments:
@@ -48,17 +55,21 @@ def cut(ribbons: list[Ribbon], width: float, length: float) -> Segments:
         middles = np.arange(count) + 0.5
         bend = ribbon.bend[(middles / count * len(ribbon.bend)).astype(int)]
         places = np.column_stack([middles / PER_WIDTH, middles[::-1] / PER_WIDTH, damped(bend)])
-        stock.append((_scaled(ribbon.paint, rows, count * step), places))
+        paint = _scaled(ribbon.paint, rows, count * step)
+        stock.append((paint, _samples(paint, count), places))
     # A small stock gains its mirror image, and a very small one its middle parts run backwards.
-    size = sum(len(places) for _, places in stock)
-    stock += [(paint[::-1], places * (1, 1, -1)) for paint, places in stock if size <= _FEW]
-    stock += [(paint[:, ::-1], places[::-1]) for paint, places in stock if size <= _VERY_FEW]
+    size = sum(len(places) for _, _, places in stock)
+    if size <= _FEW:
+        stock += [(paint[::-1], seen[::-1], places * (1, 1, -1)) for paint, seen, places in stock]
+    if size <= _VERY_FEW:
+        stock += [(paint[:, ::-1], seen[:, ::-1], places[::-1]) for paint, seen, places in stock]
 
-    paint = np.hstack([paint for paint, _ in stock])
-    edges = np.vstack([_edges(np.ascontiguousarray(paint[..., 3]), step) for paint, _ in stock])
-    first = np.concatenate([np.arange(len(places)) == 0 for _, places in stock])
-    joins = _join_costs(_samples(paint, len(edges)), np.diff(edges)[..., 0] / width, first)
-    return Segments(paint, step, edges, *np.vstack([places for _, places in stock]).T, joins=joins)
+    paints, samples, placings = zip(*stock, strict=True)
+    edges = np.vstack([_edges(np.ascontiguousarray(paint[..., 3]), step) for paint in paints])
+    first = np.concatenate([np.arange(len(places)) == 0 for places in placings])
+    colours = np.hstack(samples).reshape(10, len(edges), -1).transpose(1, 0, 2).reshape(len(edges), -1)
+    joins = _join_costs(colours, np.diff(edges)[..., 0] / width, first)
+    return Segments(list(paints), step, edges, *np.vstack(placings).T, joins=joins)
 
 
 def damped(curvature: Array) -> Array:
@@ -111,10 +122,9 @@ def _edges(filled: Array, step: int) -> Array:
 
 
 def _samples(paint: Array, count: int) -> Array:
-    """Each segment's 5 x 10 colours, (count, 200)."""
+    """Each segment's 5 x 10 colours, side by side."""
     margin = len(paint) // 10
-    small = cv2.resize(paint[margin : len(paint) - margin], (5 * count, 10), interpolation=cv2.INTER_AREA)
-    return small.reshape(10, count, -1).transpose(1, 0, 2).reshape(count, -1)
+    return resize(paint[margin : len(paint) - margin], (10, 5 * count))
 
 
 def _join_costs(colours: Array, cuts: Array, first: Array) -> Array:

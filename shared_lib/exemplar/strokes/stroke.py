@@ -65,7 +65,7 @@ def stroke(
         [each.reversed() if flip else each for each in ribbons], _working_width(ribbons, finest), length
     )
     hiding = float(np.median([each.covering for each in ribbons])) if covering is None else covering / 100
-    tone = 0.0 if colour is None else pigment.typical_tone(segments.paint)
+    tone = 0.0 if colour is None else pigment.typical_tone(segments.paints)
 
     result, rng = canvas.copy(), np.random.default_rng(seed)
     shares = 0.2 + 0.8 * np.cumsum([0, *map(len, lines)]) / sum(map(len, lines))
