@@ -30,12 +30,14 @@ class Job:
     """`deliver` gets a list of pictures for each call, inside an undo group, once all of them are back.
 
     Without `layers` that list is the result alone, in the subject's format; see `exemplar.core.layers`.
+    `subject` names the input that the result replaces, if that is not the filter's first.
     """
 
     calls: list[Call]
     deliver: Callable[[Results], object]
     layers: Literal["cutout", "glaze", "base-and-detail"] | None = None
     keep_alpha: bool = False
+    subject: str | None = None
 
 
 @dataclass(frozen=True)
@@ -90,4 +92,5 @@ class Request:
             "calls": [{"inputs": call.inputs, "options": options | call.options} for call in job.calls],
             "layers": job.layers,
             "keep_alpha": job.keep_alpha,
+            "subject": job.subject,
         }

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from exemplar.catalogue import FILTERS
-from exemplar.catalogue.model import Filter, Input
+from exemplar.catalogue.model import Input
 from exemplar.core import layers
 from exemplar.core.pixels import Array, has_alpha, to_float
 from exemplar.core.progress import Progress, stage
@@ -20,20 +20,22 @@ _LAYERS = {"cutout": layers.cutout, "glaze": layers.glaze, "base-and-detail": la
 def run(request: Message, progress: Progress, show: Callable[[Message], None]) -> list[list[Picture]]:
     """For each call, its result or the layers made of it. The first call is the one previewed."""
     entry, calls = FILTERS[request["filter"]], request["calls"]
-    results = []
+    subject, results = request.get("subject") or entry.subject.name, []
     for number, call in enumerate(calls):
         inputs = {each.name: _decode(each, call["inputs"].get(each.name)) for each in entry.inputs}
         inputs = {name: value for name, value in inputs.items() if value is not None}
         previewed = request.get("preview") and number == 0
-        if previewed and (draft := previews.reduced(entry, inputs, call["options"], stage(progress, 0, 0))):
+        if previewed and (
+            draft := previews.reduced(entry, subject, inputs, call["options"], stage(progress, 0, 0))
+        ):
             show(draft)
         report = stage(progress, number / len(calls), (number + 1) / len(calls))
-        before, after = inputs[entry.subject.name], entry.load()(**inputs, **call["options"], progress=report)
+        before, after = inputs[subject], entry.load()(**inputs, **call["options"], progress=report)
         if request.get("keep_alpha") and has_alpha(before):
             after[..., -1] = before[..., -1]
         if previewed:
             show(previews.describe(before, after, reduced=False))
-        results.append(_encode(entry, call, before, after, request.get("layers")))
+        results.append(_encode(call["inputs"][subject], before, after, request.get("layers")))
     return results
 
 
@@ -65,10 +67,7 @@ def _decode(declared: Input, value: Any) -> Any:
             return np.array(value, float).reshape(-1, 4)
 
 
-def _encode(
-    entry: Filter, call: Message, before: Array, after: Array, as_layers: str | None
-) -> list[Picture]:
-    like = call["inputs"][entry.subject.name]
+def _encode(like: Picture, before: Array, after: Array, as_layers: str | None) -> list[Picture]:
     if as_layers:
         arrays = [
             pictures.to_raw(layer, like) for layer in _LAYERS[as_layers](to_float(before), to_float(after))

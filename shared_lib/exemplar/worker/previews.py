@@ -18,10 +18,10 @@ _LONGEST_SHOWN = 2400
 
 
 def reduced(
-    entry: Filter, inputs: dict[str, Any], options: dict[str, Any], progress: Progress
+    entry: Filter, subject: str, inputs: dict[str, Any], options: dict[str, Any], progress: Progress
 ) -> Message | None:
     """A preview at a size that is quick, or None if the full size is quick too."""
-    sizes = [inputs[entry.subject.name].shape, options.get("shape", (0, 0))]
+    sizes = [inputs[subject].shape, options.get("shape", (0, 0))]
     factor = (_DRAFT_PIXELS / max(size[0] * size[1] for size in sizes)) ** 0.5
     if factor > 0.7:
         return None
@@ -39,7 +39,7 @@ def reduced(
         after = entry.load()(**small, **settings, progress=progress)
     except InputError:  # Too little may be left at this size. The full run has the last word.
         return None
-    return describe(small[entry.subject.name], after, reduced=True)
+    return describe(small[subject], after, reduced=True)
 
 
 def describe(before: Array, after: Array, *, reduced: bool) -> Message:
