@@ -1,0 +1,53 @@
+"""The difference between a template and an image at every position at once, by Fourier transform."""
+
+import cv2
+import numpy as np
+
+from exemplar.core.pixels import Array
+from exemplar.core.pyramid import resize
+
+
+class Correlator:
+    """Holds the spectra of `features` (H, W, C) float32, padded with zeros to a quick `shape`.
+
+    Every map has that shape, is indexed by the template's top-left corner, and wraps around.
+    """
+
+    def __init__(self, features: Array) -> None:
+        self.shape = cv2.getOptimalDFTSize(features.shape[0]), cv2.getOptimalDFTSize(features.shape[1])
+        self._planes = [self._spectrum(-2 * plane) for plane in features.transpose(2, 0, 1)]
+        self._squares = self._spectrum(np.einsum("ijc,ijc->ij", features, features))
+
+    def energy(self, weights: Array) -> Array:
+        """The part of `errors` that depends on the weights alone, for reuse."""
+        return cv2.mulSpectrums(self._squares, self._spectrum(weights), 0, conjB=True)
+
+    def errors(self, template: Array, weights: Array, energy: Array | None = None) -> Array:
+        """Sums of squared differences from `template` (h, w, C), each pixel counted by `weights` (h, w)."""
+        total = self.energy(weights) if energy is None else energy.copy()
+        constant = 0.0
+        for plane, wanted in zip(
+            self._planes, np.ascontiguousarray(template.transpose(2, 0, 1)), strict=True
+        ):
+            weighted = wanted * weights
+            constant += float(np.vdot(weighted, wanted))
+            total += cv2.mulSpectrums(plane, self._spectrum(weighted), 0, conjB=True)
+        total[0, 0] += constant * total.size
+        return cv2.idft(total, flags=cv2.DFT_REAL_OUTPUT | cv2.DFT_SCALE)
+
+    def _spectrum(self, plane: Array) -> Array:
+        padded = np.zeros(self.shape, np.float32)
+        padded[: plane.shape[0], : plane.shape[1]] = plane
+        return cv2.dft(padded, nonzeroRows=len(plane))
+
+
+def reduced(values: Array, factor: int) -> Array:
+    """The means of whole blocks of `factor` x `factor`, so that a position scales back up exactly."""
+    rows, columns = values.shape[0] // factor, values.shape[1] // factor
+    return values if factor == 1 else resize(values[: rows * factor, : columns * factor], (rows, columns))
+
+
+def local_minima(errors: Array, radius: int) -> Array:
+    """Flat indices of the finite values that nothing within `radius` undercuts."""
+    lowest = cv2.erode(errors, np.ones((2 * radius + 1,) * 2, np.uint8))
+    return np.flatnonzero((errors <= lowest) & (errors < np.inf))
