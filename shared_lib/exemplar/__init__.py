@@ -14,7 +14,7 @@ _HOMES = {
     "analogy": "cloning",
     "clone": "cloning",
     "heal": "inpainting",
-    "make_tile": "quilting",
+    "make_tile": "tiling",
     "paint": "painterly",
     "quilt": "quilting",
     "repair": "cooccurrence",

@@ -1,0 +1,196 @@
+"""Decide pixels in the square-and-diamond order (sections 2.1 and 2.3), a whole phase at a time."""
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from exemplar.cooccurrence.counts import DIAMOND, SQUARE, choose_levels, multi_distance, support
+from exemplar.cooccurrence.source import Source, difference, pack, unpack
+from exemplar.core.pixels import Array
+from exemplar.core.progress import Progress
+
+Phase = tuple[int, Array, Array]
+_BATCH = 1024
+_LOYALTY = 0.4  # What each neighbour that offers a witness adds to its standing.
+# The other decided points around a square's centre; turned by 45 degrees, those around a diamond's.
+_RING = np.array([(y, x) for y in (-3, -1, 1, 3) for x in (-3, -1, 1, 3) if abs(y * x) == 3])
+_TURNED_RING = _RING @ np.array([(1, 1), (-1, 1)]) // 2
+
+
+def phases(wanted: Array, origin: tuple[int, int], first_step: int) -> Iterator[Phase]:
+    """The step, the figure and the pixels (n, 2) of each phase, for a lattice through `origin`.
+
+    The lattice's own points come first, in case any is `wanted`: they have no decided corners.
+    """
+    plan = [(first_step, SQUARE, [(0, 0)])]
+    for step in (first_step >> halvings for halvings in range(first_step.bit_length())):
+        plan += [(step, SQUARE, [(step, step)]), (step, DIAMOND, [(0, step), (step, 0)])]
+    for step, figure, shifts in plan:
+        starts = (np.add(shifts, origin) % (2 * step)).tolist()
+        points = np.concatenate(
+            [np.argwhere(wanted[y :: 2 * step, x :: 2 * step]) * (2 * step) + (y, x) for y, x in starts]
+        )
+        if len(points):
+            yield step, figure, points
+
+
+@cache
+def _context(step: int) -> tuple[Array, Array, Array]:
+    """The points (m, 2) around a pixel on which witnesses are compared, with broad and sharp weights (m,).
+
+    They thin out as the step grows, but always include the next pixels, which may be the defect's rim.
+    """
+    spacing, radius = (1, 3) if step == 1 else (1, 4) if step == 2 else (step // 4, 7)
+    grid = np.indices((2 * radius + 1,) * 2).reshape(2, -1).T - radius
+    grid = grid[np.hypot(*grid.T) <= radius + 0.3]
+    points = np.unique(np.concatenate([grid * spacing, SQUARE, DIAMOND, 2 * DIAMOND]), axis=0)
+    points = points[points.any(axis=1)]
+    squares = np.square(points).sum(axis=1)
+    broad = np.exp(-squares / (radius * spacing) ** 2)
+    return points, broad.astype(np.float32), (broad**2 * step**2 / squares).astype(np.float32)
+
+
+class Growth:
+    """A picture being decided. `levels` is the source's `count` where a pixel is not decided yet.
+
+    Eq. 6 nearly always leaves several levels tied. So each decided pixel keeps a *witness*: the place
+    in the source whose surroundings are most like its own. Ties go to the witness's level.
+    """
+
+    def __init__(self, source: Source, levels: Array, looks: Array, *, wraps: bool) -> None:
+        self.source, self._wraps, self._shape = source, wraps, levels.shape
+        # One more pixel, never decided, stands for everything beyond the edge.
+        self.levels = np.append(levels, np.int32(source.count))
+        self.looks = np.append(looks, np.uint32(0))
+        self._weights = (self.levels < source.count).astype(np.float32)
+        self.witnesses = np.full(len(self.levels), -1, np.int32)
+
+    def at(self, points: Array, offsets: Array, lattice: int = 1) -> Array:
+        """Flat indices (n, m) of the pixels at `offsets` (m, 2) from `points` (n, 2)."""
+        return self._flat(*self._places(points, offsets, lattice))
+
+    def _places(self, points: Array, offsets: Array, lattice: int) -> tuple[Array, Array]:
+        """Rows and columns. Where a torus is no multiple of `lattice`, those beyond its edge move onto it."""
+        rows, columns = points[:, :1] + offsets[:, 0], points[:, 1:] + offsets[:, 1]
+        for lines, side in zip((rows, columns), self._shape, strict=True):
+            if self._wraps and side % lattice:
+                lines -= (lines % side != lines) * ((lines % side + lattice // 2) % lattice - lattice // 2)
+        return rows, columns
+
+    def _flat(self, rows: Array, columns: Array) -> Array:
+        height, width = self._shape
+        if self._wraps:
+            return rows % height * width + columns % width
+        inside = (rows.view(np.uintp) < height) & (columns.view(np.uintp) < width)
+        return np.where(inside, rows * width + columns, height * width)
+
+    def settle(self, points: Array, levels: Array, witnesses: Array, looks: Array) -> None:
+        spots = points[:, 0] * self._shape[1] + points[:, 1]
+        self.levels[spots], self.witnesses[spots], self._weights[spots] = levels, witnesses, 1
+        self.looks[spots] = self.source.at_levels(looks, levels)
+
+    def grow(
+        self,
+        wanted: Array,
+        origin: tuple[int, int],
+        first_step: int,
+        shifts: Array,
+        rng: np.random.Generator,
+        progress: Progress,
+    ) -> None:
+        """Decide the `wanted` pixels. `shifts` (k, 2) lead from here to likely witnesses, best first."""
+        done, total = 0, np.count_nonzero(wanted)
+        for step, figure, points in self._turns(phases(wanted, origin, first_step)):
+            around = self.levels.take(self.at(points, figure * step, step))
+            sides = multi_distance(self.source.levels, self.source.count, figure * step, around)
+            levels, witnesses = np.empty((2, len(points)), np.intp)
+            looks = np.empty(len(points), np.uint32)
+            size = max(_BATCH // step**2, 64)
+            for start in range(0, len(points), size):
+                batch = slice(start, start + size)
+                offers = self._offers(points[batch], step, figure, shifts, rng)
+                witnesses[batch], looks[batch] = self._testimony(points[batch], step, offers)
+                suggested = self.source.levels_of(looks[batch])
+                levels[batch] = choose_levels(support(sides, batch), around[batch], suggested)
+                done += len(offers)
+                progress(done / total)
+            self.settle(points, levels, witnesses, looks)
+
+    def _turns(self, plan: Iterator[Phase]) -> Iterator[Phase]:
+        """Where the lattice does not go evenly round a torus, the last points must see the first."""
+        for step, figure, points in plan:
+            uneven = self._wraps & (np.remainder(self._shape, 2 * step) > 0)
+            if uneven.any():
+                late = (uneven & (points + 2 * step >= self._shape)).any(axis=1)
+                yield from ((step, figure, points[turn]) for turn in (~late, late) if turn.any())
+            else:
+                yield step, figure, points
+
+    def _carried(self, points: Array, offsets: Array, step: int) -> Array:
+        """(n, m): the source pixels that go on from the witnesses at `offsets`; -1 where none does."""
+        ys, xs = self._places(points, offsets, step)
+        theirs = self.witnesses.take(self._flat(ys, xs))
+        rows, columns = np.divmod(theirs, self.source.usable.shape[1])
+        return np.where(
+            theirs >= 0, self._usable(rows - ys + points[:, :1], columns - xs + points[:, 1:]), -1
+        )
+
+    def _usable(self, rows: Array, columns: Array) -> Array:
+        height, width = self.source.usable.shape
+        spots = rows * width + columns
+        inside = (rows.view(np.uintp) < height) & (columns.view(np.uintp) < width)
+        return np.where(inside & self.source.usable.take(spots, mode="clip"), spots, -1)
+
+    def _offers(
+        self, points: Array, step: int, figure: Array, shifts: Array, rng: np.random.Generator
+    ) -> Array:
+        """Possible witnesses (n, m), sorted, with -1 in the gaps."""
+        neighbours = np.concatenate([figure, _RING if figure is SQUARE else _TURNED_RING]) * step
+        shifts = shifts[: step * step // 4 if self._wraps else 4 * step * step]
+        rows, columns = points[:, :1] + shifts[:, 0], points[:, 1:] + shifts[:, 1]
+        if self._wraps:  # Otherwise every shift would break off at the tile's edge.
+            rows, columns = rows % self._shape[0], columns % self._shape[1]
+        moved = self._usable(rows, columns)
+        offers = np.hstack([self._carried(points, neighbours, step), moved])
+        if len(lost := np.flatnonzero(offers.max(axis=1) < 0)):
+            offers[lost] = rng.choice(self.source.spots, (len(lost), offers.shape[1]))
+        return np.sort(offers, axis=1)
+
+    def _testimony(self, points: Array, step: int, offers: Array) -> tuple[Array, Array]:
+        """Each pixel's witness among its `offers`, and the look that it suggests.
+
+        That is the witness's own, shifted by as much as the decided pixels nearby differ from its neighbours.
+        """
+        offsets, broad, sharp = _context(step)
+        context, source = self.at(points, offsets, max(step // 4, 1)), self.source
+        ours, weights = self.looks.take(context), self._weights.take(context)
+        around = offsets[:, 0] * source.usable.shape[1] + offsets[:, 1]
+        witnesses = self._likest(offers, around, ours, weights * broad)
+        theirs = witnesses[:, None] + around
+        weights *= sharp * source.usable.take(theirs, mode="clip")
+        gaps = np.subtract(unpack(ours), unpack(source.looks.take(theirs, mode="clip")), dtype=np.float32)
+        weights /= weights.sum(axis=1, keepdims=True) + 0.02
+        shift = (weights[:, None] @ gaps)[:, 0]
+        # Where the gaps disagree among themselves they are grain, and following them would blur.
+        agreement = np.vecdot(shift, shift) / (
+            np.vecdot(weights, np.square(gaps) @ np.ones(4, np.float32)) + 1e-3
+        )
+        shift *= agreement[:, None] ** 0.25
+        return witnesses, pack(unpack(source.looks.take(witnesses)) + shift)
+
+    def _likest(self, offers: Array, around: Array, ours: Array, weights: Array) -> Array:
+        """The offer whose surroundings agree best with `ours`. One that many neighbours make is favoured."""
+        distinct = offers >= 0
+        distinct[:, :-1] &= offers[:, :-1] != offers[:, 1:]
+        pixel, offer = np.nonzero(distinct & (distinct.sum(axis=1, keepdims=True) > 1))
+        if not len(pixel):
+            return offers[:, -1]
+        spots = offers[pixel, offer][:, None]
+        gaps = difference(self.source.looks.take(spots + around, mode="clip"), ours[pixel])
+        costs = np.full(offers.shape, np.inf, np.float32)
+        costs[:, -1] = np.finfo(np.float32).max
+        costs[pixel, offer] = np.vecdot(gaps, weights[pixel]) / (
+            1 + _LOYALTY * (offers[pixel] == spots).sum(axis=1)
+        )
+        return offers[np.arange(len(offers)), costs.argmin(axis=1)]

@@ -1,0 +1,100 @@
+"""Repair Texture (section 3)."""
+
+import numpy as np
+
+from exemplar.box import Box
+from exemplar.catalogue.filters.texture import REPAIR, statistics_reach
+from exemplar.cooccurrence.colouring import colour
+from exemplar.cooccurrence.defects import Defect, find_defects
+from exemplar.cooccurrence.growth import Growth
+from exemplar.cooccurrence.shifts import likely_shifts
+from exemplar.cooccurrence.source import Source, appearance
+from exemplar.core.checks import bounding_box, check_image, check_mask
+from exemplar.core.pixels import Array, blend_into, to_float
+from exemplar.core.progress import Progress, stage
+from exemplar.errors import InputError
+
+
+@REPAIR.checks
+def repair(
+    image: Array,
+    mask: Array,
+    *,
+    source_mask: Array | None = None,
+    levels: int | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Array:
+    """Replace the defects that `mask` selects with real pixels, chosen by co-occurrence statistics.
+
+    `image` is (H, W) or (H, W, 1 to 4), and the result has its shape and type. `mask` and `source_mask`
+    are (H, W). Statistics and pixels come from around each defect, or from where `source_mask` selects.
+    The method is E-TFMCM, from Endo, Yamada and Tokunaga, "A Reconstruction Method of Defect Part in
+    Texture Image using E-TFMCM".
+
+    >>> image = np.tile(np.uint8([0, 0, 200, 200]), (40, 10))
+    >>> mask = np.zeros((40, 40), bool)
+    >>> mask[15:25, 15:25] = True
+    >>> np.array_equal(repair(image * ~mask, mask), image)
+    True
+    """
+    image = check_image(image)
+    hole = check_mask(mask, image.shape, may_be_full=False)
+    usable = ~hole.region
+    if source_mask is not None:
+        usable &= check_mask(source_mask, image.shape, "source mask").region
+        if not usable.any():
+            raise InputError("The source mask selects only defects. Select some sound texture in it.")
+    bounds, rng = bounding_box(usable), np.random.default_rng(seed)
+    result, missing = image.copy(), hole.region.copy()
+    defects, done, total = list(find_defects(hole)), 0, np.count_nonzero(missing)
+    for defect in defects:
+        area, window = np.count_nonzero(defect.wanted), _statistics_region(defect, usable, bounds).slices
+        source = Source(image[window], usable[window], levels)
+        fill = _mend(
+            defect, result, missing, source, rng, stage(progress, done / total, (done + area) / total)
+        )
+        result[defect.box.slices][defect.wanted] = fill
+        missing[defect.box.slices] &= ~defect.wanted
+        done += int(area)
+
+    for defect in defects:
+        box, weights = defect.box.slices, hole.weights(defect.box)
+        if (partly := defect.wanted & (weights < 1)).any():
+            mixed = image[box].copy()
+            blend_into(mixed, to_float(result[box]), weights * partly)
+            result[box][partly] = mixed[partly]
+    return result
+
+
+def _statistics_region(defect: Defect, usable: Array, bounds: Box) -> Box:
+    """The defect's surroundings, widened until they hold enough usable pixels (section 3.5)."""
+    box = defect.box
+    reach = statistics_reach(*(min(side, round(4 * defect.depth)) for side in (box.width, box.height)))
+    enough = (box.grown(reach).area - box.area) // 4
+    while (window := box.grown(reach) & bounds) != bounds and np.count_nonzero(
+        usable[window.slices]
+    ) < enough:
+        reach += reach // 2
+    return bounding_box(usable[window.slices]).moved(window.x, window.y)
+
+
+def _mend(
+    defect: Defect, image: Array, missing: Array, source: Source, rng: np.random.Generator, progress: Progress
+) -> Array:
+    """New values for the defect's pixels. All that is not `missing` is used as it is (section 3.4)."""
+    first_step = 1 << max(round(defect.depth) - 1, 0).bit_length()
+    frame = defect.box.grown(first_step + 4) & Box.of(image.shape)
+    inner, known = defect.box.inside(frame), ~missing[frame.slices]
+    wanted = np.zeros_like(known)
+    wanted[inner.slices] = defect.wanted
+    looks = source.looks_of(appearance(image[frame.slices]))
+    levels = source.levels_of(looks)
+    levels[~known], looks[~known] = source.count, 0
+
+    growth = Growth(source, levels, looks, wraps=False)
+    corner = inner.y + inner.height // 2 - first_step, inner.x + inner.width // 2 - first_step
+    growth.grow(
+        wanted, corner, first_step, likely_shifts(source, looks, known, wanted, defect.depth), rng, progress
+    )
+    return source.pixels_at(colour(growth, wanted))

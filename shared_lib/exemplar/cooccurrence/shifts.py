@@ -1,0 +1,60 @@
+"""Where to look first for witnesses: the places in the source that resemble a defect's rim."""
+
+import cv2
+import numpy as np
+
+from exemplar.cooccurrence.source import Source, unpack
+from exemplar.core.correlation import Correlator, local_minima, reduced
+from exemplar.core.pixels import Array
+
+_MOST = 32
+_SEARCHED_SIDE = 512  # A larger source is searched at a reduced size.
+
+
+def likely_shifts(source: Source, looks: Array, known: Array, wanted: Array, depth: float) -> Array:
+    """Shifts (k, 2) from the picture `looks` into the source, best first.
+
+    A good shift matches the `known` pixels near the defect, and lands the `wanted` ones on usable pixels.
+    """
+    distance = cv2.distanceTransform((~wanted).view(np.uint8), cv2.DIST_L2, 3)
+    rim = known * np.exp(-distance / np.float32(1.5 + depth / 3))
+    factor = max(min(round(source.usable.size**0.5 / _SEARCHED_SIDE), *looks.shape, *source.usable.shape), 1)
+    offered, template, weights = (
+        _planes(source.looks, source.usable, depth),
+        _planes(looks, known, depth),
+        rim / max(rim.sum(), 1e-6),
+    )
+    cover, usable = wanted / np.float32(np.count_nonzero(wanted)), source.usable.astype(np.float32)[..., None]
+    if factor > 1:
+        offered, template, weights, cover, usable = (
+            reduced(each, factor) for each in (offered, template, weights, cover, usable)
+        )
+    # Room for the template to overhang the source a little, and to fit at all.
+    spare = [
+        (0, max(side - room, 0) + 4) for side, room in zip(template.shape[:2], offered.shape[:2], strict=True)
+    ]
+    search = Correlator(np.pad(offered, [*spare, (0, 0)]))
+    landing = Correlator(np.pad(usable, [*spare, (0, 0)]))
+    missed = landing.errors(np.ones_like(template[..., :1]), cover) / cover.sum()
+    errors = (search.errors(template, weights).clip(0) + 1) * (1 + 6 * missed.clip(0)) + 1e6 * (missed > 0.9)
+    spots = local_minima(errors, 1)
+    # The deeper the defect, the less its middle can tell a second-rate shift from the best.
+    spots = spots[errors.take(spots) <= errors.min() * (1 + 3 / depth)]
+    corners = np.stack(
+        np.divmod(
+            spots[np.argsort(errors.take(spots), kind="stable")[: min(round(4 * depth) + 4, _MOST)]],
+            errors.shape[1],
+        ),
+        axis=1,
+    )
+    before_edge = corners + np.array(template.shape[:2]) // 2 >= errors.shape
+    return (corners - before_edge * errors.shape) * factor
+
+
+def _planes(looks: Array, present: Array, depth: float) -> Array:
+    """Brightness and colour, with fine detail raised: shading can be made up for, a broken line cannot."""
+    weight = present.astype(np.float32)
+    planes = np.subtract(unpack(looks)[..., :3], 128, dtype=np.float32) * weight[..., None]
+    box = (round(depth / 8) * 2 + 3,) * 2
+    share = np.float32(0.7) * weight / np.maximum(cv2.blur(weight, box), 1e-3)
+    return planes - cv2.blur(planes, box) * share[..., None]

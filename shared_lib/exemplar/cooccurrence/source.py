@@ -1,0 +1,114 @@
+"""The pixels that statistics are taken from, and that the result is made of."""
+
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from exemplar.core.pixels import Array, premultiply, split_alpha, to_float
+
+_OPPONENTS = np.array([(0.3, 0.5, -0.17), (0.59, -0.42, -0.33), (0.11, -0.08, 0.5)], np.float32)
+_UNUSABLE = 70  # Added to the fourth byte of a pixel that may not be copied, so that it matches badly.
+_OPAQUE = 150
+_SPOT_BITS = (1 << 30) - 1
+_SPREAD = np.array([int(f"{byte:b}", 8) for byte in range(256)], np.int64)  # Each bit, three places apart.
+
+
+def appearance(pixels: Array) -> Array:
+    """(H, W, 4) float32: brightness, two colour differences and alpha."""
+    colour, alpha = split_alpha(premultiply(to_float(pixels)))
+    if pixels.dtype.kind == "f":
+        colour = np.arcsinh(colour)
+    planes = np.zeros((*colour.shape[:2], 4), np.float32)
+    planes[..., : colour.shape[-1]] = colour @ _OPPONENTS if colour.shape[-1] == 3 else colour
+    planes[..., 3:] = 0 if alpha is None else alpha
+    return planes
+
+
+class Source:
+    """A picture of which the `usable` pixels count.
+
+    `looks` (H, W) packs four bytes of appearance into each uint32. `levels` (H, W) is the brightness in
+    `count` steps, and `count` itself where a pixel is not usable.
+    """
+
+    def __init__(self, pixels: Array, usable: Array, count: int | None) -> None:
+        self._pixels, self.usable = pixels, usable
+        self.spots = np.flatnonzero(usable)
+        # A few sightings for each triple of levels: fewer would leave J3 to chance.
+        self.count = count or int(np.clip(0.7 * len(self.spots) ** (1 / 3), 6, 48))
+        planes = appearance(pixels)
+        some = planes.reshape(-1, 4).take(self.spots[:: len(self.spots) // 50_000 + 1], axis=0).T.copy()
+        low, high = some.min(axis=1), some.max(axis=1)
+        gain = 255 / max((high - low)[:3].max(), 1e-4)
+        self._scaling = np.column_stack(
+            [np.diag([gain, gain, gain, _OPAQUE]), [*(128 - (low + high)[:3] / 2 * gain), 0]]
+        )
+        self.looks = self.looks_of(planes)
+        self._level_of_tone = (
+            np.arange(256, dtype=np.int32)
+            if self.count == 256
+            else _quantiser(unpack(self.looks.take(self.spots))[:, 0], self.count)
+        )
+        self._first_tones = np.searchsorted(self._level_of_tone, np.arange(self.count + 1))
+        self.levels = np.where(usable, self.levels_of(self.looks), self.count)
+        self.looks[~usable] = pack(np.array([128, 128, 128, _OPAQUE * high[3] + _UNUSABLE]))
+
+    def pixels_at(self, spots: Array) -> Array:
+        return np.nan_to_num(self._pixels[np.divmod(spots, self.usable.shape[1])], False, 0, 1, 0)
+
+    def looks_of(self, planes: Array) -> Array:
+        """The looks of any pixels, from their `appearance`, on this source's scale."""
+        return pack(cv2.transform(planes, self._scaling))
+
+    def levels_of(self, looks: Array) -> Array:
+        return self._level_of_tone.take(unpack(looks)[..., 0])
+
+    def at_levels(self, looks: Array, levels: Array) -> Array:
+        """`looks` (n,), made just so much lighter or darker that they have these `levels`."""
+        parts = unpack(looks).copy()
+        parts[:, 0] = (
+            parts[:, 0].clip(self._first_tones[levels], self._first_tones[levels + 1] - 1).clip(0, 255)
+        )
+        return parts.view(np.uint32)[:, 0]
+
+    def alike(self, looks: Array, number: int) -> Array:
+        """(n, number) usable pixels that are near `looks` (n,) along a curve through colour space."""
+        keys, spots = self._sorted
+        places = np.searchsorted(keys, self._key(looks))
+        return spots.take(places[:, None] + np.arange(number) - number // 2, mode="clip")
+
+    @cached_property
+    def _sorted(self) -> tuple[Array, Array]:
+        keys = np.sort(self._key(self.looks.take(self.spots)) | self.spots)
+        return keys, keys & _SPOT_BITS
+
+    def _key(self, looks: Array) -> Array:
+        """The level, then the three bytes of colour with their bits interleaved, then room for an index."""
+        tone, red, blue = _SPREAD.take(unpack(looks).T[:3])
+        return (self.levels_of(looks).astype(np.int64) << 24 | tone << 2 | red << 1 | blue) << 30
+
+
+def _quantiser(tones: Array, count: int) -> Array:
+    """The level of each of 256 tones. Common tones get finer steps; an unseen one joins the nearest seen."""
+    shares = np.sqrt(np.bincount(tones, minlength=256))
+    levels = np.minimum((shares.cumsum() - shares / 2) * count / shares.sum(), count - 1).astype(np.int32)
+    seen = np.flatnonzero(shares)
+    return levels[seen[np.searchsorted((seen[1:] + seen[:-1]) / 2, np.arange(256))]]
+
+
+def pack(parts: Array) -> Array:
+    return (parts + np.float32(0.5)).clip(0, 255).astype(np.uint8).view(np.uint32)[..., 0]
+
+
+def unpack(looks: Array) -> Array:
+    return looks[..., None].view(np.uint8)
+
+
+def difference(looks: Array, others: Array) -> Array:
+    """The squared distance, as float32, between two arrays of packed looks of one shape."""
+    gaps = cv2.absdiff(
+        *(np.ascontiguousarray(each).view(np.uint8).reshape(len(each), -1) for each in (looks, others))
+    )
+    squares = np.square(gaps, dtype=np.float32).reshape(-1, 4)
+    return (squares @ np.ones(4, np.float32)).reshape(looks.shape)

@@ -1,0 +1,51 @@
+"""Grow a texture that wraps (section 2)."""
+
+import numpy as np
+
+from exemplar.cooccurrence.colouring import colour
+from exemplar.cooccurrence.counts import cooccurrence
+from exemplar.cooccurrence.growth import Growth
+from exemplar.cooccurrence.source import Source
+from exemplar.core.pixels import Array, has_alpha
+from exemplar.core.progress import Progress
+from exemplar.errors import InputError
+
+
+def first_levels(levels: Array, count: int) -> Array:
+    """(2, 2): the levels of the corner, the centre (eq. 4) and the middles of the two edges (eq. 5)."""
+    down, across = levels.shape[0] // 2, levels.shape[1] // 2
+    diagonal = cooccurrence(levels, count, (down, across)) + cooccurrence(levels, count, (down, -across))
+    corner, centre = divmod(int(diagonal.argmax()), count)
+    beside, below = (cooccurrence(levels, count, offset) for offset in ((0, across), (down, 0)))
+    beside, below = beside + beside.T, below + below.T  # On a torus, the same point lies on both sides.
+    top, left = (beside[corner] + below[centre]).argmax(), (below[corner] + beside[centre]).argmax()
+    return np.array([(corner, top), (left, centre)])
+
+
+def grow_tile(image: Array, rng: np.random.Generator, progress: Progress) -> Array:
+    """A new texture of the shape of `image`, made of its visible pixels, whose opposite edges meet."""
+    shape = image.shape[:2]
+    usable = image[..., -1] > 0 if has_alpha(image) else np.ones(shape, bool)
+    if min(shape) < 4 or not usable.any():
+        raise InputError("The sample is transparent, or under 4 x 4 pixels. Pick a larger piece of texture.")
+    source = Source(image, usable, None)
+    growth = Growth(source, np.full(shape, source.count, np.int32), np.zeros(shape, np.uint32), wraps=True)
+    points = np.indices((2, 2)).reshape(2, -1).T * (shape[0] // 2, shape[1] // 2)
+    levels = first_levels(source.levels, source.count).ravel()
+    witnesses = np.array([_central_pixel(source, level, rng) for level in levels])
+    growth.settle(points, levels, witnesses, source.looks.take(witnesses))
+
+    wanted = np.ones(shape, bool)
+    wanted[tuple(points.T)] = False
+    first_step = 1 << (min(shape) // 4).bit_length() - 1
+    shifts = rng.integers(-np.array(shape) // 2, np.array(shape) // 2, (64, 2))
+    growth.grow(wanted, (0, 0), first_step, shifts, rng, progress)
+    return source.pixels_at(colour(growth, np.ones(shape, bool))).reshape(image.shape)
+
+
+def _central_pixel(source: Source, level: int, rng: np.random.Generator) -> int:
+    """A pixel as near to `level` as there is, with plenty of the sample around it."""
+    gaps = abs(source.levels.take(source.spots) - level)
+    spots = rng.choice(source.spots[gaps == gaps.min()], 16)
+    (height, width), (rows, columns) = source.usable.shape, np.divmod(spots, source.usable.shape[1])
+    return int(spots[np.maximum(abs(rows / height - 0.5), abs(columns / width - 0.5)).argmin()])

@@ -1,0 +1,1 @@
+"""Texture synthesis by quilting (Colqui, Suzuki, Chigusa and Hattori)."""

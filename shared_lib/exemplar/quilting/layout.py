@@ -1,0 +1,66 @@
+"""Where the patches go, and in what order."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from exemplar.box import Box
+from exemplar.core.pixels import Array
+
+_BATCH_PIXELS = 200_000
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Patches of shape `patch`, with their corners at all pairs of `rows` and `columns`, on a `canvas`."""
+
+    canvas: tuple[int, int]
+    patch: tuple[int, int]
+    overlap: int
+    rows: Array
+    columns: Array
+
+    @classmethod
+    def flat(cls, shape: tuple[int, ...], size: int, share: float) -> "Layout":
+        """The canvas is rounded up to whole patches."""
+        overlap = min(max(round(size * share), 1), size // 2)
+        rows, columns = (np.arange(0, max(side - overlap, 1), size - overlap) for side in shape)
+        return cls((rows[-1] + size, columns[-1] + size), (size, size), overlap, rows, columns)
+
+    @classmethod
+    def torus(cls, shape: tuple[int, ...], size: int, share: float) -> "Layout":
+        """Patches shrink until a whole number go round. The first row and column straddle the edges."""
+        overlap = min(max(round(size * share), 1), size // 2)
+        counts = [min(max(-(-side // (size - overlap)), 2), side) for side in shape]
+        overlap = min(
+            overlap, *((side // count) * (count > 1) for side, count in zip(shape, counts, strict=True))
+        )
+        height, width = (-(-side // count) + overlap for side, count in zip(shape, counts, strict=True))
+        rows, columns = (
+            np.arange(count) * side // count - patch // 2
+            for side, count, patch in zip(shape, counts, (height, width), strict=True)
+        )
+        return cls((shape[0], shape[1]), (height, width), overlap, rows, columns)
+
+    def waves(self, cells: Array) -> list[Array]:
+        """The true `cells` in batches (n, 2) that give what raster order gives, but can be laid together."""
+        fronts = defaultdict(list)
+        wraps = self.columns[0] < 0
+        for row, column in np.argwhere(cells).tolist():
+            fronts[2 * row + column, wraps and column == len(self.columns) - 1].append((row, column))
+        most = max(_BATCH_PIXELS // (self.patch[0] * self.patch[1]), 1)
+        return [
+            np.array(front[start : start + most])
+            for _, front in sorted(fronts.items())
+            for start in range(0, len(front), most)
+        ]
+
+    def box(self, row: int, column: int) -> Box:
+        return Box(int(self.columns[column]), int(self.rows[row]), self.patch[1], self.patch[0])
+
+    def pixels(self, cells: Array) -> Array:
+        """Flat indices (n, height, width) into the canvas of the patches at `cells` (n, 2)."""
+        rows = (self.rows[cells[:, :1]] + np.arange(self.patch[0])) % self.canvas[0]
+        columns = (self.columns[cells[:, 1:]] + np.arange(self.patch[1])) % self.canvas[1]
+        return rows[:, :, None] * self.canvas[1] + columns[:, None]

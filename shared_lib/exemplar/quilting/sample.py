@@ -1,0 +1,84 @@
+"""The sample: which pixels may be copied, and what is compared."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from exemplar.box import Box
+from exemplar.core.checks import Mask, bounding_box
+from exemplar.core.pixels import Array, has_alpha, premultiply, split_alpha, to_float, with_channel_axis
+from exemplar.core.pyramid import blur, spread
+from exemplar.errors import InputError
+
+_OPPONENTS = np.array([(0.52, 0.71, 0.41), (0.71, 0, -0.82), (0.35, -0.71, 0.41)], np.float32)
+
+
+@dataclass(frozen=True)
+class Sample:
+    """`pixels` (H, W, C) in the user's type, black wherever they are not `usable` (H, W)."""
+
+    pixels: Array
+    usable: Array
+
+    @classmethod
+    def of(cls, image: Array, selection: Mask | None = None) -> "Sample":
+        usable = np.ones(image.shape[:2], bool)
+        if selection is not None:
+            usable = selection.values >= selection.values.max() / 2
+        if has_alpha(image):
+            usable = _solid(image[..., -1], usable)
+        box = bounding_box(usable).slices
+        pixels = np.where(usable[box][..., None], with_channel_axis(image)[box], 0)
+        return cls(np.nan_to_num(pixels, False, 0, 1, 0), usable[box])
+
+    def cropped(self, box: Box) -> "Sample":
+        return Sample(self.pixels[box.slices], self.usable[box.slices])
+
+    def largest_square(self) -> Box:
+        depth = cv2.distanceTransform(np.pad(self.usable, 1).astype(np.uint8), cv2.DIST_C, 3)[1:-1, 1:-1]
+        rows, columns = np.nonzero(depth == depth.max())
+        middle = np.argmin(abs(rows - len(depth) // 2) + abs(columns - depth.shape[1] // 2))
+        return Box(int(columns[middle]), int(rows[middle]), 1, 1).grown(int(depth.max()) - 1)
+
+    def features(self) -> Array:
+        """(H, W, 1 to 4) float32: brightness first, then colour and alpha where they vary."""
+        colour, alpha = split_alpha(premultiply(to_float(self.pixels)))
+        colour = np.arcsinh(colour)  # An HDR highlight must not outweigh everything else.
+        planes = colour @ _OPPONENTS if colour.shape[-1] == 3 else colour
+        if alpha is not None and np.ptp(alpha[self.usable]) > 0:
+            planes = np.concatenate([planes, alpha], axis=-1)
+        planes -= np.float32(cv2.mean(planes, self.usable.astype(np.uint8))[: planes.shape[-1]])
+        planes[~self.usable] = 0
+        return planes
+
+    def structure(self, patch_size: int) -> Array:
+        """(H, W, 2 or 3): the main components of `features`, less grain and broad shading, and their edges.
+
+        Mortar lines and cracks are thin, so on colour alone a patch that breaks them would cost little.
+        """
+        unit = max(patch_size / 80, 1)
+        planes = self.features()
+        if planes.shape[-1] > 2:
+            some = planes[self.usable][:: planes.size // 100_000 + 1]
+            planes = planes @ np.linalg.eigh(some.T @ some)[1][:, :-3:-1]
+        planes = blur(planes if self.usable.all() else spread(planes, self.usable), 0.7 * unit)
+        edges = blur(edge_strength(blur(planes[..., 0], 0.7 * unit)), 1.2 * unit)
+        planes -= np.float32(0.6) * cv2.blur(planes, (patch_size // 8 * 2 + 1,) * 2).reshape(planes.shape)
+        edges -= edges[self.usable].mean()
+        edges *= planes[..., 0][self.usable].std() / max(edges[self.usable].std(), 0.1 * edges.max(), 1e-4)
+        return np.dstack([planes, edges])
+
+
+def edge_strength(brightness: Array) -> Array:
+    return cv2.magnitude(cv2.Scharr(brightness, -1, 1, 0), cv2.Scharr(brightness, -1, 0, 1))
+
+
+def _solid(alpha: Array, selected: Array) -> Array:
+    """The selected pixels that show, without the soft rim if the sample is a cut-out."""
+    visible = selected & (alpha > 0)
+    if not visible.any():
+        raise InputError("The sample is wholly transparent. Pick a layer or an area that shows a texture.")
+    opaque = visible & (alpha >= 0.98 * alpha[visible].max())
+    rim = cv2.dilate((~visible).astype(np.uint8), np.ones((7, 7), np.uint8)).view(bool)
+    return visible & (opaque | ~rim)

@@ -1,0 +1,138 @@
+import itertools
+
+import numpy as np
+import pytest
+
+import exemplar
+from exemplar.core.correlation import Correlator
+from exemplar.quilting.choosing import Chooser
+from exemplar.quilting.cloth import Cloth
+from exemplar.quilting.cutting import cut
+from exemplar.quilting.layout import Layout
+from exemplar.quilting.sample import Sample
+from exemplar.quilting.scale import Scale
+from exemplar.quilting.sewing import Quilt
+from pictures import as_type, disc, grain, photo, stripes
+
+PAPER = {"patch_size": 70, "overlap": 1 / 6, "tolerance": 0.2, "refine": False}
+
+
+def cheapest_path(error):
+    rows, columns = error.shape
+    paths = (p for p in itertools.product(range(columns), repeat=rows) if np.abs(np.diff(p)).max() <= 1)
+    return np.array(min(paths, key=lambda path: error[range(rows), path].sum()))
+
+
+def test_the_error_map_agrees_with_direct_sums():
+    image, template, weights = grain((21, 26)), grain((6, 8), seed=1), grain((6, 8), 1, 2)[..., 0]
+    errors = Correlator(image).errors(template, weights)
+    for y, x in np.ndindex(16, 19):
+        direct = (weights[..., None] * (image[y : y + 6, x : x + 8] - template) ** 2).sum()
+        assert errors[y, x] == pytest.approx(direct, abs=1e-3)
+
+
+@pytest.mark.parametrize(("left", "top"), [(True, False), (False, True), (True, True)])
+def test_cuts_agree_with_trying_every_path(left, top):
+    rows, columns = np.indices((7, 7))
+    laid = (left & (columns < 3)) | (top & (rows < 3))
+    error = np.random.default_rng(0).random((7, 7), np.float32) * laid
+    expected = np.ones((7, 7), bool)
+    if left:
+        expected &= columns >= cheapest_path(error[:, :3])[:, None]
+    if top:
+        expected &= rows >= cheapest_path(error[:3].T)
+    assert np.array_equal(cut(error[None], laid[None], 3, refine=False)[0][0], expected | ~laid)
+
+
+def test_the_papers_choice_is_among_all_positions_within_the_tolerance():
+    cloth = Cloth(Sample.of(grain((30, 30))), 8, refine=False, torus=None)
+    chooser, rng = Chooser(cloth, Layout.flat((40, 40), 8, 0.25)), np.random.default_rng(0)
+    errors = chooser.errors(grain((8, 8), seed=5) - 0.5, np.indices((8, 8))[1] < 2)
+    picks = {tuple(chooser.any_within(errors, 0.6, rng)[0]) for _ in range(400)}
+    assert errors.shape == (23, 23) and np.isfinite(errors).all()
+    assert picks == set(map(tuple, np.argwhere(errors <= 1.6 * errors.min()))) and len(picks) > 1
+
+
+@pytest.mark.parametrize("shape", [(40, 40), (41, 97), (25, 33), (9, 64), (1, 30)])
+@pytest.mark.parametrize("kind", [Layout.flat, Layout.torus])
+def test_waves_cover_the_canvas_and_never_overlap_themselves(kind, shape):
+    layout = kind(shape, 16, 0.4)
+    waves = [
+        layout.pixels(wave) for wave in layout.waves(np.ones((len(layout.rows), len(layout.columns)), bool))
+    ]
+    assert all(len(np.unique(wave)) == wave.size for wave in waves)
+    assert len(np.unique(np.concatenate(waves))) == np.prod(layout.canvas)
+
+
+def test_the_papers_settings_copy_pixels_unchanged():
+    sample = as_type(grain((120, 120)), np.uint16)
+    texture = exemplar.quilt(sample, (420, 420), **PAPER)
+    assert texture.shape == (420, 420, 3)
+    assert np.isin(texture @ (1, 2**16, 2**32), sample @ (1, 2**16, 2**32)).all()
+
+
+@pytest.mark.parametrize("side", [90, 620], ids=["searched whole", "searched reduced"])
+def test_a_regular_pattern_goes_on_exactly(side):
+    sample = np.tile(as_type(grain((13, 17)), np.uint8), (50, 40, 1))[:side, :side]
+    texture = exemplar.quilt(sample, (300, 330))
+    assert np.array_equal(texture[13:, 17:], texture[:-13, :-17])
+
+
+def test_the_patch_size_follows_the_period_and_the_features():
+    fine, coarse = (Scale(Sample.of(stripes((600, 600), period))) for period in (20, 110))
+    assert (fine.periods[1], coarse.periods[1]) == pytest.approx((20, 110), abs=1)
+    assert Scale(Sample.of(grain((200, 200)))).periods == (None, None)
+    blobs = grain((75, 75)).repeat(8, 0).repeat(8, 1)
+    assert Scale(Sample.of(grain((600, 600)))).patch_size(600) < Scale(Sample.of(blobs)).patch_size(600)
+
+
+def test_a_large_result_uses_the_whole_sample_and_does_not_repeat():
+    cloth = Cloth(Sample.of(photo("gravel.png")[:128, :128]), None, refine=True, torus=None)
+    layout = Layout.flat((640, 640), cloth.patch_size, 0.3)
+    work = Quilt(cloth, layout)
+    work.sew(np.ones((len(layout.rows), len(layout.columns)), bool), 0.1, 6, np.random.default_rng(0), float)
+    rows, columns = np.divmod(work.origins, 128)
+    assert np.bincount((rows // 64 * 2 + columns // 64).ravel()).min() > 0.17 * rows.size
+    texture = work.pixels[..., 0] - work.pixels.mean()
+    likeness = np.fft.irfft2(abs(np.fft.rfft2(texture)) ** 2)
+    assert likeness[20:-20].max() < 0.15 * likeness[0, 0]
+
+
+def test_only_what_is_selected_and_visible_is_copied():
+    sample = np.dstack([stripes((100, 100)), np.full((100, 100), 255, np.uint8)])
+    inside = disc((100, 100), (50, 50), 45)
+    sample[~inside, :3], sample[20:30, 45:55] = (255, 0, 255), (0, 255, 0, 0)
+    texture = exemplar.quilt(sample, (90, 150), source_mask=inside)
+    assert set(map(tuple, texture.reshape(-1, 4))) == {(40, 60, 80, 255), (220, 200, 160, 255)}
+
+
+def test_a_translucent_sample_gives_a_translucent_texture():
+    sample = np.dstack([stripes((60, 60)), np.full((60, 60), 90, np.uint8)])
+    assert (exemplar.quilt(sample, (80, 80))[..., 3] == 90).all()
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 50), (3, 2), (37, 201)])
+@pytest.mark.parametrize("tileable", [False, True])
+def test_any_size(shape, tileable):
+    texture = exemplar.quilt(grain((40, 40)), shape, tileable=tileable)
+    assert texture.shape == (*shape, 3) and texture.min() > 0
+
+
+def test_a_canvas_is_filled_through_a_soft_mask_once():
+    canvas, mask = np.zeros((30, 40), np.uint16), np.tile(np.repeat([0, 0.25, 1, 0], 10), (30, 1))
+    filled = exemplar.quilt(np.ones((20, 20, 3)), (1, 1), canvas=canvas, canvas_mask=mask)
+    assert np.array_equal(filled, as_type(mask, np.uint16))
+
+
+@pytest.mark.parametrize(
+    ("sample", "shape", "more", "words"),
+    [
+        (np.zeros((20, 20, 4), np.uint8), (9, 9), {}, "transparent"),
+        (grain((3, 30)), (9, 9), {}, "larger area"),
+        (grain((20, 20)), (20000, 20000), {}, "250 megapixels"),
+        (grain((20, 20)), (9, 9), {"canvas_mask": np.ones((9, 9))}, "no canvas"),
+    ],
+)
+def test_refusals(sample, shape, more, words):
+    with pytest.raises(exemplar.InputError, match=words):
+        exemplar.quilt(sample, shape, **more)
