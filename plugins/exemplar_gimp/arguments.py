@@ -11,6 +11,8 @@ from exemplar_gimp.api import Gimp, GObject
 ANOTHER, BEFORE, MORE_OPTIONS, ZOOM = "_Another", "_Before", "_More options", "_Zoom in"
 # The keys of those, and of GIMP's Help, Reset, Cancel, OK, Load Saved Settings and Save Settings.
 _TAKEN_KEYS = "abmz" + "hrcols"
+# GIMP cannot save a layer among the settings. Its own constant for this flag lacks the shift.
+_DONT_SERIALIZE = 2 << 8
 
 
 def with_mnemonics(labels: Iterable[str]) -> list[str]:
@@ -50,7 +52,7 @@ def _declare(procedure: Gimp.Procedure, option: Option, label: str) -> None:
                 choice.add(word, number, text, "")
             procedure.add_choice_argument(*names, choice, option.default, flags)
         case Drawable():
-            procedure.add_drawable_argument(*names, True, flags)
+            procedure.add_drawable_argument(*names, True, GObject.ParamFlags(int(flags) | _DONT_SERIALIZE))
         case File():
             action = Gimp.FileChooserAction.SELECT_FOLDER if option.folder else Gimp.FileChooserAction.OPEN
             procedure.add_file_argument(*names, action, True, None, flags)

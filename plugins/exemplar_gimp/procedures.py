@@ -7,7 +7,7 @@ from exemplar.catalogue import FILTERS
 from exemplar.catalogue.model import Filter
 from exemplar.client import REINSTALL, WorkerError
 from exemplar.errors import OUT_OF_MEMORY, InputError
-from exemplar_gimp import arguments
+from exemplar_gimp import arguments, memory
 from exemplar_gimp.api import Gegl, Gimp, GLib
 from exemplar_gimp.reading import Reader
 from exemplar_gimp.session import Session
@@ -42,7 +42,8 @@ def _run(
 ) -> Gimp.ValueArray:
     Gegl.init(None)
     try:
-        interactive = mode != Gimp.RunMode.NONINTERACTIVE
+        if interactive := mode != Gimp.RunMode.NONINTERACTIVE:
+            memory.recall_drawables(config, entry)
         with contextlib.closing(Session(entry, image, drawables, config, interactive=interactive)) as session:
             if mode == Gimp.RunMode.INTERACTIVE:
                 from exemplar_gimp.dialog import ask
@@ -50,6 +51,7 @@ def _run(
                 session.request(Reader()).source()
                 if not ask(procedure, session):
                     return procedure.new_return_values(Gimp.PDBStatusType.CANCEL, None)
+                memory.remember_drawables(config, entry)
             session.finish()
     except (InputError, WorkerError) as error:
         sentence = str(error)

@@ -2,7 +2,7 @@
 
 import gi
 
-gi.require_versions({"GdkPixbuf": "2.0", "GimpUi": "3.0", "Gtk": "3.0"})
-from gi.repository import GdkPixbuf, GimpUi, Gtk  # noqa: E402
+gi.require_versions({"GdkPixbuf": "2.0", "GimpUi": "3.0", "Gtk": "3.0", "Pango": "1.0"})
+from gi.repository import GdkPixbuf, GimpUi, Gtk, Pango  # noqa: E402
 
-__all__ = ["GdkPixbuf", "GimpUi", "Gtk"]
+__all__ = ["GdkPixbuf", "GimpUi", "Gtk", "Pango"]

@@ -9,7 +9,7 @@ from exemplar.box import Box
 from exemplar.protocol import Picture
 from exemplar_gimp.api import Gimp
 from exemplar_gimp.formats import Format
-from exemplar_gimp.reading import box_of, canvas_of, rectangle, selection_box, strips
+from exemplar_gimp.reading import Reader, box_of, canvas_of, rectangle, selection_box, strips
 
 Parts = list[tuple[Box, Picture]]
 
@@ -124,20 +124,16 @@ def _cropped(picture: Picture, box: Box) -> Picture:
 
 @contextlib.contextmanager
 def _selection_kept(image: Gimp.Image) -> Iterator[None]:
-    layers, channels = image.get_selected_layers(), image.get_selected_channels()
-    saved = None if selection_box(image) is None else Gimp.Selection.save(image)
+    """It waits here as bytes. Were it saved to a channel, Undo would leave no layer selected."""
+    bounds = selection_box(image)
+    pieces = ((strip, Reader().selection(image, strip)) for strip in (strips(bounds) if bounds else ()))
+    kept = [(strip, picture) for strip, picture in pieces if picture.data != bytes(len(picture.data))]
     Gimp.context_push()
     try:
         Gimp.context_set_feather(False)
         yield
     finally:
-        if saved is None:
-            Gimp.Selection.none(image)
-        else:
-            image.select_item(Gimp.ChannelOps.REPLACE, saved)
-            image.remove_channel(saved)
-            if channels:
-                image.set_selected_channels(channels)
-            elif layers:
-                image.set_selected_layers(layers)
         Gimp.context_pop()
+        Gimp.Selection.none(image)
+        for strip, picture in kept:
+            _write(image.get_selection(), strip, picture)

@@ -38,9 +38,7 @@ def test_a_layer_of_another_image_is_the_source():
     image, layer = scene.open_image(np.full((80, 96, 3), 0.5, np.float32))
     _, source = scene.open_image(CLEAN[..., :1].copy())
     scene.select(image, HOLE)
-    with pytest.raises(scene.Refused, match="No source is chosen"):
-        scene.run("heal", image, layer, use_source=True)
-    scene.run("heal", image, layer, use_source=True, source=source)
+    scene.run("heal", image, layer, source=source)
     assert scene.read(layer)[HOLE].std() > 0.2
 
 
@@ -51,7 +49,7 @@ def test_a_channel_marks_where_to_copy_from():
     image.select_rectangle(Gimp.ChannelOps.REPLACE, 320, 0, 80, 80)
     channel = Gimp.Selection.save(image)
     image.select_rectangle(Gimp.ChannelOps.REPLACE, 20, 20, 30, 30)
-    scene.run("heal", image, layer, use_source=True, source=channel)
+    scene.run("heal", image, layer, source=channel)
     assert scene.read(layer)[20:50, 20:50].std() > 40
 
 

@@ -46,6 +46,7 @@ def test_a_photo_heals_on_an_offset_layer_in_a_group_through_a_feathered_selecti
     if dtype != "uint8":
         assert len(np.unique(healed[stain, 0])) > (256 if dtype != "float16" else 100)
     assert np.array_equal(scene.read(image.get_selection()), selection)
+    assert Gimp.Selection.bounds(image)[1:] == (True, 78, 28, 113, 63)
     assert (image.get_layers(), group.get_children(), image.get_channels()) == ([group], [layer], [])
     assert image.get_selected_layers() == [layer]
 

@@ -16,7 +16,7 @@ sys.path += [str(Path(__file__).parent), str(Path(__file__).parents[1] / "gimp")
 import desktop
 import scene
 from exemplar.catalogue import FILTERS
-from pictures import as_type, disc, grain, photo, with_channels
+from pictures import as_type, disc, grain, photo, stripes, with_channels
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -65,7 +65,12 @@ def state(image):
         (layer.get_name(), layer.get_visible(), layer.get_offsets()[1:], scene.read(layer).tobytes())
         for layer in layers
     ]
-    return stack, scene.read(image.get_selection()).tobytes(), image.get_channels()
+    return (
+        stack,
+        scene.read(image.get_selection()).tobytes(),
+        image.get_channels(),
+        image.get_selected_layers(),
+    )
 
 
 def undo(image):
@@ -140,6 +145,32 @@ def test_one_undo_restores_an_offset_layer_in_a_group(dtype, channels, show):
     desktop.press("ctrl+y")
     desktop.wait_for(image.is_dirty, "redo", 20)
     assert state(image) == after
+
+
+def test_a_layer_picked_in_the_dialog_is_used_and_repeated(show):
+    image, layer = scene.open_image(np.full((300, 400, 3), 128, np.uint8))
+    other, stripy = scene.open_image(stripes((100, 100)))
+    stripy.set_name("<b>stripes & _co")
+    scene.select(image, disc((300, 400), (200, 300), 30))
+    show(image)
+    dialog = pick("heal")
+    desktop.press("alt+a", "alt+m", "alt+u", "Down")
+    desktop.screenshot("picked", dialog)
+    desktop.press("alt+o")
+    desktop.wait_for(lambda: not desktop.plugins(), "the plug-in to end")
+    assert scene.read(layer)[190:210, 290:310].std() > 40
+
+    healed = scene.read(layer)
+
+    def repeat():
+        undo(image)
+        desktop.press("ctrl+f")
+        desktop.wait_for(lambda: image.is_dirty() and not desktop.plugins(), "Repeat", 30)
+        return scene.read(layer)
+
+    assert np.array_equal(repeat(), healed)
+    other.delete()
+    assert (repeat() == 128).all()
 
 
 def test_a_dialog_that_cannot_work_says_why_and_cancels_cleanly(show):

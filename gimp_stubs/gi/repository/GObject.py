@@ -1,3 +1,3 @@
 import enum
 
-ParamFlags = enum.Flag("ParamFlags", "READWRITE")
+ParamFlags = enum.IntFlag("ParamFlags", "READWRITE")

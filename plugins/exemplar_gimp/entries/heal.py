@@ -13,9 +13,7 @@ def plan(request: Request) -> Job:
     image, read, values = request.image, request.read, request.values
     on_new_layer = values["new_layer"]
     layer = request.source() if on_new_layer else request.target()
-    source: Any = values["source"] if values["use_source"] else None
-    if values["use_source"] and source is None:
-        raise InputError("No source is chosen. Pick a layer or channel, or turn off 'Use a source'.")
+    source = values["source"]
     marks_place = source is not None and not source.is_layer()
     if marks_place and source.get_image() != image:
         raise InputError(

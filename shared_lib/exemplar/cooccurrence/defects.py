@@ -7,10 +7,10 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
-from exemplar.core.checks import Mask, bounding_box
+from exemplar.core.checks import Mask
 from exemplar.core.pixels import Array
+from exemplar.core.regions import clusters, stretches
 
-_CELL = 8  # Specks in touching cells of this size are one defect.
 _SHORTEST_STRETCH = 32
 
 
@@ -25,24 +25,7 @@ class Defect:
 
 def find_defects(mask: Mask) -> Iterator[Defect]:
     """A long scratch comes in stretches, each of which learns from its own surroundings."""
-    inside = mask.region[mask.box.slices]
-    padded = np.pad(inside, [(0, -side % _CELL) for side in inside.shape])
-    cells = padded.view(np.uint64).reshape(len(padded) // _CELL, _CELL, -1).any(axis=1)
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(cells.view(np.uint8))
-    for label, (x, y, width, height, _) in enumerate(stats.tolist()[1:], 1):
-        box = Box(x * _CELL, y * _CELL, width * _CELL, height * _CELL)
-        wanted = (labels[y : y + height, x : x + width] == label).repeat(_CELL, 0).repeat(_CELL, 1) & padded[
-            box.slices
-        ]
+    for box, wanted in clusters(mask.region, mask.box):
         depth = float(cv2.distanceTransform(np.pad(wanted, 1).view(np.uint8), cv2.DIST_L2, 3).max())
-        for stretch in _stretches(Box.of(wanted.shape), max(_SHORTEST_STRETCH, round(6 * depth))):
-            tight = bounding_box(wanted[stretch.slices]).moved(stretch.x, stretch.y)
-            if tight.area:
-                yield Defect(tight.moved(box.x + mask.box.x, box.y + mask.box.y), wanted[tight.slices], depth)
-
-
-def _stretches(whole: Box, side: int) -> Iterator[Box]:
-    height, width = (-(-length // max(round(length / side), 1)) for length in (whole.height, whole.width))
-    for y in range(0, whole.height, height):
-        for x in range(0, whole.width, width):
-            yield Box(x, y, width, height)
+        for _, _, stretch in stretches(wanted, max(_SHORTEST_STRETCH, round(6 * depth))):
+            yield Defect(stretch.moved(box.x, box.y), wanted[stretch.slices], depth)

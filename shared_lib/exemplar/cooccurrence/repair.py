@@ -10,8 +10,9 @@ from exemplar.cooccurrence.growth import Growth
 from exemplar.cooccurrence.shifts import likely_shifts
 from exemplar.cooccurrence.source import Source, appearance
 from exemplar.core.checks import bounding_box, check_image, check_mask
-from exemplar.core.pixels import Array, blend_into, to_float
+from exemplar.core.pixels import Array
 from exemplar.core.progress import Progress, stage
+from exemplar.core.regions import feather
 from exemplar.errors import InputError
 
 
@@ -59,11 +60,7 @@ def repair(
         done += int(area)
 
     for defect in defects:
-        box, weights = defect.box.slices, hole.weights(defect.box)
-        if (partly := defect.wanted & (weights < 1)).any():
-            mixed = image[box].copy()
-            blend_into(mixed, to_float(result[box]), weights * partly)
-            result[box][partly] = mixed[partly]
+        feather(result, image, hole, defect.box, defect.wanted)
     return result
 
 

@@ -2,8 +2,9 @@
 
 from exemplar.catalogue.filters.healing import HEAL
 from exemplar.core.checks import check_image, check_mask
-from exemplar.core.pixels import Array, blend_into, to_float
+from exemplar.core.pixels import Array
 from exemplar.core.progress import Progress
+from exemplar.core.regions import feather
 from exemplar.inpainting.filling import fill
 from exemplar.inpainting.growing import grown
 from exemplar.inpainting.pieces import find_pieces
@@ -48,11 +49,6 @@ def heal(
     pieces = find_pieces(hole.region, hole.box)
     sampler = Sampler(image, hole.region, other, allowed, direction, distance)
     result = fill(image, pieces, sampler, quality, seed, progress)
-
     for piece in pieces:
-        weights, box = hole.weights(piece.box), piece.box.slices
-        if (feathered := piece.own & (weights < 1)).any():
-            mixed = image[box].copy()
-            blend_into(mixed, to_float(result[box]), weights * feathered)
-            result[box][feathered] = mixed[feathered]
+        feather(result, image, hole, piece.box, piece.own)
     return result

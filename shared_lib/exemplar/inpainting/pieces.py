@@ -1,6 +1,5 @@
 """Cut a mask into pieces that heal independently, so that cost follows the holes and not the image."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,11 +8,10 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
-from exemplar.core.checks import bounding_box
 from exemplar.core.pixels import Array
+from exemplar.core.regions import CELL, clusters, stretches
 from exemplar.inpainting.sampling import Sampler, Source
 
-_CELL = 8  # Holes in touching cells of this size are healed as one.
 _SHORTEST_STRETCH = 384
 _BATCH_PIXELS = 1_000_000
 
@@ -43,19 +41,11 @@ class Task:
 
 
 def find_pieces(region: Array, bounds: Box) -> list[Piece]:
-    inside = region[bounds.slices]
-    padded = np.pad(inside, [(0, -side % _CELL) for side in inside.shape])
-    cells = padded.view(np.uint64).reshape(len(padded) // _CELL, _CELL, -1).any(axis=1)
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(cells.view(np.uint8))
-    pieces: list[Piece] = []
-    for label, (x, y, width, height, _) in enumerate(stats.tolist()[1:], 1):
-        mine = (labels[y : y + height, x : x + width] == label).repeat(_CELL, 0).repeat(_CELL, 1)
-        coarse = Box(x * _CELL, y * _CELL, width * _CELL, height * _CELL)
-        wanted = mine & padded[coarse.slices]
-        tight = bounding_box(wanted)
-        box, wanted = tight.moved(bounds.x + coarse.x, bounds.y + coarse.y), wanted[tight.slices]
-        pieces += _stretches(Piece(box, wanted, wanted, _depth(wanted, box, Box.of(region.shape))))
-    return pieces
+    whole = Box.of(region.shape)
+    found = (
+        Piece(box, wanted, wanted, _depth(wanted, box, whole)) for box, wanted in clusters(region, bounds)
+    )
+    return [stretch for piece in found for stretch in _stretches(piece)]
 
 
 def _depth(wanted: Array, box: Box, image: Box) -> float:
@@ -68,19 +58,13 @@ def _depth(wanted: Array, box: Box, image: Box) -> float:
 def _stretches(piece: Piece) -> Iterator[Piece]:
     """A long, thin piece in overlapping stretches, of which no two that touch share a turn."""
     side, whole = max(_SHORTEST_STRETCH, round(10 * piece.depth)), Box.of(piece.wanted.shape)
-    if max(whole.width, whole.height) < 1.5 * side:
-        yield piece
-        return
-    height, width = (math.ceil(length / max(round(length / side), 1)) for length in piece.wanted.shape)
-    for row, y in enumerate(range(0, whole.height, height)):
-        for column, x in enumerate(range(0, whole.width, width)):
-            core = bounding_box(piece.wanted[y : y + height, x : x + width]).moved(x, y)
-            if core.area:
-                box = core.grown(round(2 * piece.depth) + _CELL) & whole
-                wanted = piece.wanted[box.slices]
-                own = np.zeros_like(wanted)
-                own[core.inside(box).slices] = piece.wanted[core.slices]
-                yield Piece(box.moved(*piece.box[:2]), wanted, own, piece.depth, row % 2 * 2 + column % 2)
+    for row, column, core in stretches(piece.wanted, side):
+        box = core.grown(round(2 * piece.depth) + CELL) & whole
+        own = np.zeros((box.height, box.width), bool)
+        own[core.inside(box).slices] = piece.wanted[core.slices]
+        yield Piece(
+            box.moved(*piece.box[:2]), piece.wanted[box.slices], own, piece.depth, row % 2 * 2 + column % 2
+        )
 
 
 def batches(pieces: list[Piece], sampler: Sampler) -> Iterator[list[Task]]:

@@ -66,20 +66,11 @@ HEAL = Filter(
             unit="px",
             advanced=True,
         ),
-        Toggle(
-            "use_source",
-            "Use a source",
-            "Copy only from the source chosen below.",
-            False,
-            only="gimp",
-            advanced=True,
-        ),
         Drawable(
             "source",
             "Source",
             "A layer to copy from, or a channel or layer mask that marks where to copy from.",
             advanced=True,
-            needs=("use_source", True),
         ),
     ),
 )
