@@ -1,0 +1,57 @@
+from typing import Any
+
+from exemplar.box import Box
+from exemplar.errors import InputError
+from exemplar_gimp.api import Gimp
+from exemplar_gimp.jobs import Call, Job, Request, Results
+from exemplar_gimp.paths import anchors
+from exemplar_gimp.reading import box_of, selected_part
+from exemplar_gimp.writing import add_layer, replace_pixels
+
+
+def plan(request: Request) -> Job:
+    values, read = request.values, request.read
+    layer = request.source() if values["new_layer"] else request.target()
+    selected = selected_part(layer)
+    box = selected or box_of(layer)
+    inputs = {"image": read.pixels(layer, box), **_painting(request, layer, box)}
+    if selected:
+        inputs["mask"] = read.selection(request.image, box)
+
+    def deliver(results: Results) -> None:
+        if values["new_layer"]:
+            add_layer(layer, "Painted", [(box, results[0][0])])
+        else:
+            replace_pixels(layer, [(box, results[0][0])])
+
+    return Job([Call(inputs)], deliver)
+
+
+def _painting(request: Request, layer: Gimp.Drawable, box: Box) -> dict[str, Any]:
+    kind = request.values["painting_from"]
+    if kind == "built-in":
+        return {}
+    if (chosen := request.values[f"painting_{kind}"]) is None:
+        raise InputError(f"No {kind} is chosen as the painting. Choose one, or use the built-in painting.")
+    if kind == "file":
+        return {"painting": chosen}
+    pins = _pins(request.image, box, chosen) if request.values["use_pins"] else None
+    return {"painting": request.read.pixels(chosen, like=layer), "pins": pins}
+
+
+def _pins(image: Gimp.Image, box: Box, painting: Gimp.Drawable) -> list[list[float]]:
+    """Anchors in pairs. If the painting is in the photo's image, one path goes to and fro between them."""
+    here, there = anchors(image), anchors(painting.get_image())
+    if painting.get_image() == image:
+        here, there = here[::2], here[1::2]
+    if not here or len(there) not in (1, len(here)):
+        raise InputError(
+            f"The selected paths have {len(here)} anchors on the photo and {len(there)} on the painting. "
+            "Set as many on each with the Paths tool, or turn off 'Pin by path anchors'."
+        )
+    origin = box_of(painting)
+    return [
+        [x - box.x, y - box.y, from_x - origin.x, from_y - origin.y]
+        for (x, y), (from_x, from_y) in zip(here, there * len(here), strict=False)
+        if box.x <= x <= box.right and box.y <= y <= box.bottom
+    ]

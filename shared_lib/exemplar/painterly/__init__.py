@@ -1,0 +1,1 @@
+"""Example-based painterly rendering (Nishiyama, Ichino, Nakamura and Kanoh)."""

@@ -1,0 +1,115 @@
+"""Move the photo's colours to ones that the painting has, so that there are patches to match them."""
+
+import cv2
+import numpy as np
+
+from exemplar.core.patches import all_distances
+from exemplar.core.pixels import Array
+from exemplar.painterly.sampling import grid, sample, scaled, wide_blur
+
+_MOST_SWATCHES = 700
+_STEP = 6.0  # The spacing of the colour table, in Lab units.
+_LOWEST, _NODES = np.array([0, -108, -108], np.float32), (18, 37, 37)
+
+
+def recoloured(
+    lab: Array, shows: Array, painting: Array, usable: Array, pins: Array, skin: Array, amount: float
+) -> Array:
+    """`lab` moved by `amount`, 0 to 1, into the painting's palette. Only what `shows` or is `usable` counts.
+
+    The photo's colour at each of `pins` (n, 2) goes to the painting's colour at its other end.
+    """
+    if not shows.any():
+        return lab
+    photo, own_shares = swatches(lab[shows])
+    paints, paint_shares = swatches(wide_blur(painting, 1.5)[usable])
+    nodes = (np.indices(_NODES).reshape(3, -1).T * _STEP + _LOWEST).astype(np.float32)
+    curve = tone_curve(lab[shows, 0], painting[usable, 0])
+    table, toned = nodes.copy(), photo.copy()
+    for colours in table, toned:
+        colours[:, 0] = np.interp(colours[:, 0], np.arange(101), curve)
+    shifts = (partners(toned, own_shares, paints, paint_shares) - toned) * np.array([0.3, 1, 1], np.float32)
+    used = _within_reach(lab)
+    table[used] += _shares(all_distances(nodes[used], photo), 9, np.sqrt(own_shares)) @ shifts
+    if len(pins):
+        around = pins[..., None] + grid(5, 3)
+        here, there = sample(lab, around[:, 0]).mean(axis=1), sample(painting, around[:, 1]).mean(axis=1)
+        distances = all_distances(nodes, here)
+        say = np.exp(-np.square(distances.min(axis=1, keepdims=True) / 28**2).clip(max=30))
+        table += say * (_shares(distances, 8, 1) @ (there - _look_up(table, here)))
+
+    change = _look_up(table, lab) - lab
+    # Mostly a broad change of tone, so that a flatter range does not flatten the drawing.
+    change[..., 0] = 0.7 * wide_blur(cv2.extractChannel(change, 0), 6) + 0.3 * change[..., 0]
+    return lab + scaled(change, amount * (1 - min(2.6 * (1 - amount), 0.7) * skin))
+
+
+def swatches(colours: Array) -> tuple[Array, Array]:
+    """The commonest of `colours` (n, 3), one for each cell of the table, and their shares."""
+    colours = colours[:: len(colours) // 50000 + 1]
+    cells = _cells(colours)
+    counts = np.bincount(cells)
+    common = np.argsort(-counts, kind="stable")[: min(np.count_nonzero(counts), _MOST_SWATCHES)]
+    sums = np.column_stack([np.bincount(cells, channel)[common] for channel in colours.T])
+    return (sums / counts[common, None]).astype(np.float32), counts[common] / counts[common].sum()
+
+
+def tone_curve(photo: Array, painting: Array) -> Array:
+    """For each lightness from 0 to 100, a new one: a rising curve towards the painting's tones."""
+    shares, levels = np.linspace(0.005, 0.995, 9), np.arange(101)
+    own, wanted = (np.quantile(each[:: len(each) // 20000 + 1], shares) for each in (photo, painting))
+    matched = np.interp(levels, own + shares * 1e-3, wanted)
+    matched = cv2.GaussianBlur(matched[None], (0, 0), 10, borderType=cv2.BORDER_REPLICATE)[0]
+    darkest, lightest = min(wanted[0] + 2, 20), max(wanted[-1], 88)
+    return 0.6 * (darkest + levels / 100 * (lightest - darkest)) + 0.4 * matched
+
+
+def partners(photo: Array, own_shares: Array, paints: Array, paint_shares: Array) -> Array:
+    """For each of the photo's swatches, a mean of the painting's: unbalanced optimal transport.
+
+    Taking the nearest colour would leave most of the palette unused, and using all of it in the
+    painting's proportions would turn faces green.
+    """
+    scale = np.array([1.3, 1, 1], np.float32)
+    distances = all_distances(photo * scale, paints * scale).astype(float)
+    distances /= np.sqrt(
+        1 + distances / 2500
+    )  # A far colour may travel further, to where there is more paint.
+    affinity = np.exp((distances.min(axis=1, keepdims=True) - distances) / 80) + 1e-30
+    demand = paint_shares
+    for _ in range(30):
+        supply = own_shares / (affinity @ demand)
+        demand = paint_shares * (supply @ affinity) ** -0.74
+    plan = affinity * demand
+    plan /= plan.sum(axis=1, keepdims=True)
+    mixed = plan @ paints
+    # Mixing makes mud, so the mixture gets back the chroma of the paints in it.
+    chroma = (plan @ np.hypot(*paints[:, 1:].T) + 3) / (np.hypot(*mixed[:, 1:].T) + 3)
+    mixed[:, 1:] *= 1.1 * chroma.clip(max=1.4)[:, None]
+    return mixed.astype(np.float32)
+
+
+def _cells(colours: Array) -> Array:
+    place = ((colours - _LOWEST) / _STEP).astype(int)
+    return np.ravel_multi_index(tuple(place.T), _NODES, mode="clip")
+
+
+def _within_reach(lab: Array) -> Array:
+    """The nodes of the table that looking up `lab` can read."""
+    cells = np.flatnonzero(np.bincount(_cells(lab.reshape(-1, 3))))
+    corners = np.ravel_multi_index(tuple(np.indices((2, 2, 2)).reshape(3, -1)), _NODES)
+    return np.unique((cells[:, None] + corners).clip(max=np.prod(_NODES) - 1))
+
+
+def _shares(distances: Array, sigma: float, prior: Array | float) -> Array:
+    weights = prior * np.exp(((distances.min(axis=1, keepdims=True) - distances) / (2 * sigma**2)).clip(-40))
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
+def _look_up(table: Array, lab: Array) -> Array:
+    """Trilinear interpolation, with the table's planes of equal lightness stacked into one picture."""
+    place = ((lab - _LOWEST) / _STEP).clip(0, np.array(_NODES, np.float32) - 1.001)
+    plane = np.floor(place[..., 0])
+    points = place[..., 2] + 1j * (place[..., 1] + plane * _NODES[1])
+    below, above = (sample(table.reshape(-1, _NODES[2], 3), points + up) for up in (0, 1j * _NODES[1]))
+    return below + (above - below) * (place[..., :1] - plane[..., None])

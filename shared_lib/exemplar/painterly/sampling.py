@@ -1,0 +1,47 @@
+"""Reading pictures at points, which are complex numbers: x + iy. Multiplying by a unit turns them."""
+
+import cv2
+import numpy as np
+
+from exemplar.core.pixels import Array
+
+_ROW = 16384  # OpenCV refuses maps with a side of 32767 or more.
+
+
+def grid(count: int, spacing: float = 1.0) -> Array:
+    """`count` x `count` points around zero, row by row."""
+    steps = (np.arange(count) - (count - 1) / 2) * spacing
+    return (steps + 1j * steps[:, None]).astype(np.complex64).ravel()
+
+
+def every_point(shape: tuple[int, ...]) -> Array:
+    """(H, W): the place of each pixel."""
+    return np.arange(shape[1], dtype=np.float32) + 1j * np.arange(shape[0], dtype=np.float32)[:, None]
+
+
+def dot(first: Array, second: Array) -> Array:
+    """The dot product (H, W) of two (H, W, 3) pictures. Several times as fast as numpy's."""
+    return cv2.transform(first * second, np.ones((1, 3), np.float32))
+
+
+def scaled(picture: Array, factors: Array) -> Array:
+    """`picture` (H, W, 3) times `factors` (H, W). Several times as fast as broadcasting."""
+    return picture * cv2.cvtColor(factors, cv2.COLOR_GRAY2RGB)
+
+
+def sample(picture: Array, points: Array, method: int = cv2.INTER_LINEAR) -> Array:
+    """`picture` (H, W, C), mirrored beyond its edges, at `points` (...): (..., C)."""
+    rows = points.size // _ROW + 1
+    padded = np.zeros(rows * (points.size // rows + 1), np.complex64)
+    padded[: points.size] = points.ravel()
+    places = padded.view(np.float32).reshape(rows, -1, 2)
+    values = cv2.remap(picture, places, None, method, borderMode=cv2.BORDER_REFLECT)
+    return values.reshape(len(padded), -1)[: points.size].reshape(*points.shape, -1)
+
+
+def wide_blur(picture: Array, sigma: float) -> Array:
+    """Close to a Gaussian blur, at a cost that does not grow with `sigma`."""
+    if sigma < 2.4:
+        return cv2.GaussianBlur(picture, (0, 0), sigma).reshape(picture.shape)
+    halved = wide_blur(cv2.pyrDown(picture), (sigma**2 - 2) ** 0.5 / 2)
+    return cv2.pyrUp(halved, dstsize=picture.shape[1::-1]).reshape(picture.shape)
