@@ -29,11 +29,18 @@ def likeness(result: np.ndarray, original: np.ndarray) -> float:
 
 def detail(result: np.ndarray, painting: np.ndarray) -> float:
     """The mean square of the lightness that a blur of 2 px removes, as a share of the painting's."""
-    first, second = (
-        np.mean((each - cv2.GaussianBlur(each, (0, 0), 2)) ** 2)
-        for each in map(_lightness, (result, painting))
-    )
-    return float(first / second)
+    return float(_energy(result).mean() / _energy(painting).mean())
+
+
+def detail_where_flat(result: np.ndarray, original: np.ndarray, painting: np.ndarray) -> float:
+    """As `detail`, in the flatter half of the photo and of the painting, where edges add nothing."""
+    made, own, wanted = (cv2.GaussianBlur(_energy(each), (0, 0), 6) for each in (result, original, painting))
+    return float(made[own <= np.median(own)].mean() / wanted[wanted <= np.median(wanted)].mean())
+
+
+def _energy(image: np.ndarray) -> np.ndarray:
+    lightness = _lightness(image)
+    return (lightness - cv2.GaussianBlur(lightness, (0, 0), 2)) ** 2
 
 
 def _large(rows: int, columns: int, images: Path | None) -> Callable[[], object]:
@@ -46,6 +53,8 @@ def _quality(what: str, result: np.ndarray, image: np.ndarray, painting: np.ndar
     yield Row(f"{what}: coarse lightness against the photo's", f"r = {alike:.3f}", "above 0.85", alike > 0.85)
     figure = f"{share:.2f} (the photo itself: {detail(image, painting):.2f})"
     yield Row(f"{what}: detail energy against the painting's", figure, "over 0.5", share > 0.5)
+    ours, own = (detail_where_flat(each, image, painting) for each in (result, image))
+    yield Row(f"{what}: the same in flat areas", f"{ours:.2f} (the photo itself: {own:.2f})")
 
 
 def rows(images: Path | None) -> Iterator[Row]:

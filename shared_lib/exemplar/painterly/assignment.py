@@ -13,7 +13,7 @@ from exemplar.painterly.sampling import grid, sample, wide_blur
 from exemplar.painterly.tiling import MARGIN, OVERLAP, Tiles
 
 _WEAR_CELL = 12  # Reuse of the painting is counted in squares of this side.
-_PIXELS_AT_ONCE = 1 << 15
+_PIXELS_AT_ONCE = 1 << 16
 
 
 class Level:
@@ -42,6 +42,7 @@ class Level:
         self.ground = cv2.copyMakeBorder(ground, *[MARGIN] * 4, cv2.BORDER_REFLECT).reshape(-1, 3)
         self.shortlist = likeness.shortlist(rng)
         self.costs = likeness.costs(np.arange(len(tiles)), self.shortlist)
+        self.spots = grid(tiles.stride // 4, 4)  # Each stands for 16 pixels in the count of reuse.
         self.done = np.zeros(len(tiles), bool)
         self.pinned = np.zeros(len(tiles), bool)
         # Tiles of one parity never overlap, so they can be painted together.
@@ -49,10 +50,16 @@ class Level:
 
         rows, columns = np.indices((self.side, self.side)).reshape(2, -1)
         depth = np.minimum(np.minimum(rows, columns), self.side - 1 - np.maximum(rows, columns))
-        self.rim = np.flatnonzero((depth < self.overlap - 1) & ((rows + columns) % 2 == 0))
+        self.rim = np.flatnonzero(
+            (depth < self.overlap - 1) & ((rows + columns) % (3 if tiles.bleed else 2) == 0)
+        )
         self.sides = np.flatnonzero(
             (depth == tiles.bleed) & ((rows == self.side // 2) | (columns == self.side // 2))
         )
+        corners = np.flatnonzero(
+            (depth == tiles.bleed) & ((rows == columns) | (rows + columns == self.side - 1))
+        )
+        self.contacts = np.concatenate([self.sides, corners])
 
 
 class Painter:
@@ -79,7 +86,7 @@ class Painter:
 
     def grow(self, level: Level) -> Iterator[int]:
         """Paint the level's bare tiles, those that touch paint first. Yields the size of each batch."""
-        probes = self.canvas.pixels(level.corners, level.side)[:, level.sides]
+        probes = self.canvas.pixels(level.corners, level.side)[:, level.contacts]
         while len(waiting := np.flatnonzero(~level.done)):
             touching = waiting[(self.canvas.owners(probes[waiting]) >= 0).any(axis=1)]
             if len(touching):
@@ -99,7 +106,7 @@ class Painter:
             ranked = waiting[self._pin_distances(level.first + waiting).min(axis=1).argsort()]
         else:
             ranked = waiting[level.costs[waiting].min(axis=1).argsort()]
-        return ranked[level.parity[ranked] == level.parity[ranked[0]]][: len(waiting) // 50 + 1]
+        return ranked[level.parity[ranked] == level.parity[ranked[0]]][: len(waiting) // 30 + 1]
 
     def _pin_distances(self, numbers: Array) -> Array:
         return abs(self.canvas.centres[numbers, None] - self.canvas.centres[self._pinned])
@@ -138,7 +145,11 @@ class Painter:
         energy += weights.overlap * 0.8 * np.log1p(errors / (6 * self.source.detail))
         distances = locality_errors(poses[..., 0], canvas.poses[neighbours, 0], present)
         energy += weights.locality * 0.5 * distances / (distances + self.source.room.size / 50)
-        energy += weights.variety * 0.45 * np.log1p(self._wear[self._cells(poses)] / self._fair_wear) ** 2
+        energy += (
+            weights.variety
+            * 0.45
+            * np.log1p(self._wear.take(self._cells(poses[..., 0])) / self._fair_wear) ** 2
+        )
         return poses[np.arange(len(which)), energy.argmin(axis=1)]
 
     def _suggestions(self, level: Level, which: Array, neighbours: Array, present: Array) -> Array:
@@ -158,23 +169,22 @@ class Painter:
 
     def _lay(self, level: Level, which: Array, poses: Array) -> None:
         pixels, numbers = self.canvas.pixels(level.corners[which], level.side), level.first + which
-        patches = sample(level.brushwork, poses[:, :1] + poses[:, 1:] * level.offsets, cv2.INTER_CUBIC)
+        patches = sample(level.brushwork, poses[:, :1] + poses[:, 1:] * level.offsets)
         patches += level.ground.take(pixels, axis=0)
-        self._wear_out(level, self.canvas.poses[numbers[level.done[which]]], -1)
-        self._wear_out(level, poses, 1)
+        self._wear_out(level, self.canvas.poses[numbers[level.done[which]], 0], -1)
+        self._wear_out(level, poses[:, 0], 1)
         self.canvas.lay(numbers, pixels, patches, level.overlap, level.first + len(level.tiles))
         self.canvas.poses[numbers] = poses
         level.done[which] = True
 
-    def _wear_out(self, level: Level, poses: Array, sign: int) -> None:
-        spots = grid(level.tiles.stride // 4, 4)
-        np.add.at(self._wear, self._cells(poses[:, None, :1] + spots[:, None]), np.float32(16 * sign))
+    def _wear_out(self, level: Level, centres: Array, sign: int) -> None:
+        np.add.at(self._wear.ravel(), self._cells(centres[:, None] + level.spots), np.float32(16 * sign))
 
-    def _cells(self, poses: Array) -> tuple[Array, Array]:
-        rows, columns = (
-            (part // _WEAR_CELL).astype(int) for part in (poses[..., 0].imag, poses[..., 0].real)
-        )
-        return rows.clip(0, self._wear.shape[0] - 1), columns.clip(0, self._wear.shape[1] - 1)
+    def _cells(self, points: Array) -> Array:
+        cells = (points.imag / _WEAR_CELL).astype(int) * self._wear.shape[1] + (
+            points.real / _WEAR_CELL
+        ).astype(int)
+        return cells % self._wear.size
 
 
 def assign(

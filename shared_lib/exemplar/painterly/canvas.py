@@ -5,7 +5,10 @@ import numpy as np
 
 from exemplar.core.pixels import Array
 from exemplar.core.seams import beyond_seams
+from exemplar.painterly.sampling import dot, scaled
 from exemplar.painterly.tiling import MARGIN
+
+_PIXEL = "V12"  # Three floats as one item, which numpy moves much faster.
 
 
 class Canvas:
@@ -46,24 +49,30 @@ class Canvas:
         under, owners = self.colours(pixels), self.owners(pixels)
         bare = (owners < 0).reshape(-1, side, side)
         gaps = patches - under
-        inside = within_seams(np.vecdot(gaps, gaps).reshape(bare.shape), bare, overlap)
+        inside = within_seams(dot(gaps, gaps).reshape(bare.shape), bare, overlap)
         inside &= ((owners < kept_from) & ~self._kept.take(pixels)).reshape(bare.shape)
-        cover = np.maximum(_softened(inside), bare).reshape(len(pixels), -1, 1)
-        self._lab.reshape(-1, 3)[pixels] = under + cover * gaps
+        under += scaled(gaps, np.maximum(_softened(inside), bare).reshape(pixels.shape))
+        self._lab.view(_PIXEL).put(pixels, under.view(_PIXEL))
         self._owner.put(pixels, np.where(inside.reshape(pixels.shape), numbers[:, None], owners))
 
 
 def within_seams(error: Array, bare: Array, overlap: int) -> Array:
     """Where new patches show, (n, side, side): inside a seam along each side, and wherever it is `bare`."""
     error = np.where(bare, np.float32(0), error)
-    strips = np.stack([np.rot90(error, turn, (1, 2))[..., :overlap] for turn in range(4)])
     inside = np.ones_like(bare)
-    for turn, beyond in enumerate(beyond_seams(strips)):
-        np.rot90(inside, turn, (1, 2))[..., :overlap] &= beyond
+    seams = beyond_seams(np.stack(_strips(error, overlap)))
+    for strip, beyond in zip(_strips(inside, overlap), seams, strict=True):
+        strip &= beyond
     return inside | bare
 
 
+def _strips(squares: Array, width: int) -> list[Array]:
+    """Views (n, side, width) of the four sides, each with the outside on its left."""
+    return [each[..., ::way][..., :width] for each in (squares, squares.swapaxes(1, 2)) for way in (1, -1)]
+
+
 def _softened(inside: Array) -> Array:
-    padded = np.pad(inside, ((0, 0), (1, 1), (1, 1))).astype(np.float32)
-    soft = cv2.GaussianBlur(padded.reshape(-1, padded.shape[2]), (3, 3), 0.6)
-    return soft.reshape(padded.shape)[:, 1:-1, 1:-1]
+    count, side, _ = inside.shape
+    padded = np.zeros((count, side + 2, side + 2), np.float32)
+    padded[:, 1:-1, 1:-1] = inside
+    return cv2.GaussianBlur(padded.reshape(-1, side + 2), (3, 3), 0.6).reshape(padded.shape)[:, 1:-1, 1:-1]

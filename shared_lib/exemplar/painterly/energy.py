@@ -14,7 +14,7 @@ from exemplar.painterly.sampling import dot, grid, sample, scaled, wide_blur
 from exemplar.painterly.tiling import Tiles
 
 _PROBES = 5  # A tile's pattern is read at this many points a side.
-_POOL_AT_ONCE, _SHORTLIST = 8000, 10
+_POOL_AT_ONCE, _SHORTLIST = 6400, 8
 _TILES_AT_ONCE = 96
 
 

@@ -10,8 +10,8 @@ from exemplar.painterly.sampling import dot, every_point, sample, scaled, wide_b
 # For each octave from the finest: the power above which the guide's contrast is drawing that must show,
 # the gains of the paint's own marks in lightness and in hue, and the power at which they are held back.
 _OCTAVES = (
-    (10.0, (1.4, 0.8), 36.0),
-    (2.5, (1.5, 1.3), 26.0),
+    (10.0, (1.7, 0.8), 60.0),
+    (2.5, (1.6, 1.3), 30.0),
     (0.8, (1.5, 1.8), 18.0),
     (0.7, (1.4, 2.0), 13.0),
     (1.0, (0.9, 1.8), 13.0),
@@ -27,7 +27,10 @@ def finished(collage: Array, guide: Array, flow: Array | None, care: Array) -> A
     vigour = float(np.clip(guide[::4, ::4, 0].std() / 22, 0.5, 1)) ** 1.5
     merged = _merged(guide + marks, _dragged(guide, marks, care), care, vigour, 0)
     change = _flattening(merged, care)
-    return merged + (change if flow is None else _combed(change, flow, 1.5))
+    merged += change if flow is None else _combed(change, flow, 1.5)
+    # Turning, joining and combing have each softened the paint a little.
+    merged[..., 0] += 4 * np.tanh(0.055 * (merged[..., 0] - wide_blur(cv2.extractChannel(merged, 0), 1.3)))
+    return merged
 
 
 def _strokes(lab: Array) -> Array:

@@ -1,12 +1,13 @@
 """Paint Like."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from exemplar.box import Box
 from exemplar.catalogue.filters.painterly import PAINT
-from exemplar.core.checks import check_image, check_mask
+from exemplar.core.checks import Mask, check_image, check_mask
 from exemplar.core.colour import from_lab
 from exemplar.core.pixels import Array, blend_into, channel_count, has_alpha, to_float, with_channels
 from exemplar.core.progress import Progress, stage
@@ -61,38 +62,26 @@ def paint(
     painting = generated_painting() if painting is None else _check_painting(painting)
     selected = None if mask is None else check_mask(mask, image.shape)
     box = selected.box if selected else Box(0, 0, image.shape[1], image.shape[0])
-    points = _check_pins(pins, image.shape, painting.shape) - (complex(box.x, box.y), 0)
-    points = points[
-        [0 <= place.real <= box.width and 0 <= place.imag <= box.height for place in points[:, 0]]
-    ]
+    points = _check_pins(pins, image.shape, painting.shape, box)
     report, rng = stage(progress), np.random.default_rng(seed)
 
-    photo_scale, painting_scale = sizes.working_scales(
-        (box.height, box.width), painting.shape, brush_scale / 100
-    )
-    photo, shows = sizes.lab_at(image[box.slices], photo_scale)
-    paints, usable = sizes.lab_at(painting, painting_scale)
-    if not usable.any():
-        raise InputError("The painting is transparent, which leaves nothing to copy. Choose another.")
-    points = (points + 0.5 + 0.5j) * (photo_scale, painting_scale) - (0.5 + 0.5j)
+    scales = sizes.working_scales((box.height, box.width), painting.shape, brush_scale / 100)
+    points = (points + 0.5 + 0.5j) * scales - (0.5 + 0.5j)
     own_colours = mode == "brightness"
-    source = Source(paints * _GREY if own_colours or channel_count(image) < 3 else paints, usable)
+    source = _source(painting, scales[1], grey=own_colours or channel_count(image) < 3)
+    photo, shows = sizes.lab_at(image[box.slices], scales[0])
+    height, width = shows.shape
+    photo, shows = tiling.overhanging(photo, levels), tiling.overhanging(shows, levels)
     report(0.04)
 
-    height, width = shows.shape
-    padding = [
-        (0, full - side)
-        for full, side in zip(tiling.covered_shape(shows.shape, levels), shows.shape, strict=True)
-    ]
-    photo = np.pad(photo, [*padding, (0, 0)], "symmetric")
     skin = skin_likeness(photo)
-    care = (care_needed(photo, skin) * likeness / 90 + max(likeness - 50, 0) / 150).clip(0, 1)
+    care = care_needed(photo, skin, likeness / 100)
     guide = blocked_in(photo, care)
     report(0.1)
     tiles = tiling.split(tiling.edge_distances(guide), levels, edge_distance / 100)
     flow = directions.flow(guide, rng)
     if palette and not own_colours:
-        guide = recoloured(guide, np.pad(shows, padding), source.lab, usable, points, skin, palette / 100)
+        guide = recoloured(guide, shows, source.lab, source.room > 0, points, skin, palette / 100)
 
     hold = min(likeness / 40, 1)
     target = Target(guide * _GREY if own_colours else guide, flow, pull=0.8 * hold)
@@ -103,22 +92,34 @@ def paint(
     lab = canvas.lab + (guide - target.lab)
     lab += hold * (finished(lab, guide, flow if direction_weight else None, care) - lab)
 
-    zoom = 1 / photo_scale
-    bristles = sizes.Bristles(painting, painting_scale, zoom, canvas) if zoom > 1.2 else None
-    result = image.copy()
-    for rows, strip in sizes.enlarged(lab[:height, :width], (box.height, box.width), bristles):
-        report(0.85 + 0.15 * rows.start / box.height)
-        part = Box(box.x, box.y + rows.start, box.width, len(strip))
-        _deliver(result[part.slices], strip, selected.weights(part) if selected else np.ones(strip.shape[:2]))
-    report(1)
+    bristles = sizes.Bristles(painting, scales[1], 1 / scales[0], canvas) if scales[0] < 0.83 else None
+    strips = sizes.enlarged(lab[:height, :width], (box.height, box.width), bristles)
+    return _delivered(image, box, selected, strips, stage(progress, 0.85, 1))
+
+
+def _source(painting: Array, scale: float, *, grey: bool) -> Source:
+    lab, usable = sizes.lab_at(painting, scale)
+    if not usable.any():
+        raise InputError("The painting is transparent, which leaves nothing to copy. Choose another.")
+    return Source(lab * _GREY if grey else lab, usable)
+
+
+def _delivered(
+    image: Array, box: Box, selected: Mask | None, strips: Iterator[Array], progress: Progress
+) -> Array:
+    """A copy of `image` with `strips` of Lab laid down its `box`. Alpha stays as it is."""
+    result, top = image.copy(), 0
+    for strip in strips:
+        part = Box(box.x, box.y + top, box.width, len(strip))
+        values = with_channels(from_lab(strip).clip(0, 1), channel_count(image))
+        if has_alpha(image):
+            values[..., -1] = to_float(image[part.slices])[..., -1]
+        blend_into(
+            result[part.slices], values, selected.weights(part) if selected else np.ones(strip.shape[:2])
+        )
+        top += len(strip)
+        progress(top / box.height)
     return result
-
-
-def _deliver(pixels: Array, lab: Array, weights: Array) -> None:
-    values = with_channels(from_lab(lab).clip(0, 1), channel_count(pixels))
-    if has_alpha(pixels):
-        values[..., -1] = to_float(pixels)[..., -1]
-    blend_into(pixels, values, weights)
 
 
 def _check_painting(value: Any) -> Array:
@@ -131,8 +132,8 @@ def _check_painting(value: Any) -> Array:
     return painting
 
 
-def _check_pins(value: Any, image: tuple[int, ...], painting: tuple[int, ...]) -> Array:
-    """(n, 2) points: in the image, and in the painting."""
+def _check_pins(value: Any, image: tuple[int, ...], painting: tuple[int, ...], box: Box) -> Array:
+    """(n, 2) points: in the `box` of the image, and in the painting. Pins beyond the box are left out."""
     try:
         pins = np.array([] if value is None else value, float, ndmin=2, order="C")
     except (TypeError, ValueError):
@@ -147,4 +148,5 @@ def _check_pins(value: Any, image: tuple[int, ...], painting: tuple[int, ...]) -
                     f"Pin {number}, at {point.real:g}, {point.imag:g}, lies outside the {name}, "
                     f"which is {shape[1]} x {shape[0]} pixels. Move it inside."
                 )
-    return points
+    points = points - (complex(box.x, box.y), 0)
+    return points[[0 <= each.real <= box.width and 0 <= each.imag <= box.height for each in points[:, 0]]]

@@ -21,14 +21,16 @@ def recoloured(
     """
     if not shows.any():
         return lab
-    photo, own_shares = swatches(lab[shows])
-    paints, paint_shares = swatches(wide_blur(painting, 1.5)[usable])
+    own, offered = _some(lab, shows), _some(wide_blur(painting, 1.5), usable)
+    (photo, own_shares), (paints, paint_shares) = swatches(own), swatches(offered)
     nodes = (np.indices(_NODES).reshape(3, -1).T * _STEP + _LOWEST).astype(np.float32)
-    curve = tone_curve(lab[shows, 0], painting[usable, 0])
+    curve = tone_curve(own[:, 0], offered[:, 0])
     table, toned = nodes.copy(), photo.copy()
     for colours in table, toned:
         colours[:, 0] = np.interp(colours[:, 0], np.arange(101), curve)
     shifts = (partners(toned, own_shares, paints, paint_shares) - toned) * np.array([0.3, 1, 1], np.float32)
+    # Short of the full amount, what is far from any paint keeps more of its own colour.
+    shifts /= np.sqrt(1 + (1 - amount) * np.vecdot(shifts, shifts) / 500)[:, None]
     used = _within_reach(lab)
     table[used] += _shares(all_distances(nodes[used], photo), 9, np.sqrt(own_shares)) @ shifts
     if len(pins):
@@ -46,7 +48,6 @@ def recoloured(
 
 def swatches(colours: Array) -> tuple[Array, Array]:
     """The commonest of `colours` (n, 3), one for each cell of the table, and their shares."""
-    colours = colours[:: len(colours) // 50000 + 1]
     cells = _cells(colours)
     counts = np.bincount(cells)
     common = np.argsort(-counts, kind="stable")[: min(np.count_nonzero(counts), _MOST_SWATCHES)]
@@ -57,7 +58,7 @@ def swatches(colours: Array) -> tuple[Array, Array]:
 def tone_curve(photo: Array, painting: Array) -> Array:
     """For each lightness from 0 to 100, a new one: a rising curve towards the painting's tones."""
     shares, levels = np.linspace(0.005, 0.995, 9), np.arange(101)
-    own, wanted = (np.quantile(each[:: len(each) // 20000 + 1], shares) for each in (photo, painting))
+    own, wanted = np.quantile(photo, shares), np.quantile(painting, shares)
     matched = np.interp(levels, own + shares * 1e-3, wanted)
     matched = cv2.GaussianBlur(matched[None], (0, 0), 10, borderType=cv2.BORDER_REPLICATE)[0]
     darkest, lightest = min(wanted[0] + 2, 20), max(wanted[-1], 88)
@@ -87,6 +88,12 @@ def partners(photo: Array, own_shares: Array, paints: Array, paint_shares: Array
     chroma = (plan @ np.hypot(*paints[:, 1:].T) + 3) / (np.hypot(*mixed[:, 1:].T) + 3)
     mixed[:, 1:] *= 1.1 * chroma.clip(max=1.4)[:, None]
     return mixed.astype(np.float32)
+
+
+def _some(lab: Array, counted: Array) -> Array:
+    """An even sample (n, 3) of the `counted` pixels."""
+    places = np.flatnonzero(counted)
+    return lab.reshape(-1, 3).take(places[:: len(places) // 40000 | 1], axis=0)
 
 
 def _cells(colours: Array) -> Array:

@@ -56,7 +56,7 @@ class Bristles:
         finest = min(scale * zoom, 1.0, 3 * _LONGEST_SIDE / max(painting.shape[:2]))
         lightness = cv2.extractChannel(lab_at(painting, finest)[0], 0)
         marks = lightness - blur(lightness, 0.5 * zoom)
-        limit = 2 * float(np.median(abs(marks[::3, ::3]))) + 0.1
+        limit = min(2 * float(np.median(abs(marks[::3, ::3]))) + 0.1, 3.0)
         self._marks = limit * np.tanh(marks / limit) * min(zoom - 1, 1)
         self._canvas, self._scale = canvas, finest / scale
         self._zoom = max(self._scale, zoom / 1.3)
@@ -71,26 +71,25 @@ class Bristles:
         ]
 
 
-def enlarged(lab: Array, shape: tuple[int, ...], bristles: Bristles | None) -> Iterator[tuple[slice, Array]]:
-    """`lab` at the photo's own `shape`, as strips: their rows and their colours."""
+def enlarged(lab: Array, shape: tuple[int, ...], bristles: Bristles | None) -> Iterator[Array]:
+    """`lab` at the photo's own `shape`, in strips from the top."""
     if lab.shape[0] >= shape[0] and lab.shape[1] >= shape[1]:
-        yield slice(0, shape[0]), resize(lab, shape[:2])
+        yield resize(lab, shape[:2])
         return
     ys, xs = (
         ((np.arange(side, dtype=np.float32) + 0.5) * (small / side) - 0.5).clip(0, small - 1)
         for side, small in zip(shape[:2], lab.shape[:2], strict=True)
     )
     if bristles:
-        lab = lab + 0.5 * (lab - blur(lab, 0.8))
+        lab = lab + 0.25 * (lab - blur(lab, 0.8))
     step = max(_PIXELS_AT_ONCE // shape[1], 1)
     for top in range(0, shape[0], step):
-        rows = slice(top, top + step)
-        points = xs + 1j * ys[rows, None]
+        points = xs + 1j * ys[top : top + step, None]
         if bristles is None:
-            yield rows, sample(lab, points, cv2.INTER_CUBIC)
+            yield sample(lab, points, cv2.INTER_CUBIC)
             continue
         marks = bristles.at(points)
         # Shifting by the marks frays the edges that enlarging has made smooth.
-        strip = sample(lab, points + marks * np.complex64(0.07 + 0.07j), cv2.INTER_CUBIC)
+        strip = sample(lab, points + marks * np.complex64(0.035 + 0.035j), cv2.INTER_CUBIC)
         strip[..., 0] += marks
-        yield rows, strip
+        yield strip

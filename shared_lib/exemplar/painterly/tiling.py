@@ -43,11 +43,11 @@ class Tiles:
         return ((self.corners + (self.side - 1) / 2) @ np.array([1j, 1])).astype(np.complex64)
 
 
-def covered_shape(shape: tuple[int, ...], levels: int) -> tuple[int, int]:
-    """The least size from `shape` up that whole squares cover, so that no strip stays unpainted."""
+def overhanging(picture: Array, levels: int) -> Array:
+    """`picture`, mirrored to the right and below until whole squares cover it, so no strip stays bare."""
     stride = FINEST_STRIDE << (levels - 1)
-    rows, columns = (max(-((OVERLAP - side) // stride), 1) * stride + OVERLAP for side in shape[:2])
-    return rows, columns
+    extra = [max((OVERLAP - side) % stride, stride + OVERLAP - side) for side in picture.shape[:2]]
+    return np.pad(picture, [(0, each) for each in (*extra, 0)[: picture.ndim]], "symmetric")
 
 
 def edge_distances(lab: Array) -> Array:

@@ -17,12 +17,13 @@ def skin_likeness(lab: Array) -> Array:
     return resize(wide_blur(np.exp(-outside.clip(max=30)), 2.5), lab.shape[:2])
 
 
-def care_needed(lab: Array, skin: Array) -> Array:
+def care_needed(lab: Array, skin: Array, likeness: float) -> Array:
     """(H, W), from 0 to 1: high on small shapes that stand alone, and highest in a face."""
     tensor = wide_blur(structure(wide_blur(lab, 1)), 4)
     intricacy = wide_blur(tensor[..., 2] - np.hypot(tensor[..., 0], tensor[..., 1]), 6).clip(0)
     alone = intricacy / (intricacy + 2 * wide_blur(intricacy, 24) + 0.25)
-    return np.maximum(0.62 * alone, skin * intricacy / (intricacy + 0.7))
+    needed = np.maximum(0.74 * alone, skin * (intricacy + 0.45) / (intricacy + 0.7))
+    return (needed * likeness / 0.9 + max(likeness - 0.5, 0) / 1.5).clip(0, 1)
 
 
 def blocked_in(lab: Array, care: Array) -> Array:
