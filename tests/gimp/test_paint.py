@@ -56,6 +56,15 @@ def test_a_file_paints_onto_a_new_layer(tmp_path):
     assert redness(scene.read(painted)) > 50
 
 
+def test_a_new_layer_holds_only_what_is_selected():
+    image, layer = scene.open_image(GREY)
+    inside = disc(GREY.shape, (50, 70), 30)
+    scene.select(image, inside)
+    scene.run("paint", image, layer, new_layer=True)
+    alpha = scene.read(image.get_layers()[0])[..., 3]
+    assert alpha.shape == (61, 61) and np.mean((alpha > 0) == inside[20:81, 40:101]) > 0.99
+
+
 @pytest.mark.parametrize(("x", "sign"), [(40, 1), (120, -1)])
 def test_anchors_pin_the_photo_to_the_painting(x, sign):
     image, layer = scene.open_image(GREY)

@@ -227,6 +227,13 @@ def test_small_paintings_serve(shape, channels):
     assert fine(exemplar.paint(GREY, grain(shape, channels), brush_scale=150)).std() > 0.5
 
 
+def test_numpy_scalars_serve_as_options():
+    options = {"palette": 60, "brush_scale": 150, "likeness": 30, "colour_weight": 2, "overlap_weight": 2}
+    as_numpy = {name: np.float64(value) for name, value in options.items()}
+    plain, other = (exemplar.paint(GREY, PAINTING, **each) for each in (options, as_numpy))
+    assert abs(plain.astype(int) - other).mean() < 1
+
+
 def test_a_flat_painting_leaves_a_clean_picture():
     assert fine(exemplar.paint(GREY, GREY)).std() < 0.3
 

@@ -24,7 +24,7 @@ def plan(request: Request) -> Job:
         else:
             replace_pixels(layer, [(box, results[0][0])])
 
-    return Job([Call(inputs)], deliver)
+    return Job([Call(inputs)], deliver, "cutout" if selected and values["new_layer"] else None)
 
 
 def _painting(request: Request, layer: Gimp.Drawable, box: Box) -> dict[str, Any]:

@@ -63,6 +63,8 @@ def paint(
     selected = None if mask is None else check_mask(mask, image.shape)
     box = selected.box if selected else Box(0, 0, image.shape[1], image.shape[0])
     points = _check_pins(pins, image.shape, painting.shape, box)
+    # A numpy scalar would widen every array that it touches.
+    palette, brush_scale, likeness, levels = float(palette), float(brush_scale), float(likeness), int(levels)
     report, rng = stage(progress), np.random.default_rng(seed)
 
     scales = sizes.working_scales((box.height, box.width), painting.shape, brush_scale / 100)
@@ -76,7 +78,7 @@ def paint(
 
     skin = skin_likeness(photo)
     care = care_needed(photo, skin, likeness / 100)
-    guide = blocked_in(photo, care)
+    guide = blocked_in(photo, care, skin)
     report(0.1)
     tiles = tiling.split(tiling.edge_distances(guide), levels, edge_distance / 100)
     flow = directions.flow(guide, rng)

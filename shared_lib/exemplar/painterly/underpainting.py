@@ -26,7 +26,7 @@ def care_needed(lab: Array, skin: Array, likeness: float) -> Array:
     return (needed * likeness / 0.9 + max(likeness - 0.5, 0) / 1.5).clip(0, 1)
 
 
-def blocked_in(lab: Array, care: Array) -> Array:
+def blocked_in(lab: Array, care: Array, skin: Array) -> Array:
     """Grain is dropped, and what remains is drawn out along its edges and made bolder."""
     points, along, simple = every_point(lab.shape), 1.3j * normals(lab, 2.5), lab
     for _ in range(2):
@@ -34,6 +34,6 @@ def blocked_in(lab: Array, care: Array) -> Array:
         simple = (simple + sample(simple, points + along) + sample(simple, points - along)) / 3
     lines = simple - wide_blur(simple, 3)
     power = wide_blur(dot(lines, lines), 3)
-    # Faint lines gain the most, or the brushwork would bury them.
-    simple += scaled(lines, 0.3 + 1.2 / (1 + power / 12))
+    # Faint lines gain the most, or the brushwork would bury them. But not wrinkles.
+    simple += scaled(lines, 0.3 + 1.2 * (1 - skin) / (1 + power / 12))
     return simple + scaled(lab - simple, care**2)
