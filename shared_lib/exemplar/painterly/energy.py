@@ -10,7 +10,7 @@ import numpy as np
 
 from exemplar.core.pixels import Array
 from exemplar.painterly.directions import as_complex, half_angle, structure
-from exemplar.painterly.sampling import dot, grid, sample, scaled, wide_blur
+from exemplar.painterly.sampling import dot, grid, product, sample, scaled, wide_blur
 from exemplar.painterly.tiling import Tiles
 
 _PROBES = 5  # A tile's pattern is read at this many points a side.
@@ -125,7 +125,7 @@ class Likeness:
         best = np.empty((count, _SHORTLIST), np.intp)
         for batch in np.array_split(rng.permutation(count), count // _TILES_AT_ONCE + 1):
             first = rng.integers(len(centres) - size + 1)
-            distances = (wanted[batch] @ offered[first : first + size].T).reshape(-1, _SHORTLIST, lot)
+            distances = product(wanted[batch], offered[first : first + size]).reshape(-1, _SHORTLIST, lot)
             best[batch] = first + distances.argmin(axis=-1) + lot * np.arange(_SHORTLIST)
         return np.stack([centres[best], frames[best] / self.frames[:, None]], axis=-1)
 
@@ -161,7 +161,7 @@ def overlap_errors(patches: Array, under: Array, shared: Array) -> Array:
     """Eq. 3: (n, k) for `patches` (n, k, p, 3) over `under` (n, p, 3), on the pixels `shared` (n, p)."""
     gaps = (patches - under[:, None]).reshape(*patches.shape[:2], -1)
     shares = (shared / shared.sum(axis=1, keepdims=True).clip(1)).astype(np.float32).repeat(3, axis=1)
-    return (np.square(gaps, out=gaps) @ shares[..., None])[..., 0]
+    return np.vecdot(np.square(gaps, out=gaps), shares[:, None])
 
 
 def locality_errors(centres: Array, neighbours: Array, present: Array) -> Array:

@@ -3,9 +3,8 @@
 import cv2
 import numpy as np
 
-from exemplar.core.patches import all_distances
 from exemplar.core.pixels import Array
-from exemplar.painterly.sampling import grid, sample, scaled, wide_blur
+from exemplar.painterly.sampling import grid, product, sample, scaled, wide_blur
 
 _MOST_SWATCHES = 700
 _STEP = 6.0  # The spacing of the colour table, in Lab units.
@@ -32,11 +31,11 @@ def recoloured(
     # Short of the full amount, what is far from any paint keeps more of its own colour.
     shifts /= np.sqrt(1 + (1 - amount) * np.vecdot(shifts, shifts) / 500)[:, None]
     used = _within_reach(lab)
-    table[used] += _shares(all_distances(nodes[used], photo), 9, np.sqrt(own_shares)) @ shifts
+    table[used] += product(_shares(_distances(nodes[used], photo), 9, np.sqrt(own_shares)), shifts.T)
     if len(pins):
         around = pins[..., None] + grid(5, 3)
         here, there = sample(lab, around[:, 0]).mean(axis=1), sample(painting, around[:, 1]).mean(axis=1)
-        distances = all_distances(nodes, here)
+        distances = _distances(nodes, here)
         say = np.exp(-np.square(distances.min(axis=1, keepdims=True) / 28**2).clip(max=30))
         table += say * (_shares(distances, 8, 1) @ (there - _look_up(table, here)))
 
@@ -72,20 +71,20 @@ def partners(photo: Array, own_shares: Array, paints: Array, paint_shares: Array
     painting's proportions would turn faces green.
     """
     scale = np.array([1.3, 1, 1], np.float32)
-    distances = all_distances(photo * scale, paints * scale).astype(float)
+    distances = _distances(photo * scale, paints * scale).astype(float)
     distances /= np.sqrt(
         1 + distances / 2500
     )  # A far colour may travel further, to where there is more paint.
     affinity = np.exp((distances.min(axis=1, keepdims=True) - distances) / 80) + 1e-30
     demand = paint_shares
     for _ in range(30):
-        supply = own_shares / (affinity @ demand)
-        demand = paint_shares * (supply @ affinity) ** -0.74
+        supply = own_shares / np.vecdot(affinity, demand)
+        demand = paint_shares * np.einsum("i,ij", supply, affinity) ** -0.74
     plan = affinity * demand
     plan /= plan.sum(axis=1, keepdims=True)
-    mixed = plan @ paints
+    mixed = product(plan, paints.T)
     # Mixing makes mud, so the mixture gets back the chroma of the paints in it.
-    chroma = (plan @ np.hypot(*paints[:, 1:].T) + 3) / (np.hypot(*mixed[:, 1:].T) + 3)
+    chroma = (np.vecdot(plan, np.hypot(*paints[:, 1:].T)) + 3) / (np.hypot(*mixed[:, 1:].T) + 3)
     mixed[:, 1:] *= 1.1 * chroma.clip(max=1.4)[:, None]
     return mixed.astype(np.float32)
 
@@ -106,6 +105,11 @@ def _within_reach(lab: Array) -> Array:
     cells = np.flatnonzero(np.bincount(_cells(lab.reshape(-1, 3))))
     corners = np.ravel_multi_index(tuple(np.indices((2, 2, 2)).reshape(3, -1)), _NODES)
     return np.unique((cells[:, None] + corners).clip(max=np.prod(_NODES) - 1))
+
+
+def _distances(first: Array, second: Array) -> Array:
+    """(n, m): the squared distances between two lists of colours."""
+    return np.vecdot(first, first)[:, None] + np.vecdot(second, second) - 2 * product(first, second)
 
 
 def _shares(distances: Array, sigma: float, prior: Array | float) -> Array:

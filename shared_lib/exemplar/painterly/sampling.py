@@ -24,6 +24,12 @@ def dot(first: Array, second: Array) -> Array:
     return cv2.transform(first * second, np.ones((1, 3), np.float32))
 
 
+def product(rows: Array, columns: Array) -> Array:
+    """`rows @ columns.T` in float32. numpy's would start threads, which stall whenever a core is busy."""
+    first, second = (np.ascontiguousarray(each, np.float32) for each in (rows, columns))
+    return cv2.gemm(first, second, 1, None, 0, flags=cv2.GEMM_2_T)
+
+
 def scaled(picture: Array, factors: Array) -> Array:
     """`picture` (H, W, 3) times `factors` (H, W). Several times as fast as broadcasting."""
     return picture * cv2.cvtColor(factors, cv2.COLOR_GRAY2RGB)
