@@ -27,6 +27,9 @@ def python_with_peers() -> Path:
         venv.create(ENVIRONMENT, with_pip=True, symlinks=True)
         subprocess.run([python, "-m", "pip", "install", "-qq", "-r", wanted], check=True)
         stamp.write_bytes(wanted.read_bytes())
+    # Installing Exemplar itself would bring the plain OpenCV, which clashes with the peers' build.
+    [packages] = ENVIRONMENT.glob("lib/python*/site-packages")
+    (packages / "exemplar.pth").write_text(f"{HERE.parent / 'shared_lib'}\n{HERE / 'scorecard'}\n")
     return python
 
 
@@ -39,8 +42,7 @@ def main() -> None:
         parser.error(f"there is no suite {unknown.pop()}")
     if Path(sys.prefix) != ENVIRONMENT:
         python = python_with_peers()
-        path = os.pathsep.join(map(str, (HERE.parent / "shared_lib", HERE / "scorecard")))
-        os.execve(python, [python, __file__, *sys.argv[1:]], os.environ | {"PYTHONPATH": path})
+        os.execv(python, [python, __file__, *sys.argv[1:]])
 
     for suite in given.suites or SUITES:
         print(f"\n## {suite}\n\n| What | Figure | Target | |\n|---|---|---|---|", flush=True)

@@ -64,7 +64,7 @@ def test_each_pixel_is_decided_once_and_after_its_corners():
 def test_the_result_has_the_levels_that_j3_chose(monkeypatch):
     monkeypatch.setattr(growth, "support", lambda sides, batch: np.uint8([[4, 0]] * len(sides[0][1][batch])))
     hole = disc((60, 60), (30, 30), 9)
-    assert (exemplar.repair(stripes((60, 60)), hole, levels=2)[hole] == (40, 60, 80)).all()
+    assert (exemplar.repair(stripes((60, 60)), hole, grey_levels=2)[hole] == (40, 60, 80)).all()
 
 
 @pytest.mark.parametrize("centre", [(45, 50), (0, 0), (89, 50)])

@@ -22,7 +22,7 @@ def repair(
     mask: Array,
     *,
     source_mask: Array | None = None,
-    levels: int | None = None,
+    grey_levels: int | None = None,
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Array:
@@ -51,7 +51,7 @@ def repair(
     defects, done, total = list(find_defects(hole)), 0, np.count_nonzero(missing)
     for defect in defects:
         area, window = np.count_nonzero(defect.wanted), _statistics_region(defect, usable, bounds).slices
-        source = Source(image[window], usable[window], levels)
+        source = Source(image[window], usable[window], grey_levels)
         fill = _mend(
             defect, result, missing, source, rng, stage(progress, done / total, (done + area) / total)
         )

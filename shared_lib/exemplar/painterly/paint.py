@@ -41,7 +41,7 @@ def paint(
     pattern_weight: float = 1.0,
     direction_weight: float = 1.0,
     variety_weight: float = 1.0,
-    levels: int = 4,
+    piece_sizes: int = 4,
     edge_distance: float = 20.0,
     passes: int = 1,
     seed: int = 0,
@@ -64,7 +64,12 @@ def paint(
     box = selected.box if selected else Box(0, 0, image.shape[1], image.shape[0])
     points = _check_pins(pins, image.shape, painting.shape, box)
     # A numpy scalar would widen every array that it touches.
-    palette, brush_scale, likeness, levels = float(palette), float(brush_scale), float(likeness), int(levels)
+    palette, brush_scale, likeness, piece_sizes = (
+        float(palette),
+        float(brush_scale),
+        float(likeness),
+        int(piece_sizes),
+    )
     report, rng = stage(progress), np.random.default_rng(seed)
 
     scales = sizes.working_scales((box.height, box.width), painting.shape, brush_scale / 100)
@@ -73,14 +78,14 @@ def paint(
     source = _source(painting, scales[1], grey=own_colours or channel_count(image) < 3)
     photo, shows = sizes.lab_at(image[box.slices], scales[0])
     height, width = shows.shape
-    photo, shows = tiling.overhanging(photo, levels), tiling.overhanging(shows, levels)
+    photo, shows = tiling.overhanging(photo, piece_sizes), tiling.overhanging(shows, piece_sizes)
     report(0.04)
 
     skin = skin_likeness(photo)
     care = care_needed(photo, skin, likeness / 100)
     guide = blocked_in(photo, care, skin)
     report(0.1)
-    tiles = tiling.split(tiling.edge_distances(guide), levels, edge_distance / 100)
+    tiles = tiling.split(tiling.edge_distances(guide), piece_sizes, edge_distance / 100)
     flow = directions.flow(guide, rng)
     if palette and not own_colours:
         guide = recoloured(guide, shows, source.lab, source.room > 0, points, skin, palette / 100)

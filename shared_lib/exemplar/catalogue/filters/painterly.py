@@ -101,7 +101,7 @@ PAINT = Filter(
             "variety_weight", "Avoid repeats", "Prefer parts of the painting that are still little used."
         ),
         Number(
-            "levels",
+            "piece_sizes",
             "Piece sizes",
             "How many sizes of piece, each twice the last.",
             4,

@@ -102,7 +102,7 @@ REPAIR = Filter(
             "A channel that is white on sound texture. Without one, each defect's surroundings serve.",
         ),
         Number(
-            "levels",
+            "grey_levels",
             "Grey levels",
             "How many tones the statistics tell apart. Too many for the area give speckle.",
             low=2,
