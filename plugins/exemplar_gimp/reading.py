@@ -76,7 +76,7 @@ class Reader:
         try:
             copy.undo_disable()
             if beneath is not None:
-                _hide_from(copy.get_layer_by_tattoo(beneath.get_tattoo()), copy)
+                _hide_from(twin_of(beneath, copy), copy)
             copy.resize(box.width, box.height, -box.x, -box.y)
             flat = Gimp.Layer.new_from_visible(copy, copy, "visible")
             copy.insert_layer(flat, None, 0)
@@ -93,8 +93,16 @@ class Reader:
         return Picture((box.height, box.width, form.channels), form.dtype, data, form.linear)
 
 
+def twin_of(layer: Gimp.Layer, copy: Gimp.Image) -> Gimp.Layer:
+    """The same layer in a duplicate of its image, which gives its layers new tattoos."""
+    parent = layer.get_parent()
+    siblings = copy.get_layers() if parent is None else twin_of(parent, copy).get_children()
+    return siblings[layer.get_image().get_item_position(layer)]
+
+
 def _hide_from(layer: Gimp.Layer, image: Gimp.Image) -> None:
     """Hide a layer and all that lies above it."""
+    layer.set_lock_visibility(False)
     layer.set_visible(False)
     while layer is not None:
         parent = layer.get_parent()

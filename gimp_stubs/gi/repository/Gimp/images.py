@@ -78,9 +78,6 @@ class Image(Plain):
         for layer in _walk(self.layers):
             layer.set_offsets(layer.x + dx, layer.y + dy)
 
-    def get_layer_by_tattoo(self, tattoo: int) -> Layer:
-        return next(layer for layer in _walk(self.layers) if layer.tattoo == tattoo)
-
     def _siblings(self, layer: Layer) -> list[Layer]:
         return self.layers if layer.parent is None else layer.parent.children
 
@@ -88,6 +85,10 @@ class Image(Plain):
         layer.parent = parent
         self._siblings(layer).insert(position, layer)
         self.set_selected_layers([layer])
+
+    def reorder_item(self, layer: Layer, parent: GroupLayer | None, position: int) -> None:
+        self._siblings(layer).remove(layer)
+        self.insert_layer(layer, parent, position)
 
     def get_item_position(self, layer: Layer) -> int:
         return self._siblings(layer).index(layer)

@@ -1,6 +1,5 @@
 """Layers, channels and paths."""
 
-import itertools
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,8 +8,6 @@ from gi.repository.Gimp.enums import AddMaskType, ImageBaseType, ImageType, Laye
 
 if TYPE_CHECKING:
     from gi.repository.Gimp.images import Image
-
-_tattoos = itertools.count(1)
 
 
 class Plain:
@@ -25,7 +22,7 @@ class Plain:
 
 class Item(Plain):
     def __init__(self, image: "Image", name: str) -> None:
-        self.image, self.name, self.tattoo = image, name, next(_tattoos)
+        self.image, self.name = image, name
         self.parent: GroupLayer | None = None
         self.visible, self.lock_content, self.lock_visibility = True, False, False
 
@@ -91,6 +88,7 @@ class Layer(Drawable):
         self.mode, self.lock_alpha, self.lock_position = LayerMode.NORMAL, False, False
         self.composite_space = self.blend_space = LayerColorSpace.AUTO
         self.mask: Channel | None = None
+        self.opacity = 100.0
 
     @staticmethod
     def new(
@@ -140,11 +138,16 @@ def composite(layers: list[Layer], box: Gegl.Rectangle) -> np.ndarray:
     """The stack, top first, as linear RGBA."""
     below = np.zeros((box.height, box.width, 4))
     for layer in reversed([layer for layer in layers if layer.visible]):
-        form = "RGBA double" if layer.composite_space == LayerColorSpace.AUTO else "R'G'B'A double"
+        legacy = layer.mode == LayerMode.GRAIN_MERGE_LEGACY
+        form = (
+            "RGBA double"
+            if layer.composite_space == LayerColorSpace.AUTO and not legacy
+            else "R'G'B'A double"
+        )
         above = composite(layer.children, box) if layer.is_group() else layer.over(box, form)
         below = Gegl.convert(below, "RGBA double", form)
-        if layer.mode == LayerMode.GRAIN_MERGE:
-            below[..., :3] += (above[..., :3] - 0.5) * above[..., 3:]
+        if legacy or layer.mode == LayerMode.GRAIN_MERGE:
+            below[..., :3] += (above[..., :3] - (128 / 255 if legacy else 0.5)) * above[..., 3:]
         else:
             alpha = above[..., 3:] + below[..., 3:] * (1 - above[..., 3:])
             share = above[..., 3:] / np.maximum(alpha, 1e-12)
