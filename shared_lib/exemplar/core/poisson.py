@@ -1,12 +1,19 @@
 """Gradient-domain editing: Poisson's equation on a region of any shape."""
 
+from typing import Any
+
 import cv2
 import numpy as np
 
 from exemplar.core.multigrid import Grid
 from exemplar.core.pixels import Array
+from exemplar.core.progress import Progress, stage
 
 Gradients = tuple[Array, Array]
+_SIDES = (np.s_[..., :, :-1], np.s_[..., :, 1:]), (np.s_[..., :-1, :], np.s_[..., 1:, :])
+_SMALL = (
+    100_000  # Up to this many pixels, channels share each numpy call. Beyond, one at a time fits the cache.
+)
 
 
 def gradients(values: Array) -> Gradients:
@@ -15,15 +22,18 @@ def gradients(values: Array) -> Gradients:
 
 
 def solve_poisson(
-    guide: Gradients,
+    guide: Gradients | Array,
     values: Array,
     region: Array,
     *,
     grip: Array | None = None,
     tie: float | Array = 0.0,
     tolerance: float = 5e-4,
+    progress: Progress | None = None,
 ) -> Array:
     """`values` (H, W, C) float32, changed within `region` so that its gradients come closest to `guide`.
+
+    A guide may also be a picture (H, W, C), which stands for its own gradients and takes less memory.
 
     Pixels outside the region are fixed. They hold their neighbours with the strength `grip` (H, W),
     1 by default; at 0 they are a free boundary, as the image's edge is. Inside, `values` is the first
@@ -32,31 +42,50 @@ def solve_poisson(
     """
     inside = region.astype(np.float32)
     presence = np.ones_like(inside) if grip is None else np.where(region, 1, grip).astype(np.float32)
-    planes = np.ascontiguousarray(values.transpose(2, 0, 1))
-    load = np.zeros_like(planes)
     east, south, rim = np.zeros((3, *region.shape), np.float32)
-    sides = (np.s_[..., :, :-1], np.s_[..., :, 1:]), (np.s_[..., :-1, :], np.s_[..., 1:, :])
-    for wanted, links, (here, there) in zip(guide, (east, south), sides, strict=True):
-        strength = presence[here] * presence[there]
-        links[here] = inside[here] * inside[there]
-        rim[here] += strength - links[here]
-        rim[there] += strength - links[here]
-        excess = planes[there] - planes[here]
-        excess -= wanted.transpose(2, 0, 1)
-        if grip is not None:
-            excess *= strength
-        load[here] += excess
-        load[there] -= excess
-    load *= inside
+    strengths = [presence[here] * presence[there] for here, there in _SIDES]
+    for links, strength, (here, there) in zip((east, south), strengths, _SIDES, strict=True):
+        np.multiply(inside[here], inside[there], out=links[here])
+        loose = strength - links[here]
+        rim[here] += loose
+        rim[there] += loose
     rim *= inside
     ties = inside * np.asarray(tie, np.float32)
     if grip is not None or region.all():
         _hold_loose_pieces(region, rim, ties)
+    grid = Grid(east, south, rim, ties, unit_links=True)
+    del east, south, rim, ties, presence, links, strength, loose
+    strengths = [] if grip is None else strengths
 
-    scale = max(float(load.max()), -float(load.min()), 1.0)
-    load /= scale
-    change = Grid(east, south, rim, ties, unit_links=True).solve(load, max(tolerance / scale, 1e-6))
-    return values + (change * scale).transpose(1, 2, 0)
+    solved, channels = values.copy(), values.shape[2]
+    together = channels if region.size <= _SMALL else 1
+    for first in range(0, channels, together):
+        some = np.s_[..., first : first + together]
+        load = _load(guide, values, some, strengths)
+        load *= inside
+        scale = max(float(load.max()), -float(load.min()), 1.0)
+        load /= scale
+        change = grid.solve(load, max(tolerance / scale, 1e-6))
+        change *= scale
+        solved[some] += change.transpose(1, 2, 0)
+        stage(progress)((first + together) / channels)
+    return solved
+
+
+def _load(guide: Gradients | Array, values: Array, some: tuple[Any, ...], strengths: list[Array]) -> Array:
+    """(C, H, W), for `some` channels: the divergence of the values' own gradients, less that of the guide."""
+    own = values[some] if isinstance(guide, tuple) else values[some] - guide[some]
+    planes = np.ascontiguousarray(own.transpose(2, 0, 1))
+    load = np.zeros_like(planes)
+    for axis, (here, there) in enumerate(_SIDES):
+        excess = planes[there] - planes[here]
+        if isinstance(guide, tuple):
+            excess -= guide[axis][some].transpose(2, 0, 1)
+        if strengths:
+            excess *= strengths[axis]
+        load[here] += excess
+        load[there] -= excess
+    return load
 
 
 def _hold_loose_pieces(region: Array, rim: Array, ties: Array) -> None:
