@@ -35,7 +35,7 @@ class Job:
 
     calls: list[Call]
     deliver: Callable[[Results], object]
-    layers: Literal["cutout", "glaze", "base-and-detail"] | None = None
+    layers: Literal["cutout", "glaze", "base-and-detail", "base-and-legacy-detail"] | None = None
     keep_alpha: bool = False
     subject: str | None = None
 

@@ -65,14 +65,20 @@ def add_layer(
         Gimp.floating_sel_to_layer(floating)  # GIMP takes no new layer while one floats.
     layer = _new_layer(image, name, box, alpha=True)
     layer.set_mode(Gimp.LayerMode.NORMAL if mode is None else mode)
-    layer.set_composite_space(Gimp.LayerColorSpace.RGB_NON_LINEAR)
-    if mode is not None:
-        layer.set_blend_space(Gimp.LayerColorSpace.RGB_NON_LINEAR)
+    if mode != Gimp.LayerMode.GRAIN_MERGE_LEGACY:  # Its spaces are fixed.
+        layer.set_composite_space(Gimp.LayerColorSpace.RGB_NON_LINEAR)
+        if mode is not None:
+            layer.set_blend_space(Gimp.LayerColorSpace.RGB_NON_LINEAR)
     place = (above.get_parent(), image.get_item_position(above)) if above.is_layer() else (None, 0)
     image.insert_layer(layer, *place)
     for part, picture in parts:
         _write(layer, part, picture)
     return layer
+
+
+def hide(layer: Gimp.Layer) -> None:
+    layer.set_lock_visibility(False)
+    layer.set_visible(False)
 
 
 def new_image(like: Gimp.Image, name: str, picture: Picture, *, show: bool) -> Gimp.Image:

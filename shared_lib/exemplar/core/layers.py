@@ -38,7 +38,17 @@ def glaze(before: Array, after: Array) -> list[Array]:
     return [_layer_of_opacity(before, after, opacity)]
 
 
-def base_and_detail(before: Array, after: Array) -> list[Array]:
-    """The result, and what it took away around mid-grey, for GIMP's Grain merge mode."""
-    detail = split_alpha(before)[0] - split_alpha(after)[0] + 0.5
-    return [after, detail]
+def base_and_detail(before: Array, after: Array, grey: float = 0.5) -> list[Array]:
+    """The result, and what it took away around `grey`, for GIMP's Grain merge mode.
+
+    A difference too large for the detail layer stays in the base, so that the two always add up.
+    """
+    original, base = split_alpha(before)[0], after.copy()
+    detail = (original - split_alpha(after)[0] + grey).clip(0, 1)
+    split_alpha(base)[0][:] = original - (detail - grey)
+    return [base, detail]
+
+
+def base_and_legacy_detail(before: Array, after: Array) -> list[Array]:
+    """For the legacy Grain merge, whose grey is 128 of 255. Eight bits cannot hold a half."""
+    return base_and_detail(before, after, 128 / 255)

@@ -14,7 +14,12 @@ from exemplar.core.progress import Progress, stage
 from exemplar.protocol import Message, Picture
 from exemplar.worker import pictures, previews
 
-_LAYERS = {"cutout": layers.cutout, "glaze": layers.glaze, "base-and-detail": layers.base_and_detail}
+_LAYERS = {
+    "cutout": layers.cutout,
+    "glaze": layers.glaze,
+    "base-and-detail": layers.base_and_detail,
+    "base-and-legacy-detail": layers.base_and_legacy_detail,
+}
 
 
 def run(request: Message, progress: Progress, show: Callable[[Message], None]) -> list[list[Picture]]:
