@@ -1,0 +1,125 @@
+"""Seamless Clone, Smooth and Image Analogy, beside OpenCV."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+import cv2
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+import exemplar
+from exemplar.demo.samples import photo
+from measuring import Row, alone, large_photo, sample, seconds
+
+_PAINTINGS = (
+    "monet_impression_sunrise",
+    "monet_poppy_field_vetheuil",
+    "sisley_saint_mammes",
+    "sisley_villeneuve_bridge",
+    "vangogh_wheat_field",
+)
+_STAND_INS = ("grass.png", "gravel.png", "brick.png")
+
+
+def _blob(shape: tuple[int, ...], area: float) -> np.ndarray:
+    """An irregular region in the middle, 0 or 255."""
+    turn = np.linspace(0, 2 * np.pi, 720)
+    reach = (area / np.pi) ** 0.5 * (1 + 0.12 * np.sin(5 * turn) + 0.06 * np.sin(11 * turn))
+    outline = np.column_stack([shape[1] / 2 + reach * np.cos(turn), shape[0] / 2 + reach * np.sin(turn)])
+    return cv2.fillPoly(np.zeros(shape[:2], np.uint8), [outline.round().astype(np.int32)], 255)
+
+
+def _scene(area: float, shape: tuple[int, int] | None = None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    shape = shape or (round(1.45 * area**0.5),) * 2
+    return large_photo(*shape, "astronaut.png"), large_photo(*shape), _blob(shape, area)
+
+
+def _ours(mode: str, area: float, shape: tuple[int, int] | None = None) -> Callable[[], object]:
+    return partial(exemplar.clone, *_scene(area, shape), mode=mode)
+
+
+def _opencv(area: float, shape: tuple[int, int] | None = None) -> Callable[[], object]:
+    source, target, mask = _scene(area, shape)
+    x, y, width, height = cv2.boundingRect(mask)
+    return lambda: cv2.seamlessClone(source, target, mask.copy(), (x + width // 2, y + height // 2), 1)
+
+
+def _smooth(rows: int, columns: int) -> Callable[[], object]:
+    return partial(exemplar.smooth, large_photo(rows, columns))
+
+
+def _analogy(rows: int, columns: int) -> Callable[[], object]:
+    after = photo("chelsea.png")
+    return partial(exemplar.analogy, exemplar.smooth(after), after, large_photo(rows, columns))
+
+
+def _error_against_direct_solve(area: float) -> float:
+    """In levels of 255. The region must not touch the border."""
+    source, target, mask = (each / 255 for each in _scene(area))
+    line, inside = sparse.diags([-1.0, 2, -1], [-1, 0, 1], (len(mask),) * 2), mask.ravel() > 0
+    laplacian = sparse.kronsum(line, line, "csr")[inside]
+    load = laplacian[:, ~inside] @ (source - target).reshape(-1, 3)[~inside]
+    solver = splu(laplacian[:, inside].tocsc(), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+    ours = exemplar.clone(source, target, mask, mode="poisson") - source
+    return 255 * float(np.abs(ours.reshape(-1, 3)[inside] - solver.solve(load)).max())
+
+
+def _detail_energy(image: np.ndarray, where: np.ndarray) -> float:
+    """The mean square of what a Gaussian of 2 px takes away."""
+    values = image.astype(np.float32)
+    return float(np.square(values - cv2.GaussianBlur(values, (0, 0), 2))[where > 0].mean())
+
+
+def _energies(images: Path | None) -> Iterator[Row]:
+    source = cv2.resize(photo("astronaut.png")[:290, 120:325], (1024, 1450), interpolation=cv2.INTER_CUBIC)
+    mask = _blob(source.shape, 2e5)
+    for name in _PAINTINGS if images else _STAND_INS:
+        picture = sample(images, f"paintings/{name}.jpg", lambda name=name: np.dstack([photo(name)] * 3))
+        spare = np.maximum(np.subtract(source.shape, picture.shape), 0)
+        target = np.pad(picture, [(gap // 2, gap - gap // 2) for gap in spare], "symmetric")[:1450, :1024]
+        texture, poisson = (
+            _detail_energy(exemplar.clone(source, target, mask, mode=mode), mask)
+            / _detail_energy(target, mask)
+            for mode in ("texture", "poisson")
+        )
+        figure = f"{texture:.2f} of the target's (poisson: {poisson:.2f})"
+        yield Row(f"Detail energy of a face in {name}", figure, "0.7 to 1.3", 0.7 <= texture <= 1.3)
+
+
+def _beside(what: str, ours: Callable[[], object], peer: Callable[[], object], name: str, most: float) -> Row:
+    """Turn about, so that a busy machine slows both alike."""
+    ours(), peer()
+    mine, theirs = np.median([(seconds(ours, 1), seconds(peer, 1)) for _ in range(5)], axis=0)
+    figure = f"{mine:.2f} s, {mine / theirs:.2f} times {name}'s {theirs:.2f} s"
+    return Row(what, figure, f"at most {most:g} times", mine <= most * theirs)
+
+
+def _growth(what: str, prepare: Callable[..., Callable[[], object]], small: tuple, large: tuple) -> Row:
+    (first, _), (second, memory) = alone(prepare, *small), alone(prepare, *large)
+    return Row(what, f"{second:.1f} s, {second / first:.1f} times the time of a tenth; {memory:.0f} MB")
+
+
+def rows(images: Path | None) -> Iterator[Row]:
+    yield _beside("Poisson clone, 1 MP", _ours("poisson", 1e6), _opencv(1e6), "seamlessClone", 0.5)
+    (small, _), (large, memory) = alone(_ours, "poisson", 1e6), alone(_ours, "poisson", 1e7)
+    figure = f"{large:.1f} s, {large / small:.1f} times the time"
+    yield Row("Poisson clone, 10 MP", figure, "about 10", large < 12 * small)
+    yield Row("Its peak memory", f"{memory:.0f} MB", "2000 MB", memory < 2000)
+
+    image, shape = large_photo(1450, 1024), (1450, 1024)
+    peer = partial(cv2.ximgproc.dtFilter, image, image, 24, 55, mode=cv2.ximgproc.DTF_NC)
+    yield _beside("Smooth, 1024 x 1450", _smooth(*shape), peer, "dtFilter", 10)
+    narrow, wide = (seconds(partial(exemplar.smooth, image, radius=radius), 1) for radius in (2, 500))
+    yield Row("Radius 2 and 500", f"{narrow:.2f} s and {wide:.2f} s")
+    yield _beside(
+        "Texture clone, 0.2 MP", _ours("texture", 2e5, shape), _opencv(2e5, shape), "seamlessClone", 20
+    )
+    yield from _energies(images)
+
+    yield _growth("Smooth, 15 MP", _smooth, shape, (4585, 3238))
+    yield _growth("Texture clone, 2 MP", _ours, ("texture", 2e5), ("texture", 2e6))
+    yield _growth("Analogy, 2.5 MP", _analogy, (500, 500), (1581, 1581))
+    error = _error_against_direct_solve(1e6)
+    yield Row("Poisson clone, 1 MP, against a direct solve", f"{error:.3f} of 255", "0.5", error <= 0.5)

@@ -1,0 +1,58 @@
+from exemplar.catalogue.filters.cloning import automatic_radius, smoothed_surroundings
+from exemplar.errors import InputError
+from exemplar.protocol import Picture
+from exemplar_gimp.api import Gimp
+from exemplar_gimp.jobs import Call, Job, Request, Results
+from exemplar_gimp.reading import Reader, box_of, selected_part
+from exemplar_gimp.writing import add_layer, hide, replace_pixels
+
+
+def plan(request: Request) -> Job:
+    split = request.values["split"]
+    layer = request.source() if split else request.target()
+    if split and not layer.is_layer():
+        raise InputError("Only a layer can be split. Select one, or turn off 'Base and detail layers'.")
+    box, selected = box_of(layer), selected_part(layer)
+    if selected and not split:
+        box &= smoothed_surroundings(selected, request.values["radius"] or automatic_radius(selected))
+    inputs = {"image": request.read.pixels(layer, box)}
+    if selected:
+        inputs["mask"] = request.read.selection(request.image, box)
+    if not split:
+        return Job([Call(inputs)], lambda results: replace_pixels(layer, [(box, results[0][0])]))
+
+    legacy = _suits_legacy_mode(inputs["image"])
+    mode = Gimp.LayerMode.GRAIN_MERGE_LEGACY if legacy else Gimp.LayerMode.GRAIN_MERGE
+
+    def deliver(results: Results) -> None:
+        [[base, detail]] = results
+        lower = add_layer(layer, "Base", [(box, base)])
+        _group_in_place_of(layer, lower)
+        add_layer(lower, "Detail", [(box, detail)], mode=mode)
+        hide(layer)
+
+    return Job([Call(inputs)], deliver, "base-and-legacy-detail" if legacy else "base-and-detail")
+
+
+def _suits_legacy_mode(picture: Picture) -> bool:
+    """The legacy mode adds up exactly in 8 and 16 bits, but it clips, and it weakens partly clear pixels."""
+    if picture.linear or picture.dtype not in ("uint8", "uint16"):
+        return False
+    channels, size = picture.shape[2], 1 if picture.dtype == "uint8" else 2
+    alpha = bytes(picture.data[(channels - 1) * size :: channels * size]) if channels in (2, 4) else b""
+    return not alpha.translate(None, b"\0\xff")
+
+
+def _group_in_place_of(original: Gimp.Layer, base: Gimp.Layer) -> None:
+    """A group keeps the detail off the layers beneath, and takes over how the original meets them."""
+    image = original.get_image()
+    group = Gimp.GroupLayer.new(image, f"{original.get_name()}, base and detail")
+    image.insert_layer(group, original.get_parent(), image.get_item_position(original))
+    image.reorder_item(base, group, 0)
+    group.set_mode(original.get_mode())
+    group.set_opacity(original.get_opacity())
+    if original.get_mode() == Gimp.LayerMode.NORMAL:
+        group.set_composite_space(original.get_composite_space())
+    if (mask := original.get_mask()) and original.get_apply_mask():
+        group.add_mask(group.create_mask(Gimp.AddMaskType.WHITE))
+        replace_pixels(group.get_mask(), [(box_of(original), Reader().pixels(mask))])

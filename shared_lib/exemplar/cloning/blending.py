@@ -1,0 +1,93 @@
+"""The colour of a clone: Poisson's equation (equation 1), and how far the target's colour reaches."""
+
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from exemplar.box import Box
+from exemplar.core.pixels import Array
+from exemplar.core.poisson import Gradients, gradients, solve_poisson
+from exemplar.core.progress import Progress, stage
+
+_RAMP = 0.15  # Over this share of a piece's depth, the rim's colour gives way to the piece's own.
+_MILDEST, _STRICTEST = 0.6, 0.06  # The odd differences along the rim that `stop_bleeding` tolerates.
+
+
+def continue_past(source: Array, trusted: Array) -> None:
+    """Give each pixel next to `trusted` ones (H, W) their mean, so that no edge is there."""
+    cross = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
+    rows, columns = np.nonzero(cv2.dilate(trusted.view(np.uint8), cross).view(bool) & ~trusted)
+    beside = (
+        (rows + np.array([[-1], [1], [0], [0]])).clip(0, trusted.shape[0] - 1),
+        (columns + np.array([[0], [0], [-1], [1]])).clip(0, trusted.shape[1] - 1),
+    )
+    counted = trusted[beside][..., None]
+    source[rows, columns] = (source[beside] * counted).sum(axis=0) / counted.sum(axis=0)
+
+
+def mixed_gradients(source: Array, target: Array) -> Gradients:
+    """The stronger of the two. All channels choose together, so that no false colour arises."""
+    mixed = gradients(source)
+    for own, other in zip(mixed, gradients(target), strict=True):
+        stronger = np.einsum("yxc,yxc->yx", other, other) > np.einsum("yxc,yxc->yx", own, own)
+        np.copyto(own, other, where=stronger[..., None])
+    return mixed
+
+
+@dataclass(frozen=True)
+class Colouring:
+    """How `region` (H, W) takes its colour from its rim, of which only `solid` pixels count (None: all).
+
+    `keep_colour` and `stop_bleeding` run from 0 to 1.
+    """
+
+    region: Array
+    solid: Array | None
+    keep_colour: float
+    stop_bleeding: float
+
+    def within(self, box: Box) -> "Colouring":
+        solid = None if self.solid is None else self.solid[box.slices]
+        return replace(self, region=self.region[box.slices].copy(), solid=solid)
+
+    def blend(self, guide: Gradients | Array, source: Array, target: Array, progress: Progress) -> Array:
+        """The target with the region rebuilt from `guide`. To save memory, `target` is overwritten."""
+        region, pasted = self.region, target
+        cv2.copyTo(source, region.view(np.uint8), pasted)
+        grip = None if self.solid is None else self.solid.astype(np.float32)
+        if not self.keep_colour and not self.stop_bleeding:
+            return solve_poisson(guide, pasted, region, grip=grip, progress=progress)
+
+        # First the colour that the piece should have, rim or no rim; then a short ramp from the rim to that.
+        depth = float(cv2.distanceTransform(np.pad(region, 1).view(np.uint8), cv2.DIST_L2, 3).max())
+        ramp, inside = 1 + _RAMP * depth, region.astype(np.float32)[..., None]
+        loosened = self._loosened(pasted, depth) if self.stop_bleeding else grip
+        free = solve_poisson(guide, pasted, region, grip=loosened, progress=stage(progress, 0, 0.5))
+        free -= self.keep_colour * inside * _local_mean(free - pasted, inside, ramp)
+        return solve_poisson(guide, free, region, grip=grip, tie=ramp**-2, progress=stage(progress, 0.5, 1))
+
+    def _loosened(self, pasted: Array, depth: float) -> Array:
+        """A grip that lets go where the pictures differ by something other than their usual difference."""
+        region = self.region
+        grip = np.ones(region.shape, np.float32) if self.solid is None else self.solid.astype(np.float32)
+        rim = cv2.dilate(region.view(np.uint8), np.ones((3, 3), np.uint8)).view(bool) & ~region & (grip > 0)
+        if not rim.any():
+            return grip
+        inside, outside = region.astype(np.float32)[..., None], (grip * ~region)[..., None]
+        gaps = (_local_mean(pasted, outside, 2) - _local_mean(pasted, inside, 2))[rim]
+        votes = gaps[:: len(gaps) // 256 + 1]
+        usual = votes[np.sqrt(np.linalg.norm(votes[:, None] - votes, axis=2)).sum(axis=1).argmin()]
+        tolerated = _MILDEST * (_STRICTEST / _MILDEST) ** self.stop_bleeding
+        oddness = np.mean((gaps - usual) ** 2, axis=1) / tolerated**2
+        # A grip of 1 / depth is about half released, and a tolerated difference gets just that.
+        grip[rim] = (2 + depth) ** -np.minimum(oddness, 3)
+        return grip
+
+
+def _local_mean(values: Array, weights: Array, reach: float) -> Array:
+    size = (2 * round(reach) + 1,) * 2
+    total, count = (
+        cv2.blur(cv2.blur(each, size), size).reshape(each.shape) for each in (values * weights, weights)
+    )
+    return total / np.maximum(count, 1e-6)

@@ -1,0 +1,80 @@
+"""Seamless Clone."""
+
+import numpy as np
+
+from exemplar.box import Box
+from exemplar.catalogue.filters.cloning import CLONE, sampled_surroundings
+from exemplar.cloning.blending import Colouring, mixed_gradients
+from exemplar.cloning.placing import place
+from exemplar.cloning.recolouring import visible_colour
+from exemplar.cloning.texturing import clone_with_texture
+from exemplar.core.checks import check_image
+from exemplar.core.pixels import Array, blend_into, channel_count, with_channels
+from exemplar.core.progress import Progress, stage
+
+_STRIP = 64
+
+
+@CLONE.checks
+def clone(
+    source: Array,
+    target: Array,
+    mask: Array | None = None,
+    *,
+    offset: tuple[int, int] = (0, 0),
+    mode: str = "texture",
+    texture_amount: float = 100.0,
+    keep_colour: float = 0.0,
+    stop_bleeding: float = 0.0,
+    strength: float | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Array:
+    """Blend what `mask` selects of `source` into `target`, with the source's corner at `offset`.
+
+    Both are (H, W) or (H, W, 1 to 4), and the result has the target's shape and type. `mask` has the
+    source's size and is cut by its alpha; `offset` is (row, column). "poisson" keeps the source's
+    gradients, "mixed" the stronger of the two pictures', and "texture" is the Poisson image analogy of
+    Yoshizawa and Yokota, section 3, in which `strength` is their phi.
+
+    >>> source, target = np.full((5, 5), 200, np.uint8), np.full((9, 9), 50, np.uint8)
+    >>> source[2, 2] = 230
+    >>> clone(source, target, offset=(2, 2), mode="poisson")[4].tolist()
+    [50, 50, 50, 50, 80, 50, 50, 50, 50]
+    """
+    source, target = check_image(source, "source"), check_image(target, "target")
+    pieces = place(source, mask, offset, target.shape)
+    result = np.array(target, order="C")
+    ends = np.cumsum([0, *(piece.box.area for piece in pieces)])
+    for piece, start, end in zip(pieces, ends / ends[-1], ends[1:] / ends[-1], strict=False):
+        report = stage(progress, start, end)
+        window = sampled_surroundings(piece.box) if mode == "texture" else piece.box.grown(1)
+        window &= Box.of(target.shape)
+        colour, alpha = visible_colour(target[window.slices])
+        pasted, weights = piece.read(window, colour.shape[2])
+        colouring = Colouring(
+            weights > 0, None if alpha is None else alpha > 0, keep_colour / 100, stop_bleeding / 100
+        )
+        if mode == "texture":
+            colour = clone_with_texture(
+                pasted,
+                colour,
+                colouring,
+                amount=texture_amount / 100,
+                strength=strength,
+                seed=seed,
+                progress=report,
+            )
+        else:
+            guide = mixed_gradients(pasted, colour) if mode == "mixed" else pasted
+            colour = colouring.blend(guide, pasted, colour, report)
+        _lay(result[window.slices], colour, weights)
+        report(1)
+    return result
+
+
+def _lay(pixels: Array, colour: Array, weights: Array) -> None:
+    """In strips, which stay in the processor's cache."""
+    for top in range(0, len(pixels), _STRIP):
+        strip = slice(top, top + _STRIP)
+        blend_into(pixels[strip], with_channels(colour[strip], channel_count(pixels)), weights[strip])

@@ -1,0 +1,73 @@
+"""Measure detail, and bring borrowed detail to the strength that its surroundings have."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from exemplar.cloning.tones import luma
+from exemplar.core.pixels import Array
+from exemplar.core.pyramid import blur, resize, spread
+
+
+class _Band(NamedTuple):
+    """Coarse marks compete with the source's shapes, and read as stains if they have another hue."""
+
+    yielding: float  # How readily it gives way to the source's features.
+    most_gain: float
+    colour: float  # The share of its colour that it keeps.
+
+
+_BAND_EDGES = (1.0, 2.5, 6.0)  # The sigmas that part canvas weave, bristle marks, strokes and dabs.
+_BANDS = _Band(0.1, 2.0, 0.9), _Band(0.4, 1.8, 0.7), _Band(2.0, 1.2, 0.6), _Band(5.0, 1.0, 0.6)
+_SALIENT = 0.05  # A feature of this contrast is spared, however bold the texture.
+_REACH = 12  # Strength is compared over this sigma, so that single marks keep their own.
+_FAINTEST = 3e-4
+
+
+def wide_blur(values: Array, sigma: float) -> Array:
+    """Nearly a Gaussian, at a cost that does not depend on `sigma`."""
+    size = (round(sigma * 6**0.5) | 1,) * 2
+    return cv2.blur(cv2.blur(values, size), size).reshape(values.shape)
+
+
+def grain_of(detail: Array, sigma: float = 4) -> Array:
+    """(H, W, 1): the root mean square of the detail's brightness near each pixel. Never 0."""
+    return np.sqrt(np.maximum(wide_blur(np.square(luma(detail)), sigma), _FAINTEST**2))
+
+
+def expected(grain: Array, known: Array) -> Array:
+    """The grain that the `known` pixels suggest everywhere."""
+    small = tuple(-(-side // 4) for side in known.shape)
+    weight = resize(known.astype(np.float32), small)
+    means = resize(grain * known[..., None], small) / np.maximum(weight, 1e-6)[..., None]
+    return resize(blur(spread(means, weight >= weight.max() / 2), 3), known.shape)
+
+
+def balanced(borrowed: Array, own: Array, target: Array, detail: Array, around: Array) -> Array:
+    """So much of `borrowed` that, added to `own`, each scale is as strong as in the `target` `around` it.
+
+    Where `own` has strong features, such as eyes or letters, little is added.
+    """
+    features, fine, coarse = (list(bands(luma(each))) for each in (own, target, detail))
+    features[3] = features[2]  # The last band of a picture is its colour, and no feature.
+    marks = fine[:2] + coarse[2:]  # The target's own coarse bands hold its shapes too.
+    salience = np.square(np.minimum(grain_of(features[1] + features[2], 2.5) / _SALIENT, 100))
+    total = np.zeros_like(borrowed)
+    for band, offered, present, theirs in zip(_BANDS, bands(borrowed), features, marks, strict=True):
+        wanted = expected(grain_of(theirs, _REACH), around)
+        crowding = np.square(np.minimum(grain_of(present, 3) / wanted, 100))
+        gain = np.minimum(wanted / grain_of(offered, _REACH), band.most_gain)
+        offered += (1 - band.colour) * (luma(offered) - offered)
+        total += offered * (gain / np.sqrt(1 + band.yielding * (crowding + salience)))
+    return total
+
+
+def bands(values: Array) -> Iterator[Array]:
+    """Four parts that add up to `values`, from the finest detail to all that is broad."""
+    for sigma in _BAND_EDGES:
+        coarser = blur(values, sigma) if sigma < 4 else wide_blur(values, sigma)
+        yield values - coarser
+        values = coarser
+    yield values

@@ -1,0 +1,36 @@
+"""Keep a clone from burning out to white or sinking into black, where no texture could show."""
+
+import numpy as np
+
+from exemplar.core.pixels import Array
+from exemplar.core.poisson import gradients, solve_poisson
+from exemplar.core.pyramid import resize
+
+_COARSE = 96  # The correction is smooth, so it is found on about this many cells a side.
+_ROUNDS = 2
+
+
+def with_headroom(blended: Array, region: Array, source: Array, target: Array, *, margin: float) -> Array:
+    """`blended` with a smooth change of brightness, nil at the rim, that keeps it `margin` inside its range.
+
+    What the source or the target already reach is allowed, so black ink stays black and HDR stays bright.
+    """
+    step = max(float(region.sum()) ** 0.5 / _COARSE, 1)
+    shape = tuple(max(round(side / step), 1) for side in region.shape)
+    inside = resize(region.astype(np.float32), shape) > 0.999
+    if not inside.any() or inside.all():
+        return blended
+    tones, own, theirs = (resize(each, shape) for each in (blended, source, target))
+    tones, own, theirs = tones.mean(axis=2), own.mean(axis=2), theirs.mean(axis=2)
+    bright = (tones + resize(blended, shape).max(axis=2)) / 2
+    ceiling = np.maximum(max(0.98 - 1.5 * margin, np.percentile(theirs, 95)), own)
+    floor = np.minimum(min(0.02 + margin, np.percentile(theirs, 5)), own)
+    change = np.zeros((*shape, 1), np.float32)
+    level = gradients(change)
+    for _ in range(_ROUNDS):
+        excess = np.maximum(bright + change[..., 0] - ceiling, 0) + np.minimum(
+            tones + change[..., 0] - floor, 0
+        )
+        pull = ((excess != 0) * (300 / inside.sum())).astype(np.float32)
+        change += solve_poisson(level, (-excess * inside)[..., None].astype(np.float32), inside, tie=pull)
+    return blended + resize(change, region.shape) * region[..., None]

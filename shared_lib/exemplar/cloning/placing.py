@@ -1,0 +1,80 @@
+"""Which of the source's pixels land where in the target."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from exemplar.box import Box
+from exemplar.cloning.blending import continue_past
+from exemplar.core.checks import bounding_box, check_mask
+from exemplar.core.pixels import Array, has_alpha, split_alpha, to_float, with_channels
+from exemplar.errors import InputError
+
+_CELL = 64  # Parts of the mask with an empty cell of this size between them are cloned one by one.
+
+
+@dataclass(frozen=True)
+class Piece:
+    """`weights` cover `box`, and `source` covers `frame`. Boxes are in the target's coordinates."""
+
+    source: Array
+    frame: Box
+    weights: Array
+    box: Box
+
+    def read(self, window: Box, channels: int) -> tuple[Array, Array]:
+        """Over `window`: the source's colour, carried one pixel past its own edge, and the weights."""
+        shared = window & self.frame
+        colour, alpha = split_alpha(to_float(self.source[shared.inside(self.frame).slices]))
+        colour = with_channels(colour, channels)
+        if alpha is not None or shared != window:
+            visible = np.ones(colour.shape[:2], bool) if alpha is None else alpha[..., 0] > 0
+            colour = _framed(colour, shared, window)
+            colour[shared.inside(window).slices][~visible] = 0
+            continue_past(colour, _framed(visible, shared, window))
+        return colour, _framed(self.weights, self.box, window)
+
+
+def place(source: Array, mask: Array | None, offset: tuple[int, int], shape: tuple[int, ...]) -> list[Piece]:
+    """The far-apart parts of what is selected and visible, cut to a target of this shape."""
+    chosen = None if mask is None else check_mask(mask, source.shape)
+    frame = Box.of(source.shape).moved(int(offset[1]), int(offset[0]))
+    box = (frame if chosen is None else chosen.box.moved(frame.x, frame.y)) & Box.of(shape)
+    within = box.inside(frame)
+    weights = np.ones((box.height, box.width), np.float32) if chosen is None else chosen.weights(within)
+    if not box.area or not weights.any():
+        raise InputError(
+            f"At x {frame.x}, y {frame.y}, the piece lies outside the target. Move it over the target."
+        )
+    if has_alpha(source):
+        weights *= to_float(source[within.slices][..., -1])[..., 0].clip(0, 1)
+    region = weights > 0
+    if not region.any():
+        raise InputError("The source is transparent wherever it is selected. Select a visible part of it.")
+    if box == Box.of(shape) and region.all():
+        raise InputError("The piece covers the whole target, which leaves no rim to blend with. Select less.")
+    return [Piece(source, frame, own, part.moved(box.x, box.y)) for own, part in _apart(weights, region)]
+
+
+def _apart(weights: Array, region: Array) -> list[tuple[Array, Box]]:
+    cells = region
+    for axis in 1, 0:
+        cells = np.logical_or.reduceat(cells, np.arange(0, region.shape[axis], _CELL), axis=axis)
+    count, labels, stats, _ = cv2.connectedComponentsWithStats(np.ascontiguousarray(cells).view(np.uint8))
+    parts = []
+    for label in range(1, count):
+        coarse = Box(*stats[label, :4].tolist())
+        rough = Box(*(side * _CELL for side in coarse)) & Box.of(region.shape)
+        ours = (labels[coarse.slices] == label).repeat(_CELL, axis=1).repeat(_CELL, axis=0)
+        own = weights[rough.slices] * ours[: rough.height, : rough.width]
+        tight = bounding_box(own > 0)
+        parts.append((own[tight.slices], tight.moved(rough.x, rough.y)))
+    return parts
+
+
+def _framed(values: Array, box: Box, window: Box) -> Array:
+    """`values`, which cover `box`, with zeros round them to fill `window`."""
+    framed = np.zeros((window.height, window.width, *values.shape[2:]), values.dtype)
+    framed[box.inside(window).slices] = values
+    return framed

@@ -1,0 +1,42 @@
+"""Smooth, Keep Edges."""
+
+import numpy as np
+
+from exemplar.box import Box
+from exemplar.catalogue.filters.cloning import SMOOTH, automatic_radius, smoothed_surroundings
+from exemplar.cloning.domain import contrast, smooth_keeping_edges
+from exemplar.cloning.recolouring import recoloured, visible_colour
+from exemplar.core.checks import check_image, check_mask
+from exemplar.core.pixels import Array
+from exemplar.core.progress import Progress
+
+
+@SMOOTH.checks
+def smooth(
+    image: Array,
+    *,
+    mask: Array | None = None,
+    radius: float | None = None,
+    strength: float = 1.0,
+    progress: Progress | None = None,
+) -> Array:
+    """Flatten texture and keep edges, everywhere or where `mask` (H, W) selects.
+
+    `image` is (H, W) or (H, W, 1 to 4), and the result has its shape, type and alpha. This is the domain
+    transform of Yoshizawa and Yokota, section 4: `radius` is their sigma, and `strength` their phi.
+
+    >>> step = np.repeat([0.1, 0.9], 20) + np.random.default_rng(0).normal(0, 0.02, (40, 40))
+    >>> smooth(step, radius=10, strength=0.5)[20, 18:22].round(1).tolist()
+    [0.1, 0.1, 0.9, 0.9]
+    """
+    image = check_image(image)
+    chosen = None if mask is None else check_mask(mask, image.shape)
+    box = Box.of(image.shape) if chosen is None else chosen.box
+    sigma = radius or automatic_radius(box)
+    window = smoothed_surroundings(box, sigma) & Box.of(image.shape)
+
+    colour, alpha = visible_colour(image[window.slices])
+    counted = np.ones(colour.shape[:2], bool) if chosen is None else chosen.region[window.slices]
+    phi = strength * contrast(colour, counted if alpha is None else counted & (alpha > 0))
+    base = smooth_keeping_edges(colour, sigma, phi, alpha=alpha, progress=progress)
+    return recoloured(image, window, base, chosen)
