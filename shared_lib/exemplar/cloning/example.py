@@ -37,10 +37,7 @@ class Example:
             raise InputError("No pixel is visible in both examples. Use two versions of one picture.")
         self._chosen = chosen[:: len(chosen) // _SAMPLES + 1]
 
-        plain, styled = (self._sample(wide_blur(each, _BROAD)) for each in (self.plain, self.styled))
-        scatter = plain.T @ plain
-        prior = np.eye(3) * (1e-6 * np.trace(scatter) + 1e-7 * len(plain))
-        self.response = np.linalg.solve(scatter + prior, plain.T @ styled + prior).astype("f4")
+        self.response = self._fit_response()
         self._tones, self._curve, self.tonal = self._fit_curve()
         self.rest = self.styled - self.curved(self.plain)
         self._gains = self._band_gains()
@@ -73,6 +70,16 @@ class Example:
             changed[..., :1] += (gain - usual) * tone
             changed[..., 1:] -= max(1 - (abs(gain) + 1e-3) / (abs(usual) + 1e-3), 0) * colour
         return changed
+
+    def _fit_response(self) -> Array:
+        """Ridge regression towards no change, held the more firmly the worse a first fit turns out."""
+        plain, styled = (self._sample(wide_blur(each, _BROAD)) for each in (self.plain, self.styled))
+        scatter, shared = plain.T @ plain, plain.T @ styled
+        least = 1e-7 * np.trace(scatter) + 1e-10 * len(plain)
+        prior = np.eye(3) * least
+        misfit = np.sum((styled - plain @ np.linalg.solve(scatter + prior, shared + prior)) ** 2)
+        prior = np.eye(3) * (least + 0.002 * misfit)
+        return np.linalg.solve(scatter + prior, shared + prior).astype(np.float32)
 
     def _fit_curve(self) -> tuple[tuple[float, float], Array, float]:
         """The span of tones, a table of what `response` misses at each, and how far that is to be trusted."""
