@@ -1,4 +1,4 @@
-"""How soon a dialog has a picture to show for a 12 MP photo: from the worker's start, GIMP's reading apart."""
+"""How soon a dialog has a picture to show for a 12 MP photo, from the worker's start."""
 
 import sys
 import time

@@ -32,7 +32,7 @@ def paint(
     mask: Array | None = None,
     pins: Array | None = None,
     mode: str = "colour",
-    palette: float = 70.0,
+    palette: float = 55.0,
     brush_scale: float = 100.0,
     likeness: float = 50.0,
     colour_weight: float = 1.0,

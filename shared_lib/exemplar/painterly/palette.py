@@ -29,7 +29,7 @@ def recoloured(
         colours[:, 0] = np.interp(colours[:, 0], np.arange(101), curve)
     shifts = (partners(toned, own_shares, paints, paint_shares) - toned) * np.array([0.3, 1, 1], np.float32)
     # Short of the full amount, what is far from any paint keeps more of its own colour.
-    shifts /= np.sqrt(1 + (1 - amount) * np.vecdot(shifts, shifts) / 120)[:, None]
+    shifts /= np.sqrt(1 + (1 - amount) * np.vecdot(shifts, shifts) / 500)[:, None]
     used = _within_reach(lab)
     table[used] += product(_shares(_distances(nodes[used], photo), 9, np.sqrt(own_shares)), shifts.T)
     if len(pins):

@@ -62,7 +62,7 @@ PAINT = Filter(
             "palette",
             "Palette",
             "From the photo's colours at 0 to the painting's at 100.",
-            70.0,
+            55.0,
             low=0.0,
             high=100.0,
             unit="%",
