@@ -10,6 +10,7 @@ from exemplar.core.pixels import Array
 from exemplar.core.poisson import Gradients, gradients, solve_poisson
 from exemplar.core.progress import Progress, stage
 
+_TOLERANCE = 1e-3  # A quarter of a level in 8 bits.
 _RAMP = 0.15  # Over this share of a piece's depth, the rim's colour gives way to the piece's own.
 _MILDEST, _STRICTEST = 0.6, 0.06  # The odd differences along the rim that `stop_bleeding` tolerates.
 
@@ -57,7 +58,9 @@ class Colouring:
         cv2.copyTo(source, region.view(np.uint8), pasted)
         grip = None if self.solid is None else self.solid.astype(np.float32)
         if not self.keep_colour and not self.stop_bleeding:
-            return solve_poisson(guide, pasted, region, grip=grip, progress=progress)
+            return solve_poisson(
+                guide, pasted, region, grip=grip, tolerance=_TOLERANCE, overwrite=True, progress=progress
+            )
 
         # First the colour that the piece should have, rim or no rim; then a short ramp from the rim to that.
         depth = float(cv2.distanceTransform(np.pad(region, 1).view(np.uint8), cv2.DIST_L2, 3).max())

@@ -7,10 +7,13 @@ Grids are stored flat with an odd row length. A cell's colour on the checkerboar
 of its index, and each colour is one contiguous array whose neighbours are four shifts of the other.
 """
 
+import cv2
 import numpy as np
 
 from exemplar.core.pixels import Array
 
+_Link = tuple[slice, slice, Array | None]
+_RUN = 1 << 17
 _DIRECT_CELLS = 150
 _MAX_ITERATIONS = 200
 # Merging doubles the links' strength, so they are halved. The rim, half a cell away, weakens less.
@@ -20,8 +23,8 @@ _LINK_SCALE, _RIM_SCALE = 0.5, 0.7
 class Grid:
     """The system (rim + tie + sum of links) u - sum of link * neighbour = load, for every cell.
 
-    All arrays are (H, W) float32. `east` and `south` link a cell to its neighbours, `rim` to fixed
-    pixels beside it and `tie` to its own first value. A cell with none of them is not solved for.
+    All arrays are (H, W), of float32 or uint8. `east` and `south` link a cell to its neighbours, `rim` to
+    fixed pixels beside it and `tie` to its own first value. A cell with none of them is not solved for.
     """
 
     def __init__(
@@ -29,23 +32,23 @@ class Grid:
     ) -> None:
         self.shape = east.shape
         self._rows, self._half = (east.shape[0] + 1) // 2, (east.shape[1] + 1) // 2
-        diagonal = rim + tie + east + south
+        diagonal = rim + tie + east + south  # In bytes, if they all are.
         diagonal[:, 1:] += east[:, :-1]
         diagonal[1:] += south[:-1]
-        self._diagonal = self._split(diagonal)
-        self._inverse = [np.divide(1, d, out=np.zeros_like(d), where=d > 0) for d in self._diagonal]
-        self._live = (self._diagonal[0] > 0).astype(np.float32)
+        halves = self._split(diagonal)
+        self._inverse = [np.divide(1, half, out=np.zeros_like(half), where=half > 0) for half in halves]
+        self._diagonal, self._live = halves[0], (halves[0] > 0).astype(np.float32)
+        del diagonal, halves
 
-        (red_east, black_east), (red_south, black_south) = self._split(east), self._split(south)
-        near, far = self._half, self._half + 1
-        # (red cells, their black neighbours, strengths), to the right, left, below and above.
-        self._links = [
-            (np.s_[:], np.s_[:], red_east),
-            (np.s_[1:], np.s_[:-1], black_east[:-1]),
-            (np.s_[:-near], np.s_[near:], red_south[:-near]),
-            (np.s_[far:], np.s_[:-far], black_south[:-far]),
-        ]
-        self._unit_links = unit_links
+        # For each red cell, the black ones to its right, left, below and above: how far on, and how strong.
+        shifts = 0, -1, self._half, -self._half - 1
+        strengths: list[Array | None] = [None] * 4
+        if not unit_links:
+            (red_east, black_east), (red_south, black_south) = self._split(east), self._split(south)
+            strengths = [red_east, black_east, red_south, black_south]
+        cells = len(self._live)
+        self._runs = [_runs(cells, [sign * shift for shift in shifts], strengths) for sign in (1, -1)]
+        self._scratch: dict[str, Array] = {}
         coarse = self._merge(east, south, rim, tie)
         self._coarse = _Direct(*coarse) if coarse[0].size <= _DIRECT_CELLS else Grid(*coarse)
 
@@ -55,80 +58,103 @@ class Grid:
         Black cells follow from red ones, so the iteration runs on the red half alone.
         """
         red_load, black_load = self._split(load)
-        residual = (red_load + self._neighbours(black_load * self._inverse[1], 0)) * self._live
+        residual = self._gather(black_load * self._inverse[1], 0, red_load, self._live, red_load)
         red, direction, energy = np.zeros_like(residual), np.zeros_like(residual), np.ones((len(load), 1))
+        black = self._spare("black", red)
         for _ in range(_MAX_ITERATIONS):
-            error = self._cycle(residual, None)[0]
+            error = self._cycle(residual, None)
             if max(error.max(), -error.min()) <= tolerance:
                 red += error
                 break
             previous, energy = energy, _dot(residual, error)
-            direction *= _ratio(energy, previous)
-            direction += error
-            response = self._diagonal[0] * direction
-            response -= self._neighbours(self._relax(direction, None, 1), 0) * self._live
+            _add_scaled(direction, _ratio(energy, previous), error, direction)
+            self._gather(direction, 1, None, self._inverse[1], black)
+            pulled = self._gather(black, 0, None, self._live, error)
+            response = np.subtract(np.multiply(self._diagonal, direction, out=black), pulled, out=pulled)
             step = _ratio(energy, _dot(direction, response))
-            red += step * direction
-            residual -= step * response
-        return self._join(red, self._relax(red, black_load, 1))
+            _add_scaled(direction, step, red, red)
+            _add_scaled(response, -step, residual, residual)
+        return self._join(red, self._gather(red, 1, black_load, self._inverse[1], black))
 
     def approximate(self, load: Array) -> Array:
-        return self._join(*self._cycle(*self._split(load)))
+        red = self._cycle(*self._split(load))
+        return self._join(red, self._spare("black", red))
 
-    def _cycle(self, red_load: Array, black_load: Array | None) -> tuple[Array, Array]:
-        red = red_load * self._inverse[0]
-        residual = self._neighbours(self._relax(red, black_load, 1), 0)
-        residual *= self._live
-        upper, lower = self._blocks(residual)
+    def _cycle(self, red_load: Array, black_load: Array | None) -> Array:
+        """One V-cycle from zero. Returns the red cells, and leaves the black ones in their spare array."""
+        red, black = self._spare("red", red_load), self._spare("black", red_load)
+        np.multiply(red_load, self._inverse[0], out=red)
+        self._gather(red, 1, black_load, self._inverse[1], black)
+        upper, lower = self._blocks(self._gather(black, 0, None, self._live, red))
         correction = self._coarse.approximate(upper + lower)
+        np.multiply(red_load, self._inverse[0], out=red)
         for cells in self._blocks(red):
             cells += correction
         red *= self._live
-        black = self._relax(red, black_load, 1)
-        return self._relax(black, red_load, 0), black
+        self._gather(red, 1, black_load, self._inverse[1], black)
+        return self._gather(black, 0, red_load, self._inverse[0], red)
 
-    def _relax(self, others: Array, load: Array | None, colour: int) -> Array:
-        """The cells of `colour` (0 is red) that satisfy their equations, given the other colour's."""
-        cells = self._neighbours(others, colour)
-        if load is not None:
-            cells += load
-        cells *= self._inverse[colour]
-        return cells
+    def _gather(self, others: Array, colour: int, load: Array | None, factor: Array, out: Array) -> Array:
+        """`factor` * (`load` + linked neighbours) for the cells of `colour` (0 is red), into `out`."""
+        for run, links in self._runs[colour]:
+            total = out[:, run]
+            first = others[:, run] if links[0][2] is None else others[:, run] * links[0][2]
+            np.add(first, 0 if load is None else load[:, run], out=total)
+            for here, there, strength in links[1:]:
+                cells = out[:, here]
+                cells += others[:, there] if strength is None else others[:, there] * strength
+            total *= factor[run]
+        return out
 
-    def _neighbours(self, others: Array, colour: int) -> Array:
-        total = others.copy() if self._unit_links else others * self._links[0][2]
-        for red, black, strength in self._links[1:]:
-            here, there = (black, red) if colour else (red, black)
-            total[:, here] += others[:, there] if self._unit_links else others[:, there] * strength
-        return total
+    def _spare(self, name: str, like: Array) -> Array:
+        """An array that is kept between cycles: fresh memory costs more than the arithmetic done in it."""
+        if name not in self._scratch or self._scratch[name].shape != like.shape:
+            self._scratch[name] = np.empty_like(like)
+        return self._scratch[name]
 
     def _blocks(self, red: Array) -> tuple[Array, Array]:
         """Views of the two red cells in each 2 x 2 block."""
         pairs = red.reshape(len(red), self._rows, -1)
         return pairs[..., : self._half], pairs[..., self._half + 1 :]
 
-    def _padded(self, grid: Array) -> Array:
-        padded = np.zeros((*grid.shape[:-2], 2 * self._rows, 2 * self._half + 1), np.float32)
-        padded[..., : self.shape[0], : self.shape[1]] = grid
-        return padded
-
     def _split(self, grid: Array) -> tuple[Array, Array]:
-        flat = self._padded(grid).reshape(*grid.shape[:-2], -1)
-        return flat[..., 0::2].copy(), flat[..., 1::2].copy()
+        """The red cells and the black ones, each flat."""
+        halves = np.zeros((2, *grid.shape[:-2], self._rows, 2 * self._half + 1), np.float32)
+        for colour, row, column, start in self._quarters():
+            quarter = grid[..., row::2, column::2]
+            halves[colour, ..., : quarter.shape[-2], start : start + quarter.shape[-1]] = quarter
+        red, black = halves.reshape(2, *grid.shape[:-2], -1)
+        return red, black
+
+    def _quarters(self) -> list[tuple[int, int, int, int]]:
+        """For each cell of a 2 x 2 block: its colour, row and column, and its start in a pair of rows."""
+        return [(0, 0, 0, 0), (1, 0, 1, 0), (1, 1, 0, self._half), (0, 1, 1, self._half + 1)]
 
     def _join(self, red: Array, black: Array) -> Array:
-        flat = np.empty((len(red), 2 * red.shape[1]), np.float32)
-        flat[:, 0::2], flat[:, 1::2] = red, black
-        return flat.reshape(len(red), 2 * self._rows, -1)[:, : self.shape[0], : self.shape[1]]
+        grid = np.empty((len(red), *self.shape), np.float32)
+        for colour, row, column, start in self._quarters():
+            quarter, pairs = (
+                grid[:, row::2, column::2],
+                (red, black)[colour].reshape(len(red), self._rows, -1),
+            )
+            quarter[:] = pairs[:, : quarter.shape[1], start : start + quarter.shape[2]]
+        return grid
 
     def _merge(self, east: Array, south: Array, rim: Array, tie: Array) -> tuple[Array, Array, Array, Array]:
-        east, south, rim, tie = (self._padded(grid)[:, :-1] for grid in (east, south, rim, tie))
-        rim, tie = (grid[0::2] + grid[1::2] for grid in (rim, tie))
+        def summed(grid: Array, places: list[tuple[int, int]], scale: float) -> Array:
+            total = np.zeros((self._rows, self._half), np.float32)
+            for row, column in places:
+                quarter = grid[row::2, column::2]
+                total[: quarter.shape[0], : quarter.shape[1]] += quarter
+            total *= scale
+            return total
+
+        block = [(0, 0), (0, 1), (1, 0), (1, 1)]
         return (
-            (east[0::2, 1::2] + east[1::2, 1::2]) * _LINK_SCALE,
-            (south[1::2, 0::2] + south[1::2, 1::2]) * _LINK_SCALE,
-            (rim[:, 0::2] + rim[:, 1::2]) * _RIM_SCALE,
-            tie[:, 0::2] + tie[:, 1::2],
+            summed(east, block[1::2], _LINK_SCALE),
+            summed(south, block[2:], _LINK_SCALE),
+            summed(rim, block, _RIM_SCALE),
+            summed(tie, block, 1),
         )
 
 
@@ -148,6 +174,32 @@ class _Direct:
 
     def approximate(self, load: Array) -> Array:
         return (load.reshape(len(load), -1) @ self._inverse).reshape(load.shape)
+
+
+def _runs(cells: int, shifts: list[int], strengths: list[Array | None]) -> list[tuple[slice, list[_Link]]]:
+    """Stretches of cells that fit the cache, each with its links. A strength belongs to its earlier cell."""
+    runs = []
+    for start in range(0, cells, _RUN):
+        links: list[_Link] = []
+        for shift, strength in zip(shifts, strengths, strict=True):
+            first = max(start, -shift)
+            last = max(min(start + _RUN, cells, cells - shift), first)
+            owners = slice(first + min(shift, 0), last + min(shift, 0))
+            links.append(
+                (
+                    slice(first, last),
+                    slice(first + shift, last + shift),
+                    None if strength is None else strength[owners],
+                )
+            )
+        runs.append((slice(start, start + _RUN), links))
+    return runs
+
+
+def _add_scaled(values: Array, factors: Array, others: Array, out: Array) -> None:
+    """`out` = `values` * `factors` (C, 1) + `others`, in one sweep."""
+    for row in range(len(out)):
+        cv2.scaleAdd(values[row : row + 1], float(factors[row, 0]), others[row : row + 1], out[row : row + 1])
 
 
 def _dot(first: Array, second: Array) -> Array:

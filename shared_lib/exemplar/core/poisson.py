@@ -29,40 +29,30 @@ def solve_poisson(
     grip: Array | None = None,
     tie: float | Array = 0.0,
     tolerance: float = 5e-4,
+    overwrite: bool = False,
     progress: Progress | None = None,
 ) -> Array:
     """`values` (H, W, C) float32, changed within `region` so that its gradients come closest to `guide`.
 
     A guide may also be a picture (H, W, C), which stands for its own gradients and takes less memory.
+    So does `overwrite`, which puts the answer into `values`.
 
     Pixels outside the region are fixed. They hold their neighbours with the strength `grip` (H, W),
     1 by default; at 0 they are a free boundary, as the image's edge is. Inside, `values` is the first
     guess, `tie` (a number or (H, W)) pulls the answer towards it, and a piece that nothing holds keeps
     the level of its first pixel. Time and memory follow the arrays' size, so crop them to the region.
     """
-    inside = region.astype(np.float32)
-    presence = np.ones_like(inside) if grip is None else np.where(region, 1, grip).astype(np.float32)
-    east, south, rim = np.zeros((3, *region.shape), np.float32)
-    strengths = [presence[here] * presence[there] for here, there in _SIDES]
-    for links, strength, (here, there) in zip((east, south), strengths, _SIDES, strict=True):
-        np.multiply(inside[here], inside[there], out=links[here])
-        loose = strength - links[here]
-        rim[here] += loose
-        rim[there] += loose
-    rim *= inside
-    ties = inside * np.asarray(tie, np.float32)
-    if grip is not None or region.all():
-        _hold_loose_pieces(region, rim, ties)
-    grid = Grid(east, south, rim, ties, unit_links=True)
-    del east, south, rim, ties, presence, links, strength, loose
-    strengths = [] if grip is None else strengths
-
-    solved, channels = values.copy(), values.shape[2]
+    region, strengths = region.astype(bool, copy=False), []
+    if grip is not None:
+        presence = np.where(region, 1, grip).astype(np.float32)
+        strengths = [presence[here] * presence[there] for here, there in _SIDES]
+    grid = _grid(region, strengths, tie)
+    solved, channels = values if overwrite else values.copy(), values.shape[2]
     together = channels if region.size <= _SMALL else 1
     for first in range(0, channels, together):
         some = np.s_[..., first : first + together]
         load = _load(guide, values, some, strengths)
-        load *= inside
+        load *= region
         scale = max(float(load.max()), -float(load.min()), 1.0)
         load /= scale
         change = grid.solve(load, max(tolerance / scale, 1e-6))
@@ -72,11 +62,30 @@ def solve_poisson(
     return solved
 
 
+def _grid(region: Array, strengths: list[Array], tie: float | Array) -> Grid:
+    """The equations' left side. `strengths` weigh the links along each axis; with none, all weigh 1."""
+    east, south, rim = (np.zeros(region.shape, np.float32 if strengths else np.uint8) for _ in range(3))
+    for axis, (links, (here, there)) in enumerate(zip((east, south), _SIDES, strict=True)):
+        links[here] = region[here] & region[there]
+        loose = (strengths[axis] if strengths else 1) - links[here]
+        rim[here] += loose
+        rim[there] += loose
+    rim *= region
+    ties = region * np.asarray(tie, np.float32) if np.any(tie) else np.zeros(region.shape, np.uint8)
+    if strengths or region.all():
+        _hold_loose_pieces(region, rim, ties)
+    return Grid(east, south, rim, ties, unit_links=True)
+
+
 def _load(guide: Gradients | Array, values: Array, some: tuple[Any, ...], strengths: list[Array]) -> Array:
     """(C, H, W), for `some` channels: the divergence of the values' own gradients, less that of the guide."""
     own = values[some] if isinstance(guide, tuple) else values[some] - guide[some]
     planes = np.ascontiguousarray(own.transpose(2, 0, 1))
     load = np.zeros_like(planes)
+    if not strengths and not isinstance(guide, tuple):
+        for plane, into in zip(planes, load, strict=True):
+            cv2.Laplacian(plane, -1, into, borderType=cv2.BORDER_REPLICATE)
+        return load
     for axis, (here, there) in enumerate(_SIDES):
         excess = planes[there] - planes[here]
         if isinstance(guide, tuple):
