@@ -31,7 +31,8 @@ def specks():
 
 
 @pytest.mark.parametrize(
-    ("radius", "strength"), [(0.5, 1), (4, 0.1), (30, 1), (100, 4), (1000, 3), (1000, 10)]
+    ("radius", "strength"),
+    [(0.5, 1), (4, 0.1), (13, 10), (13, 2), (27, 5), (30, 1), (100, 4), (1000, 3), (1000, 10)],
 )
 @pytest.mark.parametrize(
     "image", [photo("chelsea.png")[90:150, 130:220] / 255, specks()], ids=["photo", "specks"]

@@ -8,7 +8,7 @@ from exemplar.core.pixels import Array
 from exemplar.core.progress import Progress, stage
 
 _PASSES = 3
-_LINES_AT_ONCE = 1024
+_LINES_AT_ONCE = 1536
 _LIFT = np.float32(1e-6)  # Sums over pure black would decay through slow subnormal numbers.
 
 
