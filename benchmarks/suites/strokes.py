@@ -43,11 +43,12 @@ def rows(images: Path | None) -> Iterator[Row]:
     )
 
     segments, bend = cut(generated("oil", 40), 40, 25), np.sin(np.arange(75) / 8) / 3
+    joins = segments.joins[:250, :250].copy()
     yield _timed(
-        f"Choose 75 segments out of {len(segments.joins)}",
-        lambda: choose(place_costs(segments, bend), segments.joins, 1.0),
+        f"Choose 75 segments out of {len(joins)}",
+        lambda: choose(place_costs(segments, bend)[:, :250], joins, 1.0),
         0.01,
-        " for 250 (paper: 50 ms)",
+        " (paper: 50 ms)",
     )
     yield _timed("Dry stroke, 1000 x 40 px, with generating the medium", _painting(900, 1000, 40, 0), 0.1)
     paper, path = np.full((900, 900, 3), 255, np.uint8), _wave(1000)

@@ -79,7 +79,7 @@ class Preview:
             if "progress" in reply:
                 self._bar.set_fraction(reply["progress"])
             elif shown := reply.get("preview"):
-                self._viewer.show(shown["before"], shown["after"])
+                self._viewer.show(shown["before"], shown["after"], reduced=shown["reduced"])
                 if shown["reduced"]:
                     self._say("Reduced preview: fine detail will differ. The full result is on its way.", 0)
             elif "results" in reply:

@@ -11,7 +11,7 @@ _CHECKS = 8, 0x999999, 0x666666
 class Viewer:
     def __init__(self) -> None:
         self._pictures: list[GdkPixbuf.Pixbuf] = []
-        self._image, self._space = Gtk.Image(), (0, 0)
+        self._image, self._space, self._reduced = Gtk.Image(), (0, 0), False
         self._window = Gtk.ScrolledWindow(
             min_content_width=520, min_content_height=400, shadow_type=Gtk.ShadowType.IN
         )
@@ -30,8 +30,8 @@ class Viewer:
         self.widget.pack_start(self._window, True, True, 0)
         self.widget.pack_start(buttons, False, False, 0)
 
-    def show(self, before: Picture, after: Picture) -> None:
-        self._pictures = [_pixbuf(before), _pixbuf(after)]
+    def show(self, before: Picture, after: Picture, *, reduced: bool) -> None:
+        self._pictures, self._reduced = [_pixbuf(before), _pixbuf(after)], reduced
         self._draw()
 
     def clear(self) -> None:
@@ -55,10 +55,11 @@ class Viewer:
         picture = self._pictures[0 if self._before.get_active() else 1]
         size = picture.get_width(), picture.get_height()
         fit = min((room - 4) / side for room, side in zip(self._space, size, strict=True))
-        scale = max(fit, 1) if self._zoom.get_active() else fit
-        scale = int(scale) if scale >= 2 else scale if scale < 1 else 1
+        if self._reduced or (fit < 1 and not self._zoom.get_active()):
+            scale, method = fit, GdkPixbuf.InterpType.BILINEAR
+        else:  # Whole steps show the pixels as they are.
+            scale, method = max(int(fit), 1), GdkPixbuf.InterpType.NEAREST
         width, height = (max(int(side * scale), 1) for side in size)
-        method = GdkPixbuf.InterpType.BILINEAR if scale < 1 else GdkPixbuf.InterpType.NEAREST
         self._image.set_from_pixbuf(picture.composite_color_simple(width, height, method, 255, *_CHECKS))
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from exemplar.box import Box
+from exemplar.errors import InputError
 from exemplar.protocol import Picture
 from exemplar_gimp.api import Gimp
 from exemplar_gimp.formats import Format
@@ -61,8 +62,9 @@ def add_layer(
     It mixes in gamma-encoded colour, as the filters do. Over a mask or channel, it goes on top.
     """
     image, box = above.get_image(), functools.reduce(Box.__or__, (box for box, _ in parts))
-    if floating := image.get_floating_sel():
-        Gimp.floating_sel_to_layer(floating)  # GIMP takes no new layer while one floats.
+    # GIMP takes no new layer while one floats, and what floats over a mask or channel cannot become one.
+    if (floating := image.get_floating_sel()) and not Gimp.floating_sel_to_layer(floating):
+        raise InputError("The floating selection is in the way of a new layer. Anchor it first.")
     layer = _new_layer(image, name, box, alpha=True)
     layer.set_mode(Gimp.LayerMode.NORMAL if mode is None else mode)
     if mode != Gimp.LayerMode.GRAIN_MERGE_LEGACY:  # Its spaces are fixed.

@@ -4,29 +4,43 @@ The names in `__all__` are the public interface; every submodule is private. A f
 on first use, so this package also imports where numpy is missing (GIMP's Python, the installer).
 """
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exemplar.errors import InputError
 
-__version__ = "1.0.0"
+if TYPE_CHECKING:
+    from exemplar.cloning.analogy import analogy
+    from exemplar.cloning.clone import clone
+    from exemplar.cloning.smooth import smooth
+    from exemplar.cooccurrence.repair import repair
+    from exemplar.inpainting.heal import heal
+    from exemplar.painterly.paint import paint
+    from exemplar.quilting.quilt import quilt
+    from exemplar.strokes.stroke import stroke
+    from exemplar.tiling import make_tile
 
-_HOMES = {
-    "analogy": "cloning",
-    "clone": "cloning",
-    "heal": "inpainting",
-    "make_tile": "tiling",
-    "paint": "painterly",
-    "quilt": "quilting",
-    "repair": "cooccurrence",
-    "smooth": "cloning",
-    "stroke": "strokes",
-}
-__all__ = ["InputError"]
+__version__ = "1.0.0"
+__all__ = [
+    "InputError",
+    "analogy",
+    "clone",
+    "heal",
+    "make_tile",
+    "paint",
+    "quilt",
+    "repair",
+    "smooth",
+    "stroke",
+]
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in __all__:
         raise AttributeError(f"module 'exemplar' has no attribute {name!r}")
     from exemplar import catalogue
 
     return catalogue.FILTERS[name.replace("_", "-")].load()
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

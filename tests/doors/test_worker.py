@@ -51,7 +51,7 @@ def test_a_large_preview_comes_reduced_and_then_is_the_result(worker):
     previews = []
     while "results" not in (reply := worker.poll(60)):
         previews += [reply["preview"]] if "preview" in reply else []
-    assert [(each["reduced"], each["after"].shape[0]) for each in previews] == [(True, 400), (False, 700)]
+    assert [(each["reduced"], each["after"].shape[0]) for each in previews] == [(True, 330), (False, 700)]
     assert np.array_equal(raw(previews[1]["after"])[..., :3], raw(reply["results"][0][0]))
 
 

@@ -30,7 +30,7 @@ def test_linear_changes_of_colour_carry_over(change):
 @pytest.mark.parametrize("radius", [1, 2, 4])
 def test_a_blur_is_learnt_from_a_darker_and_flatter_example(radius):
     dim = BEFORE / 3
-    result = exemplar.analogy(dim, cv2.GaussianBlur(dim, (0, 0), 2), IMAGE, radius=radius)
+    result = exemplar.analogy(dim, cv2.GaussianBlur(dim, (0, 0), 2), IMAGE, neighbourhood=radius)
     wanted = cv2.GaussianBlur(IMAGE, (0, 0), 2)
     assert gap(result, wanted) < gap(IMAGE, wanted) / 2
 

@@ -16,7 +16,7 @@ def plan(request: Request) -> Job:
             "neither and put the two layers beneath this one, after above before."
         )
     selected = selected_part(layer)
-    box = selected.grown(8 * request.values["radius"]) & box_of(layer) if selected else box_of(layer)
+    box = selected.grown(8 * request.values["neighbourhood"]) & box_of(layer) if selected else box_of(layer)
     inputs = {
         "image": read.pixels(layer, box),
         "before": read.pixels(before, like=layer),

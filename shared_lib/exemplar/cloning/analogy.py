@@ -26,7 +26,7 @@ def analogy(
     *,
     mask: Array | None = None,
     coherence: float = 1.0,
-    radius: int = 2,
+    neighbourhood: int = 2,
     match_tones: bool = True,
     seed: int = 0,
     progress: Progress | None = None,
@@ -35,7 +35,7 @@ def analogy(
 
     All three are (H, W) or (H, W, 1 to 4). The two examples have one size, and the result has the image's
     shape, type and alpha. This is Hertzmann's method as Yoshizawa and Yokota give it in section 3:
-    `coherence` is their k, and `radius` their r.
+    `coherence` is their k, and `neighbourhood` their r.
 
     >>> before, image = np.random.default_rng(0).random((2, 32, 32))
     >>> bool(np.abs(analogy(before, 1 - before, image) - (1 - image)).max() < 0.01)
@@ -44,7 +44,9 @@ def analogy(
     image = check_image(image)
     example = Example(check_image(before, "example before"), check_image(after, "example after"))
     chosen = None if mask is None else check_mask(mask, image.shape)
-    window = Box.of(image.shape) if chosen is None else chosen.box.grown(8 * radius) & Box.of(image.shape)
+    window = (
+        Box.of(image.shape) if chosen is None else chosen.box.grown(8 * neighbourhood) & Box.of(image.shape)
+    )
     colour, alpha = visible_colour(image[window.slices])
     own, everywhere = to_opponents(colour), np.ones(colour.shape[:2], bool)
     given = example.remapped(own, everywhere if alpha is None else alpha > 0) if match_tones else own
@@ -53,7 +55,7 @@ def analogy(
     copies = find_copies(
         Side(_likeness(example.plain, tone, hue), example.styled[..., :1] * _STYLE, example.usable),
         Side(_likeness(given, tone, hue), np.zeros_like(given[..., :1]), everywhere),
-        radius=radius,
+        radius=neighbourhood,
         coherence=coherence,
         levels=_LEVELS,
         seed=seed,

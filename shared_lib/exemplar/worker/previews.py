@@ -13,7 +13,7 @@ from exemplar.errors import InputError
 from exemplar.protocol import Message
 from exemplar.worker.pictures import to_picture
 
-_DRAFT_PIXELS = 160_000
+_DRAFT_PIXELS = 108_900
 _LONGEST_SHOWN = 2400
 
 

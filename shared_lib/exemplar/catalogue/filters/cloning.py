@@ -57,7 +57,7 @@ ANALOGY = Filter(
         ),
         SEED,
         Number(
-            "radius",
+            "neighbourhood",
             "Neighbourhood",
             "How many pixels to each side are compared. Raise it for broad strokes.",
             2,
