@@ -34,7 +34,7 @@ def imported(file):
             yield from ([*node.module.split("."), alias.name] for alias in node.names)
 
 
-@pytest.mark.parametrize("part", MAY_IMPORT)
+@pytest.mark.parametrize("part", sorted(MAY_IMPORT))
 def test_the_library(part):
     for file in (ROOT / "shared_lib/exemplar").rglob("*.py"):
         home = file.relative_to(ROOT / "shared_lib/exemplar").parts[0].removesuffix(".py")
