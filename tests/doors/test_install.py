@@ -25,6 +25,7 @@ class Programs:
 
     def __init__(self):
         self.commands, self.failures, self.gimp = [], {}, "3.0.4"
+        self.first_start = lambda: None
 
     def __call__(self, command, timeout=None):
         self.commands.append(command := [str(word) for word in command])
@@ -34,6 +35,8 @@ class Programs:
         if "venv" in command:
             for name in "bin/python", "bin/exemplar", "Scripts/python.exe", "Scripts/exemplar.exe":
                 touch(Path(command[-1], name))
+        if "--quit" in command:
+            self.first_start()
         if "list" in command:
             return True, "org.inkscape.Inkscape\t1.4\norg.gimp.GIMP\t3.2.6"
         return True, f"GNU Image Manipulation Program version {self.gimp}"
@@ -102,15 +105,17 @@ def test_without_gimp_3_the_command_line_is_still_set_up(home, programs, capsys)
     assert "GIMP 2.10 is not supported. GIMP 3 is at https://www.gimp.org" in capsys.readouterr().out
 
 
-def test_a_profile_is_created_only_if_gimp_has_nothing_to_migrate(home):
-    assert machine(home, profiles=[], programs=["gimp"]).find_gimps().profiles == [home / ".config/GIMP/3.0"]
-    gimps = machine(home, profiles=["2.10"]).find_gimps()
-    assert gimps.profiles == [] and "Start it once" in gimps.advice[0]
-
-
-def test_windows_gimp_is_found_before_its_first_start(home):
-    touch(home / "AppData/Local/Programs/GIMP 3/bin/gimp-3.2.exe")
-    assert machine(home, "win32", []).find_gimps().profiles == [home / "AppData/Roaming/GIMP/3.2"]
+@pytest.mark.parametrize(
+    ("platform", "program"),
+    [("linux", "../bin/gimp"), ("win32", "AppData/Local/Programs/GIMP 3/bin/gimp-3.0.exe")],
+)
+def test_a_gimp_that_was_never_started_makes_its_own_profile(home, programs, platform, program, capsys):
+    touch(home / program)
+    here, profile = machine(home, platform, ["2.10"]), home / PROFILES[platform] / "3.0"
+    assert install(here).plugins == [] and not profile.exists()
+    assert "Start it once" in capsys.readouterr().out
+    programs.first_start = profile.mkdir
+    assert install(here).plugins == [plugin.folder_in(profile)]
 
 
 def test_flatpak_gets_an_environment_built_inside_it(home, programs):

@@ -43,6 +43,7 @@ def run(given: argparse.Namespace) -> int:
 
 def install(machine: Machine, *, demo: bool = False) -> Record:
     """Build everything beside the old install, and switch over only once the new one has answered."""
+    machine.start_new_gimps()
     old, gimps = record.load(machine.data) or Record(), machine.find_gimps()
     demo = demo or old.demo
     homes = {"native": machine.data} | ({"flatpak": machine.flatpak_data} if gimps.flatpak else {})

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from exemplar.installing import shell
 
+Commands = dict[str, list[str]]  # For each version of GIMP, what starts it.
 FLATPAK_APP = "org.gimp.GIMP"
 _GET_GIMP = "GIMP 3 is at https://www.gimp.org/downloads/"
 
@@ -70,24 +71,34 @@ class Machine:
     def existing_profiles(self) -> list[Path]:
         return sorted(folder for folder in self._profile_root.glob("3.*") if folder.is_dir())
 
+    def start_new_gimps(self) -> None:
+        """Have each GIMP 3 that has no profile yet make one, by starting it without a window.
+
+        GIMP sets up its folders, and brings older settings along, only in a profile of its own making.
+        """
+        if self.variables.get("GIMP3_DIRECTORY"):
+            return
+        for version, command in self._unstarted(self._native_gimps() | self._flatpak_gimp()).items():
+            print(f"Starting GIMP {version} once, so that it has a profile ...", flush=True)
+            shell.run([*command, "--no-interface", "--new-instance", "--quit"], timeout=180)
+
+    def _unstarted(self, gimps: Commands) -> Commands:
+        wanted = (version for version in sorted(gimps) if version.startswith("3."))
+        return {version: gimps[version] for version in wanted if not (self._profile_root / version).is_dir()}
+
     def find_gimps(self) -> Gimps:
-        native, flatpak = self._native_versions(), self._flatpak_versions()
+        flatpak = self._flatpak_gimp()
         sandboxed = any(version.startswith("3.") for version in flatpak)
         if chosen := self.variables.get("GIMP3_DIRECTORY"):
             return Gimps(
                 [self.home / chosen], sandboxed, []
             )  # GIMP reads a relative one from the home folder.
 
-        profiles, advice = self.existing_profiles(), []
-        # GIMP brings older settings along only into a profile that it creates itself.
-        has_older = any(self._profile_root.glob("[23].*"))
-        for version in sorted(version for version in native | flatpak if version.startswith("3.")):
-            if (profile := self._profile_root / version) in profiles:
-                continue
-            if has_older:
-                advice.append(f"GIMP {version} has not been started yet. Start it once, then install again.")
-            else:
-                profiles.append(profile)
+        profiles = self.existing_profiles()
+        advice = [
+            f"GIMP {version} has not been started yet. Start it once, then install again."
+            for version in self._unstarted(self._native_gimps() | flatpak)
+        ]
         if (self.home / "snap/gimp").is_dir():
             advice.append(
                 "The Snap of GIMP cannot start Exemplar. Use the Flatpak, the AppImage or your system's GIMP."
@@ -99,31 +110,31 @@ class Machine:
             )
         return Gimps(profiles, sandboxed, advice)
 
-    def _native_versions(self) -> set[str]:
+    def _native_gimps(self) -> Commands:
         if self.platform == "win32":
             roots = [
                 self._folder("ProgramFiles", "Program Files"),
                 self._folder("LOCALAPPDATA", "AppData/Local") / "Programs",
             ]
-            names = [file.name for root in roots for file in root.glob("GIMP*/bin/gimp-[23].*.exe")]
-            return {version for name in names for version in _versions(name)}
+            files = [file for root in roots for file in root.glob("GIMP*/bin/gimp-[23].*.exe")]
+            return {version: [str(file)] for file in files for version in _versions(file.name)}
         found = [self.which(name) for name in ("gimp", "gimp-3.0", "gimp-3.2")]
         if self.platform == "darwin":
             found += [f"{root}/Applications/GIMP.app/Contents/MacOS/gimp" for root in ("", self.home)]
         programs = {os.path.realpath(program) for program in found if program and "/snap/" not in program}
-        answers = [shell.run([program, "--version"], timeout=20) for program in programs]
+        answers = {program: shell.run([program, "--version"], timeout=20) for program in programs}
         return {
-            version
-            for ok, text in answers
-            if ok
-            for version in _versions(text.splitlines()[-1] if text else "")
+            version: [program]
+            for program, (ok, text) in answers.items()
+            for version in _versions(text.rpartition("\n")[2] if ok else "")
         }
 
-    def _flatpak_versions(self) -> set[str]:
+    def _flatpak_gimp(self) -> Commands:
         if not (flatpak := self.which("flatpak")):
-            return set()
+            return {}
         _, text = shell.run([flatpak, "list", "--app", "--columns=application,version"], timeout=20)
-        return {v for line in text.splitlines() if line.split()[:1] == [FLATPAK_APP] for v in _versions(line)}
+        lines = [line for line in text.splitlines() if line.split()[:1] == [FLATPAK_APP]]
+        return {version: [flatpak, "run", FLATPAK_APP] for line in lines for version in _versions(line)}
 
 
 def _versions(text: str) -> list[str]:

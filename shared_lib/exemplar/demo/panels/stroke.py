@@ -1,3 +1,5 @@
+from typing import Any
+
 import cv2
 import numpy as np
 
@@ -17,7 +19,7 @@ def _curve(*corners: tuple[float, float]) -> Array:
 def panel() -> Panel:
     turn = np.linspace(2.2, 8.2, 120)
     circle = np.column_stack([468 + 88 * np.cos(turn), 122 + 84 * np.sin(turn)])
-    strokes: list[tuple[Array, dict[str, object]]] = [
+    strokes: list[tuple[Array, dict[str, Any]]] = [
         (_curve((26, 78), (130, -10), (220, 140), (352, 50)), {"medium": "oil", "width": 58}),
         (_curve((24, 182), (140, 110), (220, 230), (356, 150)), {"medium": "watercolour", "width": 66}),
         (
