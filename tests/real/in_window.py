@@ -173,6 +173,22 @@ def test_a_layer_picked_in_the_dialog_is_used_and_repeated(show):
     assert (repeat() == 128).all()
 
 
+def test_a_long_preview_leaves_the_dialog_alive(show):
+    image, _ = scene.open_image(np.tile(photo("coffee.png"), (6, 6, 1)))
+    show(image)
+    dialog = pick("smooth")
+
+    def shows_a_picture():
+        return np.asarray(desktop.screenshot("reduced", dialog))[40:400, 30:500].std() > 20
+
+    desktop.wait_for(shows_a_picture, "the reduced preview")
+    [worker] = desktop.workers()
+    os.kill(worker, signal.SIGSTOP)  # The full run is under way, and now never ends.
+    desktop.press("Escape")
+    desktop.wait_for(lambda: not desktop.plugins() and not desktop.workers(), "the processes to end", 20)
+    assert not image.is_dirty()
+
+
 def test_a_dialog_that_cannot_work_says_why_and_cancels_cleanly(show):
     image, _ = scene.open_image(photo("chelsea.png"))
     show(image)

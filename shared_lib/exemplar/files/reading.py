@@ -84,9 +84,10 @@ def _read_with_pillow(path: Path, start: bytes) -> tuple[Document, int]:
             notes.append(f"{path.name} is CMYK; the result is sRGB.")
         elif image.mode.startswith("I") or image.mode == "F":
             pixels = np.asarray(image).astype(np.float32 if image.mode == "F" else np.uint16)
+        elif start == png.SIGNATURE and image.mode in ("1", "L") and "transparency" in image.info:
+            grey = np.asarray(image.convert("L"))
+            pixels = np.dstack([grey, (grey != png.grey_key(data)) * np.uint8(255)])
         else:
-            if start == png.SIGNATURE and image.mode == "L" and "transparency" in image.info:
-                image.info["transparency"] = png.grey_key(data)
             mode = "L" if image.mode in ("1", "L", "LA") else "RGB"
             pixels = np.asarray(image.convert(mode + "A" * image.has_transparency_data))
         dpi = tuple(float(value) for value in image.info.get("dpi", ()))
