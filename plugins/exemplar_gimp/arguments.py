@@ -1,35 +1,20 @@
 """The catalogue's options as arguments of a GIMP procedure."""
 
-from collections.abc import Iterable
 from typing import Any
 
 from exemplar.catalogue.model import Filter
 from exemplar.catalogue.options import Choice, Drawable, File, Number, Option, Toggle
 from exemplar.errors import InputError
 from exemplar_gimp.api import Gimp, GObject
+from exemplar_gimp.mnemonics import with_mnemonics
 
-ANOTHER, BEFORE, MORE_OPTIONS, ZOOM = "_Another", "_Before", "_More options", "_Zoom in"
-# The keys of those, and of GIMP's Help, Reset, Cancel, OK, Load Saved Settings and Save Settings.
-_TAKEN_KEYS = "abmz" + "hrcols"
 # GIMP cannot save a layer among the settings. Its own constant for this flag lacks the shift.
 _DONT_SERIALIZE = 2 << 8
 
 
-def with_mnemonics(labels: Iterable[str]) -> list[str]:
-    """Each label with an underscore before a letter that is still free, at a word's start if possible."""
-    taken, marked = set(_TAKEN_KEYS), []
-    for label in labels:
-        free = [at for at, letter in enumerate(label.lower()) if letter.isalnum() and letter not in taken]
-        # If none is free, GTK steps through the widgets that share a letter.
-        at = min(free, key=lambda at: at > 0 and label[at - 1] != " ", default=0)
-        taken.add(label[at].lower())
-        marked.append(f"{label[:at]}_{label[at:]}")
-    return marked
-
-
 def declare(procedure: Gimp.Procedure, entry: Filter) -> None:
     fields = entry.fields("gimp")
-    for option, label in zip(fields, with_mnemonics(option.label for option in fields), strict=True):
+    for option, label in zip(fields, with_mnemonics([option.label for option in fields]), strict=True):
         _declare(procedure, option, label)
 
 

@@ -2,8 +2,8 @@
 
 from exemplar.catalogue.options import SEED, Choice, Drawable, Number, Option
 from exemplar_gimp.api import Gimp, GObject
-from exemplar_gimp.arguments import ANOTHER, MORE_OPTIONS
 from exemplar_gimp.chooser import drawable_menu
+from exemplar_gimp.mnemonics import ANOTHER, MORE_OPTIONS
 from exemplar_gimp.preview import Preview
 from exemplar_gimp.session import Session
 from exemplar_gimp.toolkit import GimpUi, Gtk

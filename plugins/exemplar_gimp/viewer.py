@@ -2,7 +2,7 @@
 
 from exemplar.protocol import Picture
 from exemplar_gimp.api import GLib
-from exemplar_gimp.arguments import BEFORE, ZOOM
+from exemplar_gimp.mnemonics import BEFORE, ZOOM
 from exemplar_gimp.toolkit import GdkPixbuf, Gtk
 
 _CHECKS = 8, 0x999999, 0x666666
