@@ -190,3 +190,18 @@ def test_the_canvas_extends_on_the_sides_asked_for():
 def test_an_extension_over_the_limit_is_refused():
     with pytest.raises(exemplar.InputError, match="250 megapixels"):
         extend_canvas(stripes((9, 9)), left=20000, top=20000)
+
+
+def test_a_small_sloping_source_does_not_add_up_to_black_or_white():
+    image = np.tile(np.linspace(0.1, 0.9, 120, dtype=np.float32), (60, 1))
+    mask = np.ones(image.shape, bool)
+    mask[20:40, 50:66] = False
+    healed = exemplar.heal(np.pad(image, ((0, 0), (0, 150))), np.pad(mask, ((0, 0), (0, 150)), "edge"))
+    assert 0.3 < healed.min() <= healed.max() < 0.7
+
+
+@pytest.mark.parametrize("alpha", [0, 0.01, 0.5])
+def test_a_solid_source_keeps_its_colour_in_clear_surroundings(alpha):
+    image, mask = np.full((60, 60, 4), (0.5, 0.5, 0.5, alpha), np.float32), disc((60, 60), (30, 30), 12)
+    healed = exemplar.heal(image, mask, source=0.45 + grain((50, 50)) / 10)
+    assert np.abs(healed[mask] - (0.5, 0.5, 0.5, 1)).max() < 0.1

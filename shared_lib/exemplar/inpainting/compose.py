@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from exemplar.core.pixels import Array, has_alpha, unpremultiply
+from exemplar.core.pixels import Array, split_alpha, unpremultiply
 from exemplar.core.poisson import Gradients, gradients, solve_poisson
 from exemplar.inpainting.atlas import Atlas
 from exemplar.inpainting.energy import Stage
 from exemplar.inpainting.packing import Sheet
 
 _KNOWN = -1  # The origin of a pixel that is not copied.
+_SLACK, _STRAYS = 0.1, 0.01  # A join has run away when this share of it is so far out of range.
+_TIE = 0.02  # It is then held to the copies, which it can leave only over some 7 px.
 
 
 def compose(atlas: Atlas, stage: Stage) -> list[Array]:
@@ -25,11 +27,40 @@ def compose(atlas: Atlas, stage: Stage) -> list[Array]:
         _guide(values, origins, atlas.values) if atlas.patch_size > 1 else gradients(np.zeros_like(values))
     )
     joined = solve_poisson(guide, values, wanted, grip=known, tolerance=1e-3)
-    joined = unpremultiply(joined.clip(min(values.min(), 0), max(values.max(), 1)))
-    if has_alpha(values):  # The join must not cloud what was copied clear, or thin what was solid.
-        alpha = values[..., -1]
-        np.copyto(joined[..., -1], alpha, where=(alpha == 0) | (alpha == 1))
+    tie = np.zeros(wanted.shape, np.float32)
+    for place in sheet.places:
+        box = place.slices
+        if _runs_away(joined[box][wanted[box]], values[box][wanted[box] | known[box]]):
+            tie[box] = _TIE
+    if tie.any():
+        joined = solve_poisson(guide, values, wanted, grip=known, tie=tie, tolerance=1e-3)
+    joined = _straight(joined, values)
     return [joined[place.grown(-1).slices] for place in sheet.places]
+
+
+def _runs_away(joined: Array, copies: Array) -> bool:
+    """Whether the joined pixels (n, C) stray far from every tone among the copies and their surroundings.
+
+    A small source that slopes, copied many times over, adds its slope up to black or white.
+    """
+    planes, copied = np.ascontiguousarray(joined.T), np.ascontiguousarray(copies.T)
+    low, high = copied.min(axis=1, keepdims=True), copied.max(axis=1, keepdims=True)
+    slack = _SLACK * np.maximum(high, 1)
+    return bool(np.count_nonzero((planes < low - slack) | (planes > high + slack)) > _STRAYS * len(joined))
+
+
+def _straight(joined: Array, copies: Array) -> Array:
+    """Working values from the premultiplied join and the copies that it was made of."""
+    copied, copied_alpha = split_alpha(unpremultiply(copies))
+    limits = min(copied.min(), 0), max(copied.max(), 1)
+    colour, alpha = split_alpha(joined)
+    if alpha is None or copied_alpha is None:
+        return colour.clip(*limits)
+    # Where the join thins a copy, dividing by the little alpha left would give black or noise.
+    colour = copied + (colour - alpha * copied) / np.maximum(alpha, copied_alpha).clip(1e-6)
+    # The join must not cloud what was copied clear, or thin what was solid.
+    alpha = np.where((copied_alpha == 0) | (copied_alpha == 1), copied_alpha, alpha.clip(0, 1))
+    return np.dstack([colour.clip(*limits) * (alpha > 0), alpha])
 
 
 def _choose_origins(stage: Stage) -> Array:
