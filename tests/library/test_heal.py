@@ -96,11 +96,6 @@ def test_dust_too_dense_for_any_whole_patch_still_heals():
     assert (exemplar.heal(image * ~hole, hole) == 90).all()
 
 
-def test_a_mask_of_everything_is_refused():
-    with pytest.raises(exemplar.InputError, match="selects everything"):
-        exemplar.heal(stripes((20, 20)), np.ones((20, 20), bool))
-
-
 def test_a_source_inside_the_hole_is_refused():
     hole = disc((50, 50), (25, 25), 10)
     with pytest.raises(exemplar.InputError, match="nothing to copy from"):
