@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-import cv2
 import numpy as np
 
 from exemplar.box import Box
 from exemplar.cloning.blending import continue_past
-from exemplar.core.checks import bounding_box, check_mask
+from exemplar.core.checks import check_mask
 from exemplar.core.pixels import Array, has_alpha, split_alpha, to_float, with_channels
+from exemplar.core.regions import clusters
 from exemplar.errors import InputError
 
 _CELL = 64  # Parts of the mask with an empty cell of this size between them are cloned one by one.
@@ -54,23 +54,10 @@ def place(source: Array, mask: Array | None, offset: tuple[int, int], shape: tup
         raise InputError("The source is transparent wherever it is selected. Select a visible part of it.")
     if box == Box.of(shape) and region.all():
         raise InputError("The piece covers the whole target, which leaves no rim to blend with. Select less.")
-    return [Piece(source, frame, own, part.moved(box.x, box.y)) for own, part in _apart(weights, region)]
-
-
-def _apart(weights: Array, region: Array) -> list[tuple[Array, Box]]:
-    cells = region
-    for axis in 1, 0:
-        cells = np.logical_or.reduceat(cells, np.arange(0, region.shape[axis], _CELL), axis=axis)
-    count, labels, stats, _ = cv2.connectedComponentsWithStats(np.ascontiguousarray(cells).view(np.uint8))
-    parts = []
-    for label in range(1, count):
-        coarse = Box(*stats[label, :4].tolist())
-        rough = Box(*(side * _CELL for side in coarse)) & Box.of(region.shape)
-        ours = (labels[coarse.slices] == label).repeat(_CELL, axis=1).repeat(_CELL, axis=0)
-        own = weights[rough.slices] * ours[: rough.height, : rough.width]
-        tight = bounding_box(own > 0)
-        parts.append((own[tight.slices], tight.moved(rough.x, rough.y)))
-    return parts
+    return [
+        Piece(source, frame, weights[part.slices] * own, part.moved(box.x, box.y))
+        for part, own in clusters(region, Box.of(region.shape), _CELL)
+    ]
 
 
 def _framed(values: Array, box: Box, window: Box) -> Array:

@@ -12,15 +12,19 @@ from exemplar.core.pixels import Array, blend_into, to_float
 CELL = 8  # Marks in touching cells of this size are one cluster. A row of a cell is one uint64.
 
 
-def clusters(region: Array, bounds: Box) -> Iterator[tuple[Box, Array]]:
-    """The box of each cluster of `region`, which lies in `bounds`, and the cluster's pixels in that box."""
+def clusters(region: Array, bounds: Box, cell: int = CELL) -> Iterator[tuple[Box, Array]]:
+    """The box of each cluster of `region`, which lies in `bounds`, and the cluster's pixels in that box.
+
+    `cell` is a multiple of `CELL`.
+    """
     inside = region[bounds.slices]
-    padded = np.ascontiguousarray(np.pad(inside, [(0, -side % CELL) for side in inside.shape]))
-    cells = padded.view(np.uint64).reshape(len(padded) // CELL, CELL, -1).any(axis=1)
+    padded = np.ascontiguousarray(np.pad(inside, [(0, -side % cell) for side in inside.shape]))
+    bands = padded.view(np.uint64).reshape(len(padded) // cell, cell, -1).any(axis=1)
+    cells = np.reshape(bands, (len(padded) // cell, -1, cell // CELL)).any(axis=2)
     _, labels, stats, _ = cv2.connectedComponentsWithStats(cells.view(np.uint8))
     for label, (x, y, width, height, _) in enumerate(stats.tolist()[1:], 1):
-        mine = (labels[y : y + height, x : x + width] == label).repeat(CELL, 0).repeat(CELL, 1)
-        coarse = Box(x * CELL, y * CELL, width * CELL, height * CELL)
+        mine = (labels[y : y + height, x : x + width] == label).repeat(cell, 0).repeat(cell, 1)
+        coarse = Box(x * cell, y * cell, width * cell, height * cell)
         pixels = mine & padded[coarse.slices]
         tight = bounding_box(pixels)
         yield tight.moved(bounds.x + coarse.x, bounds.y + coarse.y), pixels[tight.slices]
