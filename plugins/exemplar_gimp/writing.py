@@ -48,10 +48,16 @@ def replace_pixels(drawable: Gimp.Drawable, parts: Parts) -> None:
 
 
 def enlarge(layer: Gimp.Layer, box: Box, picture: Picture) -> None:
-    """Give a layer a new box and new pixels. Undo swaps the old buffer back whole, so it needs no more."""
-    old = box_of(layer).inside(box)
+    """Give a layer a new box and new pixels. Undo swaps the old buffer back whole, so it needs no more.
+
+    GIMP would pad its mask with black, which hides all that is new. The mask's edge is drawn out instead.
+    """
+    old, mask = box_of(layer).inside(box), layer.get_mask()
+    drawn_out = None if mask is None else _padded(Reader().pixels(mask), old, box)
     layer.resize(box.width, box.height, old.x, old.y)
     _write(layer, box, picture)
+    if drawn_out is not None:
+        _write(mask, box, drawn_out)
 
 
 def add_layer(
@@ -128,6 +134,16 @@ def _cropped(picture: Picture, box: Box) -> Picture:
     starts = ((y * width + box.x) * pixel for y in range(box.y, box.bottom))
     data = b"".join(picture.data[start : start + box.width * pixel] for start in starts)
     return replace(picture, shape=(box.height, box.width, channels), data=data)
+
+
+def _padded(picture: Picture, place: Box, size: Box) -> Picture:
+    """`picture` at `place` in one of this `size`, with its outermost pixels repeated to fill that."""
+    step = picture.size_in_bytes // place.height
+    pixel = step // place.width
+    rows = [bytes(picture.data[start : start + step]) for start in range(0, picture.size_in_bytes, step)]
+    rows = [row[:pixel] * place.x + row + row[-pixel:] * (size.width - place.right) for row in rows]
+    data = b"".join(rows[:1] * place.y + rows + rows[-1:] * (size.height - place.bottom))
+    return replace(picture, shape=(size.height, size.width, picture.shape[2]), data=data)
 
 
 @contextlib.contextmanager

@@ -75,3 +75,14 @@ def test_the_canvas_grows_and_other_layers_stay_in_place_on_the_picture():
     assert (image.get_width(), image.get_height()) == (112, 90)
     assert (layer.get_offsets()[1:], sticker.get_offsets()[1:]) == ((0, 0), (24, 8))
     assert error(scene.read(layer), stripes((90, 112))) <= 3
+
+
+@pytest.mark.beyond_stubs
+def test_a_layer_mask_does_not_hide_the_new_border():
+    image, layer = scene.open_image(CLEAN)
+    layer.add_mask(layer.create_mask(Gimp.AddMaskType.WHITE))
+    mask = np.full((80, 96, 1), 255, np.uint8)
+    mask[60:, 70:] = 0
+    scene.write(layer.get_mask(), mask)
+    scene.run("extend-canvas", image, layer, left=16, right=3, top=5, bottom=10)
+    assert np.array_equal(scene.read(layer.get_mask()), np.pad(mask, ((5, 10), (16, 3), (0, 0)), "edge"))
