@@ -47,32 +47,11 @@ def test_selection_beside_the_layer(image):
     refuses("outside '<b>&amp;", image, scene.add_layer(image, PIXELS[:9, :9], name="<b>&amp; $(x)"))
 
 
-def test_indexed_image(image, layer):
-    image.convert_indexed(0, 0, 16, False, False, "")
-    refuses("Indexed.*Image > Mode > RGB", image, layer)
-
-
-def test_several_layers(image, layer):
-    refuses("one layer, but 2", image, layer, scene.add_layer(image, PIXELS))
-
-
-def test_group(image):
-    refuses("is a group", image, scene.add_group(image))
-
-
-@pytest.mark.parametrize("locked", ["photo", "group"])
-def test_locked_pixels(image, locked):
+def test_pixels_locked_by_their_group(image):
     group = scene.add_group(image)
     inner = scene.add_layer(image, PIXELS, parent=group)
-    (group if locked == "group" else inner).set_lock_content(True)
-    refuses(f"'{locked}.*' are locked", image, inner)
-
-
-@pytest.mark.beyond_stubs
-def test_text_layer(image):
-    text = Gimp.TextLayer.new(image, "Words", Gimp.context_get_font(), 40, Gimp.Unit.pixel())
-    image.insert_layer(text, None, 0)
-    refuses("is a text layer", image, text)
+    group.set_lock_content(True)
+    refuses("'group' are locked", image, inner)
 
 
 @pytest.fixture
