@@ -49,6 +49,7 @@ def test_a_file_paints_onto_a_new_layer(tmp_path):
         layer,
         painting_from="file",
         painting_file=scene.file(tmp_path / "red.png"),
+        palette=100.0,
         new_layer=True,
     )
     painted, original = image.get_layers()
