@@ -39,6 +39,13 @@ def seconds(work: Callable[[], object], repeats: int = 3) -> float:
     return statistics.median(times[-repeats:])
 
 
+def turn_about(ours: Callable[[], object], peer: Callable[[], object]) -> tuple[float, float]:
+    """The median seconds of each, run in turns so that a busy machine slows both alike."""
+    ours(), peer()
+    mine, theirs = np.median([(seconds(ours, 1), seconds(peer, 1)) for _ in range(3)], axis=0)
+    return float(mine), float(theirs)
+
+
 def alone(prepare: Callable[..., Callable[[], object]], *arguments: Any) -> tuple[float, float]:
     """The seconds that `prepare(*arguments)()` takes in a fresh process, and its peak memory in MB."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:

@@ -11,7 +11,7 @@ from scipy.sparse.linalg import splu
 
 import exemplar
 from exemplar.demo.samples import photo
-from measuring import Row, alone, large_photo, sample, seconds
+from measuring import Row, alone, large_photo, sample, seconds, turn_about
 
 _PAINTINGS = (
     "monet_impression_sunrise",
@@ -89,9 +89,7 @@ def _energies(images: Path | None) -> Iterator[Row]:
 
 
 def _beside(what: str, ours: Callable[[], object], peer: Callable[[], object], name: str, most: float) -> Row:
-    """Turn about, so that a busy machine slows both alike."""
-    ours(), peer()
-    mine, theirs = np.median([(seconds(ours, 1), seconds(peer, 1)) for _ in range(3)], axis=0)
+    mine, theirs = turn_about(ours, peer)
     figure = f"{mine:.2f} s, {mine / theirs:.2f} times {name}'s {theirs:.2f} s"
     return Row(what, figure, f"at most {most:g} times", mine <= most * theirs)
 

@@ -9,7 +9,7 @@ import numpy as np
 import exemplar
 from exemplar.demo.samples import photo
 from exemplar.files.reading import read_image
-from measuring import Row, alone, gmic, large_photo, sample, seconds
+from measuring import Row, alone, gmic, large_photo, sample, seconds, turn_about
 
 
 def _bricks(images: Path | None) -> np.ndarray:
@@ -52,8 +52,10 @@ def _cost(what: str, prepare: Callable[..., Callable[[], object]], *arguments: o
 
 
 def rows(images: Path | None) -> Iterator[Row]:
-    ours = seconds(_quilting(images, 1024))
-    peer = seconds(lambda: gmic("syntexturize_matchpatch 1024,1024", _bricks(images)), 1)
+    bricks = _bricks(images)
+    ours, peer = turn_about(
+        _quilting(images, 1024), lambda: gmic("syntexturize_matchpatch 1024,1024", bricks)
+    )
     yield Row(
         "Quilt 1024 x 1024",
         f"{ours:.2f} s; G'MIC {peer:.2f} s: {peer / ours:.1f} times",

@@ -12,19 +12,22 @@ def cheapest_seams(error: Array) -> Array:
     """
     *batch, rows, columns = error.shape
     surfaces = error.reshape(-1, rows, columns)
-    total = np.full((rows, columns + 2, len(surfaces)), np.inf, np.float32)
+    count = len(surfaces)
+    # Each row is flat, with the surfaces interleaved and a wall on either side: a step is a shift by `count`.
+    total = np.full((rows, columns + 2, count), np.inf, np.float32)
     total[:, 1:-1] = surfaces.transpose(1, 2, 0)
-    for row in range(1, rows):
-        above = total[row - 1]
-        total[row, 1:-1] += np.minimum(np.minimum(above[:-2], above[2:]), above[1:-1])
+    total = total.reshape(rows, -1)
+    left, middle, right = total[:, : -2 * count], total[:, count:-count], total[:, 2 * count :]
+    least = np.empty(columns * count, np.float32)
+    for one, two, three, below in zip(left, middle, right, middle[1:], strict=False):
+        np.minimum(one, three, out=least)
+        below += np.minimum(least, two, out=least)
 
-    seams = np.empty((rows, len(surfaces)), np.intp)
-    seams[-1] = total[-1, 1:-1].argmin(axis=0) + 1
-    each, moves = np.arange(len(surfaces)), np.array([0, -1, 1])
-    for row in range(rows - 2, -1, -1):
-        below = seams[row + 1]
-        seams[row] = below + moves[total[row][below + moves[:, None], each].argmin(axis=0)]
-    return (seams.T - 1).reshape(*batch, rows)
+    moves = (np.minimum(left, right) < middle) * (2 * (right < left).view(np.int8) - 1)
+    places = [middle[-1].reshape(columns, count).argmin(axis=0) * count + np.arange(count)]
+    for row in (moves * np.int32(count))[-2::-1] if rows > 1 else ():
+        places.append(places[-1] + row.take(places[-1]))
+    return (np.array(places[::-1]).T // count).reshape(*batch, rows)
 
 
 def beyond_seams(error: Array) -> Array:
