@@ -55,14 +55,14 @@ def screenshot(name, window=None):
 
 def wait_until_idle(process):
     def ticks():
-        return Path(f"/proc/{process}/stat").read_text().split()[13:15]
+        return sum(map(int, Path(f"/proc/{process}/stat").read_text().split()[13:15]))
 
     def rests():
         before = ticks()
-        time.sleep(1)
-        return ticks() == before
+        time.sleep(0.5)
+        return ticks() - before <= 5
 
-    wait_for(rests, "the preview")
+    wait_for(rests, f"process {process} to rest")
 
 
 def _processes(pattern, folder):

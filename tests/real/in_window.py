@@ -37,6 +37,7 @@ def show():
         displays.append(Gimp.Display.new(image))
         Gimp.displays_flush()
         desktop.xdotool("windowsize", desktop.focus("GIMP$"), 1380, 940)
+        desktop.wait_until_idle(os.getppid())  # GIMP drops keys that come while it lays its window out.
 
     yield show
     for process in desktop.plugins():  # Left by a failed test.
@@ -52,6 +53,12 @@ def pick(name):
     desktop.screenshot("menu")
     desktop.press("Return")
     return desktop.focus(f"^{FILTERS[name].label}")
+
+
+def wait_for_preview(name, dialog):
+    desktop.wait_for(
+        lambda: np.asarray(desktop.screenshot(name, dialog))[40:400, 30:500].std() > 20, "a picture"
+    )
 
 
 def state(image):
@@ -106,10 +113,9 @@ def test_each_dialog_previews_delivers_and_undoes(name, show):
     show(image)
     dialog = pick(name)
     desktop.wait_until_idle(*desktop.workers())
-    after = desktop.screenshot(name, dialog)
+    wait_for_preview(name, dialog)
     desktop.press("alt+b", "alt+m")
     desktop.screenshot(f"{name}-before", dialog)
-    assert np.asarray(after)[40:400, 30:500].std() > 20, "the preview shows no picture"
     desktop.press("alt+o")
     desktop.wait_for(lambda: not desktop.plugins(), "the plug-in to end")
     assert not desktop.workers()
@@ -177,11 +183,7 @@ def test_a_long_preview_leaves_the_dialog_alive(show):
     image, _ = scene.open_image(np.tile(photo("coffee.png"), (6, 6, 1)))
     show(image)
     dialog = pick("smooth")
-
-    def shows_a_picture():
-        return np.asarray(desktop.screenshot("reduced", dialog))[40:400, 30:500].std() > 20
-
-    desktop.wait_for(shows_a_picture, "the reduced preview")
+    wait_for_preview("reduced", dialog)
     [worker] = desktop.workers()
     os.kill(worker, signal.SIGSTOP)  # The full run is under way, and now never ends.
     desktop.press("Escape")
