@@ -102,12 +102,12 @@ def twin_of(layer: Gimp.Layer, copy: Gimp.Image) -> Gimp.Layer:
 
 def _hide_from(layer: Gimp.Layer, image: Gimp.Image) -> None:
     """Hide a layer and all that lies above it."""
-    layer.set_lock_visibility(False)
-    layer.set_visible(False)
+    hidden = [layer]
     while layer is not None:
         parent = layer.get_parent()
         siblings = image.get_layers() if parent is None else parent.get_children()
-        for above in siblings[: image.get_item_position(layer)]:
-            above.set_lock_visibility(False)
-            above.set_visible(False)
+        hidden += siblings[: image.get_item_position(layer)]
         layer = parent
+    for each in hidden:
+        each.set_lock_visibility(False)
+        each.set_visible(False)

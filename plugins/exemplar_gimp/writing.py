@@ -31,16 +31,13 @@ def replace_pixels(drawable: Gimp.Drawable, parts: Parts) -> None:
             if box == whole:
                 Gimp.Selection.none(image)
             else:
-                if box & canvas_of(image) != box:  # No selection reaches there, so nothing may change there.
-                    box, picture = (
-                        box & canvas_of(image),
-                        _cropped(picture, (box & canvas_of(image)).inside(box)),
-                    )
+                # No selection reaches beyond the canvas, so nothing may change there.
+                if (shown := box & canvas_of(image)) != box:
+                    box, picture = shown, _cropped(picture, shown.inside(box))
                 image.select_rectangle(Gimp.ChannelOps.REPLACE, *box)
             shadow = drawable.get_shadow_buffer()
-            shadow.set(
-                rectangle(Box(0, 0, 1, 1)), "Y u8", b"\0"
-            )  # GIMP has no shadow until it is written to.
+            # GIMP has no shadow until it is written to.
+            shadow.set(rectangle(Box(0, 0, 1, 1)), "Y u8", b"\0")
             shadow.flush()
             drawable.merge_shadow(True)
             _write(drawable, box, picture)
