@@ -53,13 +53,16 @@ def _on_demand(function: str) -> Callable[[argparse.Namespace], int]:
 def _add_filter(parser: argparse.ArgumentParser, entry: Filter) -> None:
     parser.set_defaults(entry=entry)
     subject = entry.subject
-    parser.add_argument("files", nargs="+", type=Path, metavar=subject.name.upper(), help=_text(subject.help))
+    several = "Several files, a folder or a wildcard run as a batch."
+    parser.add_argument(
+        "files", nargs="+", type=Path, metavar=subject.name.upper(), help=f"{_text(subject.help)} {several}"
+    )
     parser.add_argument(
         "-o",
         "--output",
         required=True,
         metavar="OUT",
-        help="The file to write (PNG, TIFF, JPEG or WebP), or the folder for a batch.",
+        help="The file to write (PNG, TIFF, JPEG, WebP, OpenEXR or TGA), or the folder for a batch.",
     )
     for each in entry.inputs[1:]:
         parser.add_argument(
@@ -69,7 +72,30 @@ def _add_filter(parser: argparse.ArgumentParser, entry: Filter) -> None:
         parser.add_argument(
             f"--{option.flag}", default=option.default, help=_help(option), **_option_form(option)
         )
-    parser.add_argument("--jobs", type=int, default=1, metavar="N", help="How many files to work on at once.")
+    _add_file_flags(parser, entry)
+
+
+def _add_file_flags(parser: argparse.ArgumentParser, entry: Filter) -> None:
+    files = parser.add_argument_group("files")
+
+    def switch(flag: str, meaning: str) -> None:
+        files.add_argument(flag, action="store_true", help=meaning)
+
+    for each in entry.inputs:
+        if each.kind == "mask":
+            switch(f"--invert-{each.flag}", f"Select what is black or transparent in --{each.flag}.")
+    if any(each.kind == "paths" for each in entry.inputs):
+        switch("--fit", "Scale the SVG file's page to the picture.")
+    switch("--strip", "Leave out EXIF, XMP, IPTC and text. The colour space and resolution stay.")
+    files.add_argument(
+        "--jpeg-quality", type=int, metavar="N", help="1 to 100 (default: as the input JPEG has it, or 95)"
+    )
+    batch = parser.add_argument_group(
+        "batch",
+        "In place of a mask, a second picture or an SVG file, a folder gives each picture its namesake.",
+    )
+    batch.add_argument("--skip-existing", action="store_true", help="Pass over what is already written.")
+    batch.add_argument("--jobs", type=int, default=1, metavar="N", help="How many files to work on at once.")
 
 
 def _input_form(declared: Input) -> dict[str, Any]:

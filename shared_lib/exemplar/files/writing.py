@@ -1,44 +1,53 @@
 """Write image files whole or not at all, and say what their format cannot hold."""
 
-import io
 import os
+import pkgutil
 import secrets
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO, Any
 
 import numpy as np
-from PIL import Image
 
 from exemplar.core.pixels import channel_count, from_float, has_alpha, split_alpha, to_float, with_channels
 from exemplar.errors import InputError
-from exemplar.files import png, tiff
+from exemplar.files import profiles
 from exemplar.files.document import Document
+from exemplar.files.exif import Exif
+from exemplar.files.formats.jpeg import LARGEST_BLOCK
+from exemplar.files.metadata import COMMENT
+
+_ALPHA, _GREY, _PROFILE, _DPI = "transparency", "grey", "the colour profile", "the resolution"
+_CODES, _EXTRA = "this colour space (cICP)", "the extra channels"
+_EXIF, _XMP, _IPTC, _TEXT = "the EXIF data", "the XMP data", "the IPTC data", "the text"
 
 
 @dataclass(frozen=True)
 class _Format:
     name: str
+    writer: str
+    holds: set[str]
     deepest: type | None = np.uint8  # None holds everything.
-    alpha: bool = True
-    grey: bool = True
-    dpi: bool = True
     longest_side: int = 2**31 - 1
-    settings: dict[str, Any] = field(default_factory=dict)
+    largest_block: float = float("inf")
 
 
-_JPEG = _Format("JPEG", alpha=False, longest_side=65500, settings={"quality": 95, "subsampling": 0})
-_TIFF = _Format("TIFF", None)
+_USUAL = {_ALPHA, _GREY, _PROFILE, _DPI, _EXIF, _XMP, _IPTC}
+_PNG = _Format("PNG", "png:write", _USUAL | {_CODES, _TEXT}, np.uint16)
+_TIFF = _Format("TIFF", "tiff:write", _USUAL | {_EXTRA}, None)
+_JPEG = _Format("JPEG", "jpeg:write", _USUAL - {_ALPHA}, longest_side=65500, largest_block=LARGEST_BLOCK)
+_EXR = _Format("OpenEXR", "exr:write", {_ALPHA, _GREY, _EXTRA, _TEXT}, None)
 _FORMATS = {
-    ".png": _Format("PNG", np.uint16, settings={"compress_level": 3}),
+    ".png": _PNG,
     ".tif": _TIFF,
     ".tiff": _TIFF,
     ".jpg": _JPEG,
     ".jpeg": _JPEG,
-    ".webp": _Format(
-        "WebP", grey=False, dpi=False, longest_side=16383, settings={"lossless": True, "exact": True}
-    ),
+    ".webp": _Format("WebP", "common:write_webp", _USUAL - {_GREY, _DPI, _IPTC}, longest_side=16383),
+    ".exr": _EXR,
+    ".tga": _Format("TGA", "common:write_tga", {_ALPHA, _GREY}, longest_side=65535),
 }
+# What was lost, and a format that would hold it.
+_Losses = dict[str, _Format]
 
 
 def is_writable_format(path: Path) -> bool:
@@ -61,11 +70,17 @@ def write_image(path: Path, document: Document) -> list[str]:
     kind = _FORMATS[path.suffix.lower()]
     if max(document.pixels.shape[:2]) > kind.longest_side:
         raise InputError(f"{kind.name} holds at most {kind.longest_side} pixels a side. Write PNG or TIFF.")
-    document, losses = _fit(document, kind)
+    losses: _Losses = {}
+    extra, warnings = document.extra_channels, []
+    if any(channel.shape != document.pixels.shape[:2] for channel in extra.values()):
+        document = replace(document, extra_channels={})
+        warnings.append(f"{path.name}: the extra channels do not fit the new size, and are left out.")
+    for fit in _fit_colour, _fit_pixels, _fit_metadata:
+        document = fit(document, kind, losses)
     draft = path.with_name(f".exemplar-{secrets.token_hex(6)}.part")
     try:
-        with draft.open("xb") as stream:
-            _encode(stream, document, kind)
+        with draft.open("x+b") as stream:
+            pkgutil.resolve_name(f"exemplar.files.formats.{kind.writer}")(stream, document)
             stream.flush()
             os.fsync(stream.fileno())
         draft.replace(path)
@@ -73,42 +88,84 @@ def write_image(path: Path, document: Document) -> list[str]:
         raise InputError(f"Cannot write {path}: {error.strerror or error}. Choose another place.") from error
     finally:
         draft.unlink(missing_ok=True)
-    return [f"{path.name}: {kind.name} cannot hold {loss}; TIFF can." for loss in losses]
+    return warnings + [
+        f"{path.name}: {kind.name} cannot hold {loss}; {other.name} can." for loss, other in losses.items()
+    ]
 
 
-def _fit(document: Document, kind: _Format) -> tuple[Document, list[str]]:
-    pixels, profile, losses = document.pixels, document.profile, []
-    if has_alpha(pixels) and not kind.alpha:
+def _fit_colour(document: Document, kind: _Format, losses: _Losses) -> Document:
+    """State the colour space in the way that the format can."""
+    if document.light and kind is _TIFF:
+        from exemplar.files.formats.exr import linear_pixels
+
+        pixels = linear_pixels(document, premultiplied=False).astype(np.float32)
+        return replace(document, pixels=pixels, profile=profiles.linear_profile(document), light=None)
+    if _CODES in kind.holds and not document.light:
+        return document
+    if profiles.has_no_profile_form(document) and not document.profile:
+        losses[_CODES] = _PNG
+    profile = profiles.profile_of(document)
+    if kind is _EXR:
+        try:
+            profiles.to_light(replace(document, pixels=document.pixels[:1, :1]))
+        except ValueError:
+            losses[f"{_PROFILE}, which is damaged"] = _TIFF
+            return replace(document, profile=None)
+        return document
+    if profile and _PROFILE not in kind.holds:
+        losses[_PROFILE], profile = _TIFF, None
+    return replace(document, profile=profile)
+
+
+def _fit_pixels(document: Document, kind: _Format, losses: _Losses) -> Document:
+    pixels, profile = document.pixels, document.profile
+    if has_alpha(pixels) and _ALPHA not in kind.holds:
         colour, alpha = split_alpha(to_float(pixels))
         assert alpha is not None
         pixels = from_float(colour * alpha + (1 - alpha), pixels)
         if alpha.min() < 1:
-            losses.append("transparency, so the picture was laid on white")
+            losses[f"{_ALPHA}, so the picture was laid on white"] = _TIFF
     if kind.deepest and not np.can_cast(pixels.dtype, kind.deepest):
         had = "floating-point values" if pixels.dtype.kind == "f" else "16 bits"
         pixels = from_float(to_float(pixels), np.empty((1, 1, 1), kind.deepest))
-        losses.append(f"{had}, so the picture was cut to {8 * pixels.itemsize} bits")
-    if channel_count(pixels) <= 2 and not kind.grey:
+        losses[f"{had}, so the picture was cut to {8 * pixels.itemsize} bits"] = _TIFF
+    if channel_count(pixels) <= 2 and _GREY not in kind.holds:
         pixels = from_float(
             with_channels(to_float(pixels), channel_count(pixels) + 2), np.empty((1, 1, 1), np.uint8)
         )
         if profile:
-            losses.append("a grey colour profile")
+            losses["a grey colour profile"] = _TIFF
         profile = None
-    if document.dpi and not kind.dpi:
-        losses.append("the resolution")
-    return replace(document, pixels=pixels, profile=profile), losses
+    if document.extra_channels and _EXTRA not in kind.holds:
+        losses[_EXTRA] = _TIFF
+    if document.dpi and _DPI not in kind.holds:
+        losses[_DPI] = _TIFF
+    return replace(document, pixels=pixels, profile=profile)
 
 
-def _encode(stream: IO[bytes], document: Document, kind: _Format) -> None:
-    pixels = document.pixels
-    if kind is _TIFF:
-        tiff.write(stream, document)
-    elif pixels.dtype == np.uint16:
-        png.write_deep(stream, document)
-    else:
-        facts: dict[str, Any] = {"icc_profile": document.profile, "dpi": document.dpi}
-        image = Image.fromarray(pixels[..., 0] if pixels.shape[2:] == (1,) else pixels)
-        data = io.BytesIO()  # Given a real file, Pillow's JPEG writer overlooks a full disk.
-        image.save(data, kind.name, **kind.settings, **{name: fact for name, fact in facts.items() if fact})
-        stream.write(data.getbuffer())
+def _fit_metadata(document: Document, kind: _Format, losses: _Losses) -> Document:
+    metadata = document.metadata.sized(*document.pixels.shape[1::-1])
+    if _TEXT not in kind.holds:
+        own = (COMMENT,) if kind is _JPEG else ()
+        metadata = metadata.with_text_in_exif(*own) if _EXIF in kind.holds else metadata
+        kept = [pair for pair in metadata.text if pair[0] in own and len(pair[1].encode()) <= LARGEST_BLOCK]
+        if lost := [keyword for keyword, text in metadata.text if (keyword, text) not in kept]:
+            losses[f"{_TEXT} under {', '.join(map(repr, lost))}"] = _PNG
+        metadata = replace(metadata, text=tuple(kept))
+
+    def fits(what: str, block: bytes) -> bool:
+        if block and what not in kind.holds:
+            losses[what] = _TIFF
+        elif len(block) > kind.largest_block:
+            losses[f"{what}, which is over 64 kB"] = _TIFF
+        else:
+            return True
+        return False
+
+    metadata = replace(
+        metadata,
+        exif=metadata.exif if not metadata.exif or fits(_EXIF, metadata.exif.block()) else Exif(),
+        xmp=metadata.xmp if fits(_XMP, metadata.xmp) else b"",
+        iptc=metadata.iptc if fits(_IPTC, metadata.iptc) else b"",
+    )
+    return replace(document, metadata=metadata)

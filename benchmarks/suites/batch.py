@@ -1,0 +1,48 @@
+"""How a folder's running time falls with --jobs, from the command's start to its end."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import cv2
+import numpy as np
+from PIL import Image
+
+from measuring import Row, large_photo, seconds
+
+_FILES, _SHAPE, _ROUNDS = 12, (1000, 1500), 3
+_EFFICIENCY = 0.75  # The share of a perfect speed-up that is asked for.
+_COMMANDS = {"heal": ["--mask", "masks"], "repair": ["--mask", "masks"], "smooth": []}
+
+
+def _fill(folder: Path) -> None:
+    (folder / "photos").mkdir()
+    (folder / "masks").mkdir()
+    photo = Image.fromarray(large_photo(*_SHAPE))
+    for number in range(_FILES):
+        photo.save(folder / f"photos/{number}.jpg", quality=90)
+        mask = cv2.circle(np.zeros(_SHAPE, np.uint8), (200 + 90 * number, 500), 60, 255, -1)
+        Image.fromarray(mask).save(folder / f"masks/{number}.png")
+
+
+def rows(images: Path | None) -> Iterator[Row]:
+    cores = len(os.sched_getaffinity(0))
+    with tempfile.TemporaryDirectory() as folder:
+        _fill(Path(folder))
+        for name, flags in _COMMANDS.items():
+            command = [sys.executable, "-m", "exemplar", name, "photos", *flags, "-o", "out", "--jobs"]
+            run = partial(subprocess.run, cwd=folder, check=True, capture_output=True)
+            runs = [partial(run, [*command, str(jobs)]) for jobs in (1, cores)]
+            turns = [[seconds(each, 1) for each in runs] for _ in range(_ROUNDS)]
+            one, many = map(statistics.median, zip(*turns, strict=True))
+            yield Row(
+                f"{name}, {_FILES} JPEGs of 1.5 MP",
+                f"{one:.1f} s with 1 job, {many:.1f} s with {cores}: {one / many:.2f} times as fast",
+                f"{_EFFICIENCY * cores:.1f} times",
+                one / many >= _EFFICIENCY * cores,
+            )

@@ -1,0 +1,123 @@
+"""From the names on the command line to a task for each picture."""
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from exemplar.catalogue.model import Filter
+from exemplar.errors import InputError
+from exemplar.files.folders import DRAWINGS, PICTURES, Partners, expand_wildcards, has_wildcards, pictures_in
+from exemplar.files.writing import is_writable_format
+
+
+@dataclass(frozen=True)
+class Task:
+    """`sources` are the other inputs by name. `fault` says why one of them was not found."""
+
+    picture: Path
+    output: Path
+    sources: Mapping[str, Any]
+    fault: str = ""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`shared` are the sources of every task. `folder` takes the outputs, unless one file was named."""
+
+    tasks: list[Task]
+    shared: Mapping[str, Any]
+    folder: Path | None
+
+    def make_folder(self) -> None:
+        try:
+            if self.folder:
+                self.folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"Cannot create the folder {self.folder}: {error.strerror}. Choose another."
+            ) from error
+
+
+def plan(entry: Filter, names: list[Path], others: Mapping[str, Any], output: str) -> Plan:
+    """`others` are the inputs that were given by flags."""
+    shared, partners = dict(others), {}
+    for each in entry.inputs[1:]:
+        if each.name in others and each.kind == "images":
+            named = (match for name in others[each.name] for match in expand_wildcards(name))
+            shared[each.name] = [file for name in named for file in pictures_in(name)]
+        elif each.name in others and each.kind != "pins" and os.path.isdir(others[each.name]):
+            suffixes = DRAWINGS if each.kind == "paths" else PICTURES
+            role = "mask" if each.kind == "mask" else each.flag
+            partners[each.name] = Partners(shared.pop(each.name), role, suffixes)
+    pictures = _pictures(names, list(partners.values()), list(_files_among(shared)))
+    is_batch = len(pictures) > 1 or any(map(os.path.isdir, names))
+    is_batch |= any(map(has_wildcards, names)) and not is_writable_format(Path(output))
+    folder = _folder(output, is_batch)
+    outputs = _outputs(pictures, folder) if folder else [Path(output)]
+    tasks = [_task(*pair, shared, partners) for pair in zip(pictures, outputs, strict=True)]
+    paired = [file for each in partners.values() for file in each.files]
+    _protect([*pictures, *_files_among(shared), *paired], outputs)
+    return Plan(tasks, shared, folder)
+
+
+def _pictures(names: list[Path], partners: list[Partners], shared: list[Path]) -> list[Path]:
+    """Masks and second pictures may lie among the pictures, and are not worked on unless named alone."""
+    named = [match for name in names for match in expand_wildcards(name)]
+    pictures = [file for name in named for file in pictures_in(name)]
+    spare = {file.resolve() for file in shared} - {name.resolve() for name in names}
+    spare |= {
+        file.resolve() for each in partners for picture in pictures for file in each.candidates(picture)
+    }
+    return [picture for picture in pictures if picture.resolve() not in spare] or pictures
+
+
+def _task(picture: Path, output: Path, shared: Mapping[str, Any], partners: Mapping[str, Partners]) -> Task:
+    try:
+        return Task(
+            picture, output, {**shared, **{name: each.of(picture) for name, each in partners.items()}}
+        )
+    except InputError as error:
+        return Task(picture, output, shared, str(error))
+
+
+def _folder(output: str, is_batch: bool) -> Path | None:
+    place, has_slash = Path(output), output.endswith(("/", os.sep))
+    if place.is_dir():
+        return place
+    if not is_batch and not has_slash:
+        return None
+    if place.exists() or (is_writable_format(place) and not has_slash):
+        raise InputError(f"Several inputs need a folder after -o, but {place} names a file.")
+    return place
+
+
+def _outputs(pictures: list[Path], folder: Path) -> list[Path]:
+    outputs = [folder / (file.name if is_writable_format(file) else f"{file.name}.png") for file in pictures]
+    seen: dict[str, Path] = {}
+    for file, each in zip(pictures, outputs, strict=True):
+        if (other := seen.setdefault(each.name.casefold(), file)) is not file:
+            raise InputError(f"{other} and {file} would both be written to {each}. Run them apart.")
+    return outputs
+
+
+def _files_among(sources: Mapping[str, Any]) -> Iterator[Path]:
+    for value in sources.values():
+        yield from (
+            each for each in (value if isinstance(value, list) else [value]) if isinstance(each, Path)
+        )
+
+
+def _protect(inputs: list[Path], outputs: list[Path]) -> None:
+    """Refuse to write over an input, under any of its names."""
+
+    def identities(paths: list[Path]) -> dict[tuple[int, int], Path]:
+        return {(path.stat().st_dev, path.stat().st_ino): path for path in paths if os.path.exists(path)}
+
+    read = identities(inputs)
+    for identity, path in identities(outputs).items():
+        if identity in read:
+            raise InputError(
+                f"Writing {path} would overwrite the input {read[identity]}. Choose another output."
+            )

@@ -1,0 +1,53 @@
+"""Read, filter and write one picture."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from exemplar.catalogue import FILTERS
+from exemplar.cli.inputs import Reader
+from exemplar.cli.planning import Task
+from exemplar.core.progress import Progress
+from exemplar.errors import OUT_OF_MEMORY, InputError, is_out_of_memory
+from exemplar.files.formats import jpeg
+from exemplar.files.metadata import Metadata
+from exemplar.files.writing import check_destination, write_image
+
+Say = Callable[[str], None]
+
+
+@dataclass(frozen=True)
+class Work:
+    """What is done to every picture. It names its filter, so that it can be sent to another process."""
+
+    filter: str
+    options: Mapping[str, Any]
+    reader: Reader
+    strip: bool
+    jpeg_quality: int | None
+    names_pictures: bool = False
+
+    def do(self, task: Task, progress: Progress, say: Say) -> int:
+        """The exit code. Warnings and the reason for a failure are said."""
+        try:
+            progress(0)
+            self._filter(task, progress, lambda warning: say(f"warning: {warning}"))
+        except Exception as error:
+            if not isinstance(error, InputError) and not is_out_of_memory(error):
+                raise
+            where = f"{task.picture}: " if self.names_pictures and str(task.picture) not in str(error) else ""
+            say(f"{where}{error if isinstance(error, InputError) else OUT_OF_MEMORY}")
+            return 2 if isinstance(error, InputError) else 1
+        return 0
+
+    def _filter(self, task: Task, progress: Progress, warn: Say) -> None:
+        if task.fault:
+            raise InputError(task.fault)
+        check_destination(task.output)
+        document, inputs = self.reader.read(task.picture, task.sources, warn)
+        pixels = FILTERS[self.filter].load()(**inputs, **self.options, progress=progress)
+        document = replace(document, pixels=pixels, metadata=Metadata() if self.strip else document.metadata)
+        if self.jpeg_quality:
+            document = jpeg.with_quality(document, self.jpeg_quality)
+        for warning in write_image(task.output, document):
+            warn(warning)

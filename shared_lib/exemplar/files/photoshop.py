@@ -1,0 +1,21 @@
+"""Photoshop's image resources, in which JPEG and PNG keep IPTC captions, and PSD all its metadata."""
+
+import struct
+
+SIGNATURE = b"8BIM"
+RESOLUTION, IPTC, PROFILE, EXIF, XMP = 1005, 1028, 1039, 1058, 1060
+
+
+def resources(block: bytes) -> dict[int, bytes]:
+    found, at = {}, block.find(SIGNATURE)
+    while at >= 0 and block.startswith(SIGNATURE, at) and at + 12 <= len(block):
+        number, name_length = struct.unpack_from(">HB", block, at + 4)
+        at += 6 + (name_length + 2) // 2 * 2 + 4
+        length = int.from_bytes(block[at - 4 : at], "big")
+        found[number] = block[at : at + length]
+        at += length + length % 2
+    return found
+
+
+def resource(number: int, data: bytes) -> bytes:
+    return SIGNATURE + struct.pack(">HHI", number, 0, len(data)) + data + bytes(len(data) % 2)

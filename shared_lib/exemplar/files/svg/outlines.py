@@ -1,0 +1,89 @@
+"""SVG's shapes as lines of points."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+from xml.etree.ElementTree import Element
+
+import numpy as np
+import svgelements
+
+from exemplar.core.pixels import Array
+from exemplar.files.svg.markup import name_of
+from exemplar.files.svg.placing import numbers
+
+SHAPES = {"path", "rect", "circle", "ellipse", "line", "polyline", "polygon"}
+_PRECISION = 0.05  # How far a line may stray from its curve, in pixels.
+
+
+def path_data(shape: Element, length: Callable[[str], float | None]) -> str:
+    """The path that the specification gives for a shape. `length` gives an attribute in user units."""
+
+    def lengths(*names: str) -> list[float]:
+        return [length(name) or 0.0 for name in names]
+
+    def radii() -> tuple[float, float]:
+        rx, ry = length("rx"), length("ry")
+        return (ry if rx is None else rx) or 0.0, (rx if ry is None else ry) or 0.0
+
+    match kind := name_of(shape):
+        case "line":
+            return "M {} {} L {} {}".format(*lengths("x1", "y1", "x2", "y2"))
+        case "polyline" | "polygon":
+            values = numbers(shape.get("points", ""))
+            points = " ".join(map(str, values[: len(values) // 2 * 2]))
+            return f"M {points} {'Z' * (kind == 'polygon')}" if points else ""
+        case "circle" | "ellipse":
+            x, y, radius = lengths("cx", "cy", "r")
+            rx, ry = (radius, radius) if kind == "circle" else radii()
+            quarters = (x, y + ry), (x - rx, y), (x, y - ry), (x + rx, y)
+            arcs = " ".join(f"A {rx} {ry} 0 0 1 {to_x} {to_y}" for to_x, to_y in quarters)
+            return f"M {x + rx} {y} {arcs} Z" if min(rx, ry) > 0 else ""
+        case "rect":
+            x, y, width, height = lengths("x", "y", "width", "height")
+            return _rectangle(x, y, width, height, *radii()) if min(width, height) > 0 else ""
+    return shape.get("d", "").strip().removeprefix("none")
+
+
+def _rectangle(left: float, top: float, width: float, height: float, rx: float, ry: float) -> str:
+    right, bottom, rx, ry = left + width, top + height, min(rx, width / 2), min(ry, height / 2)
+    if min(rx, ry) <= 0:
+        return f"M {left} {top} H {right} V {bottom} H {left} Z"
+    arc = f"A {rx} {ry} 0 0 1"
+    return (
+        f"M {left + rx} {top} H {right - rx} {arc} {right} {top + ry} "
+        f"V {bottom - ry} {arc} {right - rx} {bottom} H {left + rx} {arc} {left} {bottom - ry} "
+        f"V {top + ry} {arc} {left + rx} {top} Z"
+    )
+
+
+def flatten(data: str, matrix: Array) -> Iterator[Array]:
+    """Each subpath as (n, 2) points, after the 3 x 3 `matrix`."""
+    linear, shift = matrix[:2, :2].T, matrix[:2, 2]
+    subpaths: list[list[Array]] = []
+    previous = None
+    for segment in svgelements.Path(data):
+        if isinstance(segment, svgelements.Move):
+            subpaths.append([np.array([tuple(segment.end)], float)])
+        elif not isinstance(segment, svgelements.Close) or segment.start != segment.end:
+            if isinstance(previous, svgelements.Close):  # The next subpath starts where that one did.
+                subpaths.append([subpaths[-1][0]])
+            subpaths[-1].append(_points(segment, float(np.abs(linear).max())))
+        if isinstance(segment, svgelements.Close):
+            subpaths[-1][-1][-1] = subpaths[-1][0][0]
+        previous = segment
+    for pieces in subpaths:
+        if len(pieces) > 1:
+            line = np.vstack(pieces) @ linear + shift
+            if not np.isfinite(line).all():
+                raise ValueError("a coordinate is not a number")
+            yield line
+
+
+def _points(segment: Any, scale: float) -> Array:
+    """All but the first, close enough together for the bend that a rough pass finds."""
+    if isinstance(segment, svgelements.Linear):
+        return np.array([tuple(segment.end)], float)
+    rough = np.asarray(segment.npoint(np.linspace(0, 1, 9)), float)
+    sag = scale * np.abs(np.diff(rough, 2, axis=0)).max() / 4
+    count = int(min(8 * (sag / _PRECISION) ** 0.5, 1000)) + 1
+    return np.asarray(segment.npoint(np.linspace(0, 1, count + 1)), float)[1:]
