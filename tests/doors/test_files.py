@@ -32,7 +32,7 @@ def png(samples, depth, colour_type, size=None, **chunks):
     parts = {
         "IHDR": header,
         **chunks,
-        "IDAT": zlib.compress(np.pad(rows, ((0, 0), (1, 0))).tobytes()),
+        "IDAT": chunks.get("IDAT") or zlib.compress(np.pad(rows, ((0, 0), (1, 0))).tobytes()),
         "IEND": b"",
     }
     named = [kind.encode() + body for kind, body in parts.items()]
@@ -75,6 +75,27 @@ def test_palette_png_with_transparency(tmp_path, depth):
     palette, indices = np.uint8([[255, 0, 0, 10], [0, 9, 200, 255]]), np.eye(5, dtype=int)
     data = png(indices, depth, 3, PLTE=palette[:, :3].tobytes(), tRNS=palette[:, 3].tobytes())
     assert np.array_equal(read_image(saved(tmp_path, data)).pixels, palette[indices])
+
+
+def test_an_interlaced_png_with_gamma_and_a_bad_profile_is_read_as_stored(tmp_path, capfd):
+    passes = (0, 8, 0, 8), (0, 8, 4, 8), (4, 8, 0, 4), (0, 4, 2, 4), (2, 4, 0, 2), (0, 2, 1, 2), (1, 2, 0, 1)
+    rows = [
+        b"\0" + row.tobytes() for top, down, left, across in passes for row in RGB[top::down, left::across]
+    ]
+    header = struct.pack(">IIBBBBB", *RGB.shape[1::-1], 8, 2, 0, 0, 1)
+    chunks = {"IHDR": header, "gAMA": b"\0\1\0\0", "iCCP": b"a\0\0" + zlib.compress(b"junk" * 40)}
+    document = read_image(saved(tmp_path, png(RGB, 8, 2, **chunks, IDAT=zlib.compress(b"".join(rows)))))
+    assert (
+        np.array_equal(document.pixels, RGB) and document.profile is None and capfd.readouterr() == ("", "")
+    )
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (3000, 1), (1, 3000, 2), (500, 700, 4)])
+def test_noise_of_any_shape_fits_in_a_png(tmp_path, shape):
+    noise = np.random.default_rng(0).integers(65536, size=shape, dtype=np.uint16)
+    for pixels in noise, noise.astype(np.uint8):
+        write_image(tmp_path / "noise.png", Document(pixels))
+        assert np.array_equal(read_image(tmp_path / "noise.png").pixels, pixels)
 
 
 @pytest.mark.parametrize("orientation", range(1, 9))

@@ -21,7 +21,7 @@ from exemplar.files.writing import write_image
 from pictures import disc, grain
 
 SHAPE = (32, 48)
-WIDE = profiles.make_profile((0.64, 0.33, 0.21, 0.71, 0.15, 0.06, 0.3127, 0.329), 2.2)
+WIDE = profiles.adobe_rgb()
 
 
 @pytest.fixture
@@ -165,6 +165,12 @@ def test_tga_is_written(tmp_path, channels):
 def test_padding_in_a_tga_is_not_transparency(read, depth, red):
     header = struct.pack("<3B9xHHBB", 0, 0, 2, 4, 4, depth, 0)
     assert read(header + red * 16).pixels.tolist() == [[[255, 0, 0]] * 4] * 4
+
+
+def test_a_bmp_keeps_its_profile(read):
+    header = struct.pack("<IiiHH40x4s52xII4x", 124, 4, 1, 1, 24, b"DEBM", 124 + 12, len(WIDE))
+    document = read(b"BM" + struct.pack("<8xI", 14 + 124) + header + b"\1\2\3" * 4 + WIDE)
+    assert document.pixels.tolist() == [[[3, 2, 1]] * 4] and document.profile == WIDE
 
 
 def psd(planes, mode, layer_count=0, packbits=False):

@@ -62,7 +62,7 @@ FULL = {
     "white and dark green": painted((0, 0, 0), (255, 255, 255), (0, 100, 0)),
     "dark red on clear": painted((0, 0, 0, 0), (128, 0, 0, 255)),
     "floor of 1": painted(1, 255),
-    "video levels": painted(16, 254),
+    "video levels": painted(16, 250) + NOISE,
     "noisy": np.where(HOLE, 255 - NOISE, NOISE),
     "nearly clear sheet": painted((0, 2), (0, 255)),
 }

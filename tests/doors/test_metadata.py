@@ -27,7 +27,7 @@ XMP = (
     b"<xmpGImg:image>OLD</xmpGImg:image></rdf:Alt></xmp:Thumbnails></rdf:Description>"
 )
 THUMBNAIL = b"\xff\xd8\xff\xdbOLD PICTURE\xff\xd9"
-WIDE = profiles.make_profile((0.64, 0.33, 0.21, 0.71, 0.15, 0.06, 0.3127, 0.329), 2.2)
+WIDE = profiles.adobe_rgb()
 SRGB = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
 
 
@@ -147,6 +147,15 @@ def test_png_s_gamma_becomes_a_profile_elsewhere():
         ImageCms.profileToProfile(out, io.BytesIO(out.info["icc_profile"]), io.BytesIO(SRGB)).getpixel((0, 0))
         == (128,) * 3
     )
+
+
+def test_a_camera_s_adobe_rgb_outlives_its_exif():
+    exif = Image.Exif()
+    exif[CAMERA] = {0xA001: 65535, 0xA005: {1: "R03"}}
+    Image.fromarray(PHOTO).save("in.jpg", exif=exif)
+    profile = widen("in.jpg", "out.jpg", "--strip").info["icc_profile"]
+    srgb_green_in_adobe_rgb = np.uint8([[(144, 255, 60)]])
+    assert np.allclose(converted(np.uint8([[(0, 255, 0)]]), SRGB, profile), srgb_green_in_adobe_rgb, atol=1)
 
 
 def test_what_cannot_be_kept_is_named(capsys):

@@ -158,6 +158,26 @@ def test_lab_becomes_srgb_and_loses_its_profile(path, dtype, photometric):
     assert document.profile is None and "Lab" in document.notes[0]
 
 
+def _press_profile():
+    """A press whose every ink prints grey: lightness falls from 100 to 0 with the mean of the four."""
+    corners = np.array(list(itertools.product((0, 1), repeat=4)))
+    lab = np.column_stack([255 * (1 - corners.mean(axis=1)), np.full((16, 2), 128)]).round().astype("u1")
+    ramp, identity = bytes(range(256)), (np.eye(3) * 65536).astype(">i4").tobytes()
+    table = b"mft1" + bytes(4) + bytes([4, 3, 2, 0]) + identity + ramp * 4 + lab.tobytes() + ramp * 3
+    header = struct.pack(">I4xI12s12x4s88x", 144 + len(table), 0x02100000, b"prtrCMYKLab ", b"acsp")
+    return header + struct.pack(">I4sII", 1, b"A2B0", 144, len(table)) + table
+
+
+@pytest.mark.parametrize("dtype", ["uint8", "uint16", "float32"])
+def test_cmyk_goes_through_its_profile_and_loses_it(path, dtype):
+    inks = quantised(
+        np.array([[(0, 0, 0, 0), (1, 1, 0, 0), (0.5, 0.5, 0.5, 0.5), (1, 1, 1, 1)]], float), dtype
+    )
+    save(path, inks, photometric="separated", iccprofile=_press_profile())
+    assert error(path, np.array([[1, 0.466, 0.466, 0]])[..., None].repeat(3, 2)) < 0.01
+    assert read_image(path).profile is None
+
+
 def _ycbcr(rgb):
     luma = rgb @ (0.299, 0.587, 0.114)
     return np.dstack(
@@ -187,6 +207,15 @@ RAMP = np.dstack([*np.mgrid[0.2:0.8:64j, 0.7:0.1:64j], np.full((64, 64), 0.4)])
 def test_picture_codecs(path, compression, tile):
     save(path, quantised(RAMP, "uint8"), photometric="rgb", compression=compression, tile=tile)
     assert error(path, RAMP) < 0.04
+
+
+@pytest.mark.parametrize("planar", [False, True])
+@pytest.mark.parametrize("kind", KINDS)
+def test_jpeg_of_every_kind(path, kind, planar):
+    stored = {"minisblack": RAMP[..., :1], "miniswhite": 1 - RAMP[..., :1], "rgb": RAMP}
+    samples = quantised(stored.get(kind, np.dstack([1 - RAMP, 0 * RAMP[..., 0]])), "uint8")
+    save(path, samples, planar, photometric=kind, compression="jpeg")
+    assert error(path, RAMP[..., :1] if kind.startswith("min") else RAMP) < 0.04
 
 
 @pytest.mark.parametrize("mode", ["L", "RGB", "YCbCr", "CMYK", "RGBA", "LA"])

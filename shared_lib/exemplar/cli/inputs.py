@@ -35,7 +35,7 @@ class Reader:
         """Refuse a bad file among these, before any work is done."""
         for declared in self._given(sources):
             if declared.kind == "paths":
-                _read_paths(sources[declared.name], (1, 1), self.fit)
+                _read_paths(sources[declared.name], None, self.fit)
             else:
                 self._read(declared, sources[declared.name])
 
@@ -105,7 +105,7 @@ def _in_colours_of(lead: Document, document: Document, path: Path, warn: Warn) -
         return document.pixels
 
 
-def _read_paths(path: Path, picture: tuple[int, int], fit: bool) -> list[Array]:
+def _read_paths(path: Path, picture: tuple[int, int] | None, fit: bool) -> list[Array]:
     from exemplar.files.svg import read_paths
 
     return read_paths(path, picture, fit=fit)

@@ -11,7 +11,7 @@ PREFIX = b"Exif\0\0"
 DOCUMENT_NAME, DESCRIPTION, SOFTWARE, ARTIST, COPYRIGHT = 269, 270, 305, 315, 33432
 ORIENTATION, _X_RESOLUTION, _Y_RESOLUTION = 274, 282, 283
 _CAMERA, _GPS, _INTEROPERABILITY = 34665, 34853, 40965  # Each points to a directory of its own.
-_MAKER_NOTE, _WIDTH, _HEIGHT = 37500, 40962, 40963
+_INTEROPERABILITY_INDEX, _MAKER_NOTE, _WIDTH, _HEIGHT = 1, 37500, 40962, 40963
 _MAKE, _MODEL, _PAGE_NAME, _DATE, _COMPUTER, _RATINGS = 271, 272, 285, 306, 316, (18246, 18249)
 _WINDOWS_TEXTS = range(40091, 40096)
 LAYOUT = {ORIENTATION, _X_RESOLUTION, _Y_RESOLUTION, 296, 531}  # With the unit, and the siting of chroma.
@@ -93,6 +93,14 @@ class Exif:
         if not isinstance(tag, Tag):
             return None
         return int.from_bytes(tag.data[: _SIZE_OF_TYPE[tag.type]], "little" if self.order == "<" else "big")
+
+    @property
+    def says_adobe_rgb(self) -> bool:
+        """Cameras embed no profile, but name their colour space so."""
+        found: Tag | Directory | None = self.tags
+        for code in _CAMERA, _INTEROPERABILITY, _INTEROPERABILITY_INDEX:
+            found = found.get(code) if isinstance(found, dict) else None
+        return isinstance(found, Tag) and found.data.startswith(b"R03")
 
     def upright(self, transposed: bool) -> "Exif":
         swap = {_X_RESOLUTION: _Y_RESOLUTION, _Y_RESOLUTION: _X_RESOLUTION} if transposed else {}

@@ -1,17 +1,18 @@
 """What a picture selects when it is used as a mask, however a person or a segmenter drew it."""
 
+import functools
+
 import numpy as np
 
 from exemplar.core.pixels import Array, split_alpha, to_float
 from exemplar.files.document import Document
 
 _NEAR_BLACK, _NEAR_WHITE = 10.5 / 255, 249.5 / 255
-_LIFTED_BLACK = 20.5 / 255  # A ground up to this bright, such as video's 16, is black too.
-_BRIGHTEST_LABEL = 32.5 / 255  # A mask that is nowhere brighter holds class numbers, such as 0 and 1.
+# A ground this dim, such as video's 16, is black. A mask that is nowhere brighter holds class numbers.
+_DIM = 20.5 / 255
 _LABEL_EDGES = 0.2  # Labels form areas. If a larger share of neighbours differs, it is noise.
 _FLAT_LEVELS = 8  # A hue in no more shades than this has no soft edge, so each shade is a label.
 _STRONG_CHANNEL = 0.75  # A pixel's hue is which of its channels have this share of the brightest.
-_GREY = 0b111
 _TWO_TONE = 0.9  # The share of pure black and white in a black-and-white mask.
 _INVERTED_AREA, _INVERTED_BORDER = 0.6, 0.7
 
@@ -26,7 +27,11 @@ def weights_of(document: Document) -> Array:
     weights = _brightness(colour.clip(0, 1) * (opacity > 0)[..., None])
     shown = weights[opacity > 0]
     # Black and white with some transparency is still a black-and-white mask.
-    if shown.size and (shown.min(), shown.max()) == (0, 1) and np.isin(shown, (0, 1)).mean() > _TWO_TONE:
+    if (
+        shown.size
+        and (shown.min(), shown.max()) == (0, 1)
+        and np.mean((shown == 0) | (shown == 1)) > _TWO_TONE
+    ):
         return weights * opacity
     return opacity
 
@@ -39,38 +44,44 @@ def looks_inverted(weights: Array) -> bool:
 
 
 def _of_opaque(colour: Array, lossy: bool) -> Array:
-    darkest, brightest = colour.min(axis=2), colour.max(axis=2)
+    darkest = _of_channels(np.minimum, colour)
     # Coloured marks on white paper are marks, as black ones are.
-    on_white = colour.shape[2] == 3 and np.mean(darkest > _NEAR_WHITE) > 0.5
+    on_white = np.mean(darkest > _NEAR_WHITE) > 0.5
     if lossy:  # Its ripples would select specks all over.
-        levels = darkest if on_white else brightest
+        levels = darkest if on_white else _of_channels(np.maximum, colour)
         low, high = levels.min(), levels.max()
-        return (levels > ((low + high) / 2 if high - low > _BRIGHTEST_LABEL else 0.5)).astype(np.float32)
+        return (levels > ((low + high) / 2 if high - low > _DIM else 0.5)).astype(np.float32)
     return _snapped(darkest) if on_white else _brightness(colour)
+
+
+def _of_channels(pick: np.ufunc, colour: Array) -> Array:
+    """Many times faster than reducing along the short last axis."""
+    return functools.reduce(pick, np.moveaxis(colour, 2, 0))
 
 
 def _brightness(colour: Array) -> Array:
     """Grey counts as it is. A colour is a marker, which selects fully where it is at its strongest."""
-    brightest = colour.max(axis=2)
+    brightest = _of_channels(np.maximum, colour)
     weights = _snapped(brightest)
-    if colour.shape[2] == 1:
-        return weights
-    strong = colour >= _STRONG_CHANNEL * brightest[..., None]
-    hues = np.where(weights > 0, strong @ np.array([1, 2, 4], np.uint8), _GREY)
-    for hue in np.flatnonzero(np.bincount(hues.ravel())[:_GREY]):
+    coloured = (weights > 0) & (_of_channels(np.minimum, colour) < _STRONG_CHANNEL * brightest)
+    marks = weights[coloured]
+    strong = colour[coloured] >= _STRONG_CHANNEL * brightest[coloured][:, None]
+    hues = np.packbits(strong, axis=1)[:, 0]
+    for hue in np.unique(hues):
         marked = hues == hue
-        shades = np.unique(weights[marked])
+        shades = np.unique(marks[marked])
         # The dim rim of a soft mark may stray into another hue, of which it is not the strongest part.
-        if shades[-1] > _BRIGHTEST_LABEL:
-            weights[marked] = 1 if len(shades) <= _FLAT_LEVELS else weights[marked] / shades[-1]
+        if shades[-1] > _DIM:
+            marks[marked] = 1 if len(shades) <= _FLAT_LEVELS else marks[marked] / shades[-1]
+    weights[coloured] = marks
     return weights
 
 
 def _snapped(levels: Array) -> Array:
     """Nearly black as 0, and nearly white or a label as 1."""
     low, high = levels.min(), levels.max()
-    if low < high <= _BRIGHTEST_LABEL:
+    if low < high < _DIM:
         is_noise = np.mean(levels[:, 1:] != levels[:, :-1]) > _LABEL_EDGES if levels.shape[1] > 1 else False
         return ((levels > low) & (not is_noise)).astype(np.float32)
-    black = max(_NEAR_BLACK, low) if low < _LIFTED_BLACK else 0
+    black = low + _NEAR_BLACK if low < _DIM else 0
     return np.where(levels > _NEAR_WHITE, np.float32(1), levels * (levels > black))

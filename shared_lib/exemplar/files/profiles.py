@@ -50,6 +50,10 @@ def make_profile(chromaticities: Sequence[float], gamma: float | None, grey: boo
     )
 
 
+def adobe_rgb() -> bytes:
+    return make_profile((0.64, 0.33, 0.21, 0.71, 0.15, 0.06, *_D65), 563 / 256)
+
+
 def has_no_profile_form(document: Document) -> bool:
     """Whether cICP names a colour space, such as HDR's PQ or HLG, that no profile made here can state."""
     code = document.colour_chunks.get(b"cICP")

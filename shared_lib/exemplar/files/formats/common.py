@@ -1,6 +1,7 @@
 """The formats of up to 8 bits that Pillow reads and writes: JPEG, WebP, TGA, GIF, BMP and rarer ones."""
 
 import io
+import struct
 from dataclasses import replace
 from typing import IO, Any
 
@@ -16,6 +17,7 @@ from exemplar.files.metadata import COMMENT, Metadata, decode_text
 
 Image.MAX_IMAGE_PIXELS = None  # check_size sets the limit, before anything is decoded.
 _TGA_ALPHA_BITS = 0x0F
+_BMP_HEADER, _BMP_V5 = 14, struct.Struct("<I52x4s52xII")
 
 
 def open_image(stream: IO[bytes], name: str) -> Any:
@@ -39,6 +41,8 @@ def read(stream: IO[bytes], name: str) -> Document:
         alpha = document.pixels[..., 3]
         if header[16] == 16 or not alpha.any():
             return replace(document, pixels=document.pixels[..., :3])
+    if image.format == "BMP":
+        return replace(document, profile=_profile_of_bmp(stream))
     return replace(document, lossy=header[8:12] == b"WEBP" and _is_lossy_webp(stream))
 
 
@@ -96,6 +100,15 @@ def _decode_netpbm(stream: IO[bytes], image: Any) -> Array:
     if values is None:
         raise ValueError("its pixels cannot be decoded")
     return values[..., ::-1] if image.mode == "RGB" else values
+
+
+def _profile_of_bmp(stream: IO[bytes]) -> bytes | None:
+    """Only the fifth version of the header can point to one."""
+    stream.seek(_BMP_HEADER)
+    header = stream.read(_BMP_V5.size).ljust(_BMP_V5.size, b"\0")
+    size, space, offset, length = _BMP_V5.unpack(header)
+    stream.seek(_BMP_HEADER + offset)
+    return stream.read(length) if size >= _BMP_V5.size and space == b"DEBM" else None
 
 
 def _is_lossy_webp(stream: IO[bytes]) -> bool:

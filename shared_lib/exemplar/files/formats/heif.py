@@ -48,10 +48,12 @@ def _read_avif(stream: IO[bytes], data: bytes, name: str) -> Document:
     for kind, version_bytes in (b"meta", 4), (b"iprp", 0), (b"ipco", 0):
         content = dict(boxes(content)).get(kind, b"")[version_bytes:]
     properties = list(boxes(content))
-    flags = next((body[2] for kind, body in properties if kind == b"av1C"), 0)
+    flags = max(
+        (body[2] & (_HIGH_DEPTH | _TWELVE_BITS) for kind, body in properties if kind == b"av1C"), default=0
+    )
     if flags & _HIGH_DEPTH:
         values = imagecodecs.avif_decode(data, index=0)
-        white = 4095 if flags & _TWELVE_BITS else 1023
+        white = 255 if values.itemsize == 1 else 4095 if flags & _TWELVE_BITS else 1023
         document = Document(samples.stretch(values, white), image.info.get("icc_profile"))
     else:
         document = common.decode(image, name)

@@ -6,7 +6,7 @@ from typing import IO, Any
 
 from PIL import ImageFile
 
-from exemplar.files import exif, photoshop
+from exemplar.files import exif, photoshop, profiles
 from exemplar.files.document import CONVERT_IT, Document, UnreadableError
 from exemplar.files.formats import common
 from exemplar.files.metadata import COMMENT, decode_text
@@ -25,6 +25,8 @@ def read(stream: IO[bytes], name: str) -> Document:
     document = common.describe(image, name, common.decode(image, name))
     comments = tuple((COMMENT, decode_text(body)) for marker, body in image.applist if marker == "COM")
     metadata = replace(document.metadata, text=comments)
+    if image.mode == "RGB" and not document.profile and metadata.exif.says_adobe_rgb:
+        document = replace(document, profile=profiles.adobe_rgb())
     return replace(document, metadata=metadata, jpeg_settings=_settings(image), lossy=True)
 
 

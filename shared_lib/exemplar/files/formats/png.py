@@ -18,11 +18,12 @@ logging.getLogger("imagecodecs").setLevel(logging.CRITICAL)
 
 _SIGNATURE_BYTES, _HEADER_BYTES = 8, 33
 # The chunks that state a colour space, with their lengths.
-_COLOUR_CHUNKS = {b"cICP": 4, b"mDCV": 24, b"sRGB": 1, b"gAMA": 4, b"cHRM": 32}
+_COLOUR_CHUNKS = {b"cICP": 4, b"mDCV": 24, b"cLLI": 8, b"sRGB": 1, b"gAMA": 4, b"cHRM": 32}
 _XMP = "XML:com.adobe.xmp"
 _RAW_PROFILE = "Raw profile type "  # How ImageMagick and GIMP keep other formats' blocks, in hexadecimal.
 _METRES_PER_INCH = 0.0254
 _MOST_UNPACKED = 64 << 20
+_WORST_GROWTH, _LEAST_ROOM = 1.2, 1024  # For pixels that do not compress.
 
 
 def read(stream: IO[bytes], name: str) -> Document:
@@ -119,7 +120,9 @@ def write(stream: IO[bytes], document: Document) -> None:
         chunks.append(_text_chunk(f"{_RAW_PROFILE}iptc", f"\nIPTC profile\n{len(block):8}\n{digits}\n"))
     chunks += [_text_chunk(keyword, text) for keyword, text in metadata.text]
     pixels = document.pixels[..., 0] if document.pixels.shape[2:] == (1,) else document.pixels
-    data = memoryview(imagecodecs.png_encode(np.ascontiguousarray(pixels), level=3))
+    # imagecodecs' own guess leaves no room for the byte that starts each row.
+    room = np.empty(int((pixels.nbytes + len(pixels)) * _WORST_GROWTH) + _LEAST_ROOM, np.uint8)
+    data = memoryview(imagecodecs.png_encode(np.ascontiguousarray(pixels), level=3, out=room))
     stream.write(data[:_HEADER_BYTES])
     for kind, body in chunks:
         stream.write(struct.pack(">I", len(body)) + kind + body + struct.pack(">I", zlib.crc32(kind + body)))
