@@ -235,6 +235,18 @@ def test_a_second_picture_is_converted_to_the_first_one_s_profile(first, second)
     assert np.abs(np.asarray(Image.open("out.png")).mean(axis=(0, 1)) - wanted.mean(axis=(0, 1))).max() < 2
 
 
+def test_a_source_is_converted_before_it_is_copied_from():
+    Image.fromarray(np.full((40, 56), 128, np.uint8)).save("first.png")
+    linear_grey = profiles.make_profile(profiles.REC_709, 1.0, grey=True)
+    Image.fromarray(np.uint8(np.indices((40, 56))[1] % 2 * 30 + 40)).save(
+        "second.png", icc_profile=linear_grey
+    )
+    Image.fromarray(disc((40, 56), (20, 28), 14)).save("mask.png")
+    assert main(["heal", "first.png", "--mask", "mask.png", "--source", "second.png", "-o", "out.png"]) == 0
+    middle = np.asarray(Image.open("out.png"))[16:24, 24:32]
+    assert np.abs(np.diff(middle.astype(int))).mean() == pytest.approx(143 - 110, abs=1)
+
+
 def test_conversion_keeps_alpha_and_depth_and_handles_grey():
     linear_grey = profiles.make_profile(profiles.REC_709, 1.0, grey=True)
     grey = Document(np.full((3, 3, 2), (14146, 999), np.uint16), linear_grey)

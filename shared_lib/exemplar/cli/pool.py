@@ -12,6 +12,7 @@ from dataclasses import replace
 from typing import Any
 
 import cv2
+import numpy as np
 
 from exemplar.cli.planning import Task
 from exemplar.cli.work import Say, Work
@@ -36,8 +37,10 @@ def run(work: Work, tasks: list[Task], jobs: int, show: Callable[[float], None],
         try:
             futures = [pool.submit(_do, number, task) for number, task in enumerate(tasks)]
             for future in futures:
-                while wait([future], _SECONDS_BETWEEN_REPORTS).not_done:
-                    show(sum(fractions))
+                finished = False
+                while not finished:
+                    finished = bool(wait([future], _SECONDS_BETWEEN_REPORTS).done)
+                    show(np.frombuffer(fractions).sum())
                 try:
                     code, said = future.result()
                 except BrokenProcessPool:

@@ -1,5 +1,6 @@
 """Colour profiles: which one describes a document, and conversion between them."""
 
+import contextlib
 import functools
 import struct
 from collections.abc import Sequence
@@ -8,7 +9,7 @@ import imagecodecs
 import numpy as np
 
 from exemplar.core.colour import decode_gamma, encode_gamma
-from exemplar.core.pixels import Array, from_float, split_alpha, to_float, with_channels
+from exemplar.core.pixels import Array, from_float, split_alpha, to_float, white_of, with_channels
 from exemplar.files.document import Document
 
 _PERCEPTUAL, _RELATIVE_COLORIMETRIC, _BLACK_POINT_COMPENSATION = 0, 1, 0x2000
@@ -124,25 +125,30 @@ def convert(document: Document, like: Document) -> Array:
 
 
 def cmyk_to_srgb(inks: Array, profile: bytes | None) -> Array:
-    """Float32 (H, W, 4) from 0 to 1. Without a usable profile the inks count as perfect."""
+    """(H, W, 4) to (H, W, 3) of the same type. Without a usable profile the inks count as perfect."""
+    white = white_of(inks.dtype)
     if model_of(profile) == "cmyk":
-        try:
-            return _to_srgb(inks * np.float32(100), profile, "cmyk")
-        except imagecodecs.CmsError:
-            pass
-    return (1 - inks[..., :3]) * (1 - inks[..., 3:])
+        with contextlib.suppress(imagecodecs.CmsError):
+            if inks.dtype in (np.uint8, np.uint16):  # Many times faster than floats, which are per cent.
+                return _to_srgb(inks, profile, "cmyk")
+            per_cent = (inks / white * 100).astype(np.float32)
+            return from_float(_to_srgb(per_cent, profile, "cmyk").clip(0, 1), inks)
+    paper = 1 - np.nan_to_num(inks / np.float32(white)).clip(0, 1)
+    return from_float(paper[..., :3] * paper[..., 3:], inks)
 
 
-def lab_to_srgb(lab: Array) -> Array:
-    """Float32 (H, W, 3) under D50, with L from 0 to 100."""
-    return _to_srgb(lab, imagecodecs.cms_profile("lab4"), "lab")
+def lab_to_srgb(samples: Array) -> Array:
+    """Integers (H, W, 3) under D50: L from 0 to 100, and a and b from -128, over the range of their type."""
+    lab = to_float(samples) * np.float32(100)
+    lab[..., 1:] = samples[..., 1:] * np.float32(256 / (white_of(samples.dtype) + 1)) - 128
+    return from_float(_to_srgb(lab, imagecodecs.cms_profile("lab4"), "lab"), samples)
 
 
 def _to_srgb(values: Array, profile: bytes | None, model: str) -> Array:
     srgb = imagecodecs.cms_profile("srgb")
     return imagecodecs.cms_transform(
         np.ascontiguousarray(values), profile, srgb, colorspace=model, outcolorspace="rgb", intent=_PERCEPTUAL
-    ).clip(0, 1)
+    )
 
 
 def _transform(colour: Array, source: bytes | None, target: bytes | None) -> Array:

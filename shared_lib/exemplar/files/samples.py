@@ -5,11 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from exemplar.core.pixels import Array, from_float, to_float, white_of, with_channel_axis
+from exemplar.core.pixels import Array, from_float, white_of, with_channel_axis
 from exemplar.files import profiles
 from exemplar.files.document import CONVERT_IT, Document, UnreadableError
 
-# "Lab" has L from 0 to 100 and a and b from -128 to 127, each over the whole range of its type.
 Model = Literal["grey", "inverted grey", "RGB", "CMYK", "Lab"]
 COLOUR_CHANNELS: dict[Model, int] = {"grey": 1, "inverted grey": 1, "RGB": 3, "CMYK": 4, "Lab": 3}
 UNSPECIFIED, ASSOCIATED_ALPHA, STRAIGHT_ALPHA = 0, 1, 2  # What further channels are, in TIFF's numbers.
@@ -44,7 +43,9 @@ def develop(
     if model == "inverted grey":
         pixels = np.dstack([pixels.dtype.type(white_of(pixels.dtype)) - pixels[..., 0], pixels[..., 1:]])
     elif model in ("CMYK", "Lab"):
-        pixels = np.dstack([_to_srgb(pixels[..., :count], model, profile), pixels[..., count:]])
+        colour = pixels[..., :count]
+        rgb = profiles.cmyk_to_srgb(colour, profile) if model == "CMYK" else profiles.lab_to_srgb(colour)
+        pixels = np.dstack([rgb, pixels[..., count:]])
         profile, notes = None, (f"{name} is {model}; the result is sRGB.",)
     pixels = pixels[..., 0] if pixels.shape[2] == 1 else pixels
     return Document(pixels, profile, notes=notes, extra_channels=extra)
@@ -58,14 +59,3 @@ def _straighten(pixels: Array) -> Array:
         colour = np.divide(band[..., :-1], alpha, out=np.zeros(band[..., :-1].shape), where=alpha > 0)
         band[..., :-1] = from_float(colour, band) if white > 1 else colour
     return straight
-
-
-def _to_srgb(colour: Array, model: Model, profile: bytes | None) -> Array:
-    if model == "CMYK":
-        inks = np.nan_to_num(colour / np.float32(white_of(colour.dtype))).astype(np.float32, copy=False)
-        return from_float(profiles.cmyk_to_srgb(inks.clip(0, 1), profile), colour)
-    levels = white_of(colour.dtype) + 1
-    values = to_float(colour)
-    values[..., 0] *= 100
-    values[..., 1:] = colour[..., 1:] * np.float32(256 / levels) - 128
-    return from_float(profiles.lab_to_srgb(values), colour)

@@ -104,7 +104,7 @@ def _decode(stream: IO[bytes], page: Any) -> tuple[Array, list[int]]:
         raise UnreadableError(f"has a compression that is not read. {CONVERT_IT}")
     try:
         planes = page.asarray(squeeze=False)[:, 0]
-    except NotImplementedError as error:
+    except (NotImplementedError, ImportError) as error:
         raise UnreadableError(f"is stored in a way that is not read ({error}). {CONVERT_IT}") from error
     stored = np.moveaxis(planes, 0, 2).reshape(page.imagelength, page.imagewidth, -1)
     if page.sampleformat == _FLOAT or isinstance(page.bitspersample, tuple):  # tifffile stretches 5-6-5.
