@@ -109,6 +109,7 @@ def test_noise_on_black_selects_nothing(capsys):
 
 INVERTED = {
     "black on white": painted(255, 0),
+    "ink on scanned paper": painted(240, 8) + NOISE,
     "red on white": painted((255, 255, 255), (200, 0, 0)),
     "1 with a hole of 0": painted(1, 0),
     "the photo with the hole erased": np.dstack([PHOTO, painted(255, 0)]),

@@ -122,6 +122,7 @@ def test_png_keeps_its_text_and_colour_chunks(pixels, capsys):
     chunks, texts = PngImagePlugin.PngInfo(), {"Title": "été", "Copyright": "写真", "parameters": "a" * 900}
     chunks.add(b"gAMA", (100000).to_bytes(4, "big"))
     chunks.add(b"cICP", bytes([9, 16, 0, 1]))
+    chunks.add(b"tIME", b"\7\xe4\1\2\3\4\5")
     for number, (keyword, text) in enumerate(texts.items()):
         chunks.add_text(keyword, text, zip=number > 0)
     block = camera_exif("<")
@@ -132,6 +133,7 @@ def test_png_keeps_its_text_and_colour_chunks(pixels, capsys):
         out.text == texts and out.info["gamma"] == 1 and b"cICP\x09\x10\0\1" in Path("out.png").read_bytes()
     )
     assert out.size == (43, 56) and OWNER in out.info["exif"] and not capsys.readouterr().err
+    assert b"tIME\7\xe4" in Path("out.png").read_bytes()
     out = widen("in.png", "out.png", "--strip")
     assert not out.text and out.info["gamma"] == 1
     assert "été".encode() in widen("in.png", "out.jpg").info["exif"]
@@ -168,6 +170,16 @@ def test_what_cannot_be_kept_is_named(capsys):
     assert "xmp" not in widen("long.webp", "out.jpg").info
     said = capsys.readouterr().err
     assert "XMP data, which is over 64 kB" in said and "EXIF data of long.webp is damaged" in said
+
+
+def test_clipping_paths_and_extended_xmp_are_not_dropped_in_silence():
+    path = b"8BIM" + struct.pack(">HHI", 2000, 0, 26) + bytes(26)
+    segments = {0xFFED: b"Photoshop 3.0\0" + path, 0xFFE1: b"http://ns.adobe.com/xmp/extension/\0more"}
+    extra = b"".join(struct.pack(">HH", marker, len(body) + 2) + body for marker, body in segments.items())
+    Image.fromarray(PHOTO).save("in.jpg", extra=extra)
+    tifffile.imwrite("in.tif", PHOTO, extratags=[(34377, "B", len(path), path)])
+    paths, xmp = read_image(Path("in.jpg")).notes
+    assert "paths" in paths and "XMP" in xmp and "paths" in read_image(Path("in.tif")).notes[0]
 
 
 def test_a_description_of_the_old_layout_is_dropped():

@@ -36,6 +36,11 @@ def weights_of(document: Document) -> Array:
     return opacity
 
 
+def inverted(weights: Array) -> Array:
+    """Paper that was nearly white selects nothing."""
+    return _snapped(1 - weights)
+
+
 def looks_inverted(weights: Array) -> bool:
     """Whether all is selected but some islands, as by a mask drawn in black on white."""
     selected = weights > weights.max() / 2

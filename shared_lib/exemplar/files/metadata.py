@@ -34,6 +34,7 @@ class Metadata:
     xmp: bytes = b""
     iptc: bytes = b""
     text: tuple[tuple[str, str], ...] = ()
+    png_time: bytes = b""
     damaged: bool = False
 
     @classmethod

@@ -1,9 +1,11 @@
 """Photoshop's image resources, in which JPEG and PNG keep IPTC captions, and PSD all its metadata."""
 
 import struct
+from collections.abc import Iterable
 
 SIGNATURE = b"8BIM"
 RESOLUTION, IPTC, PROFILE, EXIF, XMP = 1005, 1028, 1039, 1058, 1060
+_PATHS = range(2000, 2998)
 
 
 def resources(block: bytes) -> dict[int, bytes]:
@@ -15,6 +17,11 @@ def resources(block: bytes) -> dict[int, bytes]:
         found[number] = block[at : at + length]
         at += length + length % 2
     return found
+
+
+def paths_note(numbers: Iterable[int], name: str) -> tuple[str, ...]:
+    """The note for a file with these resources, if a clipping path or the like is among them."""
+    return (f"{name} has Photoshop paths, which are left out.",) * any(each in _PATHS for each in numbers)
 
 
 def resource(number: int, data: bytes) -> bytes:

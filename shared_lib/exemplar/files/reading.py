@@ -56,7 +56,7 @@ def read_images(paths: list[Path]) -> list[Array]:
 def read_mask(path: Path, *, invert: bool = False) -> Array:
     """Float32 (H, W) weights from 0 to 1."""
     weights = masks.weights_of(read_image(path))
-    return 1 - weights if invert else weights
+    return masks.inverted(weights) if invert else weights
 
 
 def _decode(stream: IO[bytes], name: str) -> Document:

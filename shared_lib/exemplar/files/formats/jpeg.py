@@ -14,6 +14,7 @@ from exemplar.files.metadata import COMMENT, decode_text
 LARGEST_BLOCK = 65500  # A segment's 64 kB, less its heading.
 _NEW = {"quality": 95, "subsampling": "4:4:4"}
 _APP13, _COM = 0xFFED, 0xFFFE
+_EXTENDED_XMP = b"http://ns.adobe.com/xmp/extension/"
 _MOST_BYTES_A_SAMPLE = 2
 
 
@@ -27,7 +28,10 @@ def read(stream: IO[bytes], name: str) -> Document:
     metadata = replace(document.metadata, text=comments)
     if image.mode == "RGB" and not document.profile and metadata.exif.says_adobe_rgb:
         document = replace(document, profile=profiles.adobe_rgb())
-    return replace(document, metadata=metadata, jpeg_settings=_settings(image), lossy=True)
+    notes = document.notes + photoshop.paths_note(image.info.get("photoshop", ()), name)
+    if any(body.startswith(_EXTENDED_XMP) for _, body in image.applist):
+        notes += (f"{name} has XMP data beyond 64 kB, which is left out.",)
+    return replace(document, notes=notes, metadata=metadata, jpeg_settings=_settings(image), lossy=True)
 
 
 def _settings(image: Any) -> dict[str, Any]:

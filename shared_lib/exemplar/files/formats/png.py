@@ -4,6 +4,7 @@ import logging
 import struct
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import IO
 
 import imagecodecs
@@ -62,7 +63,7 @@ def read(stream: IO[bytes], name: str) -> Document:
         profile or blocks.get("icc") or blocks.get("icm"),
         dpi,
         (*notes, *first_only(name, frames, "frames")),
-        metadata,
+        replace(metadata, png_time=chunks.get(b"tIME", b"")),
         {kind: chunks[kind] for kind, size in _COLOUR_CHUNKS.items() if len(chunks.get(kind, b"")) == size},
         orientation=metadata.orientation,
     )
@@ -110,6 +111,8 @@ def write(stream: IO[bytes], document: Document) -> None:
     if document.dpi:
         dots = (round(value / _METRES_PER_INCH) for value in document.dpi)
         chunks.append((b"pHYs", struct.pack(">IIB", *dots, 1)))
+    if metadata.png_time:
+        chunks.append((b"tIME", metadata.png_time))
     if metadata.exif:
         chunks.append((b"eXIf", metadata.exif.block()))
     if metadata.xmp:

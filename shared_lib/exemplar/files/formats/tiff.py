@@ -11,7 +11,7 @@ from tifffile import COMPRESSION, PHOTOMETRIC
 
 from exemplar.core.pixels import Array, channel_count, from_float, has_alpha, to_float, white_of
 from exemplar.errors import MAX_PIXELS, check_size
-from exemplar.files import exif, samples
+from exemplar.files import exif, photoshop, samples
 from exemplar.files.document import CAMERA_RAW, CONVERT_IT, Document, UnreadableError, first_only, known_dpi
 from exemplar.files.metadata import Metadata
 
@@ -29,7 +29,7 @@ _MODELS: dict[int, samples.Model] = {
     PHOTOMETRIC.ICCLAB: "Lab",
 }
 _UNSIGNED, _FLOAT = 1, 3
-_XMP, _IPTC, _PHOTOSHOP_LAYERS = 700, 33723, 37724
+_XMP, _IPTC, _PHOTOSHOP_RESOURCES, _PHOTOSHOP_LAYERS = 700, 33723, 34377, 37724
 _INCHES_PER_UNIT = {2: 1.0, 3: 1 / 2.54}
 _REC_601 = (0.299, 0.587, 0.114)
 _FAXES = (COMPRESSION.CCITTRLE, COMPRESSION.CCITT_T4, COMPRESSION.CCITT_T6)
@@ -45,6 +45,8 @@ def read(stream: IO[bytes], name: str) -> Document:
         profile = page.tags.valueof("InterColorProfile")
         document = samples.develop(values, _MODELS[page.photometric], further, profile, name)
         notes = document.notes + first_only(name, count, "pages")
+        resources = photoshop.resources(_bytes_of(stream, page, _PHOTOSHOP_RESOURCES) or b"")
+        notes += photoshop.paths_note(resources, name)
         if _PHOTOSHOP_LAYERS in page.tags:
             notes += (f"{name} has Photoshop layers; only the flattened picture is used.",)
         metadata = Metadata.read(stream, _bytes_of(stream, page, _XMP), _bytes_of(stream, page, _IPTC))
