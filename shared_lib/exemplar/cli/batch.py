@@ -5,7 +5,6 @@ import signal
 import sys
 import threading
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
@@ -26,7 +25,7 @@ def run(given: argparse.Namespace) -> int:
     planned = plan(entry, given.files, others, given.output)
     work.reader.check(planned.shared)
     planned.make_folder()
-    tasks = [task for task in planned.tasks if not (given.skip_existing and _is_written(task.output))]
+    tasks = [task for task in planned.tasks if not (given.skip_existing and _is_written(task))]
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)
     codes = _run_tasks(replace(work, names_pictures=len(planned.tasks) > 1), tasks, given.jobs, entry.label)
@@ -59,9 +58,9 @@ def _work(given: argparse.Namespace, others: dict[str, Any]) -> Work:
     return Work(entry.name, options, reader, given.strip, given.jpeg_quality)
 
 
-def _is_written(output: Path) -> bool:
+def _is_written(task: Task) -> bool:
     """Outputs appear whole or not at all."""
-    return output.is_file() and output.stat().st_size > 0
+    return all(output.is_file() and output.stat().st_size > 0 for output in task.outputs)
 
 
 def _run_tasks(work: Work, tasks: list[Task], jobs: int, label: str) -> list[int]:

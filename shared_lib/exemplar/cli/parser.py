@@ -62,7 +62,7 @@ def _add_filter(parser: argparse.ArgumentParser, entry: Filter) -> None:
         "--output",
         required=True,
         metavar="OUT",
-        help="The file to write (PNG, TIFF, JPEG, WebP, OpenEXR or TGA), or the folder for a batch.",
+        help="The file to write (PNG, TIFF, JPEG, WebP, OpenEXR or TGA), or the folder for several.",
     )
     for each in entry.inputs[1:]:
         parser.add_argument(
@@ -102,6 +102,8 @@ def _input_form(declared: Input) -> dict[str, Any]:
     match declared.kind:
         case "images":
             return {"type": Path, "action": "append", "metavar": "FILE_OR_FOLDER"}
+        case "maps":
+            return {"type": Path, "action": "extend", "nargs": "+", "metavar": "FILE"}
         case "pins":
             return {"type": _pin, "action": "append", "metavar": "X,Y,X,Y"}
         case _:

@@ -2,10 +2,11 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from exemplar.catalogue.filters.materials import MAPS
 from exemplar.catalogue.model import Filter
 from exemplar.errors import InputError
 from exemplar.files.folders import DRAWINGS, PICTURES, Partners, expand_wildcards, has_wildcards, pictures_in
@@ -14,12 +15,20 @@ from exemplar.files.writing import is_writable_format
 
 @dataclass(frozen=True)
 class Task:
-    """`sources` are the other inputs by name. `fault` says why one of them was not found."""
+    """`sources` are the other inputs by name. `fault` says why one of them was not found.
+
+    `maps` are the picture's further maps, each with its output.
+    """
 
     picture: Path
     output: Path
     sources: Mapping[str, Any]
     fault: str = ""
+    maps: Mapping[Path, Path] = field(default_factory=dict)
+
+    @property
+    def outputs(self) -> list[Path]:
+        return [self.output, *self.maps.values()]
 
 
 @dataclass(frozen=True)
@@ -43,29 +52,45 @@ class Plan:
 def plan(entry: Filter, names: list[Path], others: Mapping[str, Any], output: str) -> Plan:
     """`others` are the inputs that were given by flags."""
     shared, partners = dict(others), {}
+    maps = _files(shared.pop(MAPS.name, []))
     for each in entry.inputs[1:]:
-        if each.name in others and each.kind == "images":
-            named = (match for name in others[each.name] for match in expand_wildcards(name))
-            shared[each.name] = [file for name in named for file in pictures_in(name)]
-        elif each.name in others and each.kind != "pins" and os.path.isdir(others[each.name]):
+        if each.name not in shared:
+            continue
+        if each.kind == "images":
+            shared[each.name] = _files(others[each.name])
+        elif each.kind != "pins" and os.path.isdir(others[each.name]):
             suffixes = DRAWINGS if each.kind == "paths" else PICTURES
             role = "mask" if each.kind == "mask" else each.flag
             partners[each.name] = Partners(shared.pop(each.name), role, suffixes)
     pictures = _pictures(names, list(partners.values()), list(_files_among(shared)))
     is_batch = len(pictures) > 1 or any(map(os.path.isdir, names))
     is_batch |= any(map(has_wildcards, names)) and not is_writable_format(Path(output))
-    folder = _folder(output, is_batch)
-    outputs = _outputs(pictures, folder) if folder else [Path(output)]
-    tasks = [_task(*pair, shared, partners) for pair in zip(pictures, outputs, strict=True)]
+    folder = _folder(output, is_batch or bool(maps))
     paired = [file for each in partners.values() for file in each.files]
-    _protect([*pictures, *_files_among(shared), *paired], outputs)
+    maps = _further_maps(maps, pictures, [*_files_among(shared), *paired])
+    outputs = _outputs([*pictures, *maps], folder) if folder else [Path(output)]
+    tasks = [_task(*pair, shared, partners) for pair in zip(pictures, outputs, strict=False)]
+    if maps:
+        tasks = [replace(tasks[0], maps=dict(zip(maps, outputs[1:], strict=True)))]
+    _protect([*pictures, *maps, *_files_among(shared), *paired], outputs)
     return Plan(tasks, shared, folder)
+
+
+def _files(names: list[Path]) -> list[Path]:
+    return [file for name in names for match in expand_wildcards(name) for file in pictures_in(match)]
+
+
+def _further_maps(maps: list[Path], pictures: list[Path], others: list[Path]) -> list[Path]:
+    """Each map once. A folder or a wildcard may take in the picture and its masks too, which are no maps."""
+    if maps and len(pictures) > 1:
+        raise InputError(f"--maps belong to one picture, but {len(pictures)} were given. Run them apart.")
+    spoken_for = {file.resolve() for file in (*pictures, *others)}
+    return list({file.resolve(): file for file in maps if file.resolve() not in spoken_for}.values())
 
 
 def _pictures(names: list[Path], partners: list[Partners], shared: list[Path]) -> list[Path]:
     """Masks and second pictures may lie among the pictures, and are not worked on unless named alone."""
-    named = [match for name in names for match in expand_wildcards(name)]
-    pictures = [file for name in named for file in pictures_in(name)]
+    pictures = _files(names)
     spare = {file.resolve() for file in shared} - {name.resolve() for name in names}
     spare |= {
         file.resolve() for each in partners for picture in pictures for file in each.candidates(picture)

@@ -2,15 +2,21 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from exemplar.catalogue import FILTERS
+from exemplar.catalogue.filters.materials import MAPS
 from exemplar.cli.inputs import Reader
 from exemplar.cli.planning import Task
+from exemplar.core.maps import check_map
+from exemplar.core.pixels import Array
 from exemplar.core.progress import Progress
 from exemplar.errors import OUT_OF_MEMORY, InputError, is_out_of_memory
+from exemplar.files.document import Document
 from exemplar.files.formats import jpeg
 from exemplar.files.metadata import Metadata
+from exemplar.files.reading import read_image
 from exemplar.files.writing import check_destination, write_image
 
 Say = Callable[[str], None]
@@ -45,9 +51,24 @@ class Work:
             raise InputError(task.fault)
         check_destination(task.output)
         document, inputs = self.reader.read(task.picture, task.sources, warn)
-        pixels = FILTERS[self.filter].load()(**inputs, **self.options, progress=progress)
-        document = replace(document, pixels=pixels, metadata=Metadata() if self.strip else document.metadata)
-        if self.jpeg_quality:
-            document = jpeg.with_quality(document, self.jpeg_quality)
-        for warning in write_image(task.output, document):
-            warn(warning)
+        maps = [_read_map(path, inputs[self.reader.declared[0].name], warn) for path in task.maps]
+        if maps:
+            inputs[MAPS.name] = [each.pixels for each in maps]
+        made = FILTERS[self.filter].load()(**inputs, **self.options, progress=progress)
+        for output, old, pixels in zip(
+            task.outputs, [document, *maps], made if maps else [made], strict=True
+        ):
+            new = replace(old, pixels=pixels, metadata=Metadata() if self.strip else old.metadata)
+            if self.jpeg_quality:
+                new = jpeg.with_quality(new, self.jpeg_quality)
+            for warning in write_image(output, new):
+                warn(warning)
+
+
+def _read_map(path: Path, subject: Array, warn: Say) -> Document:
+    """Maps hold data, so their colours are not converted to the picture's."""
+    document = read_image(path)
+    check_map(document.pixels, subject.shape, f"map {path}")
+    for note in document.notes:
+        warn(note)
+    return document
