@@ -1,13 +1,15 @@
 """The other end of the worker's pipes, for the plug-in and the installer. Standard library only."""
 
 import contextlib
+import io
 import os
 import queue
+import socket
 import subprocess
-import tempfile
 import threading
+import zlib
 from collections.abc import Callable
-from typing import IO, Self
+from typing import IO
 
 from exemplar import protocol
 from exemplar.errors import OUT_OF_MEMORY
@@ -16,6 +18,7 @@ from exemplar.protocol import Message, Picture
 # In the plug-in's folder: which Python runs the worker, for "native" and for "flatpak" GIMP.
 PYTHONS_FILE = "pythons.json"
 REINSTALL = "Run 'python3 install.py' or 'exemplar install' again."
+_SECONDS_TO_RESPOND = 2  # An idle worker that takes longer is given up on.
 
 
 class WorkerError(Exception):
@@ -31,8 +34,30 @@ def clean_environment() -> dict[str, str]:
 class Worker:
     """A running worker. No call blocks on its pipes: two threads do."""
 
-    def __init__(self, python: list[str]) -> None:
-        """`python` is the command that runs the private environment's interpreter."""
+    def __init__(self, python: list[str], *, host: int | None = None) -> None:
+        """`python` is the command that runs the private environment's interpreter.
+
+        With the number of a `host` process, the worker stays warm for that host's next run, and one that
+        is already waiting is used. Where there are no local sockets, as on Windows, each run has its own.
+        """
+        self._host = host
+        self._address = standby_address(python, host) if host and hasattr(socket, "AF_UNIX") else None
+        self._socket = _claim(self._address) if self._address else None
+        self._process: subprocess.Popen[bytes] | None = None
+        self._log: IO[bytes] = io.BytesIO()
+        pipes = (
+            (self._socket.makefile("wb"), self._socket.makefile("rb"))
+            if self._socket
+            else self._start(python)
+        )
+        self._id, self._broken, self._idle = 0, False, self._socket is not None
+        self._requests: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
+        self._replies: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
+        threading.Thread(target=self._write, args=(pipes[0],), daemon=True).start()
+        self._reader = threading.Thread(target=self._read, args=(pipes[1],), daemon=True)
+        self._reader.start()
+
+    def _start(self, python: list[str]) -> tuple[IO[bytes] | None, IO[bytes] | None]:
         self._log = _nameless_file()
         try:
             self._process = subprocess.Popen(
@@ -42,19 +67,16 @@ class Worker:
                 stderr=self._log,
                 env=clean_environment(),
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+                start_new_session=self._address is not None,
             )
         except OSError as error:
             self._log.close()
             raise WorkerError(
                 f"Exemplar's Python cannot start ({python[0]}: {error.strerror}). {REINSTALL}"
             ) from error
-        self._id, self._broken = 0, False
-        self._requests: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
-        self._replies: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
-        threading.Thread(target=self._write, args=(self._process.stdin,), daemon=True).start()
-        threading.Thread(target=self._read, args=(self._process.stdout,), daemon=True).start()
+        return self._process.stdin, self._process.stdout
 
-    def __enter__(self) -> Self:
+    def __enter__(self) -> "Worker":
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -62,17 +84,25 @@ class Worker:
 
     @property
     def alive(self) -> bool:
-        return not self._broken and self._process.poll() is None
+        return not self._broken and self._reader.is_alive()
 
     def close(self) -> None:
+        if stays := self._address and self._idle and self.alive:
+            self._requests.put({"stay": self._address, "host": self._host})
+            self._reader.join(_SECONDS_TO_RESPOND)  # It hangs up once the next run can find it.
         self._requests.put(None)
-        self._process.kill()
-        self._process.wait()
+        if self._socket:
+            with contextlib.suppress(OSError), self._socket:
+                self._socket.shutdown(socket.SHUT_RDWR)
+        elif self._process and not stays:
+            self._process.kill()
+            self._process.wait()
         self._log.close()
 
     def submit(self, request: Message) -> None:
         """Start on `request`, in place of any earlier one."""
         self._id += 1
+        self._idle = False
         self._requests.put({**request, "id": self._id})
 
     def poll(self, timeout: float = 0) -> Message | None:
@@ -85,6 +115,7 @@ class Worker:
             if reply is None:
                 self._broken = True
             elif reply.get("id") == self._id:
+                self._idle = "error" in reply or "results" in reply
                 if "error" in reply:
                     raise WorkerError(reply["error"])
                 return reply
@@ -113,8 +144,9 @@ class Worker:
         self._replies.put(None)
 
     def _last_words(self) -> str:
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            self._process.wait(0.5)
+        if self._process:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                self._process.wait(0.5)
         self._log.seek(0)
         last = ["", *self._log.read().decode(errors="replace").strip().splitlines()][-1][:200]
         if "memory" in last.lower():
@@ -127,8 +159,33 @@ class Worker:
         )
 
 
+def standby_address(python: list[str], host: int) -> str:
+    """Where a warm worker waits. An upgrade has another Python, and so never meets the old worker."""
+    place = os.environ.get("XDG_RUNTIME_DIR") or os.environ.get("TMPDIR") or "/tmp"
+    return os.path.join(place, f"exemplar-{os.getuid()}-{host}", f"{zlib.crc32(ascii(python).encode()):x}")
+
+
+def _claim(address: str) -> socket.socket | None:
+    """A line to the worker that waits there, if one does. It greets only the caller whom it will serve."""
+    line = socket.socket(socket.AF_UNIX)
+    line.settimeout(_SECONDS_TO_RESPOND)
+    with contextlib.suppress(OSError):
+        if protocol.is_private(os.path.dirname(address)):
+            try:
+                line.connect(address)
+                if line.recv(1):
+                    line.settimeout(None)
+                    return line
+            except (ConnectionRefusedError, TimeoutError):  # It was killed, or hangs. Make way for another.
+                os.unlink(address)
+    line.close()
+    return None
+
+
 def _nameless_file() -> IO[bytes]:
     """For the worker's error output: it vanishes with the processes, however they end."""
+    import tempfile  # Slow to load, and a run that finds a worker waiting does without.
+
     try:
         return tempfile.TemporaryFile()
     except OSError:  # A full disk must not stop a filter that needs none.

@@ -1,13 +1,17 @@
 import io
+import os
+import socket
 import subprocess
 import sys
+import tempfile
+import time
 
 import numpy as np
 import pytest
 
 import exemplar
 from exemplar import protocol
-from exemplar.client import Worker, WorkerError
+from exemplar.client import Worker, WorkerError, standby_address
 from exemplar.worker.pictures import raw, to_picture
 from pictures import as_type, disc, grain
 
@@ -102,3 +106,91 @@ def test_gimp_s_own_python_settings_do_not_reach_the_worker(monkeypatch, tmp_pat
         assert worker.wait(ignore)
         worker._log.seek(0)
         assert worker._log.read() == b""
+
+
+@pytest.fixture
+def host(monkeypatch):
+    """A process that stands for GIMP. Its workers wait in a folder of their own."""
+    if not hasattr(socket, "AF_UNIX"):
+        pytest.skip("workers stay warm only where there are local sockets")
+    with tempfile.TemporaryDirectory(dir="/tmp") as folder:  # A socket's path must be short.
+        monkeypatch.setenv("XDG_RUNTIME_DIR", folder)
+        with subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE) as process:
+            yield process
+            process.kill()
+
+
+def heal_for(host, python=(sys.executable,)):
+    """The process that had to be started for this run, if one had to."""
+    message, expected = request()
+    with Worker(list(python), host=host.pid) as worker:
+        worker.submit(message)
+        assert np.array_equal(raw(worker.wait(ignore)[0][0]), expected())
+    return worker._process
+
+
+def warm_up(host, python=(sys.executable,)):
+    process = heal_for(host, python)
+    address = standby_address(list(python), host.pid)
+    while not os.path.exists(address):
+        assert process.poll() is None
+        time.sleep(0.01)
+    return process, address
+
+
+def test_a_worker_stays_warm_behind_a_private_socket_and_leaves_with_its_host(host):
+    process, address = warm_up(host)
+    assert heal_for(host) is None
+    assert os.stat(os.path.dirname(address)).st_mode & 0o777 == 0o700
+    host.kill(), host.wait()
+    assert process.wait(60) == 0 and not os.listdir(os.environ["XDG_RUNTIME_DIR"])
+
+
+def test_a_busy_worker_keeps_no_other_run_waiting(host):
+    warm_up(host)
+    with Worker([sys.executable], host=host.pid) as first:
+        assert first._process is None and heal_for(host) is not None
+
+
+def test_a_killed_worker_is_replaced(host):
+    process, _ = warm_up(host)
+    process.kill(), process.wait()
+    warm_up(host)
+    assert heal_for(host) is None
+
+
+def test_a_warm_worker_quits_when_its_run_is_cancelled(host):
+    process, _ = warm_up(host)
+    with Worker([sys.executable], host=host.pid) as worker:
+        worker.submit(request(1200, quality="best")[0])
+        assert "progress" in worker.poll(60)
+    assert process.wait(60) == 0
+
+
+def patched(line):
+    """A Python whose worker runs this line first."""
+    start = "import sys; from exemplar.worker import server, standby"
+    return sys.executable, "-c", f"{start}; {line}; server.serve()"
+
+
+def test_an_idle_worker_leaves(host):
+    assert heal_for(host, patched("standby.IDLE_SECONDS = 0.1")).wait(60) == 0
+
+
+def test_an_upgrade_gets_its_own_worker_and_the_old_one_leaves(host, tmp_path):
+    (old := tmp_path / "python").touch()
+    process, _ = warm_up(host, patched(f"sys.executable = {str(old)!r}"))
+    assert heal_for(host) is not None and process.poll() is None
+    old.unlink()
+    assert process.wait(60) == 0
+
+
+def test_no_worker_waits_where_others_could_reach_it(host):
+    folder = os.path.dirname(standby_address([sys.executable], host.pid))
+    os.mkdir(folder), os.chmod(folder, 0o777)
+    assert heal_for(host).wait(60) == 0 and not os.listdir(folder)
+
+
+def test_without_local_sockets_each_run_has_its_own_worker(host, monkeypatch):
+    monkeypatch.delattr(socket, "AF_UNIX")
+    assert heal_for(host).poll() is not None

@@ -11,7 +11,9 @@ from typing import IO, NoReturn
 from exemplar import protocol
 from exemplar.errors import OUT_OF_MEMORY, InputError, is_out_of_memory
 from exemplar.protocol import Message
+from exemplar.worker import standby
 
+Requests = queue.Queue[tuple[Message, IO[bytes]]]  # Each with the stream for its replies.
 _SECONDS_BETWEEN_REPORTS = 0.05
 
 
@@ -22,29 +24,38 @@ class _Superseded(Exception):
 def serve() -> NoReturn:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever a library prints must not get among the replies.
-    requests: queue.SimpleQueue[Message] = queue.SimpleQueue()
+    requests: Requests = queue.Queue()
     # Loaded before the listener starts: on Windows, a pending read of the pipe stalls numpy's import.
     from exemplar.worker import jobs  # noqa: F401
 
-    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    threading.Thread(target=_listen, args=(sys.stdin.buffer, replies, requests), daemon=True).start()
     while True:
         try:
-            _answer(requests.get(), requests, replies)
-        except BrokenPipeError:
+            _answer(*requests.get(), requests)
+        except ConnectionError:
             os._exit(0)
+        requests.task_done()
 
 
-def _listen(requests: "queue.SimpleQueue[Message]") -> NoReturn:
+def _listen(incoming: IO[bytes], replies: IO[bytes], requests: Requests) -> NoReturn:
     try:
         while True:
-            requests.put(protocol.receive(sys.stdin.buffer))
+            request = protocol.receive(incoming)
+            if "stay" not in request:
+                requests.put((request, replies))
+                continue
+            requests.join()
+            with standby.listening(request["stay"]) as listener:
+                incoming.close()
+                replies.close()
+                incoming, replies = standby.next_caller(listener, request["host"])
     except MemoryError:
         print(OUT_OF_MEMORY, file=sys.stderr, flush=True)
     finally:
         os._exit(0)
 
 
-def _answer(request: Message, waiting: "queue.SimpleQueue[Message]", replies: IO[bytes]) -> None:
+def _answer(request: Message, replies: IO[bytes], waiting: Requests) -> None:
     from exemplar.worker import jobs
 
     reported = 0.0
@@ -65,7 +76,7 @@ def _answer(request: Message, waiting: "queue.SimpleQueue[Message]", replies: IO
         reply(results=jobs.run(request, progress, lambda preview: reply(preview=preview)))
     except _Superseded:
         pass
-    except BrokenPipeError:
+    except ConnectionError:
         raise
     except Exception as error:
         protocol.send(replies, {"id": request["id"], "error": _explain(error)})
