@@ -3,8 +3,11 @@
 
 import sys
 
-from exemplar_gimp.api import Gimp
-from exemplar_gimp.procedures import PROCEDURES, create_procedure
+from exemplar_gimp import startup
+
+startup.load()
+from exemplar_gimp.api import Gimp  # noqa: E402
+from exemplar_gimp.procedures import PROCEDURES, create_procedure  # noqa: E402
 
 
 class Exemplar(Gimp.PlugIn):

@@ -1,18 +1,8 @@
 """A menu of the open layers, masks and channels. Unlike GIMP's own chooser, it can go back to none."""
 
-from collections.abc import Iterator
-
 from exemplar_gimp.api import Gimp
+from exemplar_gimp.stack import drawables_of
 from exemplar_gimp.toolkit import Gtk, Pango
-
-
-def _within(layers: list[Gimp.Layer]) -> Iterator[Gimp.Drawable]:
-    for layer in layers:
-        yield layer
-        if mask := layer.get_mask():
-            yield mask
-        if layer.is_group():
-            yield from _within(layer.get_children())
 
 
 def drawable_menu(config: Gimp.ProcedureConfig, argument: str) -> Gtk.ComboBoxText:
@@ -22,7 +12,7 @@ def drawable_menu(config: Gimp.ProcedureConfig, argument: str) -> Gtk.ComboBoxTe
     menu.append_text("(none)")
     drawables: list[Gimp.Drawable | None] = [None]
     for image in Gimp.get_images():
-        for drawable in (*_within(image.get_layers()), *image.get_channels()):
+        for drawable in drawables_of(image):
             menu.append_text(f"{drawable.get_name()}, in {image.get_name()}")
             drawables.append(drawable)
 

@@ -8,9 +8,13 @@ from exemplar.catalogue.model import Filter
 from exemplar.errors import InputError
 from exemplar.protocol import Message, Picture
 from exemplar_gimp.api import Gimp
-from exemplar_gimp.reading import Reader
+from exemplar_gimp.reading import Reader, Reading
+from exemplar_gimp.selection import Selection
+from exemplar_gimp.stack import Chosen, check_writable, is_attached
+from exemplar_gimp.writing import Change, replace_pixels
 
 Results = list[list[Picture]]
+CLOSED = "The image or its layer was closed. Open it and run the filter again."
 
 
 @dataclass(frozen=True)
@@ -18,19 +22,23 @@ class Call:
     """One run of the filter's function.
 
     An input is a `Picture`, a file's path, a list of those, or lists of numbers. `options` add to the
-    user's, or replace them.
+    user's, or replace them. `over` is what the result will replace or cover, read in the result's box.
     """
 
     inputs: dict[str, Any]
     options: dict[str, Any] = field(default_factory=dict)
+    over: Reading | None = None
 
 
 @dataclass(frozen=True)
 class Job:
-    """`deliver` gets a list of pictures for each call, inside an undo group, once all of them are back.
+    """`deliver` gets a list of pictures for each call, once all of them are back, and makes one undo step.
 
     Without `layers` that list is the result alone, in the subject's format; see `exemplar.core.layers`.
     `subject` names the input that the result replaces, if that is not the filter's first.
+
+    It is not called if the user has changed pixels that a result changes, or anything that the job `needs`.
+    If it `fills_outward`, the pixels beside those count too: empty ones look the same when flipped.
     """
 
     calls: list[Call]
@@ -38,23 +46,40 @@ class Job:
     layers: Literal["cutout", "glaze", "base-and-detail", "base-and-legacy-detail"] | None = None
     keep_alpha: bool = False
     subject: str | None = None
+    needs: list[Reading] = field(default_factory=list)
+    fills_outward: bool = False
+
+    @classmethod
+    def in_place(cls, drawable: Gimp.Drawable, calls: list[Call], **details: Any) -> "Job":
+        """A job whose results replace what its calls read from the drawable."""
+
+        def deliver(results: Results) -> None:
+            pairs = zip(calls, results, strict=True)
+            replace_pixels(drawable, [Change.of(call.over, after) for call, [after] in pairs if call.over])
+
+        return cls(calls, deliver, **details)
 
 
 @dataclass(frozen=True)
 class Request:
-    """`values` has every field of the dialog, by its name in the catalogue."""
+    """`values` has every field of the dialog, by its name in the catalogue.
+
+    `selection` and `chosen` are as they were at the start. A wrapper never asks the image for its selection.
+    """
 
     entry: Filter
     image: Gimp.Image
     drawables: list[Gimp.Drawable]
+    selection: Selection
+    chosen: Chosen
     values: dict[str, Any]
     read: Reader
     interactive: bool
 
     def source(self) -> Gimp.Drawable:
         """The one layer, channel or mask that the filter was run on, which it only reads."""
-        if not self.image.is_valid() or not all(each.is_valid() for each in self.drawables):
-            raise InputError("The image or its layer was closed. Open it and run the filter again.")
+        if not self.image.is_valid() or not all(map(is_attached, self.drawables)):
+            raise InputError(CLOSED)
         if self.image.get_base_type() == Gimp.ImageBaseType.INDEXED:
             raise InputError("Indexed images cannot be filtered. Choose Image > Mode > RGB first.")
         if len(self.drawables) != 1:
@@ -66,23 +91,7 @@ class Request:
     def target(self) -> Gimp.Drawable:
         """As `source`, for a filter that changes its pixels."""
         drawable = self.source()
-        name = drawable.get_name()
-        if drawable.is_group():
-            raise InputError(f"'{name}' is a group, which has no pixels of its own. Select a layer in it.")
-        for kind in "text", "vector", "link":
-            # GIMP 3.0 has text layers only, and cannot rasterise them in place.
-            is_kind = getattr(drawable, f"is_{kind}_layer", bool)()
-            if is_kind and not getattr(drawable, "is_rasterized", bool)():
-                raise InputError(
-                    f"'{name}' is a {kind} layer. Make plain pixels of it in the Layer menu first."
-                )
-        item = drawable
-        while item is not None:
-            if item.get_lock_content():
-                raise InputError(
-                    f"The pixels of '{item.get_name()}' are locked. Unlock them in the Layers dialog."
-                )
-            item = item.get_parent()
+        check_writable(drawable)
         return drawable
 
     def message(self, job: Job) -> Message:

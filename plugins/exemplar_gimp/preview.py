@@ -5,13 +5,14 @@ from collections.abc import Callable
 from exemplar.client import WorkerError
 from exemplar.errors import OUT_OF_MEMORY, InputError
 from exemplar_gimp.api import GLib
-from exemplar_gimp.reading import Reader
 from exemplar_gimp.session import Session
 from exemplar_gimp.toolkit import Gtk
 from exemplar_gimp.viewer import Viewer
+from exemplar_gimp.watching import Watcher
 
 _TICK_MS = 30
 _QUIET_TICKS = 4  # A slider must rest this long before a run starts.
+_RETRY_TICKS = 15  # A filter that cannot start is asked again this often, as the user may have mended that.
 
 
 class _Stale(Exception):
@@ -24,7 +25,8 @@ class Preview:
     def __init__(self, session: Session, allow: Callable[[bool], object]) -> None:
         self._session, self._allow = session, allow
         self._due: int | None = 0
-        self._running = self._stopped = False
+        self._running = self._stopped = self._refused = False
+        self._watcher: Watcher | None = None
         self._viewer, self._bar = Viewer(), Gtk.ProgressBar()
         # Messages quote users' names, so this label never takes markup.
         self._status = Gtk.Label(xalign=0, yalign=0, wrap=True, max_width_chars=50, height_request=40)
@@ -38,6 +40,7 @@ class Preview:
     def refresh(self) -> None:
         if self._due != 0:
             self._due = _QUIET_TICKS
+        self._session.forget()
         self._allow(True)
 
     def stop(self) -> None:
@@ -51,22 +54,33 @@ class Preview:
                 self._due -= 1
             elif self._due == 0:
                 self._start()
+            elif self._watcher and self._watcher.sees_a_change():
+                self._viewer.clear()
+                self._say("Working ...", 0)
+                self.refresh()
             else:
                 self._listen()
         except _Stale:
             pass
         except (InputError, WorkerError, MemoryError) as error:
-            self._running = False
+            self._running, self._refused = False, isinstance(error, InputError)
             self._viewer.clear()
             self._say(str(error) or OUT_OF_MEMORY, 0)
-            self._allow(not isinstance(error, InputError))
+            self._allow(not self._refused)
+            if self._refused:
+                self._due = _RETRY_TICKS
         return True
 
     def _start(self) -> None:
-        self._due, self._running = None, False
+        self._due, self._running, self._watcher = None, False, None
+        if not self._refused:
+            self._say("Working ...", 0)
+        self._session.take_selection()
+        watcher = Watcher(self._session, self._breathe)
+        self._session.start(watcher, preview=True)
+        self._running, self._refused, self._watcher = True, False, watcher
         self._say("Working ...", 0)
-        self._session.start(Reader(self._breathe), preview=True)
-        self._running = True
+        self._allow(True)
 
     def _breathe(self) -> None:
         while Gtk.events_pending():

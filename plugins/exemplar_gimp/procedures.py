@@ -3,22 +3,22 @@
 import contextlib
 import functools
 
-from exemplar.catalogue import FILTERS
+from exemplar.catalogue import ENTRIES
 from exemplar.catalogue.model import Filter
 from exemplar.client import REINSTALL, WorkerError
 from exemplar.errors import OUT_OF_MEMORY, InputError
 from exemplar_gimp import arguments, memory
-from exemplar_gimp.api import Gegl, Gimp, GLib
+from exemplar_gimp.api import Gimp, GLib
 from exemplar_gimp.reading import Reader
 from exemplar_gimp.session import Session
 
-PROCEDURES = {entry.procedure: entry for entry in FILTERS.values()}
+PROCEDURES = {entry.procedure: entry for entry in ENTRIES.values()}
 
 
 def create_procedure(plugin: Gimp.PlugIn, entry: Filter) -> Gimp.Procedure:
     run = functools.partial(_run, entry)
     procedure = Gimp.ImageProcedure.new(plugin, entry.procedure, Gimp.PDBProcType.PLUGIN, run, None)
-    procedure.set_menu_label(f"{entry.label}...")
+    procedure.set_menu_label(entry.label + "..." * entry.has_dialog)
     procedure.add_menu_path("<Image>/Filters/Exemplar")
     procedure.set_documentation(entry.help, entry.help, entry.procedure)
     procedure.set_attribution("The Exemplar authors", "The Exemplar authors, MIT licence", "2026")
@@ -40,17 +40,18 @@ def _run(
     config: Gimp.ProcedureConfig,
     _: None,
 ) -> Gimp.ValueArray:
-    Gegl.init(None)
     try:
-        if interactive := mode != Gimp.RunMode.NONINTERACTIVE:
-            memory.recall_drawables(config, entry)
+        interactive = mode != Gimp.RunMode.NONINTERACTIVE
         with contextlib.closing(Session(entry, image, drawables, config, interactive=interactive)) as session:
-            if mode == Gimp.RunMode.INTERACTIVE:
+            if interactive:
+                memory.recall_drawables(config, entry)
+            if mode == Gimp.RunMode.INTERACTIVE and entry.has_dialog:
                 from exemplar_gimp.dialog import ask
 
                 session.request(Reader()).source()
                 if not ask(procedure, session):
                     return procedure.new_return_values(Gimp.PDBStatusType.CANCEL, None)
+                session.accept()
                 memory.remember_drawables(config, entry)
             session.finish()
     except (InputError, WorkerError) as error:

@@ -4,16 +4,17 @@ Boxes are in the image's coordinates, whatever a layer's offset.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from exemplar.box import Box
-from exemplar.errors import InputError, check_size
+from exemplar.errors import check_size
 from exemplar.protocol import Picture
 from exemplar_gimp.api import Gegl, Gimp
 from exemplar_gimp.formats import Format
+from exemplar_gimp.stack import hide, neighbours, twin_of, with_parents
 
-_PIXELS_AT_ONCE = 1 << 20
-_TILE = 128  # Strips of whole tiles keep GIMP from sending one twice.
+_PIXELS_AT_ONCE = 1 << 19
+TILE = 128  # Strips of whole tiles keep GIMP from sending one twice.
 
 
 def canvas_of(image: Gimp.Image) -> Box:
@@ -25,89 +26,121 @@ def box_of(drawable: Gimp.Drawable) -> Box:
     return Box(x, y, drawable.get_width(), drawable.get_height())
 
 
-def selection_box(image: Gimp.Image) -> Box | None:
-    _, selected, *corners = Gimp.Selection.bounds(image)
-    return Box.between(*corners) if selected else None
-
-
-def selected_part(drawable: Gimp.Drawable) -> Box | None:
-    """The selection's box cut to the drawable, or None if there is no selection."""
-    box = selection_box(drawable.get_image())
-    if box is not None and not (box := box & box_of(drawable)).area:
-        raise InputError(f"The selection lies outside '{drawable.get_name()}'. Select a part of that layer.")
-    return box
-
-
 def rectangle(box: Box) -> Gegl.Rectangle:
     return Gegl.Rectangle.new(*box)
 
 
-def strips(box: Box) -> list[Box]:
-    rows = max(_PIXELS_AT_ONCE // box.width // _TILE, 1) * _TILE
-    return [Box(box.x, y, box.width, rows) & box for y in range(box.y - box.y % _TILE, box.bottom, rows)]
+def strips(box: Box, rows: int | None = None) -> list[Box]:
+    rows = rows or max(_PIXELS_AT_ONCE // box.width // TILE, 1) * TILE
+    return [Box(box.x, y, box.width, rows) & box for y in range(box.y - box.y % TILE, box.bottom, rows)]
+
+
+def fetch(drawable: Gimp.Drawable, box: Box, form: Format, breathe: Callable[[], object] = bool) -> Picture:
+    """A box as it is now. Beyond the drawable's edges, 0."""
+    check_size(box.width, box.height, f"area of '{drawable.get_name()}'")
+    buffer, name, data = drawable.get_buffer(), form.name, bytearray()
+    for strip in strips(box.inside(box_of(drawable))):
+        data += buffer.get(rectangle(strip), 1.0, name, Gegl.AbyssPolicy.NONE)
+        breathe()
+    return Picture((box.height, box.width, form.channels), form.dtype, data, form.linear)
+
+
+@dataclass(kw_only=True)
+class Reading(Picture):
+    """Pixels that know where they came from, so that a run can tell what the user has done since.
+
+    `again` reads the box anew. It is of use only while `is_in_place`: what was read still has the
+    position, the size and the format that it had.
+    """
+
+    box: Box
+    form: Format
+    again: Callable[[], Picture]
+    is_in_place: Callable[[], bool]
 
 
 class Reader:
-    """`breathe` is called between the strips of a long read, so that a dialog can stay alive."""
+    """Reads for one plan. A dialog's reader also keeps the dialog alive, and watches what it has read."""
 
-    def __init__(self, breathe: Callable[[], object] = lambda: None) -> None:
-        self._breathe = breathe
+    def breathe(self) -> None:
+        """Called between the strips of a long read."""
 
     def pixels(
-        self, drawable: Gimp.Drawable, box: Box | None = None, *, like: Gimp.Drawable | None = None
-    ) -> Picture:
-        """All of a drawable, or a box. `like` converts it to another's colours, keeping its own alpha."""
+        self,
+        drawable: Gimp.Drawable,
+        box: Box | None = None,
+        *,
+        like: Gimp.Drawable | None = None,
+        alpha: bool = False,
+    ) -> Reading:
+        """All of a drawable, or a box. `like` converts it to another's colours; `alpha` adds that channel."""
         form = Format.of(drawable)
-        if like is not None:
-            form = Format.of(like).with_channels((3 if like.is_rgb() else 1) + drawable.has_alpha())
-        return self._read(drawable, box or box_of(drawable), form)
+        if like is not None or alpha:
+            like = like or drawable
+            form = Format.of(like).with_channels(
+                (3 if like.is_rgb() else 1) + (alpha or drawable.has_alpha())
+            )
+        return self.read(drawable, box or box_of(drawable), form)
 
-    def selection(self, image: Gimp.Image, box: Box) -> Picture:
-        return self.pixels(image.get_selection(), box)
-
-    def mask(self, drawable: Gimp.Drawable, box: Box) -> Picture:
+    def mask(self, drawable: Gimp.Drawable, box: Box) -> Reading:
         """A channel, a mask, or a layer's brightness times its alpha, as amounts. Beyond its edges, 0."""
         form = Format.of(drawable)
-        return self._read(drawable, box, replace(form, model="Y'") if form.is_colour else form)
+        return self.read(drawable, box, replace(form, model="Y'") if form.is_colour else form)
 
-    def visible(self, image: Gimp.Image, box: Box, *, beneath: Gimp.Layer | None = None) -> Picture:
-        """What the image shows in `box`, with alpha; or what shows `beneath` one of its layers."""
-        copy = image.duplicate()
-        try:
-            copy.undo_disable()
-            if beneath is not None:
-                _hide_from(twin_of(beneath, copy), copy)
-            copy.resize(box.width, box.height, -box.x, -box.y)
-            flat = Gimp.Layer.new_from_visible(copy, copy, "visible")
-            copy.insert_layer(flat, None, 0)
-            return self.pixels(flat)
-        finally:
-            copy.delete()
+    def read(self, drawable: Gimp.Drawable, box: Box, form: Format) -> Reading:
+        def layout() -> object:
+            return drawable.is_valid() and (box_of(drawable), Format.of(drawable).name)
 
-    def _read(self, drawable: Gimp.Drawable, box: Box, form: Format) -> Picture:
-        check_size(box.width, box.height, f"area of '{drawable.get_name()}'")
-        buffer, name, data = drawable.get_buffer(), form.name, bytearray()
-        for strip in strips(box.inside(box_of(drawable))):
-            data += buffer.get(rectangle(strip), 1.0, name, Gegl.AbyssPolicy.NONE)
-            self._breathe()
-        return Picture((box.height, box.width, form.channels), form.dtype, data, form.linear)
+        first = layout()
+        return Reading(
+            **vars(fetch(drawable, box, form, self.breathe)),
+            box=box,
+            form=form,
+            again=lambda: fetch(drawable, box, form),
+            is_in_place=lambda: layout() == first,
+        )
+
+    def visible(
+        self,
+        image: Gimp.Image,
+        box: Box,
+        *,
+        beneath: Gimp.Layer | None = None,
+        up_to: Gimp.Layer | None = None,
+    ) -> Reading:
+        """What all layers show in `box`, with alpha; or those `beneath` one, or `up_to` and with one."""
+
+        def layout() -> object:
+            return canvas_of(image), image.get_base_type(), image.get_precision()
+
+        def flatten(breathe: Callable[[], object] = bool) -> tuple[Picture, Format]:
+            copy = image.duplicate()
+            try:
+                _keep_only(copy, beneath, up_to)
+                copy.resize(box.width, box.height, -box.x, -box.y)
+                flat = Gimp.Layer.new_from_visible(copy, copy, "visible")
+                copy.insert_layer(flat, None, 0)
+                return fetch(flat, box_of(flat), Format.of(flat), breathe), Format.of(flat)
+            finally:
+                copy.delete()
+
+        first, (picture, form) = layout(), flatten(self.breathe)
+        return Reading(
+            **vars(picture),
+            box=box,
+            form=form,
+            again=lambda: flatten()[0],
+            is_in_place=lambda: layout() == first,
+        )
 
 
-def twin_of(layer: Gimp.Layer, copy: Gimp.Image) -> Gimp.Layer:
-    """The same layer in a duplicate of its image, which gives its layers new tattoos."""
-    parent = layer.get_parent()
-    siblings = copy.get_layers() if parent is None else twin_of(parent, copy).get_children()
-    return siblings[layer.get_image().get_item_position(layer)]
-
-
-def _hide_from(layer: Gimp.Layer, image: Gimp.Image) -> None:
-    """Hide a layer and all that lies above it."""
-    hidden = [layer]
-    while layer is not None:
-        parent = layer.get_parent()
-        siblings = image.get_layers() if parent is None else parent.get_children()
-        hidden += siblings[: image.get_item_position(layer)]
-        layer = parent
+def _keep_only(copy: Gimp.Image, beneath: Gimp.Layer | None, up_to: Gimp.Layer | None) -> None:
+    """Hide the other layers of a duplicate, and its channels: the Quick Mask would tint what is read."""
+    copy.undo_disable()
+    hidden = list(copy.get_channels())
+    if (last := beneath or up_to) is not None:
+        twin = twin_of(last, copy)
+        hidden += [layer for each in with_parents(twin) for layer in neighbours(each)[0]]
+        hidden += [twin] * (beneath is not None)
     for each in hidden:
-        each.set_lock_visibility(False)
-        each.set_visible(False)
+        hide(each)

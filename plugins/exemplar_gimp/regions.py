@@ -7,19 +7,20 @@ from collections.abc import Callable
 from exemplar.box import Box
 from exemplar.errors import InputError
 from exemplar_gimp.api import Gimp
-from exemplar_gimp.reading import Reader, box_of, selected_part
+from exemplar_gimp.reading import box_of
+from exemplar_gimp.selection import Selection
 
 _CELL = 128
 _SMALL = 1 << 21  # A selection whose box is smaller than this is not worth splitting.
-_MOST_AREAS = 24  # Each area costs GIMP a pass over the selection.
+_MOST_AREAS = 24  # Each area is a call of its own to the filter.
 
 
-def selected_areas(read: Reader, drawable: Gimp.Drawable, margin: Callable[[Box], int]) -> list[Box]:
+def selected_areas(selection: Selection, drawable: Gimp.Drawable, margin: Callable[[Box], int]) -> list[Box]:
     """Boxes that do not overlap, largest first, holding every selected part with `margin(part)` around it."""
-    image, selected = drawable.get_image(), selected_part(drawable)
+    selected = selection.part_of(drawable)
     if selected is None:
         raise InputError("Nothing is selected. Select the area to work on, and run the filter again.")
-    parts = [selected] if selected.area < _SMALL else _merged(_runs(read, image, selected), touching=True)
+    parts = [selected] if selected.area < _SMALL else _merged(_runs(selection, selected), touching=True)
     limit = box_of(drawable)
     areas = _merged([part.grown(margin(part)) & limit for part in parts], touching=False) or [selected]
     if len(areas) > _MOST_AREAS:
@@ -27,19 +28,16 @@ def selected_areas(read: Reader, drawable: Gimp.Drawable, margin: Callable[[Box]
     return sorted(areas, key=lambda box: -box.area)
 
 
-def _runs(read: Reader, image: Gimp.Image, bounds: Box) -> list[Box]:
+def _runs(selection: Selection, bounds: Box) -> list[Box]:
     """The rows of cells that hold any of the selection."""
     runs = []
-    for top in range(bounds.y - bounds.y % _CELL, bounds.bottom, _CELL):
-        band = Box(bounds.x, top, bounds.width, _CELL) & bounds
-        data = read.selection(image, band).data
+    for band in (part for box, _ in selection.marked if (part := box & bounds).area):
+        data = selection.mask(band).data
         row = len(data) // band.height
-        if data == bytes(len(data)):
-            continue
         anywhere = 0  # The band's rows, or-ed together as one long number.
         for start in range(0, len(data), row):
-            anywhere |= int.from_bytes(data[start : start + row])
-        columns, step = anywhere.to_bytes(row), row // band.width * _CELL
+            anywhere |= int.from_bytes(data[start : start + row], "little")
+        columns, step = anywhere.to_bytes(row, "little"), row // band.width * _CELL
         cells = bytes(any(columns[start : start + step]) for start in range(0, row, step))
         for run in re.finditer(b"\x01+", cells):
             runs.append(Box(band.x + run.start() * _CELL, band.y, len(run[0]) * _CELL, band.height) & bounds)

@@ -93,6 +93,19 @@ def select(image, mask):
     image.set_selected_layers(layers)
 
 
+def quick_mask(image, mask):
+    """Turn the Quick Mask on, if it is not, and give it these values. GIMP knows it by its name."""
+    if image.get_channel_by_name("Qmask") is None:
+        named = Gimp.Selection.save(image)
+        named.set_name("Qmask")
+        if named.get_name() != "Qmask":  # GIMP took the hint, and made its own.
+            image.remove_channel(named)
+    channel = image.get_channel_by_name("Qmask")
+    image.set_selected_channels([channel])
+    write(channel, as_type(mask, read(channel).dtype))
+    return channel
+
+
 def file(path):
     return Gio.File.new_for_path(str(path))
 

@@ -7,13 +7,13 @@ import pytest
 from gi.repository import Gimp
 
 import scene
-from exemplar.catalogue import FILTERS
+from exemplar.catalogue import ENTRIES
 from pictures import as_type, disc, grain, with_channels
 
 SHAPE, SPOT = (64, 72), (32, 36)
 ADDS_A_LAYER = {"clone", "stroke"}
 ADDS_AN_IMAGE = {"quilt", "make-tile"}
-IN_PLACE = set(FILTERS) - ADDS_A_LAYER - ADDS_AN_IMAGE
+IN_PLACE = set(ENTRIES) - ADDS_A_LAYER - ADDS_AN_IMAGE
 NOT_A_LAYER = {
     "heal-transparency": "no transparency",
     "extend-canvas": "ordinary layer",
@@ -112,13 +112,13 @@ def locked_pixels():
 def indexed():
     image, layer = stack()
     image.convert_indexed(0, 0, 16, False, False, "")
-    return image, [layer], dict.fromkeys(FILTERS, "Indexed.*Image > Mode > RGB")
+    return image, [layer], dict.fromkeys(ENTRIES, "Indexed.*Image > Mode > RGB")
 
 
 def several_layers():
     image, _ = stack()
     image.set_selected_layers(image.get_layers())
-    return image, list(image.get_layers()), dict.fromkeys(FILTERS, "one layer, but 2")
+    return image, list(image.get_layers()), dict.fromkeys(ENTRIES, "one layer, but 2")
 
 
 def arguments(name):
@@ -162,7 +162,7 @@ ANYWHERE = (
 IN_GIMP_ONLY = floating_selection, floating_over_a_mask, group, text_layer
 
 
-@pytest.mark.parametrize("name", FILTERS)
+@pytest.mark.parametrize("name", ENTRIES)
 @pytest.mark.parametrize(
     "situation", [*ANYWHERE, *(pytest.param(each, marks=pytest.mark.beyond_stubs) for each in IN_GIMP_ONLY)]
 )
@@ -194,7 +194,9 @@ def test_it_works_or_says_why_and_leaves_the_rest_as_found(situation, name):
             assert image.get_width() > SHAPE[1]
             assert np.count_nonzero(scene.read(image.get_selection())) == 32 * 32
             before.selection = after.selection
-        elif situation is locked_alpha:
+        elif name == "heal-now":
+            before.selection = bytes(len(before.selection))
+        if situation is locked_alpha and name != "extend-canvas":
             assert np.array_equal(scene.read(first)[..., -1], picture()[..., -1])
         before.pixels = after.pixels
     assert vars(after) == vars(before)

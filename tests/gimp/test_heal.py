@@ -15,6 +15,10 @@ def error(pixels, expected):
     return np.abs(pixels.astype(int) - expected).max()
 
 
+def opaque(pixels):
+    return np.pad(pixels, ((0, 0), (0, 0), (0, 1)), constant_values=255)
+
+
 def test_the_fill_can_go_on_a_new_layer_and_sample_what_is_visible():
     image, bottom = scene.open_image(CLEAN)
     stain = scene.add_layer(image, np.dstack([STAINED, HOLE * np.uint8(255)]), parent=scene.add_group(image))
@@ -86,3 +90,29 @@ def test_a_layer_mask_does_not_hide_the_new_border():
     scene.write(layer.get_mask(), mask)
     scene.run("extend-canvas", image, layer, left=16, right=3, top=5, bottom=10)
     assert np.array_equal(scene.read(layer.get_mask()), np.pad(mask, ((5, 10), (16, 3), (0, 0)), "edge"))
+
+
+@pytest.mark.parametrize("channels", [3, 4])
+def test_a_canvas_enlarged_beyond_the_layer_is_filled(channels):
+    image, layer = scene.open_image(opaque(CLEAN)[..., :channels].copy())
+    image.resize(120, 90, 16, 0)
+    scene.run("heal-transparency", image, layer)
+    assert layer.get_offsets()[1:] == (0, 0)
+    assert error(scene.read(layer), opaque(stripes((90, 120)))[..., :channels]) <= 3
+
+
+def test_only_the_selected_part_of_an_enlarged_canvas_is_filled():
+    image, layer = scene.open_image(CLEAN)
+    image.resize(160, 80, 0, 0)
+    image.select_rectangle(Gimp.ChannelOps.REPLACE, 96, 0, 24, 40)
+    scene.run("heal-transparency", image, layer)
+    pixels = scene.read(layer)
+    assert error(pixels[:40, :, :3], stripes((40, 120))) <= 3 and np.array_equal(pixels[:, :96, :3], CLEAN)
+    assert pixels[:40, :, 3].all() and not pixels[40:, 96:, 3].any()
+
+
+def test_a_piece_on_a_larger_picture_has_its_gaps_filled_and_keeps_its_size():
+    image, _ = scene.open_image(stripes((120, 140)))
+    piece = scene.add_layer(image, np.dstack([CLEAN, ~HOLE * np.uint8(255)]), at=(8, 8))
+    scene.run("heal-transparency", image, piece)
+    assert scene.read(piece).shape == (80, 96, 4) and scene.read(piece)[..., 3].all()

@@ -91,4 +91,7 @@ def gimp(tmp_path_factory):
     (folder / "profile/gimprc").write_text(
         '(show-welcome-dialog no)\n(check-updates no)\n(config-version "99.0.0")\n'
     )
+    (folder / "profile/shortcutsrc").write_text('(file-version 1)\n(action "exemplar-heal-now" "j")\n')
+    (folder / "profile/plug-ins/colleague").mkdir()
+    shutil.copy(ROOT / "tests/real/colleague.py", folder / "profile/plug-ins/colleague")
     return RealGimp(folder, variables)

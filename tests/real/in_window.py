@@ -14,8 +14,9 @@ from gi.repository import Gegl, Gimp
 
 sys.path += [str(Path(__file__).parent), str(Path(__file__).parents[1] / "gimp")]
 import desktop
+import meanwhile
 import scene
-from exemplar.catalogue import FILTERS
+from exemplar.catalogue import ENTRIES, FILTERS
 from pictures import as_type, disc, grain, photo, stripes, with_channels
 
 
@@ -31,6 +32,9 @@ def window_manager():
 @pytest.fixture
 def show():
     displays = []
+    for process in desktop.workers():  # So that each test has one worker, its own.
+        os.kill(process, signal.SIGKILL)
+    desktop.wait_for(lambda: not desktop.workers(), "the last test's worker to end")
 
     def show(image):
         image.clean_all()
@@ -48,7 +52,7 @@ def show():
 
 def pick(name):
     """Open a filter's dialog from the menu, where Exemplar is last and its entries are in order."""
-    position = sorted(entry.label for entry in FILTERS.values()).index(FILTERS[name].label)
+    position = sorted(entry.label for entry in ENTRIES.values()).index(FILTERS[name].label)
     desktop.press("alt+r", "End", "Right", *["Down"] * position)
     desktop.screenshot("menu")
     desktop.press("Return")
@@ -112,13 +116,13 @@ def test_each_dialog_previews_delivers_and_undoes(name, show):
     before, twin = state(image), image.duplicate()
     show(image)
     dialog = pick(name)
-    desktop.wait_until_idle(*desktop.workers())
+    for worker in desktop.workers():
+        desktop.wait_until_idle(worker)
     wait_for_preview(name, dialog)
     desktop.press("alt+b", "alt+m")
     desktop.screenshot(f"{name}-before", dialog)
     desktop.press("alt+o")
     desktop.wait_for(lambda: not desktop.plugins(), "the plug-in to end")
-    assert not desktop.workers()
 
     delivered = Gimp.get_images()[0]
     if delivered != twin:  # The result is an image of its own.
@@ -157,7 +161,7 @@ def test_a_layer_picked_in_the_dialog_is_used_and_repeated(show):
     image, layer = scene.open_image(np.full((300, 400, 3), 128, np.uint8))
     other, stripy = scene.open_image(stripes((100, 100)))
     stripy.set_name("<b>stripes & _co")
-    scene.select(image, disc((300, 400), (200, 300), 30))
+    scene.select(image, spot := disc((300, 400), (200, 300), 30))
     show(image)
     dialog = pick("heal")
     desktop.press("alt+a", "alt+m", "alt+u", "Down")
@@ -170,6 +174,7 @@ def test_a_layer_picked_in_the_dialog_is_used_and_repeated(show):
 
     def repeat():
         undo(image)
+        scene.write(layer, np.where(spot[..., None], np.uint8(0), scene.read(layer)))
         desktop.press("ctrl+f")
         desktop.wait_for(lambda: image.is_dirty() and not desktop.plugins(), "Repeat", 30)
         return scene.read(layer)
@@ -223,3 +228,168 @@ def test_cancel_in_the_status_bar_leaves_nothing_behind(show):
     desktop.wait_for(lambda: not desktop.workers(), "the worker to end", 20)
     assert not [file for file in files if file.startswith("/tmp") and Path(file).exists()]
     assert not image.is_dirty() and np.array_equal(scene.read(layer), pixels)
+
+
+def plugin_folder():
+    return Path(Gimp.directory(), "plug-ins", "gimp-exemplar")
+
+
+def healing_now():
+    """Press Heal Now's key. The block is carried out while that run is under way."""
+    others = set(desktop.plugins())
+    ours = set()
+
+    def press():
+        desktop.press("j")
+        ours.update(desktop.wait_for(lambda: set(desktop.plugins()) - others, "the plug-in to start"))
+
+    return meanwhile.held(plugin_folder(), press, lambda: not ours & set(desktop.plugins()))
+
+
+def drag(*places):
+    for x, y in places:
+        desktop.xdotool("mousemove", x - 1, y - 1, "sleep", 0.1, "mousemove", x, y, "sleep", 0.1)
+    desktop.wait_until_idle(os.getppid())
+
+
+def step(image, key):
+    """Undo or redo once."""
+    before = state(image)
+    desktop.press(key)
+    return desktop.wait_for(lambda: (now := state(image)) != before and now, key, 20)
+
+
+@pytest.fixture
+def shown_spot(show):
+    pixels = photo("coffee.png")
+    image, layer = scene.open_image(pixels)
+    scene.select(image, disc(pixels.shape, (60, 60), 15))
+    show(image)
+    yield image, layer, pixels
+    desktop.press("m")  # Puts the selection tool away.
+
+
+def selected_size(image):
+    _, _, left, top, right, bottom = Gimp.Selection.bounds(image)
+    return right - left, bottom - top
+
+
+def test_a_result_that_comes_in_mid_drag_spoils_neither_the_drag_nor_itself(shown_spot):
+    image, layer, pixels = shown_spot
+    desktop.press("e")
+    with healing_now() as release:
+        drag((600, 450))
+        desktop.xdotool("mousedown", 1)
+        drag((620, 470))
+        release()
+        for process in *desktop.workers(), *desktop.plugins():
+            desktop.wait_until_idle(process)
+        drag((680, 510))
+        desktop.xdotool("mouseup", 1)
+    desktop.wait_for(lambda: selected_size(image) == (80, 60), "the dragged selection", 20)
+    assert not np.array_equal(scene.read(layer), pixels)
+
+
+def test_a_result_that_comes_between_a_polygon_s_corners_leaves_it_open(shown_spot):
+    image, layer, pixels = shown_spot
+    desktop.press("f")
+
+    def click(*corners):
+        for corner in corners:
+            drag(corner)
+            desktop.xdotool("click", 1)
+            desktop.wait_until_idle(os.getppid())
+
+    with healing_now():
+        click((600, 450), (700, 450))
+    click((700, 530), (600, 530))
+    desktop.press("Return")
+    desktop.wait_for(lambda: selected_size(image) == (100, 80), "the polygon", 20)
+    assert scene.read(image.get_selection()).sum() > 0.95 * 255 * 100 * 80
+    assert not np.array_equal(scene.read(layer), pixels)
+
+
+def test_overlapping_runs_are_one_undo_step_each(show):
+    pixels = photo("coffee.png")
+    image, layer = scene.open_image(pixels)
+    spots = [disc(pixels.shape, (128, x), 20) for x in (100, 150)]
+    scene.select(image, spots[0])
+    show(image)
+
+    def healed():
+        changed = (scene.read(layer) != pixels).any(axis=-1)
+        return [bool(changed[spot].any()) for spot in spots]
+
+    with healing_now():
+        scene.select(image, spots[1])
+        with healing_now():
+            pass
+        assert healed() == [False, True]
+    assert healed() == [True, True] and not Gimp.Selection.bounds(image)[1]
+    step(image, "ctrl+z")
+    assert healed() == [False, True]
+    step(image, "ctrl+z")
+    assert np.array_equal(scene.read(layer), pixels)
+
+
+def test_the_quick_mask_is_a_spot_healing_brush_over_a_retouch_layer(show):
+    pixels = photo("coffee.png")
+    image, _ = scene.open_image(pixels)
+    retouch = scene.add_layer(image, np.zeros((400, 600, 4), np.uint8), name="retouch")
+    show(image)
+    desktop.press("shift+q")
+    channel = desktop.wait_for(lambda: image.get_channel_by_name("Qmask"), "the Quick Mask")
+    spot = disc(pixels.shape, (300, 480), 14)
+    scene.write(channel, as_type(spot, np.uint8))
+    before = state(image)
+    with healing_now():
+        desktop.screenshot("quick-mask")
+    assert not scene.read(channel).any() and image.get_selected_drawables() == [channel]
+    patch = scene.read(retouch)
+    assert patch[spot, 3].all() and np.abs(patch[spot, :3].mean(0) - pixels[spot].mean(0)).max() < 25
+    assert step(image, "ctrl+z") == before and np.array_equal(scene.read(channel)[..., 0] > 0, spot)
+
+
+@pytest.mark.parametrize("dtype", ["uint16", "uint32"])
+def test_one_undo_takes_back_a_change_to_the_very_edges_of_a_layer(dtype, show):
+    pixels = as_type(grain((129, 257)), dtype)
+    image = scene.new_image(pixels, size=(200, 100))
+    layer = scene.add_layer(image, pixels, at=(-20, -9))
+    before = state(image)
+    show(image)
+    scene.run("smooth", image, layer)
+    assert (scene.read(layer) != pixels).any(axis=-1)[[0, 0, -1, -1], [0, -1, 0, -1]].all()
+    assert step(image, "ctrl+z") == before
+
+
+@pytest.mark.parametrize("change", ["selection", "pixels", "first selection"])
+def test_an_open_dialog_follows_the_image_and_delivers_what_it_shows(change, show):
+    noise = as_type(grain((200, 200)), np.uint8)[..., :1]
+    pixels = np.hstack([noise // np.uint8([1, 9, 9]), noise // np.uint8([9, 9, 1])])  # Red, then blue.
+    image, layer = scene.open_image(pixels)
+    left, right = (disc(pixels.shape, (100, x), 30) for x in (100, 300))
+    if change != "first selection":
+        scene.select(image, left)
+    show(image)
+    dialog = pick("heal")
+
+    def wait_for_colour(more, less):
+        def shows():
+            shown = np.asarray(desktop.screenshot("following", dialog))[150:300, 200:350].mean((0, 1))
+            return shown[more] > shown[less] + 30
+
+        desktop.wait_for(shows, "the preview")
+
+    if change != "first selection":
+        wait_for_colour(0, 2)
+    if change == "pixels":
+        scene.write(layer, pixels[:, ::-1])
+    else:
+        scene.select(image, right)
+    wait_for_colour(2, 0)
+    before, shown = scene.read(layer), left if change == "pixels" else right
+    desktop.press("alt+o")
+    desktop.wait_for(lambda: not desktop.plugins(), "the plug-in to end")
+    changed = (scene.read(layer) != before).any(axis=-1)
+    assert len(image.get_layers()) == 1 and changed[shown].mean() > 0.5 and not changed[shown[:, ::-1]].any()
+    assert (scene.read(layer)[shown].argmax(axis=-1) == 2).mean() > 0.9

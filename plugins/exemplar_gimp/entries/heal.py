@@ -3,17 +3,20 @@ from typing import Any
 from exemplar.box import Box
 from exemplar.catalogue.filters.healing import automatic_reach
 from exemplar.errors import InputError
+from exemplar_gimp import retouching
 from exemplar_gimp.api import Gimp
 from exemplar_gimp.jobs import Call, Job, Request, Results
+from exemplar_gimp.reading import Reading
 from exemplar_gimp.regions import selected_areas
-from exemplar_gimp.writing import add_layer, locks_alpha, replace_pixels
+from exemplar_gimp.writing import add_layer, locks_alpha
+
+TAKES_QUICK_MASK = True
 
 
 def plan(request: Request) -> Job:
-    image, read, values = request.image, request.read, request.values
-    on_new_layer = values["new_layer"]
+    image, read, values, selection = request.image, request.read, request.values, request.selection
+    on_new_layer, source = values["new_layer"], values["source"]
     layer = request.source() if on_new_layer else request.target()
-    source = values["source"]
     marks_place = source is not None and not source.is_layer()
     if marks_place and source.get_image() != image:
         raise InputError(
@@ -25,23 +28,23 @@ def plan(request: Request) -> Job:
             return max(image.get_width(), image.get_height())
         return values["grow"] + max(automatic_reach(part.grown(values["grow"]).area), values["distance"] or 0)
 
-    def inputs(box: Box) -> dict[str, Any]:
-        pixels = read.visible(image, box) if on_new_layer else read.pixels(layer, box)
-        return {"image": pixels, "mask": read.selection(image, box), **_sampled(request, layer, source, box)}
+    def call(pixels: Reading) -> Call:
+        sampled = _sampled(request, layer, source, pixels.box)
+        return Call({"image": pixels, "mask": selection.mask(pixels.box), **sampled}, over=pixels)
 
-    areas = selected_areas(read, image.get_selection() if on_new_layer else layer, margin)
+    areas = selected_areas(selection, image.get_selection() if on_new_layer else layer, margin)
+    if on_new_layer:
 
-    def deliver(results: Results) -> None:
-        parts = [(box, picture) for box, [picture] in zip(areas, results, strict=True)]
-        if on_new_layer:
+        def deliver(results: Results) -> None:
+            parts = [(box, picture) for box, [picture] in zip(areas, results, strict=True)]
             add_layer(image.get_layers()[0], "Healed", parts)
-        else:
-            replace_pixels(layer, parts)
 
-    calls = [Call(inputs(box)) for box in areas]
-    return (
-        Job(calls, deliver, "cutout") if on_new_layer else Job(calls, deliver, keep_alpha=locks_alpha(layer))
-    )
+        return Job([call(read.visible(image, box)) for box in areas], deliver, "cutout")
+
+    own = [read.pixels(layer, box) for box in areas]
+    if shown := retouching.shown_through(request, layer, own):
+        return Job(list(map(call, shown)), lambda results: retouching.lay_on(layer, own, results), "cutout")
+    return Job.in_place(layer, list(map(call, own)), keep_alpha=locks_alpha(layer))
 
 
 def _sampled(

@@ -1,21 +1,55 @@
+from exemplar.box import Box
 from exemplar.catalogue.filters.healing import automatic_reach
 from exemplar.errors import InputError
-from exemplar_gimp.jobs import Call, Job, Request
-from exemplar_gimp.reading import box_of, selected_part
-from exemplar_gimp.writing import locks_alpha, replace_pixels
+from exemplar.protocol import Picture
+from exemplar_gimp import bitmaps, undo
+from exemplar_gimp.api import Gimp
+from exemplar_gimp.jobs import Call, Job, Request, Results
+from exemplar_gimp.reading import box_of, canvas_of
+from exemplar_gimp.stack import neighbours, with_parents
+from exemplar_gimp.writing import Change, check_resizable, enlarge, locks_alpha
 
 
 def plan(request: Request) -> Job:
-    layer = request.target()
-    if not layer.has_alpha():
+    layer, selection = request.target(), request.selection
+    old = box_of(layer)
+    new = _box_to_fill(request, layer)
+    if new == old and not layer.has_alpha():
         raise InputError(f"'{layer.get_name()}' has no transparency to fill. Use Heal Selection instead.")
-    if locks_alpha(layer):
+    if layer.has_alpha() and locks_alpha(layer):
         raise InputError(
             f"The transparency of '{layer.get_name()}' is locked. Unlock it in the Layers dialog."
         )
-    box, inputs = box_of(layer), {}
-    if selected := selected_part(layer):
+    box, inputs = new, dict[str, Picture]()
+    if selected := selection.part_of(layer) if new == old else selection.bounds:
         box &= selected.grown(automatic_reach(selected.area))
-        inputs["mask"] = request.read.selection(request.image, box)
-    inputs["image"] = request.read.pixels(layer, box)
-    return Job([Call(inputs)], lambda results: replace_pixels(layer, [(box, results[0][0])]))
+        if not (box & old).area:  # A far corner of the canvas has only the layer to copy from.
+            box = new
+        inputs["mask"] = selection.mask(box)
+    inputs["image"] = before = request.read.pixels(layer, box, alpha=True)
+    calls = [Call(inputs, over=before)]
+    if new == old:
+        return Job.in_place(layer, calls, fills_outward=True)
+    check_resizable(layer)
+
+    def deliver(results: Results) -> None:
+        with undo.group(request.image):
+            if selected and not layer.has_alpha():  # What is not selected stays empty.
+                layer.add_alpha()
+            enlarge(layer, new, Change.of(before, results[0][0]))
+
+    return Job(calls, deliver, fills_outward=True)
+
+
+def _box_to_fill(request: Request, layer: Gimp.Drawable) -> Box:
+    """The layer's box, with the canvas beyond it. A piece that lies on a larger picture keeps its size."""
+    own, canvas = box_of(layer), canvas_of(request.image)
+    whole = own | (request.selection.bounds or canvas)
+    if whole == own or not layer.is_layer() or layer.is_floating_sel():
+        return own
+    beneath = (each for item in with_parents(layer) for each in neighbours(item)[1] if each.get_visible())
+    is_piece = any((part := box_of(each) & canvas).area and part | own != own for each in beneath)
+    if (is_piece or layer.get_lock_position()) and layer.has_alpha():
+        # With no gap of its own, the canvas is all that the user can have meant.
+        return own if 0 in bitmaps.covered(request.read.pixels(layer)) else whole
+    return whole

@@ -3,28 +3,29 @@ from typing import Any
 from exemplar.box import Box
 from exemplar.errors import InputError
 from exemplar_gimp.api import Gimp
-from exemplar_gimp.jobs import Call, Job, Request, Results
+from exemplar_gimp.jobs import Call, Job, Request
 from exemplar_gimp.paths import anchors
-from exemplar_gimp.reading import box_of, selected_part
-from exemplar_gimp.writing import add_layer, replace_pixels
+from exemplar_gimp.reading import box_of
+from exemplar_gimp.writing import add_layer
 
 
 def plan(request: Request) -> Job:
     values, read = request.values, request.read
     layer = request.source() if values["new_layer"] else request.target()
-    selected = selected_part(layer)
+    selected = request.selection.part_of(layer)
     box = selected or box_of(layer)
-    inputs = {"image": read.pixels(layer, box), **_painting(request, layer, box)}
+    pixels = read.pixels(layer, box)
+    inputs = {"image": pixels, **_painting(request, layer, box)}
     if selected:
-        inputs["mask"] = read.selection(request.image, box)
-
-    def deliver(results: Results) -> None:
-        if values["new_layer"]:
-            add_layer(layer, "Painted", [(box, results[0][0])])
-        else:
-            replace_pixels(layer, [(box, results[0][0])])
-
-    return Job([Call(inputs)], deliver, "cutout" if selected and values["new_layer"] else None)
+        inputs["mask"] = request.selection.mask(box)
+    calls = [Call(inputs, over=pixels)]
+    if not values["new_layer"]:
+        return Job.in_place(layer, calls)
+    return Job(
+        calls,
+        lambda results: add_layer(layer, "Painted", [(box, results[0][0])]),
+        "cutout" if selected else None,
+    )
 
 
 def _painting(request: Request, layer: Gimp.Drawable, box: Box) -> dict[str, Any]:

@@ -1,8 +1,9 @@
 from exemplar.box import Box
 from exemplar.errors import InputError
+from exemplar.protocol import Picture
 from exemplar_gimp.jobs import Call, Job, Request, Results
-from exemplar_gimp.reading import box_of, selected_part
-from exemplar_gimp.writing import add_layer, locks_alpha, new_image, replace_pixels
+from exemplar_gimp.reading import box_of
+from exemplar_gimp.writing import add_layer, locks_alpha, new_image
 
 _NAME = "Quilted texture"
 
@@ -11,10 +12,10 @@ def plan(request: Request) -> Job:
     if request.values["result"] == "fill":
         return _fill(request)
     layer, read = request.source(), request.read
-    selected = selected_part(layer)
-    inputs = {"sample": read.pixels(layer, selected)}
+    selected = request.selection.part_of(layer)
+    inputs: dict[str, Picture] = {"sample": read.pixels(layer, selected)}
     if selected:
-        inputs["source_mask"] = read.selection(request.image, selected)
+        inputs["source_mask"] = request.selection.mask(selected)
 
     def deliver(results: Results) -> None:
         [[texture]] = results
@@ -30,14 +31,11 @@ def _fill(request: Request) -> Job:
     layer, read, sample = request.target(), request.read, request.values["fill_from"]
     if sample is None:
         raise InputError("There is no texture to fill with. Pick the layer that holds it under 'Fill from'.")
-    selected = selected_part(layer)
+    selected = request.selection.part_of(layer)
     box = selected or box_of(layer)
-    inputs = {"sample": read.pixels(sample, like=layer), "canvas": read.pixels(layer, box)}
+    canvas = read.pixels(layer, box)
+    inputs: dict[str, Picture] = {"sample": read.pixels(sample, like=layer), "canvas": canvas}
     if selected:
-        inputs["canvas_mask"] = read.selection(request.image, box)
-    return Job(
-        [Call(inputs, {"shape": (box.height, box.width)})],
-        lambda results: replace_pixels(layer, [(box, results[0][0])]),
-        keep_alpha=locks_alpha(layer),
-        subject="canvas",
-    )
+        inputs["canvas_mask"] = request.selection.mask(box)
+    call = Call(inputs, {"shape": (box.height, box.width)}, canvas)
+    return Job.in_place(layer, [call], keep_alpha=locks_alpha(layer), subject="canvas")

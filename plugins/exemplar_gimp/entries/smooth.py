@@ -1,10 +1,12 @@
 from exemplar.catalogue.filters.cloning import automatic_radius, smoothed_surroundings
 from exemplar.errors import InputError
 from exemplar.protocol import Picture
+from exemplar_gimp import undo
 from exemplar_gimp.api import Gimp
 from exemplar_gimp.jobs import Call, Job, Request, Results
-from exemplar_gimp.reading import Reader, box_of, selected_part
-from exemplar_gimp.writing import add_layer, hide, replace_pixels
+from exemplar_gimp.reading import Reader, box_of
+from exemplar_gimp.stack import hide
+from exemplar_gimp.writing import add_layer, write
 
 
 def plan(request: Request) -> Job:
@@ -12,26 +14,30 @@ def plan(request: Request) -> Job:
     layer = request.source() if split else request.target()
     if split and not layer.is_layer():
         raise InputError("Only a layer can be split. Select one, or turn off 'Base and detail layers'.")
-    box, selected = box_of(layer), selected_part(layer)
+    box, selected = box_of(layer), request.selection.part_of(layer)
     if selected and not split:
         box &= smoothed_surroundings(selected, request.values["radius"] or automatic_radius(selected))
-    inputs = {"image": request.read.pixels(layer, box)}
+    pixels = request.read.pixels(layer, box)
+    inputs: dict[str, Picture] = {"image": pixels}
     if selected:
-        inputs["mask"] = request.read.selection(request.image, box)
+        inputs["mask"] = request.selection.mask(box)
+    calls = [Call(inputs, over=pixels)]
     if not split:
-        return Job([Call(inputs)], lambda results: replace_pixels(layer, [(box, results[0][0])]))
+        return Job.in_place(layer, calls)
 
-    legacy = _suits_legacy_mode(inputs["image"])
+    legacy = _suits_legacy_mode(pixels)
     mode = Gimp.LayerMode.GRAIN_MERGE_LEGACY if legacy else Gimp.LayerMode.GRAIN_MERGE
 
     def deliver(results: Results) -> None:
         [[base, detail]] = results
-        lower = add_layer(layer, "Base", [(box, base)])
-        _group_in_place_of(layer, lower)
-        add_layer(lower, "Detail", [(box, detail)], mode=mode)
-        hide(layer)
+        with undo.group(request.image):
+            lower = add_layer(layer, "Base", [(box, base)])
+            _group_in_place_of(layer, lower)
+            add_layer(lower, "Detail", [(box, detail)], mode=mode)
+            hide(layer)
 
-    return Job([Call(inputs)], deliver, "base-and-legacy-detail" if legacy else "base-and-detail")
+    # The layer gets hidden, and with it whatever was painted on it meanwhile, anywhere.
+    return Job(calls, deliver, "base-and-legacy-detail" if legacy else "base-and-detail", needs=[pixels])
 
 
 def _suits_legacy_mode(picture: Picture) -> bool:
@@ -55,4 +61,4 @@ def _group_in_place_of(original: Gimp.Layer, base: Gimp.Layer) -> None:
         group.set_composite_space(original.get_composite_space())
     if (mask := original.get_mask()) and original.get_apply_mask():
         group.add_mask(group.create_mask(Gimp.AddMaskType.WHITE))
-        replace_pixels(group.get_mask(), [(box_of(original), Reader().pixels(mask))])
+        write(group.get_mask(), box_of(original), Reader().pixels(mask))

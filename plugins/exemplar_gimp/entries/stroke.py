@@ -6,15 +6,16 @@ from exemplar.errors import InputError
 from exemplar_gimp.api import Babl, Gimp
 from exemplar_gimp.jobs import Call, Job, Request, Results
 from exemplar_gimp.paths import polylines
-from exemplar_gimp.reading import canvas_of, selection_box
-from exemplar_gimp.writing import add_layer
+from exemplar_gimp.reading import canvas_of
+from exemplar_gimp.selection import Selection
+from exemplar_gimp.writing import add_layer, write
 
 
 def plan(request: Request) -> Job:
     request.source()
     image, canvas = request.image, canvas_of(request.image)
     width = request.values["width"] or automatic_width(canvas.width, canvas.height)
-    lines = polylines(image) or _selection_outline(image)
+    lines = polylines(image) or _selection_outline(image, request.selection)
     if not lines:
         raise InputError("There is no path to paint. Select one in the Paths dialog, or make a selection.")
     xs, ys = ([round(value) for line in lines for value in line[axis::2]] for axis in (0, 1))
@@ -22,22 +23,26 @@ def plan(request: Request) -> Job:
     if not box.area:
         raise InputError("The selected paths lie outside the image. Move them onto it.")
     paths = [[value - box[at % 2] for at, value in enumerate(line)] for line in lines]
-    inputs = {"examples": _examples(request), "canvas": request.read.visible(image, box), "paths": paths}
+    shown = request.read.visible(image, box)
+    inputs = {"examples": _examples(request), "canvas": shown, "paths": paths}
     colour = _foreground(image) if request.values["use_foreground"] else None
 
     def deliver(results: Results) -> None:
         # On top, because the paint was mixed with all that shows.
         add_layer(image.get_layers()[0], "Strokes", [(box, results[0][0])])
 
-    return Job([Call(inputs, {"width": width, "colour": colour})], deliver, layers="glaze")
+    return Job([Call(inputs, {"width": width, "colour": colour}, shown)], deliver, layers="glaze")
 
 
-def _selection_outline(image: Gimp.Image) -> list[list[float]]:
-    if selection_box(image) is None:
+def _selection_outline(image: Gimp.Image, selection: Selection) -> list[list[float]]:
+    if selection.bounds is None:
         return []
     copy = image.duplicate()
     try:
         copy.undo_disable()
+        Gimp.Selection.none(copy)
+        for box, band in selection.marked:
+            write(copy.get_selection(), box, band)
         procedure = Gimp.get_pdb().lookup_procedure("plug-in-sel2path")
         config = procedure.create_config()
         config.set_property("run-mode", Gimp.RunMode.NONINTERACTIVE)

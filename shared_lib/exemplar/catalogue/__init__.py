@@ -4,7 +4,7 @@ GIMP's arguments and dialogs, the command line's flags, the option checks and th
 come from here.
 """
 
-from exemplar.catalogue.filters import cloning, healing, painterly, strokes, texture
+from exemplar.catalogue.filters import cloning, healing, painterly, shortcuts, strokes, texture
 from exemplar.catalogue.model import Filter
 
 FILTERS: dict[str, Filter] = {
@@ -12,3 +12,5 @@ FILTERS: dict[str, Filter] = {
     for family in (healing, texture, cloning, painterly, strokes)
     for entry in family.FILTERS
 }
+# GIMP's menu has these besides, which are neither subcommands nor functions.
+ENTRIES: dict[str, Filter] = FILTERS | {entry.name: entry for entry in shortcuts.FILTERS}

@@ -49,6 +49,7 @@ class Filter:
     function: str
     inputs: tuple[Input, ...]
     options: tuple[Option, ...]
+    has_dialog: bool = True
 
     @property
     def procedure(self) -> str:

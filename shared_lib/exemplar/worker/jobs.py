@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from exemplar.catalogue import FILTERS
+from exemplar.catalogue import ENTRIES
 from exemplar.catalogue.model import Input
 from exemplar.core import layers
 from exemplar.core.pixels import Array, has_alpha, to_float
@@ -24,7 +24,7 @@ _LAYERS = {
 
 def run(request: Message, progress: Progress, show: Callable[[Message], None]) -> list[list[Picture]]:
     """For each call, its result or the layers made of it. The first call is the one previewed."""
-    entry, calls = FILTERS[request["filter"]], request["calls"]
+    entry, calls = ENTRIES[request["filter"]], request["calls"]
     subject, results = request.get("subject") or entry.subject.name, []
     for number, call in enumerate(calls):
         inputs = {each.name: _decode(each, call["inputs"].get(each.name)) for each in entry.inputs}

@@ -41,6 +41,7 @@ class Image(Plain):
         self.width, self.height, self.base_type, self.precision = width, height, base_type, precision
         self.layers: list[Layer] = []
         self.selected_layers: list[Layer] = []
+        self.last_layers: list[Layer] = []
         self.channels: list[Channel] = []
         self.selected_channels: list[Channel] = []
         self.selected_paths: list[Path] = []
@@ -104,7 +105,17 @@ class Image(Plain):
         self.selected_layers, self.selected_channels = list(layers), []
 
     def set_selected_channels(self, channels: list[Channel]) -> None:
+        self.last_layers = self.selected_layers or self.last_layers
         self.selected_layers, self.selected_channels = [], list(channels)
+
+    def unset_active_channel(self) -> None:
+        self.set_selected_layers(self.selected_layers or self.last_layers)
+
+    def get_selected_drawables(self) -> list[Drawable]:
+        return [*self.selected_layers, *self.selected_channels]
+
+    def get_channel_by_name(self, name: str) -> Channel | None:
+        return next((channel for channel in self.channels if channel.name == name), None)
 
     def select_rectangle(self, operation: ChannelOps, x: int, y: int, width: int, height: int) -> None:
         if operation == ChannelOps.REPLACE:

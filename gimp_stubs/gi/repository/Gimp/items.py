@@ -1,9 +1,13 @@
 """Layers, channels and paths."""
 
+import copy
+import itertools
+import weakref
 from typing import TYPE_CHECKING, Any
 
+import cv2
 import numpy as np
-from gi.repository import Gegl
+from gi.repository import Gegl, GLib
 from gi.repository.Gimp.enums import AddMaskType, ImageBaseType, ImageType, LayerColorSpace, LayerMode
 
 if TYPE_CHECKING:
@@ -20,11 +24,26 @@ class Plain:
         return (lambda: vars(self)[name]) if verb == "get" else (lambda value: setattr(self, name, value))
 
 
+_numbers = itertools.count(1)
+_items: "weakref.WeakValueDictionary[int, Item]" = weakref.WeakValueDictionary()
+
+
 class Item(Plain):
+    get_by_id = _items.get
+
     def __init__(self, image: "Image", name: str) -> None:
         self.image, self.name = image, name
         self.parent: GroupLayer | None = None
         self.visible, self.lock_content, self.lock_visibility = True, False, False
+        self.id = next(_numbers)
+        _items[self.id] = self
+
+    @staticmethod
+    def id_is_valid(number: int) -> bool:
+        return number in _items and _items[number].is_valid()
+
+    def delete(self) -> None:
+        pass
 
     def is_valid(self) -> bool:
         return self.image.is_valid()
@@ -45,7 +64,6 @@ class Drawable(Item):
         self.x, self.y, self.width, self.height = 0, 0, width, height
         self.format = f"{model} {image.precision.name.split('_')[0].lower()}"
         self.buffer = Gegl.Buffer(width, height, self.format)
-        self.free_shadow()
 
     def get_offsets(self) -> tuple[bool, int, int]:
         return True, self.x, self.y
@@ -62,13 +80,10 @@ class Drawable(Item):
     def update(self, *box: int) -> None:
         pass
 
-    def free_shadow(self) -> None:
-        self.shadow_buffer = Gegl.Buffer(self.width, self.height, self.format)
-
-    def merge_shadow(self, undo: bool) -> None:
-        selection = self.image.selection.buffer
-        chosen = selection.read(Gegl.Rectangle(self.x, self.y, self.width, self.height), "Y float") > 0
-        np.copyto(self.buffer.pixels, self.shadow_buffer.pixels, where=chosen | ~selection.pixels.any())
+    def get_sub_thumbnail_data(self, *place_and_size: int) -> tuple[GLib.Bytes, int, int, int]:
+        *place, width, height = place_and_size
+        pixels = self.buffer.read(Gegl.Rectangle(*place), self.format.split()[0] + " u8")
+        return GLib.Bytes(cv2.resize(pixels, (width, height), interpolation=cv2.INTER_AREA)), width, height, 1
 
     def over(self, box: Gegl.Rectangle, form: str) -> np.ndarray:
         """The pixels in a box of the image."""
@@ -78,6 +93,11 @@ class Drawable(Item):
 class Channel(Drawable):
     def __init__(self, image: "Image", name: str, width: int, height: int) -> None:
         super().__init__(image, name, width, height, "Y")
+
+    def copy(self) -> "Channel":
+        twin = copy.copy(self)
+        twin.buffer = copy.deepcopy(self.buffer)
+        return twin
 
 
 class Layer(Drawable):
@@ -114,7 +134,11 @@ class Layer(Drawable):
     def resize(self, width: int, height: int, dx: int, dy: int) -> None:
         self.buffer.pixels = self.buffer.read(Gegl.Rectangle(-dx, -dy, width, height), self.format)
         self.x, self.y, self.width, self.height = self.x - dx, self.y - dy, width, height
-        self.free_shadow()
+
+    def add_alpha(self) -> None:
+        old, self.format = self.buffer, self.format.replace(" ", "A ")
+        self.buffer = Gegl.Buffer(self.width, self.height, self.format)
+        self.buffer.pixels[:] = Gegl.convert(old.pixels, old.form, self.format)
 
     def is_floating_sel(self) -> bool:
         return False

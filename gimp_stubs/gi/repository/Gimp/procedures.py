@@ -1,5 +1,6 @@
 """Plug-ins and the procedure database. A procedure runs in the caller's process."""
 
+import os
 from collections.abc import Callable
 from typing import Any
 
@@ -11,8 +12,33 @@ def _ignore(*arguments: object) -> None:
     """For calls that change nothing which a script could see."""
 
 
-context_push = context_pop = context_set_feather = displays_flush = _ignore
+context_push = context_pop = context_enable_dynamics = displays_flush = _ignore
+context_set_opacity = context_set_brush_size = context_set_brush_spacing = heal = _ignore
 progress_init = progress_update = progress_end = _ignore
+MAJOR_VERSION, MINOR_VERSION = 3, 2
+getpid = os.getpid
+messages: list[str] = []
+message = messages.append
+
+
+class Parasite(GLib.Bytes):
+    @staticmethod
+    def new(name: str, flags: int, data: list[int]) -> "Parasite":
+        parasite = Parasite(data)
+        parasite.name = name
+        return parasite
+
+
+_parasites: dict[str, Parasite] = {}
+get_parasite, get_parasite_list = _parasites.get, _parasites.keys
+
+
+def attach_parasite(parasite: Parasite) -> None:
+    _parasites[parasite.name] = parasite
+
+
+class Display:
+    name = _ignore  # There is none.
 
 
 class PlugIn:

@@ -1,0 +1,56 @@
+from dataclasses import replace
+
+from exemplar.catalogue.filters.healing import HEAL
+from exemplar.errors import InputError
+from exemplar_gimp import bitmaps, undo
+from exemplar_gimp.api import Gimp
+from exemplar_gimp.entries import heal
+from exemplar_gimp.jobs import Job, Request, Results
+from exemplar_gimp.quick_mask import Paint
+from exemplar_gimp.selection import Selection, outline_of
+from exemplar_gimp.stack import is_attached
+from exemplar_gimp.writing import Change, replace_pixels, write
+
+TAKES_QUICK_MASK = True
+_DEFAULTS = {option.name: option.default for option in HEAL.options}
+
+
+def plan(request: Request) -> Job:
+    request.source()
+    selection = request.selection
+    if selection.bounds is None:
+        raise InputError(
+            "Nothing is selected. Select a spot, or paint over it in the Quick Mask, to heal it."
+        )
+    job = heal.plan(replace(request, values=_DEFAULTS | request.values))
+
+    def deliver(results: Results) -> None:
+        if isinstance(selection.outline, Paint):
+            with undo.group(request.image):
+                job.deliver(results)
+                _wipe(selection, selection.outline)
+        else:
+            job.deliver(results)
+            _deselect(request.image, selection)
+
+    return replace(job, deliver=deliver)
+
+
+def _wipe(selection: Selection, paint: Paint) -> None:
+    """Only the paint that this run took: the next dabs may be there already."""
+    if is_attached(paint.channel) and not paint.channel.get_lock_content():
+        clean = b"\xff" if paint.is_black else b"\0"
+        changes = [
+            Change(box, selection.form, band, bitmaps.like(band, clean * box.area))
+            for box, band in selection.bands
+        ]
+        replace_pixels(paint.channel, changes)
+
+
+def _deselect(image: Gimp.Image, selection: Selection) -> None:
+    """Unless the user has changed the selection. Select > None would also end a drag that is under way."""
+    if outline_of(image, None) == selection.outline and all(
+        selection.holds(*band) for band in selection.bands
+    ):
+        for box, band in selection.marked:
+            write(selection.channel, box, bitmaps.blank(band))
