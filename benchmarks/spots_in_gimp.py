@@ -19,6 +19,7 @@ from typing import Any
 
 KEY, SPOTS, STAIN, MARK = "j", 20, 60, 100  # The last two are diameters in the photo's pixels.
 PATIENCE = 5  # Seconds.
+LOOKS = 10  # For the photo to appear.
 MAGENTA = b"\xff\x00\xff"
 ON_SCREEN = 1400, 1000
 CANVAS = range(220, 1100), range(120, 900)  # Clear of the docks, where thumbnails show the stains too.
@@ -44,10 +45,16 @@ class Screen:
         return any(self._memory.find(MAGENTA, start, start + 8 * reach + 4) % 4 == 0 for start in starts)
 
     def stains(self) -> tuple[int, int, int, int]:
-        """The box around them all."""
-        found = [(x, y) for y in CANVAS[1] for x in CANVAS[0] if self.is_stained(x, y, 0)]
-        xs, ys = zip(*found, strict=True)
-        return min(xs), min(ys), max(xs), max(ys)
+        """The box around them all, once GIMP has finished drawing."""
+        last: list[tuple[int, int]] = []
+        for _ in range(LOOKS):
+            time.sleep(3)
+            found = [(x, y) for y in CANVAS[1] for x in CANVAS[0] if self.is_stained(x, y, 0)]
+            if found and found == last:
+                xs, ys = zip(*found, strict=True)
+                return min(xs), min(ys), max(xs), max(ys)
+            last = found
+        raise TimeoutError("the photo is not on the screen")
 
 
 def measure(screen: Screen, painted: bool) -> dict[str, Any]:
@@ -68,7 +75,6 @@ def measure(screen: Screen, painted: bool) -> dict[str, Any]:
     xdotool("windowsize", window, 1380, 940, "windowactivate", "--sync", window)
     time.sleep(2)
     xdotool("key", "ctrl+shift+j", "sleep", 0.5, "key", "e")
-    time.sleep(3)
     left, top, right, bottom = screen.stains()
     zoom = (right - left) / (centres[-1][0] - centres[0][0] + STAIN)
     places = [
