@@ -72,6 +72,19 @@ def choose(mask: bytes, inside: Picture, outside: Picture) -> Picture:
     )
 
 
+def lies_within(mask: bytes, area: Box, boxes: list[Box]) -> bool:
+    """Whether the boxes hold all of a mask that covers `area`."""
+    rest = bytearray(mask)
+    for part in (box & area for box in boxes if (box & area).area):
+        paste(
+            rest,
+            area.width,
+            Picture((part.height, part.width, 1), "uint8", bytes(part.area)),
+            part.inside(area),
+        )
+    return is_blank(rest)
+
+
 def with_rim(mask: bytes, width: int) -> bytes:
     """The mask, and the four neighbours of each of its pixels."""
     middle, row = _number(mask), 8 * width

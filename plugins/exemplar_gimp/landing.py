@@ -63,16 +63,13 @@ def _check(drawable: Gimp.Drawable, job: Job, call: Call, result: Picture) -> _C
         return _ChangedBy.THE_USER
     if (now := over.again()).data == over.data:
         return _ChangedBy.NOBODY
-    width, at_stake = over.box.width, _footprint(job, over, result)
+    at_stake = _footprint(job, over, result)
     if job.fills_outward:
-        at_stake = bitmaps.with_rim(at_stake, width)
-    clashes = bytearray(bitmaps.both(at_stake, bitmaps.differing(now, over)))
-    if bitmaps.is_blank(clashes):
+        at_stake = bitmaps.with_rim(at_stake, over.box.width)
+    if bitmaps.is_blank(clashes := bitmaps.both(at_stake, bitmaps.differing(now, over))):
         return _ChangedBy.NOBODY
-    for box in turns.written_in(drawable, over.box):
-        cleared = Picture((box.height, box.width, 1), "uint8", bytes(box.area))
-        bitmaps.paste(clashes, width, cleared, box.inside(over.box))
-    return _ChangedBy.ANOTHER_RUN if bitmaps.is_blank(clashes) else _ChangedBy.THE_USER
+    by_runs = bitmaps.lies_within(clashes, over.box, turns.written_in(drawable, over.box))
+    return _ChangedBy.ANOTHER_RUN if by_runs else _ChangedBy.THE_USER
 
 
 def _set_aside(request: Request, job: Job, results: Results) -> None:

@@ -24,6 +24,10 @@ class Paint(NamedTuple):
     around: Box
     is_black: bool
 
+    def unpainted(self, band: Picture) -> Picture:
+        """An 8-bit piece of the mask, wiped clean."""
+        return bitmaps.like(band, (b"\xff" if self.is_black else b"\0") * len(band.data))
+
 
 def channel_of(image: Gimp.Image) -> Gimp.Channel | None:
     return image.get_channel_by_name(_NAME)

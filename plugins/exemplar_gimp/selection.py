@@ -10,6 +10,7 @@ from exemplar_gimp import bitmaps, quick_mask
 from exemplar_gimp.api import Gimp
 from exemplar_gimp.formats import Format
 from exemplar_gimp.reading import TILE, box_of, fetch, strips
+from exemplar_gimp.stack import is_attached
 
 Outline = Box | quick_mask.Paint | None
 
@@ -92,6 +93,17 @@ class Selection:
             if (part := place & box).area:
                 bitmaps.paste(data, box.width, bitmaps.cropped(band, part.inside(place)), part.inside(box))
         return picture
+
+    def still_painted(self) -> "Selection":
+        """Without the Quick Mask's paint that has been wiped since, by a run that has dealt with it."""
+        if not isinstance(self.outline, quick_mask.Paint) or not is_attached(self.channel):
+            return self
+        bands = []
+        for box, band in self.bands:
+            now = fetch(self.channel, box, self.form)
+            left = bitmaps.differing(now, self.outline.unpainted(now))
+            bands.append((box, bitmaps.choose(left, band, now)))
+        return replace(self, bands=bands)
 
     def holds(self, box: Box, band: Picture) -> bool:
         """Whether the channel still has one of the bands."""

@@ -15,7 +15,7 @@ from exemplar_gimp.landing import land
 from exemplar_gimp.reading import Reader
 from exemplar_gimp.selection import Outline, Selection, outline_of
 
-_TRIES = 4  # A run starts again when another has changed its pixels, but not for ever.
+_TRIES = 20  # A run starts again when another has changed its pixels, but not for ever.
 
 
 def _python() -> list[str]:
@@ -113,6 +113,9 @@ class Session:
                 if land(request, job, results, named=at_once, last_try=not tries_left):
                     break
                 self.forget()
+                self.selection = self.selection.still_painted()
+                if self.selection.is_painted and self.selection.bounds is None:
+                    break
         finally:
             Gimp.progress_end()
         Gimp.displays_flush()

@@ -1,6 +1,7 @@
 """Runs that overlap take turns to write, and leave word of what they wrote."""
 
 import contextlib
+import math
 import os
 import sys
 import zlib
@@ -44,13 +45,18 @@ def _digest(drawable: Gimp.Drawable, box: Box) -> int:
 
 def record(drawable: Gimp.Drawable, boxes: list[Box]) -> None:
     """Note that all that is new in these boxes is a run's work, and none of it the user's."""
-    written = [[drawable.get_id(), box, _digest(drawable, box)] for box in boxes]
-    memory.keep(_JOURNAL, [*memory.kept(_JOURNAL, []), *written][-_REMEMBERED:])
+    number = drawable.get_id()
+    others = [note for note in memory.kept(_JOURNAL, []) if note[0] != number or Box(*note[1]) not in boxes]
+    written = [[number, box, _digest(drawable, box)] for box in set(boxes)]
+    memory.keep(_JOURNAL, [*others, *written][-_REMEMBERED:])
 
 
-def written_in(drawable: Gimp.Drawable, area: Box) -> Iterator[Box]:
-    """The parts of `area` that are just as another run left them."""
-    for number, corners, digest in memory.kept(_JOURNAL, []):
-        box = Box(*corners)
-        if number == drawable.get_id() and (box & area).area and _digest(drawable, box) == digest:
-            yield box & area
+def written_in(drawable: Gimp.Drawable, area: Box, *, largest: float = math.inf) -> list[Box]:
+    """The boxes that meet `area` and are just as another run left them, up to the `largest` area."""
+    own = drawable.get_id()
+    noted = ((Box(*box), digest) for number, box, digest in memory.kept(_JOURNAL, []) if number == own)
+    return [
+        box
+        for box, digest in noted
+        if (box & area).area and box.area <= largest and _digest(drawable, box) == digest
+    ]

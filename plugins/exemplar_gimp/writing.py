@@ -13,6 +13,8 @@ from exemplar_gimp.reading import Reader, Reading, box_of, canvas_of, fetch, rec
 from exemplar_gimp.stack import check_writable
 
 Parts = list[tuple[Box, Picture]]
+# Writing over another run's box renews the note of it, unless reading that box would slow every spot.
+_LARGEST_RENEWED = 1 << 20
 
 
 class Change(NamedTuple):
@@ -44,23 +46,27 @@ def replace_pixels(drawable: Gimp.Drawable, changes: list[Change]) -> None:
     """Write what differs, exactly and as one undo step."""
     check_writable(drawable)
     if changes := [trimmed for each in changes if (trimmed := each.trimmed())]:
-        undo.save(drawable, functools.reduce(Box.__or__, (each.box for each in changes)))
-        untouched = [each.box for each in changes if _merge(drawable, each)]
+        area = functools.reduce(Box.__or__, (each.box for each in changes))
+        undo.save(drawable, area)
+        earlier = turns.written_in(drawable, area, largest=_LARGEST_RENEWED)
+        ours = [each.box for each in changes if _merge(drawable, each, earlier)]
         Gimp.displays_flush()  # GIMP draws while the run tidies up.
-        turns.record(drawable, untouched)
+        turns.record(drawable, earlier + ours)
 
 
-def _merge(drawable: Gimp.Drawable, change: Change) -> bool:
-    """Pixels that the user has changed stay as they are. True if there were none.
+def _merge(drawable: Gimp.Drawable, change: Change, by_runs: list[Box]) -> bool:
+    """Pixels that have changed since they were read stay as they are. True if none is the user's work.
 
     Each strip is read just before it is written, because the user may be painting at this moment.
     """
-    untouched = True
+    all_ours = True
     for strip, form, before, after in map(change.cut, strips(change.box)):
         if (now := fetch(drawable, strip, form)).data != before.data:
-            after, untouched = bitmaps.choose(bitmaps.differing(now, before), now, after), False
+            changed = bitmaps.differing(now, before)
+            after = bitmaps.choose(changed, now, after)
+            all_ours &= bitmaps.lies_within(changed, strip, by_runs)
         write(drawable, strip, after, form)
-    return untouched
+    return all_ours
 
 
 def check_resizable(layer: Gimp.Layer) -> None:
@@ -88,7 +94,7 @@ def enlarge(layer: Gimp.Layer, box: Box, change: Change) -> None:
         if (part := side & change.box).area:
             write(layer, part, change.cut(part).after, change.form)
     if inner := change.cut(old & change.box).trimmed():
-        _merge(layer, inner)
+        _merge(layer, inner, [])
     if drawn_out is not None:
         write(mask, box, drawn_out)
 

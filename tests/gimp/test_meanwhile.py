@@ -242,3 +242,27 @@ def test_the_next_dab_in_the_quick_mask_is_not_wiped(running):
     with running("heal-now", image, channel):
         paint(channel, np.s_[20:22, 20:22], 255)  # Within the first dab's box.
     assert np.argwhere(scene.read(channel)[..., 0]).tolist() == [[20, 20], [20, 21], [21, 20], [21, 21]]
+
+
+@pytest.mark.parametrize("next_dab", [True, False])
+def test_paint_that_two_runs_took_is_healed_once(next_dab, running):
+    soft = disc(SHAPE, (29, 29), 8) * 0.5  # A second heal would blend further.
+    dab = disc(SHAPE, (29, 70), 6) & next_dab
+    (image, layer), (twin, same) = scene.open_image(picture()), scene.open_image(picture())
+    scene.run("heal-now", twin, scene.quick_mask(twin, soft))
+    channel = scene.quick_mask(image, soft + dab)
+    with running("heal-now", image, channel):
+        scene.run("heal-now", image, scene.quick_mask(image, soft))
+        scene.quick_mask(image, dab)
+    changed = (scene.read(layer) != scene.read(same)).any(axis=-1)
+    assert not changed[:, :50].any() and changed.any() == next_dab and not scene.read(channel).any()
+
+
+def test_a_run_lands_after_several_others_that_overlap_each_other(running):
+    image, layer, _ = prepared("heal", {})
+    with running("heal", image, layer):
+        for x in 22, 30:
+            scene.select(image, disc(SHAPE, (29, x), 7))
+            scene.run("heal", image, layer)
+        meantime = scene.read(layer)
+    assert len(image.get_layers()) == 2 and not np.array_equal(scene.read(layer), meantime)

@@ -39,11 +39,7 @@ def plan(request: Request) -> Job:
 def _wipe(selection: Selection, paint: Paint) -> None:
     """Only the paint that this run took: the next dabs may be there already."""
     if is_attached(paint.channel) and not paint.channel.get_lock_content():
-        clean = b"\xff" if paint.is_black else b"\0"
-        changes = [
-            Change(box, selection.form, band, bitmaps.like(band, clean * box.area))
-            for box, band in selection.bands
-        ]
+        changes = [Change(box, selection.form, band, paint.unpainted(band)) for box, band in selection.bands]
         replace_pixels(paint.channel, changes)
 
 
