@@ -1,6 +1,7 @@
 """Quilt Texture beside G'MIC, Repair Texture and Make Seamless Tile."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import cv2
@@ -16,9 +17,9 @@ def _bricks(images: Path | None) -> np.ndarray:
     return sample(images, "textures/regular_brick.png", lambda: photo("coffee.png")[:192, -192:])[..., :3]
 
 
-def _quilting(images: Path | None, side: int) -> Callable[[], object]:
+def _quilting(images: Path | None, side: int, patch_size: int | None = None) -> Callable[[], object]:
     bricks = _bricks(images)
-    return lambda: exemplar.quilt(bricks, (side, side))
+    return lambda: exemplar.quilt(bricks, (side, side), patch_size=patch_size)
 
 
 def _specks(count: int) -> Callable[[], object]:
@@ -38,6 +39,30 @@ def _hole(images: Path | None, side: int) -> Callable[[], object]:
 def _tile(side: int, method: str) -> Callable[[], object]:
     texture = large_photo(side, side)
     return lambda: exemplar.make_tile(texture, method=method)
+
+
+def _wall(images: Path | None) -> np.ndarray:
+    return sample(images, "materials/wood.jpg", lambda: large_photo(3120, 4160))
+
+
+def _wall_tile(images: Path | None) -> Callable[[], object]:
+    return partial(exemplar.make_tile, _wall(images))
+
+
+def _photo_rows(images: Path | None) -> Iterator[Row]:
+    wall = _wall(images)
+    slopes = cv2.resize(np.dstack([photo("gravel.png"), photo("grass.png")]) / 255 - 0.5, wall.shape[1::-1])
+    normals = np.dstack([slopes, np.sqrt(1 - np.square(slopes).sum(axis=2))])
+    normals = np.rint(127.5 * (normals + 1)).astype(np.uint8)
+    tile = partial(exemplar.make_tile, wall)
+    ours, peer = turn_about(tile, partial(cv2.ximgproc.dtFilter, wall, wall, 24, 55, cv2.ximgproc.DTF_NC))
+    figure = f"{ours:.2f} s; dtFilter {peer:.2f} s: {ours / peer:.1f} times"
+    yield Row("Tile of a 13 MP photo", figure, "at most 5 times dtFilter", ours <= 5 * peer)
+    memory = alone(_wall_tile, images)[1]
+    yield Row("Its peak memory", f"{memory:.0f} MB", "under 1 GB", memory < 1000)
+    for name, further in ("normal", normals), ("16-bit height", wall[..., 1] * np.uint16(257)):
+        both, one = turn_about(partial(tile, maps=[further]), tile)
+        yield Row(f"With a {name} map", f"{both / one - 1:.0%} more", "under a third", both < one * 4 / 3)
 
 
 def _wrap_steps(tile: np.ndarray) -> list[tuple[float, float]]:
@@ -70,6 +95,9 @@ def rows(images: Path | None) -> Iterator[Row]:
         large <= 16 * ours,
     )
     yield Row("Quilt 4096 x 4096, memory", f"{memory:.0f} MB", "under 1 GB", memory < 1000)
+
+    yield _cost("Quilt 1024 x 1024 with the smallest patches", _quilting, images, 1024, 4)
+    yield from _photo_rows(images)
 
     taken = seconds(_hole(images, 64))
     yield Row("Repair 64 x 64 in 256 x 256", f"{taken:.2f} s", "about 0.3 s", taken <= 0.3)

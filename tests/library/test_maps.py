@@ -54,3 +54,37 @@ def test_renormalising_keeps_direction_and_alpha():
 def test_bad_maps_are_refused(maps, words):
     with pytest.raises(exemplar.InputError, match=words):
         check_maps(maps, HEIGHT.shape)
+
+
+MAKERS = {
+    "tile": exemplar.make_tile,
+    "grown": lambda sample, **more: exemplar.make_tile(sample, method="cooccurrence", **more),
+    "quilt": lambda sample, **more: exemplar.quilt(sample, (130, 150), **more),
+}
+
+
+@pytest.mark.parametrize("make", MAKERS.values(), ids=list(MAKERS))
+def test_maps_are_cut_alike_at_their_own_depth_and_only_colour_is_evened(make):
+    ramp = np.linspace(0.5, 1, 96, dtype=np.float32)
+    colour = as_type(np.dstack([HEIGHT * ramp] * 3), np.uint8)
+    maps = [as_type(HEIGHT, np.uint16), normals_of(HEIGHT), np.tile(ramp, (96, 1)).astype(np.float16)]
+    made, height, normals, slope = make(colour, maps=maps)
+    assert np.array_equal(made, make(colour)) and len(make(colour, maps=[])) == 1
+    assert [(each.dtype, each.ndim) for each in (height, normals, slope)] == [(m.dtype, m.ndim) for m in maps]
+    assert np.corrcoef(made[..., 0].ravel(), height.ravel())[0, 1] > 0.95
+    assert np.linalg.norm(2 * normals - 1, axis=2) == pytest.approx(1, abs=1e-4)
+    assert slope.std() > 0.06
+
+
+@pytest.mark.parametrize("green_up", [True, False])
+def test_normals_turn_as_the_sample_is_straightened(green_up):
+    surface = grain((200, 200), 1)[..., 0]
+    corners = [(70, 10), (190, 70), (130, 190), (10, 130)]
+    height, normals = exemplar.make_tile(surface, maps=[normals_of(surface, green_up)], corners=corners)
+    middle = np.s_[50:85, 50:85, :2]
+    assert np.corrcoef(normals[middle].ravel(), normals_of(height, green_up)[middle].ravel())[0, 1] > 0.98
+
+
+def test_maps_cannot_fill_a_canvas():
+    with pytest.raises(exemplar.InputError, match="canvas"):
+        exemplar.quilt(HEIGHT, (9, 9), canvas=HEIGHT, maps=[HEIGHT])

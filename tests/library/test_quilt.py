@@ -1,4 +1,5 @@
 import itertools
+from functools import partial
 
 import numpy as np
 import pytest
@@ -9,12 +10,16 @@ from exemplar.quilting.choosing import Chooser
 from exemplar.quilting.cloth import Cloth
 from exemplar.quilting.cutting import cut
 from exemplar.quilting.layout import Layout
-from exemplar.quilting.sample import Sample
+from exemplar.quilting.material import Material
 from exemplar.quilting.scale import Scale
 from exemplar.quilting.sewing import Quilt
 from pictures import as_type, disc, grain, photo, stripes
 
 PAPER = {"patch_size": 70, "overlap": 1 / 6, "tolerance": 0.2, "refine": False}
+
+
+def sample_of(image):
+    return Material.of([image]).sample()
 
 
 def cheapest_path(error):
@@ -45,7 +50,7 @@ def test_cuts_agree_with_trying_every_path(left, top):
 
 
 def test_the_papers_choice_is_among_all_positions_within_the_tolerance():
-    cloth = Cloth(Sample.of(grain((30, 30))), 8, refine=False, torus=None)
+    cloth = Cloth(Material.of([grain((30, 30))]), (40, 40), 8, refine=False)
     chooser, rng = Chooser(cloth, Layout.flat((40, 40), 8, 0.25)), np.random.default_rng(0)
     errors = chooser.errors(grain((8, 8), seed=5) - 0.5, np.indices((8, 8))[1] < 2)
     picks = {tuple(chooser.any_within(errors, 0.6, rng)[0]) for _ in range(400)}
@@ -54,7 +59,15 @@ def test_the_papers_choice_is_among_all_positions_within_the_tolerance():
 
 
 @pytest.mark.parametrize("shape", [(40, 40), (41, 97), (25, 33), (9, 64), (1, 30)])
-@pytest.mark.parametrize("kind", [Layout.flat, Layout.torus])
+@pytest.mark.parametrize(
+    "kind",
+    [
+        Layout.flat,
+        Layout.fitted,
+        partial(Layout.fitted, wraps=(False, True)),
+        partial(Layout.fitted, wraps=(True, False)),
+    ],
+)
 def test_waves_cover_the_canvas_and_never_overlap_themselves(kind, shape):
     layout = kind(shape, 16, 0.4)
     waves = [
@@ -79,21 +92,21 @@ def test_a_regular_pattern_goes_on_exactly(side):
 
 
 def test_the_patch_size_follows_the_period_and_the_features():
-    fine, coarse = (Scale(Sample.of(stripes((600, 600), period))) for period in (20, 110))
+    fine, coarse = (Scale(sample_of(stripes((600, 600), period))) for period in (20, 110))
     assert (fine.periods[1], coarse.periods[1]) == pytest.approx((20, 110), abs=1)
-    assert Scale(Sample.of(grain((200, 200)))).periods == (None, None)
+    assert Scale(sample_of(grain((200, 200)))).periods == (None, None)
     blobs = grain((75, 75)).repeat(8, 0).repeat(8, 1)
-    assert Scale(Sample.of(grain((600, 600)))).patch_size(600) < Scale(Sample.of(blobs)).patch_size(600)
+    assert Scale(sample_of(grain((600, 600)))).patch_size(600) < Scale(sample_of(blobs)).patch_size(600)
 
 
 def test_a_large_result_uses_the_whole_sample_and_does_not_repeat():
-    cloth = Cloth(Sample.of(photo("gravel.png")[:128, :128]), None, refine=True, torus=None)
+    cloth = Cloth(Material.of([photo("gravel.png")[:128, :128]]), (640, 640))
     layout = Layout.flat((640, 640), cloth.patch_size, 0.3)
     work = Quilt(cloth, layout)
     work.sew(np.ones((len(layout.rows), len(layout.columns)), bool), 0.1, 6, np.random.default_rng(0), float)
     rows, columns = np.divmod(work.origins, 128)
     assert np.bincount((rows // 64 * 2 + columns // 64).ravel()).min() > 0.17 * rows.size
-    texture = work.pixels[..., 0] - work.pixels.mean()
+    texture = cloth.sample.pixels.take(work.origins) - cloth.sample.pixels.mean()
     likeness = np.fft.irfft2(abs(np.fft.rfft2(texture)) ** 2)
     assert likeness[20:-20].max() < 0.15 * likeness[0, 0]
 
@@ -136,3 +149,22 @@ def test_a_canvas_is_filled_through_a_soft_mask_once():
 def test_refusals(sample, shape, more, words):
     with pytest.raises(exemplar.InputError, match=words):
         exemplar.quilt(sample, shape, **more)
+
+
+def test_tiny_patches_make_a_large_result_from_a_swatch():
+    sample, reports = photo("gravel.png")[:96, :96], []
+    texture = exemplar.quilt(sample, (700, 700), patch_size=4, tileable=True, progress=reports.append)
+    assert texture.shape == (700, 700) and texture.mean() == pytest.approx(sample.mean(), rel=0.15)
+    assert len(reports) < 250  # One for each wave of patches; 4-pixel patches all over would take 700.
+
+
+def test_pixel_art_keeps_its_own_colours():
+    tones = np.uint8([30, 70, 110, 160, 220])
+    art = tones[np.digitize(photo("gravel.png")[:256:4, :256:4], [80, 110, 140, 165])]
+    corners = [(4, 2), (60, 8), (58, 60), (2, 56)]
+    for made in (
+        exemplar.quilt(art, (64, 64)),
+        exemplar.make_tile(art),
+        exemplar.make_tile(art, width=50, even_light=2, corners=corners),
+    ):
+        assert np.array_equal(np.unique(made), tones)

@@ -24,7 +24,7 @@ class Input:
     """
 
     name: str
-    kind: Literal["image", "mask", "images", "paths", "pins", "maps"]
+    kind: Literal["image", "mask", "images", "paths", "pins", "maps", "corners"]
     help: str
     _: KW_ONLY
     required: bool = True

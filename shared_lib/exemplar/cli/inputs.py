@@ -62,7 +62,7 @@ class Reader:
                 case "paths":
                     height, width = lead.pixels.shape[:2]
                     inputs[name] = _read_paths(source, (width, height), self.fit)
-                case "pins":
+                case "pins" | "corners":
                     inputs[name] = np.array(source)
         return lead, inputs
 

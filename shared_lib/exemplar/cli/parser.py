@@ -104,6 +104,8 @@ def _input_form(declared: Input) -> dict[str, Any]:
             return {"type": Path, "action": "append", "metavar": "FILE_OR_FOLDER"}
         case "maps":
             return {"type": Path, "action": "extend", "nargs": "+", "metavar": "FILE"}
+        case "corners":
+            return {"type": _corners, "metavar": "X,Y,X,Y,X,Y,X,Y"}
         case "pins":
             return {"type": _pin, "action": "append", "metavar": "X,Y,X,Y"}
         case _:
@@ -140,6 +142,16 @@ def _pin(text: str) -> list[float]:
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not four numbers, such as 10,20,300,40") from None
     return [x, y, other_x, other_y]
+
+
+def _corners(text: str) -> list[list[float]]:
+    try:
+        numbers = [float(part) for part in text.replace(",", " ").split()]
+    except ValueError:
+        numbers = []
+    if len(numbers) != 8:
+        raise argparse.ArgumentTypeError(f"{text!r} is not four points, such as 9,0,90,8,99,70,0,80")
+    return [numbers[start : start + 2] for start in range(0, 8, 2)]
 
 
 def _colour(text: str) -> tuple[float, ...]:

@@ -58,7 +58,7 @@ def plan(entry: Filter, names: list[Path], others: Mapping[str, Any], output: st
             continue
         if each.kind == "images":
             shared[each.name] = _files(others[each.name])
-        elif each.kind != "pins" and os.path.isdir(others[each.name]):
+        elif each.kind not in ("pins", "corners") and os.path.isdir(others[each.name]):
             suffixes = DRAWINGS if each.kind == "paths" else PICTURES
             role = "mask" if each.kind == "mask" else each.flag
             partners[each.name] = Partners(shared.pop(each.name), role, suffixes)

@@ -6,7 +6,7 @@ from exemplar.cooccurrence.colouring import colour
 from exemplar.cooccurrence.counts import cooccurrence
 from exemplar.cooccurrence.growth import Growth
 from exemplar.cooccurrence.source import Source
-from exemplar.core.pixels import Array, has_alpha
+from exemplar.core.pixels import Array
 from exemplar.core.progress import Progress
 from exemplar.errors import InputError
 
@@ -22,10 +22,11 @@ def first_levels(levels: Array, count: int) -> Array:
     return np.array([(corner, top), (left, centre)])
 
 
-def grow_tile(image: Array, rng: np.random.Generator, progress: Progress) -> Array:
-    """A new texture of the shape of `image`, made of its visible pixels, whose opposite edges meet."""
+def grow_tile(
+    image: Array, usable: Array, rng: np.random.Generator, progress: Progress
+) -> tuple[Array, Array]:
+    """A new texture of the shape of `image`, whose opposite edges meet: the rows and columns to copy."""
     shape = image.shape[:2]
-    usable = image[..., -1] > 0 if has_alpha(image) else np.ones(shape, bool)
     if min(shape) < 4 or not usable.any():
         raise InputError("The sample is transparent, or under 4 x 4 pixels. Pick a larger piece of texture.")
     source = Source(image, usable, None)
@@ -40,7 +41,7 @@ def grow_tile(image: Array, rng: np.random.Generator, progress: Progress) -> Arr
     first_step = 1 << (min(shape) // 4).bit_length() - 1
     shifts = rng.integers(-np.array(shape) // 2, np.array(shape) // 2, (64, 2))
     growth.grow(wanted, (0, 0), first_step, shifts, rng, progress)
-    return source.pixels_at(colour(growth, np.ones(shape, bool))).reshape(image.shape)
+    return np.divmod(colour(growth, np.ones(shape, bool)).reshape(shape), shape[1])
 
 
 def _central_pixel(source: Source, level: int, rng: np.random.Generator) -> int:

@@ -61,7 +61,8 @@ class Normals:
                 for down, across in np.ndindex(2, 2)
             ]
         )
-        corners = corners[:, (corners[..., 3:] > 0).all(axis=(0, 3))]  # (4, n, C): blocks of 2 x 2 that show
+        # (4, n, C): the blocks of 2 x 2 that show.
+        corners = corners[:, (corners[..., 3:] > 0).all(axis=(0, 3))].clip(-2, 2)
         for signed, linear in np.ndindex(2, 2) if corners.size else ():
             coding = cls(True, bool(signed), bool(linear))
             vectors = coding._vectors(corners)

@@ -7,6 +7,7 @@ from exemplar.core.correlation import Correlator, local_minima, reduced
 from exemplar.core.pixels import Array
 from exemplar.quilting.cloth import Cloth
 from exemplar.quilting.layout import Layout
+from exemplar.quilting.strata import Strata
 
 _SEARCHED_SIDE = 256  # A larger sample is searched at a reduced size first.
 _CONTENDERS = 48
@@ -24,6 +25,7 @@ class Chooser:
             cloth.scale,
             cloth.periods,
         )
+        self._start = cloth.start(layout.canvas)
         counts = cv2.boxFilter(
             usable.astype(np.uint8),
             cv2.CV_32S,
@@ -33,7 +35,9 @@ class Chooser:
             borderType=cv2.BORDER_CONSTANT,
         )
         self._fits = counts == layout.patch[0] * layout.patch[1]
-        self.factor = max(min(round(usable.size**0.5 / _SEARCHED_SIDE), layout.overlap // 4), 1)
+        self.factor = max(
+            min(round(usable.size**0.5 / _SEARCHED_SIDE), max(layout.patch) // 8, *layout.patch), 1
+        )
         while not self._fits[:: self.factor, :: self.factor].any():
             self.factor -= 1
         rows, columns = (
@@ -42,6 +46,8 @@ class Chooser:
         self._open = self._fits[:: self.factor, :: self.factor][:rows, :columns].copy()
         self._barred = np.where(self._open, np.float32(0), np.float32(np.inf))
         self._correlator = Correlator(reduced(features, self.factor))
+        one_way = cloth.refine and sum(layout.wraps) == 1
+        self._strata = Strata(cloth, layout, self._open.shape, self.factor) if one_way else None
         self._energies: dict[bytes, Array] = {}
         self._uses = np.zeros(self._open.shape, np.float32)
         self._wear = np.ones_like(self._uses)
@@ -66,6 +72,8 @@ class Chooser:
         typical = cv2.mean(errors, self._open.view(np.uint8))[0] * 0.8 + 1e-4
         if any(self._periods):
             errors = errors + np.float32(typical) * self._out_of_step(cell)
+        if self._strata is not None:
+            errors = errors + self._strata.misplacement(cell)
         spots = local_minima(errors, 2)
         fit = errors.take(spots)
         if len(spots) > _CONTENDERS:
@@ -127,7 +135,7 @@ class Chooser:
 
     def _out_of_step(self, cell: Array) -> Array:
         """On a torus, small slips of a regular pattern must not add up, or its rows will not meet."""
-        corner = self._layout.rows[cell[0]], self._layout.columns[cell[1]]
+        corner = np.add(self._start, (self._layout.rows[cell[0]], self._layout.columns[cell[1]]))
         penalty = np.zeros(self._open.shape, np.float32)
         for axis, period in enumerate(self._periods):
             if period:

@@ -1,13 +1,9 @@
-"""Join a patch to what is already there (section 3.1)."""
+"""Cut a patch into what is already there (section 3.1)."""
 
-import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array, from_float, to_float
+from exemplar.core.pixels import Array
 from exemplar.core.seams import cheapest_seams
-
-# Differences well above this are structure, which fading would turn into halos.
-_SHADING = 0.2
 
 
 def _from_each_side(patches: Array) -> tuple[Array, ...]:
@@ -58,40 +54,3 @@ def cut(error: Array, laid: Array, overlap: int, *, refine: bool) -> tuple[Array
             kept[which, :, :overlap] &= np.arange(overlap) >= seams[own]
             costs[which] += along[own]
     return taken | ~laid, costs
-
-
-class Leveller:
-    """Joins patches along their cuts, and fades small steps in colour out across them."""
-
-    def __init__(self, overlap: int) -> None:
-        self._reach = overlap // 3 + 1
-        self._freedoms: dict[bytes, tuple[Array, Array, Array]] = {}
-
-    def join(self, old: Array, new: Array, laid: Array, taken: Array) -> Array:
-        """One patch (height, width, C), in the type of `new`."""
-        under, over = to_float(old), to_float(new)
-        step, channels = over - under, over.shape[-1]
-        gap = np.minimum(np.square(step) @ np.full(channels, _SHADING**-2, np.float32), 1e6)
-        from_old, from_new, gain = self._freedom(laid)
-        trust = laid / (1 + np.square(gap))
-        step = cv2.blur(step * cv2.merge([trust] * channels).reshape(step.shape), (5, 5))
-        hard = taken.astype(np.float32)
-        soft = cv2.blur(hard, (2 * self._reach - 1,) * 2).clip(0.001, 0.999)
-        share = soft * from_old
-        fade = (share / (share + (1 - soft) * from_new) - hard) * gain
-        joined = cv2.copyTo(over, taken.view(np.uint8), under).reshape(over.shape)
-        return from_float(joined + (step * cv2.merge([fade] * channels)).reshape(over.shape), new)
-
-    def _freedom(self, laid: Array) -> tuple[Array, Array, Array]:
-        """Ramps that end the fade at the patch's edge and at bare canvas, and a gain for blurring `laid`."""
-        if (key := laid.tobytes()) not in self._freedoms:
-            from_old = np.ones(laid.shape, np.float32)
-            for ramp, filled in zip(
-                _from_each_side(from_old[None]), _from_each_side(laid[None]), strict=True
-            ):
-                if _has_neighbour(filled)[0]:
-                    ramp *= np.minimum((np.arange(ramp.shape[2]) + 0.1) / self._reach, 1)
-            from_new = np.minimum(cv2.distanceTransform(laid.view(np.uint8), cv2.DIST_L2, 3) / self._reach, 1)
-            gain = laid / np.maximum(cv2.blur(laid.astype(np.float32), (5, 5)), 0.1)
-            self._freedoms[key] = from_old, from_new, gain
-        return self._freedoms[key]

@@ -8,6 +8,7 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.core.pixels import Array
 
+Axes = tuple[bool, bool]  # Down, and across.
 _BATCH_PIXELS = 200_000
 
 
@@ -20,6 +21,7 @@ class Layout:
     overlap: int
     rows: Array
     columns: Array
+    wraps: Axes = (False, False)
 
     @classmethod
     def flat(cls, shape: tuple[int, ...], size: int, share: float) -> "Layout":
@@ -29,26 +31,30 @@ class Layout:
         return cls((rows[-1] + size, columns[-1] + size), (size, size), overlap, rows, columns)
 
     @classmethod
-    def torus(cls, shape: tuple[int, ...], size: int, share: float) -> "Layout":
-        """Patches shrink until a whole number go round. The first row and column straddle the edges."""
+    def fitted(cls, shape: tuple[int, ...], size: int, share: float, wraps: Axes = (True, True)) -> "Layout":
+        """Patches shrink until a whole number fit. Where the canvas wraps, the first straddles the edge."""
         overlap = min(max(round(size * share), 1), size // 2)
-        counts = [min(max(-(-side // (size - overlap)), 2), side) for side in shape]
-        overlap = min(
-            overlap, *((side // count) * (count > 1) for side, count in zip(shape, counts, strict=True))
+        counts = [
+            min(max(-(-(side - overlap * (not around)) // (size - overlap)), 1 + around), side)
+            for side, around in zip(shape, wraps, strict=True)
+        ]
+        for side, count, around in zip(shape, counts, wraps, strict=True):
+            overlap = min(overlap, (side // count) * (count > 1)) if around else overlap
+        (height, rows), (width, columns) = (
+            _spaced(side, count, overlap, around)
+            for side, count, around in zip(shape, counts, wraps, strict=True)
         )
-        height, width = (-(-side // count) + overlap for side, count in zip(shape, counts, strict=True))
-        rows, columns = (
-            np.arange(count) * side // count - patch // 2
-            for side, count, patch in zip(shape, counts, (height, width), strict=True)
-        )
-        return cls((shape[0], shape[1]), (height, width), overlap, rows, columns)
+        return cls((shape[0], shape[1]), (height, width), overlap, rows, columns, wraps)
+
+    @property
+    def cells(self) -> tuple[int, int]:
+        return len(self.rows), len(self.columns)
 
     def waves(self, cells: Array) -> list[Array]:
         """The true `cells` in batches (n, 2) that give what raster order gives, but can be laid together."""
         fronts = defaultdict(list)
-        wraps = self.columns[0] < 0
         for row, column in np.argwhere(cells).tolist():
-            fronts[2 * row + column, wraps and column == len(self.columns) - 1].append((row, column))
+            fronts[2 * row + column, self.wraps[1] and column == len(self.columns) - 1].append((row, column))
         most = max(_BATCH_PIXELS // (self.patch[0] * self.patch[1]), 1)
         return [
             np.array(front[start : start + most])
@@ -64,3 +70,12 @@ class Layout:
         rows = (self.rows[cells[:, :1]] + np.arange(self.patch[0])) % self.canvas[0]
         columns = (self.columns[cells[:, 1:]] + np.arange(self.patch[1])) % self.canvas[1]
         return rows[:, :, None] * self.canvas[1] + columns[:, None]
+
+
+def _spaced(side: int, count: int, overlap: int, wraps: bool) -> tuple[int, Array]:
+    """The length and the starts of `count` patches that cover `side`."""
+    if wraps:
+        length = -(-side // count) + overlap
+        return length, np.arange(count) * side // count - length // 2
+    length = -(-(side - overlap) // count) + overlap
+    return length, np.arange(count) * (side - length) // max(count - 1, 1)

@@ -13,22 +13,27 @@ Periods = tuple[float | None, ...]
 _MOST_STRETCH = 0.2
 
 
-def fit_periods(sample: Sample, periods: Periods, shape: tuple[int, ...]) -> tuple[Sample, Periods]:
-    """The sample, stretched until a whole number of its periods spans `shape`, and its new periods."""
+def fit_periods(sample: Sample, periods: Periods, shape: tuple[int, ...]) -> tuple[Sample, Array, Periods]:
+    """The sample, stretched until a whole number of its periods spans `shape`.
+
+    With it come the row and column that each pixel is from (H, W, 2), and the new periods.
+    """
     fitted: list[float | None] = []
+    places = np.dstack(list(np.indices(sample.usable.shape, np.int32)))
     for axis, (period, side) in enumerate(zip(periods, shape, strict=True)):
         stretch = side / max(round(side / period), 1) / period if period else np.inf
         if period is None or abs(stretch - 1) > _MOST_STRETCH:
             fitted.append(None)
             continue
-        sample = _straightened(sample, axis, period)
+        sample, places = _straightened(sample, places, axis, period)
         lines = _lines(np.moveaxis(sample.features()[..., 0], axis, 0), stretch)
         sample = Sample(sample.pixels.take(lines, axis), sample.usable.take(lines, axis))
+        places = places.take(lines, axis)
         fitted.append(period * stretch)
-    return sample, tuple(fitted)
+    return sample, places, tuple(fitted)
 
 
-def _straightened(sample: Sample, axis: int, period: float) -> Sample:
+def _straightened(sample: Sample, places: Array, axis: int, period: float) -> tuple[Sample, Array]:
     """The sample with its courses along `axis` level and evenly spaced, if they are plain enough to follow.
 
     A photo's slight tilt would otherwise leave a step at every cut. The slip at each pixel is the local
@@ -47,10 +52,11 @@ def _straightened(sample: Sample, axis: int, period: float) -> Sample:
     phase = np.arctan2(local[..., 1], local[..., 0])
     slip = np.rint(phase * period / (2 * np.pi)).astype(np.intp)
     if abs(wave.mean()) < 0.2 * abs(wave).mean() or abs(phase[sample.usable]).max() > 2 or np.ptp(slip) < 3:
-        return sample
+        return sample, places
     origins = (lines - slip).clip(0, lines.size - 1)
     usable = np.take_along_axis(sample.usable, origins, axis) & (origins == lines - slip)
-    return Sample(np.take_along_axis(sample.pixels, origins[..., None], axis), usable)
+    pixels, places = (np.take_along_axis(each, origins[..., None], axis) for each in (sample.pixels, places))
+    return Sample(pixels, usable), places
 
 
 def _unstaggered(wave: Array, axis: int) -> Array:

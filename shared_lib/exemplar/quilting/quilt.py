@@ -1,18 +1,33 @@
 """Quilt Texture."""
 
+from collections.abc import Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
 
+from exemplar.box import Box
+from exemplar.catalogue.filters.materials import wrapped_axes
 from exemplar.catalogue.filters.texture import QUILT
 from exemplar.core.checks import check_image, check_mask
+from exemplar.core.drafts import drafts_shown_by
+from exemplar.core.maps import check_maps
 from exemplar.core.pixels import Array, blend_into, channel_count, to_float, with_channels
 from exemplar.core.progress import Progress, stage
 from exemplar.errors import InputError, check_size
-from exemplar.quilting.cloth import Cloth
-from exemplar.quilting.layout import Layout
-from exemplar.quilting.sample import Sample
+from exemplar.quilting.cloth import Cloth, middle_of, reduction
+from exemplar.quilting.finishing import finish
+from exemplar.quilting.layout import Axes, Layout
+from exemplar.quilting.material import Map, Material
 from exemplar.quilting.sewing import Quilt
+from exemplar.quilting.straightening import straightened
 
 _TRIES = 6
+# A sample wider than both of these would add time to every patch, and little variety.
+_MOST_PATCHES_ACROSS, _LEAST_SIDE = 12, 384
+_LEAST_STEP = 24  # Patches closer together than this are too many for a large result.
+_SWATCH_PATCHES = 900
 
 
 @QUILT.checks
@@ -23,20 +38,28 @@ def quilt(
     source_mask: Array | None = None,
     canvas: Array | None = None,
     canvas_mask: Array | None = None,
+    maps: Sequence[Array] | None = None,
+    corners: Array | Sequence[Sequence[float]] | None = None,
     tileable: bool = False,
     patch_size: int | None = None,
     overlap: float = 0.3,
     tolerance: float = 10.0,
     refine: bool = True,
     seed: int = 0,
+    wrap: str = "none",
+    even_light: float = 1.0,
+    skip_landmarks: bool = False,
+    see_through: bool = False,
     progress: Progress | None = None,
-) -> Array:
+) -> Any:
     """A texture of `shape` (rows, columns), sewn from patches of `sample`.
 
     `sample` is (H, W) or (H, W, 1 to 4), and the result has its type and channels. Only what
-    `source_mask` (H, W) selects is copied, and nothing transparent. Given a `canvas`, the result is
-    instead that picture, filled where `canvas_mask` selects. The method is that of Colqui, Suzuki,
-    Chigusa and Hattori, "Texture Synthesis".
+    `source_mask` (H, W) selects is copied, and nothing transparent unless it is `see_through`.
+    `corners` are four (x, y) of a rectangle seen at a slant. Given a `canvas`, the result is instead
+    that picture, filled where `canvas_mask` selects. Given `maps`, further images of the sample's rows
+    and columns, it is a list: the texture, and then each map cut in the same way. The method is that
+    of Colqui, Suzuki, Chigusa and Hattori, "Texture Synthesis".
 
     >>> stripes = np.tile(np.uint8([0, 0, 200, 200]), (40, 10))
     >>> cloth = quilt(stripes, (60, 100))
@@ -46,7 +69,10 @@ def quilt(
     image = check_image(sample, "sample")
     selection = None if source_mask is None else check_mask(source_mask, image.shape, "source mask")
     shape, area = (int(shape[0]), int(shape[1])), None
+    further = check_maps(maps, image.shape)
     if canvas is not None:
+        if further:
+            raise InputError("Only one map can fill a canvas. Leave out the maps, or make a new texture.")
         canvas = check_image(canvas, "canvas")
         everywhere = np.broadcast_to(True, canvas.shape[:2])
         area = check_mask(everywhere if canvas_mask is None else canvas_mask, canvas.shape, "canvas mask")
@@ -55,18 +81,76 @@ def quilt(
         raise InputError("There is a canvas mask but no canvas. Give the picture to fill as well.")
     check_size(shape[1], shape[0], "result")
 
-    cloth = Cloth(Sample.of(image, selection), patch_size, refine=refine, torus=shape if tileable else None)
-    layout = (Layout.torus if tileable else Layout.flat)(shape, cloth.patch_size, overlap)
-    work = Quilt(cloth, layout)
-    cells = np.ones((len(layout.rows), len(layout.columns)), bool)
-    work.sew(cells, tolerance / 100, _TRIES, np.random.default_rng(seed), stage(progress))
-    texture = work.pixels[: shape[0], : shape[1]]
-    if canvas is None or area is None:
-        return np.ascontiguousarray(texture).reshape(shape + image.shape[2:])
-    result = canvas.copy()
-    blend_into(
-        result[area.box.slices],
-        with_channels(to_float(texture), channel_count(canvas)),
-        area.weights(area.box),
-    )
-    return result
+    material = Material.of([image, *further], selection, see_through=see_through)
+    if corners is not None:
+        material = straightened(material, corners)
+    wraps = wrapped_axes("both" if tileable and wrap == "none" else wrap)
+    sewing = _Sewing(overlap, tolerance / 100, refine, np.random.default_rng(seed))
+    cloth = sewing.cloth(material.trimmed(), shape, patch_size, wraps, even_light * refine, skip_landmarks)
+    with nullcontext() if canvas is None else drafts_shown_by(None):  # A draft would not show the canvas.
+        results = [each.delivered() for each in sewing.sew(cloth, shape, wraps, stage(progress))]
+    if canvas is not None and area is not None:
+        texture, results = with_channels(to_float(results[0]), channel_count(canvas)), [canvas.copy()]
+        blend_into(results[0][area.box.slices], texture, area.weights(area.box))
+    return results[0] if maps is None else results
+
+
+@dataclass(frozen=True)
+class _Sewing:
+    overlap: float
+    tolerance: float
+    refine: bool
+    rng: np.random.Generator
+
+    def cloth(
+        self,
+        material: Material,
+        shape: tuple[int, ...],
+        patch_size: int | None,
+        wraps: Axes,
+        even_light: float = 0,
+        skip_landmarks: bool = False,
+    ) -> Cloth:
+        """Of no more of the material than patches of this size can make use of."""
+        factor = reduction(material.shape) if self.refine else 1
+        if patch_size:
+            side = max(_MOST_PATCHES_ACROSS * patch_size, min(_LEAST_SIDE, 32 * patch_size))
+            box = middle_of(material.sample(), side)
+            if wraps == (False, True):  # All the strata are needed.
+                box = Box(box.x, 0, box.width, material.shape[0])
+            elif wraps == (True, False):
+                box = Box(0, box.y, material.shape[1], box.height)
+            material = material.cropped(box)
+            factor = min(reduction(material.shape), factor)
+        return Cloth(
+            material,
+            shape,
+            patch_size,
+            factor=factor,
+            wraps=wraps,
+            refine=self.refine,
+            even_light=even_light,
+            skip_landmarks=skip_landmarks,
+        )
+
+    def sew(self, cloth: Cloth, shape: tuple[int, ...], wraps: Axes, progress: Progress) -> list[Map]:
+        """Tiny patches make a swatch first, and large patches of that make the result."""
+        step = cloth.patch_size * (1 - self.overlap)
+        area = cloth.shape[0] * cloth.shape[1]
+        if step >= _LEAST_STEP or area <= 2 * _SWATCH_PATCHES * step**2:
+            return self._sew_once(cloth, shape, wraps, progress)
+        side = round(_SWATCH_PATCHES**0.5 * step * cloth.factor)
+        swatch = self._sew_once(
+            cloth.reshaped((side, side)), (side, side), (False, False), stage(progress, 0, 0.6)
+        )
+        larger = self.cloth(Material(swatch, np.ones((side, side), bool)), shape, max(side // 2, 48), wraps)
+        return self._sew_once(larger, shape, wraps, stage(progress, 0.6, 1))
+
+    def _sew_once(self, cloth: Cloth, shape: tuple[int, ...], wraps: Axes, progress: Progress) -> list[Map]:
+        if any(wraps):
+            layout = Layout.fitted(cloth.shape, cloth.patch_size, self.overlap, wraps)
+        else:
+            layout = Layout.flat(cloth.shape, cloth.patch_size, self.overlap)
+        work = Quilt(cloth, layout)
+        work.sew(np.ones(layout.cells, bool), self.tolerance, _TRIES, self.rng, stage(progress, 0, 0.8))
+        return finish(work, cloth, shape, stage(progress, 0.8, 1))

@@ -6,31 +6,19 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
-from exemplar.core.checks import Mask, bounding_box
-from exemplar.core.pixels import Array, has_alpha, premultiply, split_alpha, to_float, with_channel_axis
+from exemplar.core.pixels import Array, premultiply, split_alpha, to_float
 from exemplar.core.pyramid import blur, spread
-from exemplar.errors import InputError
 
+_MOST_ELONGATION = 10.0
 _OPPONENTS = np.array([(0.52, 0.71, 0.41), (0.71, 0, -0.82), (0.35, -0.71, 0.41)], np.float32)
 
 
 @dataclass(frozen=True)
 class Sample:
-    """`pixels` (H, W, C) in the user's type, black wherever they are not `usable` (H, W)."""
+    """`pixels` (H, W, C) of which the `usable` (H, W) ones may be copied."""
 
     pixels: Array
     usable: Array
-
-    @classmethod
-    def of(cls, image: Array, selection: Mask | None = None) -> "Sample":
-        usable = np.ones(image.shape[:2], bool)
-        if selection is not None:
-            usable = selection.values >= selection.values.max() / 2
-        if has_alpha(image):
-            usable = _solid(image[..., -1], usable)
-        box = bounding_box(usable).slices
-        pixels = np.where(usable[box][..., None], with_channel_axis(image)[box], 0)
-        return cls(np.nan_to_num(pixels, False, 0, 1, 0), usable[box])
 
     def cropped(self, box: Box) -> "Sample":
         return Sample(self.pixels[box.slices], self.usable[box.slices])
@@ -74,11 +62,8 @@ def edge_strength(brightness: Array) -> Array:
     return cv2.magnitude(cv2.Scharr(brightness, -1, 1, 0), cv2.Scharr(brightness, -1, 0, 1))
 
 
-def _solid(alpha: Array, selected: Array) -> Array:
-    """The selected pixels that show, without the soft rim if the sample is a cut-out."""
-    visible = selected & (alpha > 0)
-    if not visible.any():
-        raise InputError("The sample is wholly transparent. Pick a layer or an area that shows a texture.")
-    opaque = visible & (alpha >= 0.98 * alpha[visible].max())
-    rim = cv2.dilate((~visible).astype(np.uint8), np.ones((7, 7), np.uint8)).view(bool)
-    return visible & (opaque | ~rim)
+def elongation(pixels: Array, stride: int) -> float:
+    """How much more `pixels` change across than down, `stride` apart: over 1 for an upright grain."""
+    tones = cv2.blur(np.arcsinh(to_float(pixels[::stride, ::stride, pixels.shape[2] // 3]))[..., 0], (3, 3))
+    down, across = (np.square(np.diff(tones, axis=axis)).sum() + 1e-12 for axis in (0, 1))
+    return float(np.clip(across / down, 1 / _MOST_ELONGATION, _MOST_ELONGATION))

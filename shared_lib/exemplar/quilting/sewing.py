@@ -6,30 +6,47 @@ from exemplar.core.pixels import Array
 from exemplar.core.progress import Progress
 from exemplar.quilting.choosing import Chooser
 from exemplar.quilting.cloth import Cloth
-from exemplar.quilting.cutting import Leveller, cut
+from exemplar.quilting.cutting import cut
 from exemplar.quilting.layout import Layout
+from exemplar.quilting.patchwork import Patchwork
+
+_JOIN_REACH = 0.5  # Of a patch.
 
 
 class Quilt:
-    """A canvas of `pixels`, and the flat index in the sample of the `origins` of each: -1 while bare."""
+    """The flat index in the cloth of the `origins` of each pixel, -1 while bare, and the pieces laid."""
 
     def __init__(self, cloth: Cloth, layout: Layout) -> None:
-        sample, features = cloth.sample, cloth.features
-        self._layout, self._refine, self._width = layout, cloth.refine, sample.usable.shape[1]
-        self._chooser, self._leveller = Chooser(cloth, layout), Leveller(layout.overlap)
-        self._features = features.reshape(sample.usable.size, -1)
-        self._source = sample.pixels.reshape(sample.usable.size, -1)
+        self._cloth, self._layout, self._refine = cloth, layout, cloth.refine
+        self._chooser, self._width = Chooser(cloth, layout), cloth.sample.usable.shape[1]
+        self._features = cloth.features.reshape(cloth.sample.usable.size, -1)
         self._within = np.arange(layout.patch[0])[:, None] * self._width + np.arange(layout.patch[1])
         self.cut_errors: list[float] = []
         self.origins = np.full(layout.canvas, -1, np.int32)
-        self.pixels = np.zeros((*layout.canvas, self._source.shape[1]), self._source.dtype)
+        self._owners = np.zeros(layout.canvas, np.int32)
+        self._corners, self._sources = [(0, 0)], [(0, 0)]  # Piece 0 is what is kept.
 
-    def keep(self, cells: Array) -> None:
-        """Start with the sample's own pixels, in their own places, under the true `cells`."""
+    def keep(self, cells: Array, start: tuple[int, int]) -> None:
+        """Begin with the cloth's own pixels under the true `cells`, with its pixel `start` in the corner."""
+        self._sources[0] = start
         for row, column in np.argwhere(cells):
             box = self._layout.box(row, column)
-            self.origins[box.slices] = box.y * self._width + box.x + self._within
-            self.pixels[box.slices] = self._source.take(self.origins[box.slices], axis=0)
+            self.origins[box.slices] = (box.y + start[0]) * self._width + box.x + start[1] + self._within
+
+    def patchwork(self, shape: tuple[int, ...]) -> Patchwork:
+        """Of the canvas, cut down to `shape`."""
+        layout, usable = self._layout, self._cloth.sample.usable
+        return Patchwork(
+            owners=self._owners[: shape[0], : shape[1]],
+            corners=np.array(self._corners),
+            sources=np.array(self._sources),
+            sizes=np.array([shape, *[layout.patch] * (len(self._corners) - 1)]),
+            usable=usable,
+            wraps=layout.wraps,
+            reach=max(_JOIN_REACH * max(layout.patch), 2),
+            shape=shape,
+            sample_shape=usable.shape,
+        )
 
     def sew(
         self, cells: Array, tolerance: float, tries: int, rng: np.random.Generator, progress: Progress
@@ -49,7 +66,10 @@ class Quilt:
                 self._error(sources, old, laid), laid, self._layout.overlap, refine=self._refine
             )
             self.cut_errors += costs.tolist()
-            self._paste(places, sources, laid, taken)
+            pieces = len(self._corners) + np.arange(len(wave))[:, None, None]
+            self._owners.put(places, np.where(taken, pieces, self._owners.take(places)))
+            self._corners += zip(self._layout.rows[wave[:, 0]], self._layout.columns[wave[:, 1]], strict=True)
+            self._sources += positions.tolist()
             self.origins.put(places, np.where(taken, sources, origins))
             self._chooser.record(wave, positions)
             done += len(wave)
@@ -87,15 +107,3 @@ class Quilt:
         gaps = self._features.take(sources, axis=0)
         gaps -= old
         return (np.square(gaps, out=gaps) @ np.ones(gaps.shape[-1], np.float32)) * laid
-
-    def _paste(self, places: Array, sources: Array, laid: Array, taken: Array) -> None:
-        canvas = self.pixels.reshape(self.origins.size, -1)
-        old, new = canvas.take(places, axis=0), self._source.take(sources, axis=0)
-        if self._refine:
-            joined = np.array(
-                [self._leveller.join(*each) for each in zip(old, new, laid, taken, strict=True)]
-            )
-        else:
-            joined = np.where(taken[..., None], new, old)
-        whole_pixel = f"V{canvas[0].nbytes}"
-        canvas.view(whole_pixel).put(places, joined.view(whole_pixel))

@@ -2,45 +2,85 @@
 
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.pixels import Array, premultiply, to_float
 from exemplar.core.progress import Progress, stage
 from exemplar.errors import InputError
 from exemplar.quilting.cloth import Cloth
-from exemplar.quilting.layout import Layout
-from exemplar.quilting.sample import Sample
+from exemplar.quilting.finishing import finish
+from exemplar.quilting.layout import Axes, Layout
+from exemplar.quilting.material import Map
 from exemplar.quilting.sewing import Quilt
 
 _SIZES = (1, 0.65, 0.8, 1.2, 0.55) * 2  # Of the automatic patch size, one for each attempt.
-_MOST_PATCHES_ACROSS = 64  # Beyond this, searching the whole sample for each would take hours.
-_ATTEMPTED_PIXELS = 1_500_000
+_MOST_PATCHES_ACROSS = 64
+_MOST_PATCHES = 2500  # More than this would take minutes.
+_ATTEMPTED_PIXELS, _ATTEMPTED_PATCHES = 1_500_000, 400  # Attempts end when either is used up.
 _OVERLAP, _TOLERANCE, _TRIES = 0.36, 0.15, 16
+# In each of so many stretches of a tile's edge, the step across it is at most `_SEAMLESS` times that
+# between neighbouring lines, and `_ALIKE` times that between lines `_APART`.
+_STRETCHES, _SEAMLESS, _ALIKE, _APART = 4, 1.7, 0.85, 8
+_SEWING = 0.6  # Its share of the time.
 
 
-def quilt_tile(image: Array, patch_size: int | None, rng: np.random.Generator, progress: Progress) -> Array:
-    """The attempt with the cleanest cuts. Transparent parts are sewn over too."""
-    shape = image.shape[:2]
-    cloth = Cloth(Sample.of(image), patch_size, refine=True, torus=shape, trim=False)
-    if cloth.patch_size * _MOST_PATCHES_ACROSS < (side := cloth.sample.usable.size**0.5):
-        raise InputError(
-            f"Patches of {cloth.patch_size} pixels are too small for this sample. Set a patch size over "
-            f"{side / _MOST_PATCHES_ACROSS:.0f}, and heal any transparent gaps that leave no room for one."
-        )
-    room = cloth.sample.largest_square().width
-    shares = _SIZES[: max(_ATTEMPTED_PIXELS // (shape[0] * shape[1]), 1)]
-    sizes = [
-        cloth.patch_size if patch_size else min(max(round(cloth.patch_size * share), 2), room)
-        for share in shares
-    ]
+def quilt_tile(
+    cloth: Cloth,
+    shape: tuple[int, ...],
+    wraps: Axes,
+    rng: np.random.Generator,
+    progress: Progress,
+    *,
+    vary: bool,
+) -> list[Map]:
+    """The attempt with the cleanest cuts, of patch sizes that may `vary`. Gaps are sewn over too."""
+    layouts: list[tuple[Layout, Array]] = []
+    patches = 0
+    _check_patch_size(cloth, wraps)
+    for share in _SIZES[: max(_ATTEMPTED_PIXELS // (cloth.shape[0] * cloth.shape[1]), 1)]:
+        size = min(max(round(cloth.patch_size * share), 2), cloth.room) if vary else cloth.patch_size
+        layout = Layout.fitted(cloth.shape, size, _OVERLAP, wraps)
+        kept = _kept(cloth, layout)
+        patches += int(np.count_nonzero(~kept))
+        if layouts and patches > _ATTEMPTED_PATCHES:
+            break
+        layouts.append((layout, kept))
+    step = _SEWING / len(layouts)
     attempts = (
-        _attempt(
-            cloth,
-            Layout.torus(shape, size, _OVERLAP),
-            rng,
-            stage(progress, number / len(sizes), (number + 1) / len(sizes)),
-        )
-        for number, size in enumerate(sizes)
+        _attempt(cloth, layout, kept, rng, stage(progress, number * step, (number + 1) * step))
+        for number, (layout, kept) in enumerate(layouts)
     )
-    return min(attempts, key=_roughness).pixels.reshape(image.shape)
+    return finish(min(attempts, key=_roughness), cloth, shape, stage(progress, _SEWING, 1))
+
+
+def wraps_already(pixels: Array, wraps: Axes) -> bool:
+    """Whether detail carries on across each wrapping edge, all along it. Likeness in tone is no proof."""
+    for axis in np.flatnonzero(wraps):
+        if min(pixels.shape[:2]) < 2 * _APART * _STRETCHES:
+            return False
+        lines = premultiply(
+            to_float(pixels.take([-_APART, -2, -1, 0, 1, _APART - 1], axis).swapaxes(0, axis))
+        )
+        far, before, across, after, farther = np.transpose(
+            [
+                abs(np.diff(part, axis=0)).mean(axis=(1, 2))
+                for part in np.array_split(lines, _STRETCHES, axis=1)
+            ]
+        )
+        if not (across < np.minimum(_SEAMLESS * (before + after), _ALIKE * (far + farther)) / 2).all():
+            return False
+    return True
+
+
+def _check_patch_size(cloth: Cloth, wraps: Axes) -> None:
+    least = cloth.sample.usable.size**0.5 / _MOST_PATCHES_ACROSS
+    if cloth.patch_size >= least:
+        layout = Layout.fitted(cloth.shape, cloth.patch_size, _OVERLAP, wraps)
+        least = cloth.patch_size * (np.count_nonzero(~_kept(cloth, layout)) / _MOST_PATCHES) ** 0.5
+    if cloth.patch_size < least:
+        raise InputError(
+            f"Patches of {cloth.patch_size * cloth.factor:.0f} pixels are too small for this sample. "
+            f"Set a patch size over {least * cloth.factor:.0f}. If transparent gaps leave no room for one, "
+            "heal them, or turn on See-through."
+        )
 
 
 def _roughness(work: Quilt) -> float:
@@ -48,16 +88,24 @@ def _roughness(work: Quilt) -> float:
     return float(np.linalg.norm(work.cut_errors, 3))
 
 
-def _attempt(cloth: Cloth, layout: Layout, rng: np.random.Generator, progress: Progress) -> Quilt:
-    kept = np.zeros((len(layout.rows), len(layout.columns)), bool)
-    usable = cloth.sample.usable[: layout.canvas[0], : layout.canvas[1]]
+def _kept(cloth: Cloth, layout: Layout) -> Array:
+    """The cells that stay as they are in the sample."""
+    top, left = cloth.start(layout.canvas)
+    usable = cloth.sample.usable[top : top + layout.canvas[0], left : left + layout.canvas[1]]
+    kept = np.zeros(layout.cells, bool)
     for row, column in np.ndindex(kept.shape):
         box = layout.box(row, column)
-        kept[row, column] = (
-            row and column and min(box.x, box.y) >= 0 and np.count_nonzero(usable[box.slices]) == box.area
-        )
+        kept[row, column] = min(box.x, box.y) >= 0 and np.count_nonzero(usable[box.slices]) == box.area
+    kept[0] &= not layout.wraps[0]
+    kept[:, 0] &= not layout.wraps[1]
+    return kept
+
+
+def _attempt(
+    cloth: Cloth, layout: Layout, kept: Array, rng: np.random.Generator, progress: Progress
+) -> Quilt:
     work = Quilt(cloth, layout)
-    work.keep(kept)
+    work.keep(kept, cloth.start(layout.canvas))
     # A patch that met the kept part at a corner only could not be cut there, so those come last.
     beside = ~kept & np.any([np.roll(kept, step, axis) for step in (-1, 1) for axis in (0, 1)], axis=0)
     work.sew(beside, _TOLERANCE, _TRIES, rng, stage(progress, 0, 0.8))

@@ -1,10 +1,43 @@
 """Quilt Texture, Repair Texture and Make Seamless Tile."""
 
+from dataclasses import replace
+
+from exemplar.catalogue.filters.materials import MAPS, WRAP
 from exemplar.catalogue.model import Filter, Input
 from exemplar.catalogue.options import SEED, Choice, Drawable, Number, Pair, Toggle
 
 _PATCH_SIZE = (
     "The side of the copied squares. Larger ones keep more structure, smaller ones give more variety."
+)
+_CORNERS = Input(
+    "corners",
+    "corners",
+    "The four corners of a rectangle that was shot at a slant, to straighten and use.",
+    required=False,
+)
+_EVEN_LIGHT = Number(
+    "even_light",
+    "Even out light",
+    "0 is off. 1 removes any uneven light that is found. 2 flattens the material's own shading too.",
+    1.0,
+    low=0.0,
+    high=2.0,
+)
+_SKIP_LANDMARKS = Toggle(
+    "skip_landmarks", "Skip landmarks", "Leave out lone knots and stains, which betray a repeat.", False
+)
+_SEE_THROUGH = Toggle(
+    "see_through",
+    "See-through texture",
+    "Transparency is part of the texture, as in a net or foliage.",
+    False,
+)
+_STRAIGHTEN = Toggle(
+    "straighten",
+    "Straighten by path",
+    "Take the corners from the four points of the selected path.",
+    False,
+    only="gimp",
 )
 
 QUILT = Filter(
@@ -17,6 +50,8 @@ QUILT = Filter(
         Input("source_mask", "mask", "White on the part of the sample to use.", required=False),
         Input("canvas", "image", "A picture to fill; it sets the result's size and type.", required=False),
         Input("canvas_mask", "mask", "White where the canvas is to be filled; grey blends.", required=False),
+        MAPS,
+        _CORNERS,
     ),
     options=(
         Choice(
@@ -77,11 +112,16 @@ QUILT = Filter(
         Toggle(
             "refine",
             "Refine",
-            "Avoid repeats, try several cuts and even out colour across them. Off gives plain quilting.",
+            "Avoid repeats, try several cuts, and even out light and joins. Off gives plain quilting.",
             True,
             advanced=True,
         ),
         SEED,
+        replace(_EVEN_LIGHT, needs=("refine", True)),
+        _SKIP_LANDMARKS,
+        _SEE_THROUGH,
+        _STRAIGHTEN,
+        replace(WRAP, help=f"{WRAP.help} Other than None, it overrules Tileable.", advanced=True),
     ),
 )
 
@@ -116,9 +156,9 @@ REPAIR = Filter(
 MAKE_TILE = Filter(
     "make-tile",
     "Make Seamless Tile",
-    "Turn a sample into a tile of the same size that repeats without a seam.",
+    "Turn a sample into a tile that repeats without a seam.",
     "exemplar.tiling:make_tile",
-    inputs=(Input("sample", "image", "The texture to make a tile of."),),
+    inputs=(Input("sample", "image", "The texture to make a tile of."), MAPS, _CORNERS),
     options=(
         Choice(
             "method",
@@ -131,6 +171,27 @@ MAKE_TILE = Filter(
             "patch_size", "Patch size", _PATCH_SIZE, low=4, high=4096, unit="px", needs=("method", "quilting")
         ),
         SEED,
+        replace(
+            WRAP,
+            default="both",
+            choices={word: label for word, label in WRAP.choices.items() if word != "none"},
+            needs=("method", "quilting"),
+        ),
+        *(
+            Number(
+                side,
+                side.title(),
+                "Of the tile. The sample is scaled to cover it, and keeps its proportions.",
+                low=4,
+                high=524288,
+                unit="px",
+            )
+            for side in ("width", "height")
+        ),
+        _EVEN_LIGHT,
+        replace(_SKIP_LANDMARKS, needs=("method", "quilting")),
+        _SEE_THROUGH,
+        _STRAIGHTEN,
     ),
 )
 

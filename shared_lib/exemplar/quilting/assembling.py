@@ -1,0 +1,155 @@
+"""Cut every map of a material as the patchwork says."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from exemplar.box import Box
+from exemplar.core.checks import bounding_box
+from exemplar.core.pixels import Array, white_of
+from exemplar.core.progress import Progress
+from exemplar.core.pyramid import resize
+from exemplar.quilting.joining import Joiner
+from exemplar.quilting.material import Map, bands_of, shifted
+from exemplar.quilting.patchwork import Patchwork
+
+
+def assemble(
+    patchwork: Patchwork, maps: Sequence[Map], progress: Progress, *, join: bool = True
+) -> list[Map]:
+    joiner, made = Joiner(patchwork) if join else None, []
+    cutter = (_WholePixels if patchwork.shape == patchwork.owners.shape else _Enlarged)(patchwork)
+    for each in maps:
+        correction = joiner.correction(each.pixels) if joiner and not each.flat else None
+        if correction is not None:
+            correction *= white_of(each.pixels.dtype)
+        made.append(each.holding(cutter.cut(each, correction)))
+        progress(len(made) / len(maps))
+    return made
+
+
+class _WholePixels:
+    """For a patchwork whose cells are pixels."""
+
+    def __init__(self, patchwork: Patchwork) -> None:
+        self._origins = np.empty(patchwork.shape, np.int32)
+        rows, columns = np.indices(patchwork.shape, sparse=True)
+        strides = patchwork.sample_shape[1], 1
+        starts = (patchwork.sources - patchwork.corners) @ strides
+        for band in bands_of(patchwork.owners):
+            owners = patchwork.owners[band]
+            origins = starts.take(owners)
+            for axis, places in enumerate((rows[band], columns)):
+                origins += places * strides[axis]
+                if patchwork.wraps[axis]:
+                    side = patchwork.shape[axis]
+                    origins -= (
+                        (places - patchwork.corners[:, axis].take(owners)) // side * side * strides[axis]
+                    )
+            self._origins[band] = origins
+
+    def cut(self, source: Map, correction: Array | None) -> Array:
+        pixels = source.pixels.reshape(-1, source.pixels.shape[2]).take(self._origins, axis=0)
+        return pixels if correction is None else shifted(pixels, correction)
+
+
+@dataclass(frozen=True)
+class _Stencil:
+    """A part of one piece: `cells` of the patchwork, its `box` in the result, and its `source` in the sample.
+
+    `own` marks its cells. `first` marks its pixels that no earlier piece reaches; the pixels at `shared`
+    (rows, columns) are mixed in by `shares` (n, 1).
+    """
+
+    cells: Box
+    box: Box
+    source: Box
+    own: Array
+    first: Array
+    shared: tuple[Array, ...]
+    shares: Array
+
+
+class _Enlarged:
+    """For a patchwork of larger cells. Cuts are feathered by one cell, which hides its steps."""
+
+    def __init__(self, patchwork: Patchwork) -> None:
+        self._shape = patchwork.shape
+        covered = np.zeros(patchwork.shape, np.uint8)
+        self._stencils = [
+            self._stencil(patchwork, piece, cells, covered)
+            for piece in np.flatnonzero(np.bincount(patchwork.owners.ravel())).tolist()
+            for cells in self._parts(patchwork, piece)
+        ]
+
+    def cut(self, source: Map, correction: Array | None) -> Array:
+        result = np.zeros((*self._shape, source.pixels.shape[2]), source.pixels.dtype)
+        for stencil in self._stencils:
+            piece, under = _window(source.pixels, stencil.source), result[stencil.box.slices]
+            if correction is not None:
+                own = _continued(correction[stencil.cells.slices], stencil.own)
+                piece = shifted(piece, resize(own, piece.shape))
+            old, new = under[stencil.shared], piece[stencil.shared]
+            whole_pixel = f"V{under[0, 0].nbytes}"
+            np.copyto(under.view(whole_pixel), piece.view(whole_pixel), where=stencil.first[..., None])
+            if source.flat:
+                under[stencil.shared] = np.where(stencil.shares > 0.5, new, old)
+            else:
+                mixed = old + (new.astype(np.promote_types(new.dtype, np.float32)) - old) * stencil.shares
+                under[stencil.shared] = mixed if result.dtype.kind == "f" else np.rint(mixed)
+        return result
+
+    @staticmethod
+    def _parts(patchwork: Patchwork, piece: int) -> Iterator[Box]:
+        """The cells around a piece: in several boxes, if it lies across an edge of the tile."""
+        own, whole = patchwork.owners == piece, Box.of(patchwork.owners.shape)
+        spans = []
+        for axis, side in enumerate(own.shape):
+            middle = (patchwork.corners[piece, axis] + patchwork.sizes[piece, axis] / 2) / patchwork.cell[
+                axis
+            ]
+            opposite = round(middle + side / 2) % side * patchwork.wraps[axis]
+            spans.append([(0, opposite), (opposite, side)])
+        for top, bottom in spans[0]:
+            for left, right in spans[1]:
+                if (part := own[top:bottom, left:right]).any():
+                    yield bounding_box(part).moved(left, top).grown(1) & whole
+
+    @staticmethod
+    def _stencil(patchwork: Patchwork, piece: int, cells: Box, covered: Array) -> _Stencil:
+        """`covered` sums the weights laid so far, and gains this part's."""
+        ends = np.array([(cells.y, cells.x), (cells.bottom, cells.right)]) * patchwork.cell
+        (top, left), (bottom, right) = np.rint(ends).astype(int).tolist()
+        box, own = Box.between(left, top, right, bottom), patchwork.owners[cells.slices] == piece
+        weights, before = resize(own * np.uint8(255), (box.height, box.width)), covered[box.slices]
+        reached, earlier = weights > 0, before > 0
+        shared = np.divmod(np.flatnonzero(reached & earlier), box.width)
+        shares = weights[shared] / (weights[shared] + before[shared].astype(np.float32))
+        before[:] = cv2.add(before, weights)
+        offset = ends.mean(axis=0) - patchwork.corners[piece] - patchwork.sizes[piece] / 2
+        turns = np.rint(offset / patchwork.shape).astype(int) * patchwork.wraps
+        down, across = (
+            patchwork.sources[piece] - patchwork.corners[piece] - turns * patchwork.shape
+        ).tolist()
+        return _Stencil(cells, box, box.moved(across, down), own, reached & ~earlier, shared, shares[:, None])
+
+
+def _window(pixels: Array, box: Box) -> Array:
+    """The `box` of `pixels`, whose edges repeat where a feather reaches past them."""
+    if box & Box.of(pixels.shape) == box:
+        return pixels[box.slices]
+    rows, columns = np.arange(box.y, box.bottom), np.arange(box.x, box.right)
+    inner = box & Box.of(pixels.shape)
+    if not inner.area:
+        return pixels.take(rows, 0, mode="clip").take(columns, 1, mode="clip")
+    margins = (inner.y - box.y, box.bottom - inner.bottom), (inner.x - box.x, box.right - inner.right), (0, 0)
+    return np.pad(pixels[inner.slices], margins, "edge")
+
+
+def _continued(correction: Array, own: Array) -> Array:
+    """A piece's own `correction`, carried one cell past its cuts, where its neighbour's is another."""
+    weights = own.astype(np.float32)[..., None]
+    sums, counts = (cv2.blur(each, (3, 3)).reshape(each.shape) for each in (correction * weights, weights))
+    return np.where(own[..., None], correction, sums / np.maximum(counts, 0.01))
