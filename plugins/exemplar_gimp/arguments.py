@@ -1,5 +1,6 @@
 """The catalogue's options as arguments of a GIMP procedure."""
 
+from dataclasses import replace
 from typing import Any
 
 from exemplar.catalogue.model import Filter
@@ -16,6 +17,16 @@ def declare(procedure: Gimp.Procedure, entry: Filter) -> None:
     fields = entry.fields("gimp")
     for option, label in zip(fields, with_mnemonics([option.label for option in fields]), strict=True):
         _declare(procedure, option, label)
+        if (twin := as_in_menu(option)) is not option:
+            flags = GObject.ParamFlags.READWRITE
+            procedure.add_boolean_aux_argument(twin.flag, label, twin.help, twin.default, flags)
+
+
+def as_in_menu(option: Option) -> Option:
+    """An argument has one default. Where the menu's differs, a setting of the dialog's own stands in."""
+    if isinstance(option, Toggle) and option.on_in_menu:
+        return replace(option, name=f"menu_{option.name}", default=True, on_in_menu=False)
+    return option
 
 
 def _declare(procedure: Gimp.Procedure, option: Option, label: str) -> None:
@@ -45,11 +56,11 @@ def _declare(procedure: Gimp.Procedure, option: Option, label: str) -> None:
             raise TypeError(f"GIMP has no argument for {option}")
 
 
-def values_of(config: Gimp.ProcedureConfig, entry: Filter) -> dict[str, Any]:
+def values_of(config: Gimp.ProcedureConfig, entry: Filter, *, from_menu: bool) -> dict[str, Any]:
     """Each field's value: None for automatic or not chosen, and a file as its path."""
     values = {}
     for option in entry.fields("gimp"):
-        value = config.get_property(option.flag)
+        value = config.get_property((as_in_menu(option) if from_menu else option).flag)
         if isinstance(option, Number) and option.default is None and value == 0:
             value = None
         elif isinstance(option, Drawable) and value is not None and not value.is_valid():

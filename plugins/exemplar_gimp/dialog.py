@@ -2,6 +2,7 @@
 
 from exemplar.catalogue.options import SEED, Choice, Drawable, Number, Option
 from exemplar_gimp.api import Gimp, GObject
+from exemplar_gimp.arguments import as_in_menu
 from exemplar_gimp.chooser import drawable_menu
 from exemplar_gimp.mnemonics import ANOTHER, MORE_OPTIONS
 from exemplar_gimp.preview import Preview
@@ -15,7 +16,7 @@ def ask(procedure: Gimp.Procedure, session: Session) -> bool:
     """Let the user set the options. True for OK."""
     GimpUi.init("gimp-exemplar")
     dialog = GimpUi.ProcedureDialog.new(procedure, session.config, session.entry.label)
-    fields = session.entry.fields("gimp")
+    fields = [as_in_menu(option) for option in session.entry.fields("gimp")]
     widgets = [_widget(dialog, session.config, option) for option in fields]
     column = [_name(option) for option in fields if not option.advanced]
     if rare := [option for option in fields if option.advanced]:

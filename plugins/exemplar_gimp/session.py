@@ -65,7 +65,8 @@ class Session:
         self.selection = Selection.take(self.image, self._marked_on)
 
     def request(self, read: Reader) -> Request:
-        values, chosen = arguments.values_of(self.config, self.entry), stack.chosen_in(self.image)
+        values = arguments.values_of(self.config, self.entry, from_menu=self._interactive)
+        chosen = stack.chosen_in(self.image)
         return Request(
             self.entry, self.image, self._drawables, self.selection, chosen, values, read, self._interactive
         )

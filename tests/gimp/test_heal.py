@@ -116,3 +116,52 @@ def test_a_piece_on_a_larger_picture_has_its_gaps_filled_and_keeps_its_size():
     piece = scene.add_layer(image, np.dstack([CLEAN, ~HOLE * np.uint8(255)]), at=(8, 8))
     scene.run("heal-transparency", image, piece)
     assert scene.read(piece).shape == (80, 96, 4) and scene.read(piece)[..., 3].all()
+
+
+def soft_blot():
+    """A grey picture with a black blot whose edge is blurred, and the selection that a wand makes of it."""
+    cover = ((21 - np.hypot(*(np.indices((80, 96)) - [[[40]], [[48]]]))) / 4).clip(0, 1)
+    return (180 * (1 - cover)).astype(np.uint8)[..., None], cover > 0.5
+
+
+@pytest.mark.parametrize("name", ["heal", "heal-now"])
+def test_from_the_menu_a_wand_selection_leaves_no_outline(name):
+    pixels, mask = soft_blot()
+    image, layer = scene.open_image(pixels)
+    scene.select(image, mask)
+    procedure, config = scene.configure(name, image, [layer], Gimp.RunMode.WITH_LAST_VALS, {})
+    assert procedure.run(config).index(0) == Gimp.PDBStatusType.SUCCESS
+    assert error(scene.read(layer), 180) <= 2
+
+
+def test_a_script_keeps_the_fringe_unless_it_asks():
+    pixels, mask = soft_blot()
+    image, layer = scene.open_image(pixels)
+    scene.select(image, mask)
+    scene.run("heal", image, layer)
+    assert (
+        np.array_equal(scene.read(layer)[~mask], pixels[~mask]) and error(scene.read(layer)[mask], 180) <= 2
+    )
+    scene.run("heal", image, layer, fringe=True)
+    assert error(scene.read(layer), 180) <= 2
+
+
+def test_a_path_leads_an_edge_across_the_selection():
+    pixels = np.full((200, 700, 1), 60, np.uint8)
+    pixels[:120] = 200
+    image, layer = scene.open_image(pixels)
+    image.select_rectangle(Gimp.ChannelOps.REPLACE, 450, 50, 120, 100)
+    with pytest.raises(scene.Refused, match="No path"):
+        scene.run("heal", image, layer, follow_paths=True)
+    scene.add_path(image, [(400, 120), (455, 120), (510, 80), (565, 120), (620, 120)])
+    scene.run("heal", image, layer, follow_paths=True)
+    assert scene.read(layer)[[70, 95], 510, 0].tolist() == [200, 60]
+
+
+def test_a_painted_layout_is_kept():
+    pixels = np.full((160, 160, 3), 230, np.uint8)
+    pixels[:, :40], pixels[60:100, 80:120] = stripes((160, 40)), CLEAN.mean(axis=(0, 1))
+    image, layer = scene.open_image(pixels)
+    image.select_rectangle(Gimp.ChannelOps.REPLACE, 70, 50, 60, 60)
+    scene.run("heal", image, layer, keep_layout=True)
+    assert scene.read(layer)[70:90, 90:110, 0].std() > 50

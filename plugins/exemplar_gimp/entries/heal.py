@@ -1,11 +1,12 @@
 from typing import Any
 
 from exemplar.box import Box
-from exemplar.catalogue.filters.healing import automatic_reach
+from exemplar.catalogue.filters.healing import full_reach
 from exemplar.errors import InputError
 from exemplar_gimp import retouching
 from exemplar_gimp.api import Gimp
 from exemplar_gimp.jobs import Call, Job, Request, Results
+from exemplar_gimp.paths import polylines
 from exemplar_gimp.reading import Reading
 from exemplar_gimp.regions import selected_areas
 from exemplar_gimp.writing import add_layer, locks_alpha
@@ -23,14 +24,23 @@ def plan(request: Request) -> Job:
             f"'{source.get_name()}' belongs to another image. Pick a channel or mask of this one."
         )
 
+    lines = polylines(image) if values["follow_paths"] else []
+    if values["follow_paths"] and not lines:
+        raise InputError("No path is selected. Draw one across the selection, with the Paths tool.")
+
     def margin(part: Box) -> int:
-        if marks_place:  # The marked place may be anywhere.
+        if marks_place or values["wrap"] != "none":  # The marked place may be anywhere, and a tile is one.
             return max(image.get_width(), image.get_height())
-        return values["grow"] + max(automatic_reach(part.grown(values["grow"]).area), values["distance"] or 0)
+        return values["grow"] + max(full_reach(part.grown(values["grow"]).area), values["distance"] or 0)
 
     def call(pixels: Reading) -> Call:
         sampled = _sampled(request, layer, source, pixels.box)
-        return Call({"image": pixels, "mask": selection.mask(pixels.box), **sampled}, over=pixels)
+        inputs = {"image": pixels, "mask": selection.mask(pixels.box), **sampled}
+        if lines:
+            inputs["lines"] = [
+                [value - pixels.box[at % 2] for at, value in enumerate(line)] for line in lines
+            ]
+        return Call(inputs, over=pixels)
 
     areas = selected_areas(selection, image.get_selection() if on_new_layer else layer, margin)
     if on_new_layer:

@@ -1,5 +1,5 @@
 from exemplar.box import Box
-from exemplar.catalogue.filters.healing import automatic_reach
+from exemplar.catalogue.filters.healing import full_reach
 from exemplar.errors import InputError
 from exemplar.protocol import Picture
 from exemplar_gimp import bitmaps, undo
@@ -22,7 +22,7 @@ def plan(request: Request) -> Job:
         )
     box, inputs = new, dict[str, Picture]()
     if selected := selection.part_of(layer) if new == old else selection.bounds:
-        box &= selected.grown(automatic_reach(selected.area))
+        box &= selected.grown(full_reach(selected.area))
         if not (box & old).area:  # A far corner of the canvas has only the layer to copy from.
             box = new
         inputs["mask"] = selection.mask(box)

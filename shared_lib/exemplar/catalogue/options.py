@@ -40,6 +40,10 @@ class Option:
 
 @dataclass(frozen=True)
 class Toggle(Option):
+    """With `on_in_menu` it starts switched on in GIMP's menu, whatever its default for scripts."""
+
+    on_in_menu: bool = False
+
     def check(self, value: Any) -> None:
         if getattr(value, "ndim", 0) or value not in (False, True):
             self._refuse(value, "True or False")

@@ -9,11 +9,14 @@ from exemplar.cooccurrence.defects import Defect, find_defects
 from exemplar.cooccurrence.growth import Growth
 from exemplar.cooccurrence.shifts import likely_shifts
 from exemplar.cooccurrence.source import Source, appearance
+from exemplar.core import ghosts
 from exemplar.core.checks import bounding_box, check_image, check_mask
 from exemplar.core.pixels import Array
 from exemplar.core.progress import Progress, stage
 from exemplar.core.regions import feather
 from exemplar.errors import InputError
+
+_ENOUGH_ALIKE = 400  # With so many pixels like its rim, a defect takes none that are unlike it.
 
 
 @REPAIR.checks
@@ -50,8 +53,14 @@ def repair(
     result, missing = image.copy(), hole.region.copy()
     defects, done, total = list(find_defects(hole)), 0, np.count_nonzero(missing)
     for defect in defects:
-        area, window = np.count_nonzero(defect.wanted), _statistics_region(defect, usable, bounds).slices
-        source = Source(image[window], usable[window], grey_levels)
+        area, window = np.count_nonzero(defect.wanted), _statistics_region(defect, usable, bounds)
+        sound = usable[window.slices]
+        if source_mask is None and defect.depth >= ghosts.SHALLOWEST:
+            alike = sound & ~ghosts.foreign(
+                image, hole.region, window, defect.box, defect.wanted, defect.depth
+            )
+            sound = alike if np.count_nonzero(alike) >= _ENOUGH_ALIKE else sound
+        source = Source(image[window.slices], sound, grey_levels)
         fill = _mend(
             defect, result, missing, source, rng, stage(progress, done / total, (done + area) / total)
         )

@@ -36,12 +36,16 @@ def check_image(value: Any, name: str = "image") -> Array:
 
 @dataclass(frozen=True)
 class Mask:
-    """A checked mask. `region` is true wherever it selects at all, and `box` bounds that."""
+    """A checked mask. `region` is true wherever it selects at all, and `box` bounds that.
+
+    `full` is the value that selects wholly, and `peak` the greatest weight that it has.
+    """
 
     values: Array
     full: float
     region: Array
     box: Box
+    peak: float
 
     def weights(self, box: Box | None = None) -> Array:
         """How much each pixel in `box` (default: everywhere) is selected: float32, 0 to 1."""
@@ -69,7 +73,26 @@ def check_mask(value: Any, shape: tuple[int, ...], name: str = "mask", *, may_be
     if low > 0 and not may_be_full:
         raise InputError(f"The {name} selects everything, which leaves nothing to copy from. Select less.")
     region = np.greater(values, 0, order="C")
-    return Mask(values, 1 if high <= 1 else 255 if high <= 255 else 65535, region, bounding_box(region))
+    full = 1 if high <= 1 else 255 if high <= 255 else 65535
+    return Mask(values, full, region, bounding_box(region), high / full)
+
+
+def check_lines(value: Any, name: str) -> list[Array]:
+    """`value` as a list of (n, 2) arrays of x, y, without the empty ones. None is no lines."""
+    form = f"Give the {name}s as a list of (n, 2) arrays of x, y points"
+    try:
+        lines = [np.asarray(line, float) for line in (() if value is None else value)]
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{form}.") from error
+    lines = [line for line in lines if line.size]
+    for number, line in enumerate(lines, 1):
+        if line.ndim != 2 or line.shape[1] != 2:
+            raise InputError(f"{form}; {name} {number} has the shape {line.shape}.")
+        if not (np.abs(line) < 1e12).all():
+            raise InputError(
+                f"{name.capitalize()} {number} has a point that is not a number, or endlessly far. Remove it."
+            )
+    return lines
 
 
 def bounding_box(region: Array) -> Box:

@@ -5,6 +5,8 @@ import numpy as np
 
 from exemplar.core.pixels import Array, with_channels
 
+LIGHTNESS_AND_CHROMA = np.array([[0.3, 0.59, 0.11], [0.75, -0.63, -0.12], [-0.25, -0.5, 0.75]], np.float32)
+
 
 def to_lab(colour: Array) -> Array:
     """Grey or RGB float32 (H, W, 1 or 3), clipped to 0 to 1, as CIE Lab with L from 0 to 100."""

@@ -7,6 +7,7 @@ from exemplar.core.pixels import Array
 
 # Patches are compared in batches of about this many bytes, which stay in the processor's cache.
 _BATCH_BYTES = 1 << 18
+_AXES = 40
 
 
 class Patches:
@@ -58,3 +59,25 @@ def all_distances(wanted: Array, offered: Array) -> Array:
     sums += np.vecdot(offered, offered)
     sums += np.vecdot(wanted, wanted)[:, None]
     return sums
+
+
+class PatchSet:
+    """Flattened patches (m, d), to be compared with many others at once.
+
+    A large set is kept as its parts along a few main axes, and the energy of what those leave.
+    """
+
+    def __init__(self, patches: Array) -> None:
+        self._axes: Array | None = None
+        energy = np.vecdot(patches, patches)
+        if min(patches.shape) > 4 * _AXES:
+            some = patches[:: len(patches) // (4 * _AXES)]
+            basis = np.linalg.qr(some.T @ (some @ some[:: len(some) // _AXES][:_AXES].T))[0]
+            self._axes, patches = basis, patches @ basis
+        self._columns = np.vstack([-2 * patches.T, energy, np.ones_like(energy)])
+
+    def distances(self, wanted: Array, floor: float) -> Array:
+        """(n, m): `floor` plus about the sums of squared differences from the rows of `wanted`."""
+        energy = np.vecdot(wanted, wanted) + np.float32(floor)
+        parts = wanted if self._axes is None else wanted @ self._axes
+        return np.column_stack([parts, np.ones_like(energy), energy]) @ self._columns

@@ -10,6 +10,8 @@ from exemplar.core.checks import Mask, bounding_box
 from exemplar.core.pixels import Array, blend_into, to_float
 
 CELL = 8  # Marks in touching cells of this size are one cluster. A row of a cell is one uint64.
+_ANTI_ALIASED = np.ones((5, 5), np.uint8)  # Such an edge lies within two pixels of the unselected,
+_STRAYS = 0.1  # but for this share of it.
 
 
 def clusters(region: Array, bounds: Box, cell: int = CELL) -> Iterator[tuple[Box, Array]]:
@@ -40,9 +42,25 @@ def stretches(pixels: Array, side: int) -> Iterator[tuple[int, int, Box]]:
 
 
 def feather(result: Array, image: Array, mask: Mask, box: Box, pixels: Array) -> None:
-    """Mix `image` back into those `pixels` of `box` in `result` that the mask selects only in part."""
+    """Mix `image` back into those `pixels` of `box` in `result` that the mask selects only in part.
+
+    An anti-aliased edge is no feather: it holds the last of the object, and is replaced like the rest.
+    """
     weights = mask.weights(box)
+    if (ramp := pixels & (weights < np.float32(mask.peak) - 1e-6)).any():
+        inner = cv2.erode(mask.region[box.slices].view(np.uint8), _ANTI_ALIASED, borderValue=0)
+        if inner[ramp].mean() < _STRAYS:
+            weights[ramp] = mask.peak
     if (partly := pixels & (weights < 1)).any():
         mixed = image[box.slices].copy()
         blend_into(mixed, to_float(result[box.slices]), weights * partly)
         result[box.slices][partly] = mixed[partly]
+
+
+def any_in_blocks(mask: Array, factor: int) -> Array:
+    """Whether each whole block of `factor` x `factor` holds a true pixel."""
+    if factor == 1:
+        return mask
+    grown = cv2.dilate(mask.view(np.uint8), np.ones((factor, factor), np.uint8), anchor=(0, 0))
+    rows, columns = (side // factor * factor for side in mask.shape)
+    return grown[:rows:factor, :columns:factor] > 0

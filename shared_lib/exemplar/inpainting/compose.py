@@ -1,66 +1,37 @@
 """The last pass: each pixel is copied from one source, and the copies are joined by their gradients."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from exemplar.core.pixels import Array, split_alpha, unpremultiply
-from exemplar.core.poisson import Gradients, gradients, solve_poisson
+from exemplar.core.flat_art import is_flat_art
+from exemplar.core.pixels import Array
+from exemplar.core.poisson import Gradients, gradients
 from exemplar.inpainting.atlas import Atlas
 from exemplar.inpainting.energy import Stage
+from exemplar.inpainting.joining import join
 from exemplar.inpainting.packing import Sheet
 
 _KNOWN = -1  # The origin of a pixel that is not copied.
-_SLACK, _STRAYS = 0.1, 0.01  # A join has run away when this share of it is so far out of range.
-_TIE = 0.02  # It is then held to the copies, which it can leave only over some 7 px.
 
 
-def compose(atlas: Atlas, stage: Stage) -> list[Array]:
-    """The fill for each task, as working values in the shape of its piece's box."""
+def compose(atlas: Atlas, stage: Stage, maps: Sequence[Array]) -> list[tuple[Array, ...]]:
+    """For each task, the fill of the image and of each map, as working values in its piece's box."""
     origins = np.full(atlas.known.shape, _KNOWN, np.int32)
     origins.reshape(-1)[stage.vote.pixels] = _choose_origins(stage)
-
     sheet = Sheet([hole.grown(1) for hole in atlas.holes])
-    values, wanted, known, origins = map(sheet.gather, (atlas.values, atlas.wanted, atlas.known, origins))
+    wanted, known, origins = map(sheet.gather, (atlas.wanted, atlas.known, origins))
     origins[~wanted] = _KNOWN
-    copies = atlas.values.reshape(-1, values.shape[2]).take(origins, axis=0)
-    np.copyto(values, copies, where=wanted[..., None])
-    guide = (
-        _guide(values, origins, atlas.values) if atlas.patch_size > 1 else gradients(np.zeros_like(values))
-    )
-    joined = solve_poisson(guide, values, wanted, grip=known, tolerance=1e-3)
-    tie = np.zeros(wanted.shape, np.float32)
-    for place in sheet.places:
-        box = place.slices
-        if _runs_away(joined[box][wanted[box]], values[box][wanted[box] | known[box]]):
-            tie[box] = _TIE
-    if tie.any():
-        joined = solve_poisson(guide, values, wanted, grip=known, tie=tie, tolerance=1e-3)
-    joined = _straight(joined, values)
-    return [joined[place.grown(-1).slices] for place in sheet.places]
 
+    def fills(source: Array, flat: bool) -> list[Array]:
+        values, has_slopes = sheet.gather(source), atlas.patch_size > 1
+        np.copyto(values, source.reshape(-1, values.shape[2]).take(origins, axis=0), where=wanted[..., None])
+        guide = None if flat else _guide(values, origins, source) if has_slopes else gradients(0 * values)
+        joined = join(values, guide, wanted, known, sheet.places, robust=has_slopes)
+        return [joined[place.grown(-1).slices] for place in sheet.places]
 
-def _runs_away(joined: Array, copies: Array) -> bool:
-    """Whether the joined pixels (n, C) stray far from every tone among the copies and their surroundings.
-
-    A small source that slopes, copied many times over, adds its slope up to black or white.
-    """
-    planes, copied = np.ascontiguousarray(joined.T), np.ascontiguousarray(copies.T)
-    low, high = copied.min(axis=1, keepdims=True), copied.max(axis=1, keepdims=True)
-    slack = _SLACK * np.maximum(high, 1)
-    return bool(np.count_nonzero((planes < low - slack) | (planes > high + slack)) > _STRAYS * len(joined))
-
-
-def _straight(joined: Array, copies: Array) -> Array:
-    """Working values from the premultiplied join and the copies that it was made of."""
-    copied, copied_alpha = split_alpha(unpremultiply(copies))
-    limits = min(copied.min(), 0), max(copied.max(), 1)
-    colour, alpha = split_alpha(joined)
-    if alpha is None or copied_alpha is None:
-        return colour.clip(*limits)
-    # Where the join thins a copy, dividing by the little alpha left would give black or noise.
-    colour = copied + (colour - alpha * copied) / np.maximum(alpha, copied_alpha).clip(1e-6)
-    # The join must not cloud what was copied clear, or thin what was solid.
-    alpha = np.where((copied_alpha == 0) | (copied_alpha == 1), copied_alpha, alpha.clip(0, 1))
-    return np.dstack([colour.clip(*limits) * (alpha > 0), alpha])
+    others = (fills(source, is_flat_art(source, atlas.known)) for source in map(atlas.values_of, maps))
+    return list(zip(fills(atlas.values, atlas.flat), *others, strict=True))
 
 
 def _choose_origins(stage: Stage) -> Array:

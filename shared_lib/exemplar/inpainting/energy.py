@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from exemplar.core.patches import Patches, all_distances, patch_means, whole_patches
+from exemplar.core.patches import Patches, PatchSet, patch_means, whole_patches
 from exemplar.core.pixels import Array
 from exemplar.core.search import Field, Vote
 from exemplar.inpainting import lattice
@@ -47,10 +47,12 @@ class Stage:
         self._homes = field.corners + (atlas.homes >> height)[:, self._holes]
         self._reach = (self._last - self._first).max(axis=0).astype(np.float32) / 2 + 1
         self._beside = atlas.tasks[0].source.beside
-        self._farness = _FAR * atlas.local / self._reach
+        self._farness = np.float32(_FAR * atlas.local) / self._reach
 
         self._means = patch_means(level.features, size).reshape(-1, channels)
-        self._is_tone = (np.arange(channels) < channels - GRAIN_CHANNELS).astype(np.float32)
+        # Flat art is not joined, so a difference in tone cannot be made good there.
+        self._is_tone = (np.arange(channels) < level.tones * (not atlas.flat)).astype(np.float32)
+        self._is_grain = (np.arange(channels) >= level.tones).astype(np.float32)
         self._averager = np.tile(np.eye(channels, dtype=np.float32), (size * size, 1)) / size**2
         depths = cv2.distanceTransform((~level.known).view(np.uint8), cv2.DIST_L1, 3, dstType=cv2.CV_8U)
         self._trust = _TRUST_FALL ** -depths[tuple(field.corners + size // 2)].clip(0, 12).astype(np.float32)
@@ -98,19 +100,31 @@ class Stage:
         inside = (rows >= top) & (rows <= bottom) & (columns >= left) & (columns <= right)
         return inside & self._valid.take(self.flat(corners), mode="clip")
 
-    def search_widely(self, most: int) -> None:
-        """Match each patch with the best of up to `most` places, all compared by one matrix product."""
-        self._look()
-        targets = self._levelled(self._targets)
+    def search_widely(self, most: int, rounds: int) -> None:
+        """Match each patch with the best of up to `most` places and vote, for so many `rounds`.
+
+        All pairs are compared by one matrix product, along the places' main axes where they are many.
+        """
+        searches = []
         for group in self._by_hole(self.field.each):
             choices = self._choices(group[0], min(most, len(group) ** 2, 20_000_000 // len(group)))
-            errors = all_distances(targets[group], self._levelled(self._patches.take(self.flat(choices))))
-            errors += _FLOOR * self.size**2
-            offsets = (self._homes[:, group, None] - choices[:, None]).astype(np.float32)
-            errors *= 1 + np.sqrt(offsets[0] ** 2 + offsets[1] ** 2) * self._farness[group[0]]
-            self.field.matches[:, group] = choices[:, errors.argmin(axis=1)]
-        self._reckon()
-        self._compensate()
+            down, across = self._homes[:, group, None].astype(np.float32) - choices[:, None].astype(
+                np.float32
+            )
+            penalty = cv2.magnitude(down, across) * self._farness[group[0]] + 1
+            searches.append(
+                (group, choices, penalty, PatchSet(self._levelled(self._patches.take(self.flat(choices)))))
+            )
+        for _ in range(rounds):
+            self._look()
+            targets = self._levelled(self._targets)
+            for group, choices, penalty, offered in searches:
+                errors = offered.distances(targets[group], _FLOOR * self.size**2)
+                errors *= penalty
+                self.field.matches[:, group] = choices[:, errors.argmin(axis=1)]
+            self._reckon()
+            self._compensate()
+            self.paint()
 
     def search_nearby(self, radii: tuple[float, ...]) -> None:
         """Try random places within `radii`, as shares of the source's size, then the neighbours' copies."""
@@ -128,7 +142,8 @@ class Stage:
         """Replace the unknown pixels by the vote of the patches over them."""
         pixels = self.vote.average(self.offers(), self.weights, self.shifts)
         pixels += 0.5
-        self.level.features.reshape(-1, pixels.shape[1])[self.vote.pixels] = pixels.clip(0, 255, out=pixels)
+        features, voted = self.level.features.reshape(-1, pixels.shape[1]), self.level.tones + GRAIN_CHANNELS
+        features[self.vote.pixels, :voted] = pixels.clip(0, 255, out=pixels)[:, :voted]
 
     def _look(self) -> None:
         self._targets = self._patches.take(self._own)
@@ -137,9 +152,8 @@ class Stage:
     def _levelled(self, patches: Array) -> Array:
         """Patches with so much of their mean taken out that plain distances are compensated ones."""
         centred = patches - np.float32(128)
-        centred -= np.tile(
-            centred @ self._averager * self._is_tone * (1 - (1 - _FORGIVEN) ** 0.5), self.size**2
-        )
+        means = centred @ self._averager * self._is_tone * (1 - (1 - _FORGIVEN) ** 0.5)
+        centred -= means @ (self._averager.T * self.size**2)
         return centred
 
     def _reckon(self) -> None:
@@ -173,7 +187,9 @@ class Stage:
 
     def _compensate(self) -> None:
         gaps = self._target_means - self._means.take(self.flat(self.field.matches), axis=0)
-        self.shifts = np.where(self._is_tone, gaps * _COMPENSATED, self._target_means * _GRAIN_LIFT)
+        self.shifts = gaps * (self._is_tone * _COMPENSATED) + self._target_means * (
+            self._is_grain * _GRAIN_LIFT
+        )
 
     def _choices(self, patch: int, most: int) -> Array:
         """(2, m): up to `most`, and at most half, of the corners that this patch's hole may copy from."""

@@ -4,30 +4,36 @@ Averaging patches smooths their colours, and smooth targets then pick smooth sou
 measured before any averaging, so it survives the vote and keeps gravel from turning to mush.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 
+from exemplar.core.colour import LIGHTNESS_AND_CHROMA
 from exemplar.core.pixels import Array, split_alpha
-from exemplar.core.pyramid import halve
+from exemplar.core.pyramid import blur, halve, spread
 from exemplar.inpainting.atlas import Atlas
 
 GRAIN_CHANNELS = 2
 _GRAIN_WEIGHT = 16.0  # Times the square root of the mean step between neighbours.
+_ROUGHNESS, _LEAST_ROUGHNESS = 0.25, 2.0  # A layout is blurred by this share of a coarsest pixel, or so many.
 _OWN_GRAIN = 0.35  # The share of a level's grain that is its own; the rest comes up from finer ones.
 _KNOWN, _USABLE = 0.4, 0.8  # A coarse pixel is known, or usable, when this much of it is.
-_LIGHTNESS_AND_CHROMA = np.array([[0.3, 0.59, 0.11], [0.75, -0.63, -0.12], [-0.25, -0.5, 0.75]], np.float32)
 
 
 @dataclass(frozen=True)
 class Level:
-    """`features` is (H, W, C) uint8, the grain last; the masks are (H, W)."""
+    """`features` is (H, W, C) uint8, the masks are (H, W).
+
+    The channels are so many `tones`, then the grain, then as many tones of a layout to keep, if there is one.
+    """
 
     features: Array
     known: Array
     usable: Array
     wanted: Array
+    tones: int
 
 
 def feature_pyramid(atlas: Atlas) -> list[Level]:
@@ -36,12 +42,16 @@ def feature_pyramid(atlas: Atlas) -> list[Level]:
     On the way up, `tones` are weighted by `weight`, and `grain` by `support`.
     """
     known, usable, wanted = atlas.known, atlas.usable, atlas.wanted
-    tones, weight = _tones(atlas.values, known), known.astype(np.float32)
+    tones, weight = tone_planes(atlas.values, known), known.astype(np.float32)
     share = usable.view(np.uint8) * np.uint8(255)
     *grain, support = _slopes(tones[0], known)
     levels = [
         Level(
-            _merge([cv2.convertScaleAbs(plane) for plane in tones], grain, support, 5), known, usable, wanted
+            _merge([cv2.convertScaleAbs(plane) for plane in tones], grain, support, 5),
+            known,
+            usable,
+            wanted,
+            len(tones),
         )
     ]
     for _ in range(atlas.levels):
@@ -56,8 +66,21 @@ def feature_pyramid(atlas: Atlas) -> list[Level]:
             for finer, own in zip((*grain, support), _slopes(planes[0], known), strict=True)
         )
         features = _merge([cv2.convertScaleAbs(plane) for plane in planes], grain, support, 3)
-        levels.append(Level(features, known, usable, wanted))
-    return levels
+        levels.append(Level(features, known, usable, wanted, len(tones)))
+    return levels if atlas.layout is None else list(_with_layout(levels, atlas.layout, atlas))
+
+
+def _with_layout(levels: list[Level], layout: Array, atlas: Atlas) -> Iterator[Level]:
+    """A rough painting has no fine detail, so it is blurred, and so is the picture that it is matched to."""
+    tones = np.dstack(tone_planes(layout, atlas.drawn))
+    roughness = max(_ROUGHNESS * 2**atlas.levels, _LEAST_ROUGHNESS)
+    tones = spread(tones, atlas.drawn)
+    for height, level in enumerate(levels):
+        smooth = blur(tones, max(roughness / 2**height, 0.3))
+        yield replace(
+            level, features=np.dstack([level.features, (smooth + 0.5).clip(0, 255).astype(np.uint8)])
+        )
+        tones = halve(tones)
 
 
 def _merge(tones: list[Array], grain: list[Array], support: Array, window: int) -> Array:
@@ -71,13 +94,13 @@ def _merge(tones: list[Array], grain: list[Array], support: Array, window: int) 
     return cv2.merge(tones + strengths)
 
 
-def _tones(values: Array, known: Array) -> list[Array]:
+def tone_planes(values: Array, known: Array) -> list[Array]:
     """Planes of lightness, chroma and alpha, stretched to use 0 to 255, and 0 where unknown."""
     colour, alpha = split_alpha(values)
     if colour.max() > 1 or colour.min() < 0:
         colour = np.where(colour > 1, 1 + np.log(np.maximum(colour, 1)), np.maximum(colour, 0))
     lightness, *chroma = cv2.split(
-        cv2.transform(colour, _LIGHTNESS_AND_CHROMA) if colour.shape[2] == 3 else colour
+        cv2.transform(colour, LIGHTNESS_AND_CHROMA) if colour.shape[2] == 3 else colour
     )
     low, high, _, _ = cv2.minMaxLoc(lightness, known.view(np.uint8))
     widest = max((cv2.norm(plane, cv2.NORM_INF) for plane in chroma), default=0)

@@ -1,54 +1,91 @@
-"""Fill pieces, batch by batch."""
+"""Fill a hole: along the user's lines, then with large copies that the rim confirms, then with patches."""
 
-import itertools
-import os
-from concurrent.futures import ThreadPoolExecutor
-from threading import Lock
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from exemplar.core.pixels import Array, blend_into
-from exemplar.core.progress import Progress
-from exemplar.inpainting.atlas import Atlas
-from exemplar.inpainting.compose import compose
-from exemplar.inpainting.pieces import Piece, Task, batches
+from exemplar.box import Box
+from exemplar.core import ghosts
+from exemplar.core.pixels import Array
+from exemplar.core.progress import Progress, stage
+from exemplar.inpainting.canvas import Canvas
+from exemplar.inpainting.guide_lines import follow_lines
+from exemplar.inpainting.patching import fill_by_patches
+from exemplar.inpainting.pieces import Piece, find_pieces
+from exemplar.inpainting.repeats.filling import fill_by_repeats
+from exemplar.inpainting.repeats.gate import may_repeat
 from exemplar.inpainting.sampling import Sampler
-from exemplar.inpainting.synthesis import EFFORTS, synthesize
 
-_THREADS = min(os.cpu_count() or 1, 2)  # More would wait for Python's lock, and each holds an atlas.
+_REPEATS_SHARE, _GHOSTS_SHARE = 0.5, 0.05  # Of the progress bar.
 
 
+@dataclass(frozen=True)
+class Method:
+    """The options of `heal` that say how to fill."""
+
+    quality: str
+    seed: int
+    structure: bool
+    lines: Sequence[Array] = ()
+
+
+@np.errstate(invalid="ignore")  # OpenBLAS can raise this flag on finite numbers, from stale registers.
 def fill(
-    image: Array, pieces: list[Piece], sampler: Sampler, quality: str, seed: int, progress: Progress | None
-) -> Array:
-    """A copy of `image` with the pieces replaced outright. The sampler's unknown pixels are never read."""
-    result, missing = image.copy(), sampler.unknown.copy()
-    total, lock = sum(piece.area for piece in pieces), Lock()
-    done: dict[int, float] = {}
+    hole: Array,
+    bounds: Box,
+    sampler: Sampler,
+    method: Method,
+    maps: Sequence[Array],
+    progress: Progress | None,
+) -> list[Array]:
+    """Copies of the sampler's image and of `maps`, with `hole`, which lies in `bounds`, replaced outright."""
+    canvas, pieces = Canvas([sampler.image, *maps], sampler.unknown), find_pieces(hole, bounds)
 
-    def solve(number: int, batch: list[Task]) -> list[Array]:
-        area = sum(task.piece.area for task in batch)
+    def what_is_left() -> tuple[list[Piece], Sampler]:
+        """What has been filled may be copied in turn."""
+        rest = replace(sampler, image=canvas.image, unknown=canvas.missing.copy())
+        return find_pieces(hole & canvas.missing, bounds), rest
 
-        def report(fraction: float) -> None:
-            with lock:
-                done[number] = 0.9 * fraction * area / total
-                if progress:
-                    progress(sum(done.values()))
+    rest = sampler
+    if method.lines:
+        follow_lines(canvas, method.lines, sampler)
+        pieces, rest = what_is_left()
 
-        atlas = Atlas(batch, result, missing)
-        return compose(
-            atlas, synthesize(atlas, EFFORTS[quality], np.random.default_rng([seed, number]), report)
+    whole, unknown = pieces, rest.unknown
+    follows_repeats = method.structure and sampler.other is None and sampler.layout is None
+    lined = [piece for piece in pieces if follows_repeats and may_repeat(canvas, piece)]
+    share = _REPEATS_SHARE * sum(each.area for each in lined) / max(sum(each.area for each in pieces), 1)
+    for number, piece in enumerate(lined):
+        report = stage(progress, share * number / len(lined), share * (number + 1) / len(lined))
+        fill_by_repeats(
+            canvas, piece, rest, method.quality, np.random.default_rng([method.seed, number]), report
         )
+    if lined:
+        pieces, rest = what_is_left()
 
-    # A turn is written only when all of it is solved, so the threads' timing cannot change the result.
-    for _, turn in itertools.groupby(enumerate(batches(pieces, sampler)), lambda each: each[1][0].piece.turn):
-        numbers, groups = zip(*turn, strict=True)
-        with ThreadPoolExecutor(_THREADS) as pool:
-            solved = list((pool.map if len(groups) > 1 else map)(solve, numbers, groups))
-        for task, values in zip(itertools.chain(*groups), itertools.chain(*solved), strict=True):
-            box, own = task.piece.box.slices, task.piece.own
-            blend_into(result[box], values, own.astype(np.float32))
-            missing[box] &= ~own
-    if progress:
-        progress(1)
-    return result
+    fill_by_patches(
+        canvas, pieces, rest, method.quality, method.seed, stage(progress, share, 1 - _GHOSTS_SHARE)
+    )
+    if rest.follows_rim and _reopen_ghosts(canvas, whole, unknown):
+        fill_by_patches(
+            canvas, *what_is_left(), method.quality, method.seed, stage(progress, 1 - _GHOSTS_SHARE)
+        )
+    stage(progress)(1)
+    return canvas.pictures
+
+
+def _reopen_ghosts(canvas: Canvas, pieces: list[Piece], unknown: Array) -> bool:
+    """Mark as missing what the fill brought in without cause. Says whether there was any."""
+    found = False
+    for piece in pieces:
+        if piece.depth >= ghosts.SHALLOWEST:
+            window = piece.box.grown(ghosts.margin_for(piece.depth)) & canvas.box
+            filled, known = canvas.image[window.slices], ~unknown[window.slices]
+            marks = ghosts.find_ghosts(filled, known, piece.within(window), piece.depth)
+            for box, pixels in canvas.certain if marks.any() else ():
+                both = box & window
+                marks[both.inside(window).slices] &= ~pixels[both.inside(box).slices]
+            canvas.missing[window.slices] |= marks
+            found |= bool(marks.any())
+    return found

@@ -1,14 +1,23 @@
 """Heal Selection."""
 
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
 from exemplar.catalogue.filters.healing import HEAL
-from exemplar.core.checks import check_image, check_mask
-from exemplar.core.pixels import Array
-from exemplar.core.progress import Progress
-from exemplar.core.regions import feather
-from exemplar.inpainting.filling import fill
+from exemplar.catalogue.filters.materials import wrapped_axes
+from exemplar.core.checks import Mask, bounding_box, check_image, check_lines, check_mask
+from exemplar.core.maps import Normals, check_maps
+from exemplar.core.pixels import Array, from_float, to_float
+from exemplar.core.progress import Progress, stage
+from exemplar.core.regions import clusters, feather
+from exemplar.errors import InputError
+from exemplar.inpainting.filling import Method, fill
+from exemplar.inpainting.fringe import find_fringe
 from exemplar.inpainting.growing import grown
-from exemplar.inpainting.pieces import find_pieces
 from exemplar.inpainting.sampling import Sampler
+from exemplar.inpainting.wrapping import fill_around
 
 
 @HEAL.checks
@@ -18,19 +27,28 @@ def heal(
     *,
     source: Array | None = None,
     source_mask: Array | None = None,
+    lines: Sequence[Array] | None = None,
+    maps: Sequence[Array] | None = None,
     direction: str = "around",
     distance: int | None = None,
     grow: int = 0,
+    fringe: bool = False,
+    structure: bool = True,
+    keep_layout: bool = False,
+    wrap: str = "none",
     quality: str = "balanced",
     seed: int = 0,
     progress: Progress | None = None,
-) -> Array:
+) -> Any:
     """Replace what `mask` (H, W) selects with texture from around it.
 
     `image` is (H, W) or (H, W, 1 to 4), and the result has its shape and type. The fill is copied from
     the image, or from `source` if that is given, and only where `source_mask` selects in that picture.
-    The energy is that of Nishiyama et al., section 2.3: Wexler's patch similarity, with Kawai's
-    brightness compensation and preference for nearby sources.
+    Edges are continued along `lines`, a list of (n, 2) arrays of x, y. With `maps`, further pictures of
+    the same size that are cut alike, the result is a list: the image, and then each map.
+
+    Large pieces are copied from where the picture repeats itself. The rest is filled by the energy of
+    Nishiyama et al., section 2.3: Wexler's patch similarity, with Kawai's brightness compensation.
 
     >>> image = np.tile(np.uint8([0, 0, 200, 200]), (40, 10))
     >>> mask = np.zeros((40, 40), bool)
@@ -45,10 +63,52 @@ def heal(
     other = None if source is None else check_image(source, "source")
     sampled = image if other is None else other
     allowed = None if source_mask is None else check_mask(source_mask, sampled.shape, "source mask")
+    pictures, guides = [image, *check_maps(maps, image.shape)], check_lines(lines, "guide line")
+    if other is not None and (guides or len(pictures) > 1):
+        raise InputError("Guide lines and maps need a fill from the picture itself. Leave out the source.")
+    reports = iter([stage(progress, 0, 1 if wrap == "none" else 0.9)])
 
-    pieces = find_pieces(hole.region, hole.box)
-    sampler = Sampler(image, hole.region, other, allowed, direction, distance)
-    result = fill(image, pieces, sampler, quality, seed, progress)
-    for piece in pieces:
-        feather(result, image, hole, piece.box, piece.own)
-    return result
+    def filled(pictures: list[Array], region: Array, roll: tuple[int, int] | None = None) -> list[Array]:
+        first, box = next(reports, None), bounding_box(region)
+        found = find_fringe(pictures[0], region, box)
+        unknown, place = region | found, allowed
+        if allowed and roll and other is None:
+            place = check_mask(np.roll(allowed.region, roll, (0, 1)), image.shape)
+        layout = pictures[0] if keep_layout else None
+        sampler = Sampler(pictures[0], unknown, other, place, direction, distance, layout)
+        method = Method(quality, seed, structure, _rolled(guides if first else [], roll, image.shape))
+        results = fill(
+            unknown, box | bounding_box(found) if found.any() else box, sampler, method, pictures[1:], first
+        )
+        if not (fringe and first):
+            for result, picture in zip(results, pictures, strict=True):
+                result[found] = picture[found]
+        return results
+
+    if wrap == "none":
+        results = filled(pictures, hole.region)
+    else:
+        results = fill_around(pictures, hole.region, wrapped_axes(wrap), filled)
+    for number, (result, picture) in enumerate(zip(results, pictures, strict=True)):
+        _blend(result, picture, hole, Normals.of(picture) if number else None)
+    stage(progress)(1)
+    return results[0] if maps is None else results
+
+
+def _rolled(lines: list[Array], roll: tuple[int, int] | None, shape: tuple[int, ...]) -> list[Array]:
+    """The lines in a picture that is rolled up and to the left, where they come round again."""
+    if roll is None:
+        return lines
+    return [
+        line + roll[::-1] + np.multiply(turn, shape[1::-1]) for line in lines for turn in np.ndindex(2, 2)
+    ]
+
+
+def _blend(result: Array, picture: Array, hole: Mask, normals: Normals | None) -> None:
+    if hole.values.dtype == bool:
+        return
+    for box, pixels in clusters(hole.region, hole.box):
+        feather(result, picture, hole, box, pixels)
+        if normals:
+            part = result[box.slices]
+            part[pixels] = from_float(normals.renormalised(to_float(part)[pixels]), part)

@@ -7,11 +7,12 @@ from exemplar.catalogue.filters.healing import EXTEND_CANVAS, HEAL_TRANSPARENCY,
 from exemplar.core.checks import bounding_box, check_image, check_mask
 from exemplar.core.pixels import Array, blend_into, has_alpha, premultiply, to_float, white_of
 from exemplar.core.progress import Progress
+from exemplar.core.regions import clusters
 from exemplar.errors import InputError, check_size
-from exemplar.inpainting.filling import fill
+from exemplar.inpainting.filling import Method, fill
+from exemplar.inpainting.fringe import find_fringe
 from exemplar.inpainting.growing import grown
 from exemplar.inpainting.heal import heal
-from exemplar.inpainting.pieces import find_pieces
 from exemplar.inpainting.sampling import Sampler
 
 
@@ -21,6 +22,8 @@ def heal_transparency(
     mask: Array | None = None,
     *,
     grow: int = 1,
+    fringe: bool = False,
+    structure: bool = True,
     quality: str = "balanced",
     seed: int = 0,
     progress: Progress | None = None,
@@ -41,15 +44,23 @@ def heal_transparency(
     if not hole.any():
         raise InputError("There is no transparency to fill there. Use Heal Selection instead.")
 
-    pieces = find_pieces(hole, bounding_box(hole))
-    behind = fill(image, pieces, Sampler(image, unknown), quality, seed, progress)
+    found = find_fringe(image, hole, bounding_box(hole)) & ~unknown
+    hole |= found
+    unknown |= found
+    [behind] = fill(
+        hole, bounding_box(hole), Sampler(image, unknown), Method(quality, seed, structure), (), progress
+    )
+    if fringe:
+        empty |= found
+    else:
+        hole ^= found
     result = image.copy()
-    for piece in pieces:
-        box = piece.box.slices
+    for place, pixels in clusters(hole, bounding_box(hole)):
+        box = place.slices
         front = premultiply(to_float(image[box])) * ~empty[box][..., None]
         opaque = front + (1 - front[..., -1:]) * to_float(behind[box])
         opaque[..., -1] = 1
-        blend_into(result[box], opaque, piece.own * (within.weights(piece.box) if within else np.float32(1)))
+        blend_into(result[box], opaque, pixels * (within.weights(place) if within else np.float32(1)))
     return result
 
 
@@ -61,6 +72,8 @@ def extend_canvas(
     right: int = 0,
     top: int = 0,
     bottom: int = 0,
+    fringe: bool = False,
+    structure: bool = True,
     quality: str = "balanced",
     seed: int = 0,
     progress: Progress | None = None,
@@ -73,4 +86,6 @@ def extend_canvas(
     canvas = np.zeros((whole.height, whole.width, *image.shape[2:]), image.dtype)
     border = np.ones(canvas.shape[:2], bool)
     canvas[middle], border[middle] = image, False
-    return heal(canvas, border, quality=quality, seed=seed, progress=progress)
+    return heal(
+        canvas, border, fringe=fringe, structure=structure, quality=quality, seed=seed, progress=progress
+    )

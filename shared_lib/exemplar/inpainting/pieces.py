@@ -33,6 +33,12 @@ class Piece:
     def area(self) -> int:
         return int(np.count_nonzero(self.wanted))
 
+    def within(self, window: Box, pixels: Array | None = None) -> Array:
+        """The `wanted` pixels, or others of the same shape, in a `window` that holds the piece."""
+        placed = np.zeros((window.height, window.width), bool)
+        placed[self.box.inside(window).slices] = self.wanted if pixels is None else pixels
+        return placed
+
 
 @dataclass(frozen=True)
 class Task:
@@ -68,11 +74,11 @@ def _stretches(piece: Piece) -> Iterator[Piece]:
 
 
 def batches(pieces: list[Piece], sampler: Sampler) -> Iterator[list[Task]]:
-    """Pieces that can share one atlas: of one turn, pyramid height and patch size, and not too many."""
+    """Pieces that can share one atlas: of one turn, pyramid height, patch size and kind, and not too many."""
     groups = defaultdict(list)
     for piece in pieces:
         source = sampler.source_for(piece.box, piece.wanted, piece.depth)
-        groups[piece.turn, source.levels, source.patch_size].append(Task(piece, source))
+        groups[piece.turn, source.levels, source.patch_size, source.flat].append(Task(piece, source))
     for _, tasks in sorted(groups.items()):
         batch: list[Task] = []
         pixels = 0

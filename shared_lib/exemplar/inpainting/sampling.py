@@ -7,8 +7,10 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
-from exemplar.catalogue.filters.healing import automatic_reach
+from exemplar.catalogue.filters.healing import automatic_reach, repeat_reach
+from exemplar.core import ghosts
 from exemplar.core.checks import Mask
+from exemplar.core.flat_art import is_flat_art
 from exemplar.core.patches import whole_patches
 from exemplar.core.pixels import Array, has_alpha, with_channel_axis
 from exemplar.errors import InputError
@@ -16,6 +18,7 @@ from exemplar.errors import InputError
 _PATCH_SIZES = (8, 4, 2, 1)  # The small ones serve tiny images and dense dust.
 _COARSEST_DEPTH = 5.0  # The pyramid rises until the hole is no deeper than this, so a patch can span it.
 _ENOUGH_PATCHES = 24
+_ENOUGH_ALIKE = 100
 _LARGEST_SOURCE = 1500  # Of another picture, a small hole searches a middle part of this side.
 
 
@@ -24,6 +27,7 @@ class Source:
     """The `usable` pixels in `box` of `pixels`.
 
     `in_image` says that those are the hole's own picture, and `beside` that the box surrounds the hole.
+    `flat` sources are line art or pixel art.
     """
 
     pixels: Array
@@ -33,11 +37,15 @@ class Source:
     beside: bool
     patch_size: int
     levels: int
+    flat: bool
 
 
 @dataclass(frozen=True)
 class Sampler:
-    """The user's wishes. The `unknown` pixels of `image` are never copied; `other` is copied in its place."""
+    """The user's wishes. The `unknown` pixels of `image` are never copied; `other` is copied in its place.
+
+    `layout` is the image with a rough picture, in the hole, of what should go there.
+    """
 
     image: Array
     unknown: Array
@@ -45,11 +53,20 @@ class Sampler:
     allowed: Mask | None = None
     direction: str = "around"
     distance: int | None = None
+    layout: Array | None = None
+
+    @property
+    def follows_rim(self) -> bool:
+        """Whether the user has left it to the rim to say what belongs in the hole."""
+        return self.other is None and self.allowed is None and self.layout is None
 
     def source_for(self, hole: Box, wanted: Array, depth: float) -> Source:
         """The nearest surroundings that hold enough whole patches, with the largest patches that fit."""
         pixels, area = self.image if self.other is None else self.other, int(np.count_nonzero(wanted))
-        limit, reach = self.allowed.box if self.allowed else Box.of(pixels.shape), automatic_reach(area)
+        limit, reach = (
+            self.allowed.box if self.allowed else Box.of(pixels.shape),
+            (automatic_reach if self.layout is None else repeat_reach)(area),
+        )
         if self.other is not None:
             centre = Box(limit.x + limit.width // 2, limit.y + limit.height // 2, 1, 1)
             hole, reach = centre, max(2 * reach, _LARGEST_SOURCE // 2)
@@ -70,14 +87,29 @@ class Sampler:
                         else 1
                     )
                     if np.count_nonzero(corners_with_rim(usable, size)) >= least:
-                        in_image, levels = self.other is None, _levels(usable, size, depth)
-                        return Source(
-                            pixels, box, usable, in_image, in_image and not self.allowed, size, levels
-                        )
+                        return self._source(pixels, box, usable, size, hole, wanted, depth)
         raise InputError(
             "There is nothing to copy from: the place to sample is selected, empty or outside the picture. "
             "Choose another source, direction or distance."
         )
+
+    def _source(
+        self, pixels: Array, box: Box, usable: Array, size: int, hole: Box, wanted: Array, depth: float
+    ) -> Source:
+        if self.follows_rim and depth >= ghosts.SHALLOWEST:
+            alike = usable & ~ghosts.foreign(pixels, self.unknown, box, hole, wanted, depth)
+            if np.count_nonzero(corners_with_rim(alike, size)) >= _ENOUGH_ALIKE:
+                usable = alike
+        in_image = self.other is None
+        beside = in_image and not self.allowed
+        flat = beside and is_flat_art(pixels[box.slices], usable)
+        return Source(pixels, box, usable, in_image, beside, size, _levels(usable, size, depth), flat)
+
+    def usable(self, box: Box, hole: Box, wanted: Array) -> Array:
+        """The pixels in `box` of the image that may be copied to the `wanted` ones of `hole`."""
+        permitted = np.zeros((box.height, box.width), bool)
+        permitted[(self._permitted(hole) & box).inside(box).slices] = True
+        return permitted & self._usable(self.image, box, hole, wanted)
 
     def _permitted(self, hole: Box) -> Box:
         far = self.distance or max(self.image.shape)

@@ -9,7 +9,7 @@ from exemplar.core.progress import Progress
 from exemplar.core.pyramid import spread
 from exemplar.inpainting.atlas import Atlas
 from exemplar.inpainting.energy import Stage
-from exemplar.inpainting.features import Level, feature_pyramid
+from exemplar.inpainting.features import GRAIN_CHANNELS, Level, feature_pyramid
 from exemplar.inpainting.packing import Sheet
 
 _LAYOUT_LEVELS = 3  # The coarsest levels settle what goes where; the finer ones only adjust it.
@@ -45,9 +45,8 @@ def synthesize(atlas: Atlas, effort: Effort, rng: np.random.Generator, progress:
 
     stage = next_stage(0)
     _guess_smoothly(atlas, stage.level)
-    for _ in range(effort.first_rounds if atlas.levels else 1):  # A shallow hole has no layout to settle.
-        stage.search_widely(effort.first_choices)
-        stage.paint()
+    # A shallow hole has no layout to settle.
+    stage.search_widely(effort.first_choices, effort.first_rounds if atlas.levels else 1)
 
     for step in range(atlas.levels + 1):
         if step:
@@ -71,5 +70,10 @@ def _guess_smoothly(atlas: Atlas, coarsest: Level) -> None:
         for box in atlas.holes
     ]
     sheet = Sheet([box.grown(atlas.patch_size + 1) & Box.of(coarsest.known.shape) for box in boxes])
-    guess = spread(sheet.gather(coarsest.features).astype(np.float32), sheet.gather(coarsest.known))
+    features, known = sheet.gather(coarsest.features), sheet.gather(coarsest.known)
+    guess, tones = spread(features.astype(np.float32), known), coarsest.tones
+    if (layout := features[..., tones + GRAIN_CHANNELS :]).size:
+        guess[..., tones + GRAIN_CHANNELS :] = layout
+        shared = min(tones, layout.shape[2])
+        guess[~known, :shared] = layout[~known, :shared]
     sheet.scatter(guess + 0.5, coarsest.features)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from exemplar.box import Box
+from exemplar.core.checks import check_lines
 from exemplar.core.pixels import Array
 from exemplar.errors import InputError
 from exemplar.strokes import curves
@@ -17,19 +18,8 @@ _SHARP = np.radians(105)
 
 
 def check_paths(paths: Any) -> list[Array]:
-    form = "Give the paths as a list of (n, 2) arrays of x, y points"
-    try:
-        lines = [np.asarray(path, float) for path in (() if paths is None else paths)]
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{form}.") from error
-    lines = [line for line in lines if line.size]
-    if not lines:
+    if not (lines := check_lines(paths, "path")):
         raise InputError("There is no path to paint. Draw one, and try again.")
-    for number, line in enumerate(lines, 1):
-        if line.ndim != 2 or line.shape[1] != 2:
-            raise InputError(f"{form}; path {number} has the shape {line.shape}.")
-        if not (np.abs(line) < 1e12).all():
-            raise InputError(f"Path {number} has a point that is not a number, or endlessly far. Remove it.")
     return lines
 
 

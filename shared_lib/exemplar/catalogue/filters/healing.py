@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from exemplar.box import Box
+from exemplar.catalogue.filters.materials import MAPS, WRAP
 from exemplar.catalogue.model import Filter, Input
 from exemplar.catalogue.options import SEED, Choice, Drawable, Number, Toggle
 
@@ -23,6 +24,20 @@ _GROW = Number(
     high=100,
     unit="px",
 )
+_FRINGE = Toggle(
+    "fringe",
+    "Take the fringe too",
+    "Find the last of the object's colour just outside the selection, and replace that as well.",
+    False,
+    on_in_menu=True,
+)
+_STRUCTURE = Toggle(
+    "structure",
+    "Keep lines straight",
+    "Copy large pieces from where the picture repeats itself, in perspective if need be.",
+    True,
+    advanced=True,
+)
 
 HEAL = Filter(
     "heal",
@@ -36,6 +51,8 @@ HEAL = Filter(
         Input(
             "source_mask", "mask", "White where the picture, or the source, may be copied.", required=False
         ),
+        Input("lines", "paths", "Lines across the hole, along which edges are continued.", required=False),
+        MAPS,
     ),
     options=(
         _GROW,
@@ -72,6 +89,22 @@ HEAL = Filter(
             "A layer to copy from, or a channel or layer mask that marks where to copy from.",
             advanced=True,
         ),
+        _FRINGE,
+        _STRUCTURE,
+        Toggle(
+            "keep_layout",
+            "Keep the layout",
+            "Rebuild a rough painting or a blurry fill in the selection from the picture's real texture.",
+            False,
+        ),
+        Toggle(
+            "follow_paths",
+            "Follow the selected paths",
+            "Continue edges along paths that are drawn across the selection.",
+            False,
+            only="gimp",
+        ),
+        replace(WRAP, help="Which opposite edges of a tile must still meet afterwards.", advanced=True),
     ),
 )
 
@@ -85,6 +118,8 @@ HEAL_TRANSPARENCY = Filter(
         replace(_GROW, help="Also replace this much of the edge, to swallow a fringe.", default=1),
         _QUALITY,
         SEED,
+        replace(_FRINGE, help="Find an odd edge around the transparency, and replace that as well."),
+        _STRUCTURE,
     ),
 )
 
@@ -109,13 +144,15 @@ EXTEND_CANVAS = Filter(
         ),
         _QUALITY,
         SEED,
+        replace(_FRINGE, help="Find a thin odd edge around the picture, and replace that as well."),
+        _STRUCTURE,
     ),
 )
 
 FILTERS = (HEAL, HEAL_TRANSPARENCY, EXTEND_CANVAS)
 
 
-# The plug-in needs these two as well, to know what to read and where to put the result.
+# The plug-in needs these as well, to know what to read and where to put the result.
 def automatic_reach(area: int) -> int:
     """How far around a hole of this many pixels healing looks for texture."""
     return round(min(16 + area**0.5, 32) + 0.75 * area**0.5)
@@ -126,3 +163,18 @@ def extended(picture: Box, left: int, right: int, top: int, bottom: int) -> Box:
     if not (left or right or top or bottom):
         return picture.grown(max(min(picture.width, picture.height) // 10, 1))
     return Box.between(picture.x - left, picture.y - top, picture.right + right, picture.bottom + bottom)
+
+
+def widest_fringe(area: int) -> int:
+    """How far a fringe is followed around a hole of this many pixels: large photos have wide blurs."""
+    return round(min(5 + area**0.5 / 60, 16))
+
+
+def repeat_reach(area: int) -> int:
+    """How far around a hole of this many pixels healing looks for the picture to repeat itself."""
+    return round(20 + 1.7 * area**0.5)
+
+
+def full_reach(area: int) -> int:
+    """All that healing may read around a hole of this many pixels."""
+    return max(automatic_reach(area), repeat_reach(area)) + widest_fringe(area)

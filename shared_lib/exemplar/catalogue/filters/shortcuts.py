@@ -4,12 +4,14 @@ from dataclasses import replace
 
 from exemplar.catalogue.filters.healing import HEAL
 
+_NEED_A_DIALOG = "new_layer", "source", "keep_layout", "follow_paths"
+
 HEAL_NOW = replace(
     HEAL,
     name="heal-now",
     label="Heal Now",
     help="Heal the selection, or what is painted in the Quick Mask, and clear that for the next spot.",
-    options=tuple(option for option in HEAL.options if option.name not in ("new_layer", "source")),
+    options=tuple(option for option in HEAL.options if option.name not in _NEED_A_DIALOG),
     has_dialog=False,
 )
 

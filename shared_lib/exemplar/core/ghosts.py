@@ -1,0 +1,116 @@
+"""Keep out of a fill what its rim does not call for: colours and edges far beyond any that touch the hole."""
+
+import math
+
+import cv2
+import numpy as np
+
+from exemplar.box import Box
+from exemplar.core.colour import LIGHTNESS_AND_CHROMA
+from exemplar.core.correlation import reduced
+from exemplar.core.pixels import Array, premultiply, to_float
+from exemplar.core.regions import any_in_blocks
+
+SHALLOWEST = 10  # The rim of a shallower hole is in every patch, and keeps ghosts out by itself.
+_DEPTH = 14  # Traits are taken at a scale where the hole is no deeper than this.
+_TONES = 0.3  # A tone may go beyond the rim's range by this share of that range,
+_EDGES = 0.2  # an edge beyond the rim's strongest by this share,
+_FAINT = 5 / 255  # and any trait by this much.
+_USUAL = 2.0  # An edge of so many times the rim's upper quartile is at home anywhere.
+_STRONG = 2.0  # A mark counts if it goes so many times that far somewhere.
+_LARGEST, _GLARING = 0.25, 5.0  # A mark that takes more of a fill is its subject, unless it goes this far.
+_VIEW, _LEAST_VIEW = 1.5, 6  # A pixel answers to the rim within so many times its distance, plus this.
+_NONE = np.float32(-1e9)
+_SQUARE = np.ones((3, 3), np.uint8)
+_WAYS = _SQUARE[:1], _SQUARE[:, :1]
+
+
+def _scale_for(depth: float) -> int:
+    return math.ceil(depth / _DEPTH)
+
+
+def margin_for(depth: float) -> int:
+    """How much of the picture around a hole holds its rim."""
+    return 2 * _scale_for(depth)
+
+
+def traits(values: Array, known: Array) -> Array:
+    """(H, W, T) from (H, W, C): each tone, its negative, and last the upright and level edges."""
+    if values.shape[2] >= 3:
+        mixing = np.eye(values.shape[2], dtype=np.float32)
+        mixing[:3, :3] = LIGHTNESS_AND_CHROMA
+        values = cv2.transform(values, mixing)
+    planes = cv2.split(values)
+    signed = [np.where(known, each, _NONE) for each in (planes[0], -planes[0])]
+    edges = [np.maximum(cv2.dilate(signed[0], way) + cv2.dilate(signed[1], way), 0) for way in _WAYS]
+    return cv2.merge([*planes, *(-plane for plane in planes), *edges])
+
+
+def excess(found: Array, limits: Array) -> Array:
+    """How far traits (..., T) go beyond the rim's greatest, `limits`, in units of what is tolerated."""
+    tones = limits.shape[-1] // 2 - 1
+    ranges = limits[..., :tones] + limits[..., tones:-2]
+    ranges = _TONES * np.maximum(ranges, ranges[..., :1] / 4)  # Where the light varies, so may the colour.
+    tolerance = np.concatenate([ranges, ranges, _EDGES * limits[..., -2:]], axis=-1) + _FAINT
+    return np.maximum.reduce(np.moveaxis((found - limits) / tolerance, -1, 0).copy())
+
+
+def local_limits(found: Array, rim: Array) -> Array:
+    """(H, W, T): the greatest of the traits `found` on that part of the `rim` which each pixel is near."""
+    view = _VIEW * cv2.distanceTransform((~rim).view(np.uint8), cv2.DIST_C, 3) + _LEAST_VIEW
+    reached = np.full_like(found, _NONE)
+    reached[rim] = _on_rim(found, rim)
+    limits, radius = reached, 0
+    while (wanting := view > radius).any():
+        step = max(radius // 3, _LEAST_VIEW // 2)
+        reached, radius = cv2.dilate(reached, np.ones((2 * step + 1,) * 2, np.uint8)), radius + step
+        limits = cv2.copyTo(reached, wanting.view(np.uint8), limits)
+    return limits
+
+
+def _on_rim(found: Array, rim: Array) -> Array:
+    """(n, T). A stretch of rim may by chance miss the strong edges of a texture that is all around."""
+    values = found[rim]
+    edges = values[:, -2:]
+    np.maximum(edges, _USUAL * np.sort(edges, axis=0)[len(edges) * 3 // 4], out=edges)
+    return values
+
+
+def rim_of(hole: Array, known: Array) -> Array:
+    return cv2.dilate(hole.view(np.uint8), _SQUARE).view(bool) & known
+
+
+def foreign(image: Array, unknown: Array, window: Box, box: Box, wanted: Array, depth: float) -> Array:
+    """The pixels in `window` of `image` that are like nothing on the rim of the `wanted` pixels of `box`."""
+    factor, hole = _scale_for(depth), np.zeros((window.height, window.width), bool)
+    hole[(box & window).inside(window).slices] = wanted[(box & window).inside(box).slices]
+    seen = ~any_in_blocks(unknown[window.slices], factor)
+    if not seen.size or not (rim := rim_of(any_in_blocks(hole, factor), seen)).any():
+        return np.zeros_like(hole)
+    found = traits(reduced(premultiply(to_float(image[window.slices])), factor), seen)
+    return _marks(excess(found, _on_rim(found, rim).max(axis=0)) * seen, 0, factor, hole.shape)
+
+
+def find_ghosts(filled: Array, known: Array, hole: Array, depth: float) -> Array:
+    """The marks in the filled `hole` that the rim near them does not call for."""
+    factor = _scale_for(depth)
+    seen, inside = ~any_in_blocks(~known, factor), any_in_blocks(hole, factor)
+    if not seen.size or not (rim := rim_of(inside, seen)).any():
+        return np.zeros_like(hole)
+    values, there = reduced(premultiply(to_float(filled)), factor), ~any_in_blocks(~(known | hole), factor)
+    beyond = excess(traits(values, there), local_limits(traits(values, seen), rim))
+    return _marks(beyond * (inside & there), 2, factor, hole.shape) & hole
+
+
+def _marks(beyond: Array, margin: int, factor: int, shape: tuple[int, ...]) -> Array:
+    """At full size: all of each mark that is strong somewhere, with a `margin`. Grain has only weak ones."""
+    if beyond.max() <= _STRONG:
+        return np.zeros(shape, bool)
+    count, marks = cv2.connectedComponents(
+        cv2.dilate((beyond > 0.5).view(np.uint8), _SQUARE, iterations=margin)
+    )
+    strong = np.bincount(marks[beyond > _STRONG], minlength=count) > 0
+    if margin:
+        strong &= np.bincount(marks.ravel()) < _LARGEST * np.count_nonzero(beyond)
+        strong[marks[beyond > _GLARING]] = True
+    return np.pad(strong[marks], (0, 1), "edge").repeat(factor, 0).repeat(factor, 1)[Box.of(shape).slices]

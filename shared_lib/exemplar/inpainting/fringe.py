@@ -1,0 +1,123 @@
+"""Find the last of an object's colour, which a tight selection leaves just outside itself.
+
+The picture is sampled along the normals of the hole's outline. Texture and edges that cross the outline
+change at random from one normal to the next, while a fringe fades outwards in the same way along many.
+The hole's own pixels are never read.
+"""
+
+import cv2
+import numpy as np
+
+from exemplar.box import Box
+from exemplar.catalogue.filters.healing import widest_fringe
+from exemplar.core.pixels import Array, premultiply, to_float
+from exemplar.core.regions import clusters
+
+_SHORTEST_OUTLINE = 12
+_TANGENT_SPAN = 3  # A normal is taken from the outline's points this far before and after.
+_BEYOND = 4  # So many more pixels along each normal show how the ground changes by itself.
+# Stretches of outline (None is all of it), each with the ratio of mean to deviation that shows a fringe.
+_STRETCHES = ((11, 3.0), (41, 1.5), (None, 0.5))
+_CHANCE = 5.0  # On a short outline that ratio must also reach this many standard errors.
+_ABOVE_GROUND = 3.0  # A fringe fades this many times faster than the ground changes beyond it.
+_FAINTEST = 2 / 255
+_TAIL = 0.12  # It ends one pixel after its slope has fallen to this share of the steepest.
+_ALL_ROUND = 0.12  # Seen along this share of an outline, it is taken to go all round.
+_SLIVER = 2  # A strip this thin, between a hole and the picture's edge, cannot be checked.
+
+
+def find_fringe(image: Array, hole: Array, bounds: Box) -> Array:
+    """(H, W) bool: the pixels around `hole`, which lies in `bounds`, that still show what was in it."""
+    fringe, whole = np.zeros_like(hole), Box.of(hole.shape)
+    for box, pixels in clusters(hole, bounds):
+        widest = widest_fringe(int(np.count_nonzero(pixels)))
+        around = box.grown(widest + _BEYOND + 1) & whole
+        own = np.zeros((around.height, around.width), np.uint8)
+        own[box.inside(around).slices] = pixels
+        known, found = ~hole[around.slices], _slivers(own, around, whole)
+        for outline in cv2.findContours(own, cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)[0]:
+            if len(outline) >= _SHORTEST_OUTLINE:
+                profiles, present = _profiles(image[around.slices], known, outline[:, 0], widest + _BEYOND)
+                _draw(found, outline[:, 0], _widths(profiles, present, widest))
+        fringe[around.slices] |= found.view(bool) & known
+    # Among dense marks nothing might be left to copy from.
+    return (
+        fringe if np.count_nonzero(fringe) < (hole.size - np.count_nonzero(hole)) / 2 else np.zeros_like(hole)
+    )
+
+
+def _slivers(own: Array, around: Box, whole: Box) -> Array:
+    found = np.zeros_like(own)
+    at_edge = around.y == 0, around.right == whole.right, around.bottom == whole.bottom, around.x == 0
+    for turns in np.flatnonzero(at_edge).tolist():
+        hole, strip = np.rot90(own, turns), np.rot90(found, turns)
+        if len(hole) > 2 * _SLIVER and np.count_nonzero(hole[_SLIVER]) >= _SHORTEST_OUTLINE:
+            strip[:_SLIVER] |= hole[_SLIVER]
+    return found
+
+
+def _profiles(image: Array, known: Array, outline: Array, length: int) -> tuple[Array, Array]:
+    """The colours (n, length, C) outwards from each point of `outline` (n, 2), and which are known."""
+    along = np.roll(outline, -_TANGENT_SPAN, axis=0) - np.roll(outline, _TANGENT_SPAN, axis=0)
+    # Each step is a whole pixel along the longer axis, so that no pixel is met twice.
+    normals = along[:, ::-1] * (-1, 1) / np.maximum(np.abs(along).max(axis=1, keepdims=True), 1)
+    columns, rows = np.rint(outline.T[..., None] + normals.T[..., None] * np.arange(1, length + 1)).astype(
+        int
+    )
+    inside = rows.clip(0, known.shape[0] - 1), columns.clip(0, known.shape[1] - 1)
+    present = np.logical_and.accumulate(known[inside] & (inside[0] == rows) & (inside[1] == columns), axis=1)
+    return premultiply(to_float(image[inside])), present
+
+
+def _widths(profiles: Array, present: Array, widest: int) -> Array:
+    """The fringe's width at each point of the outline, or 0."""
+    slopes = (profiles[:, :-1] - profiles[:, 1:]).astype(float) * present[:, 1:, None]
+    squares, widths = np.einsum("nkc,nkc->nk", slopes, slopes), np.zeros(len(slopes), int)
+    seen = np.zeros(len(slopes), bool)
+    for stretch, ratio in _STRETCHES:
+        if stretch and stretch > len(slopes):
+            continue
+        counts = _summed(present[:, 1:].astype(float), stretch)
+        means = _summed(slopes, stretch) / np.maximum(counts, 1)[..., None]
+        sizes, number = np.linalg.norm(means, axis=2), np.maximum(counts[:, 0], 1)
+        first = sizes[:, 0]
+        scatter = _summed(squares, stretch) / np.maximum(counts, 1) - sizes**2
+        spread = np.maximum(scatter[:, 0], scatter[:, -_BEYOND:].mean(axis=1))
+        ground = np.sqrt((sizes[:, -_BEYOND:] ** 2).mean(axis=1))
+        least = np.maximum(ratio, _CHANCE / np.sqrt(number)) * np.sqrt(spread.clip(0))
+        found = (first > np.maximum(least, _FAINTEST)) & (first > _ABOVE_GROUND * ground)
+        found &= (counts[:, 0] >= _STRETCHES[0][0]) & (counts[:, -1] > 0)
+        if found.any():
+            fading = np.vecdot(means[:, :widest], means[:, :1]) / np.maximum(first, _FAINTEST)[:, None]
+            steep = fading > np.maximum(_TAIL * fading.max(axis=1), ground)[:, None]
+            width = np.minimum(np.logical_and.accumulate(steep, axis=1).sum(axis=1) + 1, widest) * found
+            widths, seen = np.maximum(widths, _widened(width, stretch)), seen | found
+    if np.count_nonzero(seen) > max(_ALL_ROUND * len(seen), 2 * _STRETCHES[0][0]):
+        return np.maximum(widths, round(np.median(widths[widths > 0])))
+    return widths
+
+
+def _summed(values: Array, stretch: int | None) -> Array:
+    """Sums over `stretch` points around each point of a closed outline, or one sum over all."""
+    if stretch is None:
+        return values.sum(axis=0, keepdims=True)
+    half = stretch // 2
+    totals = np.concatenate([values[-half - 1 :], values, values[:half]]).cumsum(axis=0)
+    return totals[stretch:] - totals[:-stretch]
+
+
+def _widened(widths: Array, stretch: int | None) -> Array:
+    """A stretch's verdict holds for all of its points."""
+    if stretch is None:
+        return widths
+    half = stretch // 2
+    closed = np.pad(widths, half, "wrap").astype(np.uint8)[None]
+    return cv2.dilate(closed, np.ones((1, stretch), np.uint8))[0, half:-half]
+
+
+def _draw(found: Array, outline: Array, widths: Array) -> None:
+    for width in np.unique(widths[widths > 0]).tolist():
+        points = np.zeros_like(found)
+        points[tuple(outline[widths == width].T[::-1])] = 1
+        steps = np.arange(-width, width + 1) ** 2
+        found |= cv2.dilate(points, (steps + steps[:, None] <= (width + 0.5) ** 2).view(np.uint8))

@@ -1,0 +1,119 @@
+"""Join copied pieces to each other and to the rim by Poisson's equation, without smearing edges."""
+
+import cv2
+import numpy as np
+
+from exemplar.box import Box
+from exemplar.core.pixels import Array, split_alpha, unpremultiply
+from exemplar.core.poisson import Gradients, gradients, solve_poisson
+
+_SLACK, _STRAYS = 0.1, 0.01  # A join has run away when this share of it is so far out of range.
+_TOLERANCE = 2e-3
+_TIE = 0.02  # It is then held to the copies, which it can leave only over some 7 px.
+_SIDES = (np.s_[:, :-1], np.s_[:, 1:]), (np.s_[:-1, :], np.s_[1:, :])
+_RIM_SLOPE = 0.85  # The join adds its own slope across the rim, which would show as a faint outline.
+_RUN = 7, 7
+_SOFTNESS = np.array([1, 3, 2, 3, 1], np.float32)
+_CELL = 16  # A seam's usual step is judged over three cells of this side.
+_USUAL, _SLIGHT = 3.0, 0.04  # A step is an edge beyond so many times the usual one, plus this.
+
+
+def join(
+    copies: Array,
+    guide: Gradients | None,
+    region: Array,
+    known: Array,
+    holes: list[Box],
+    *,
+    robust: bool = True,
+) -> Array:
+    """Working values from premultiplied `copies` (H, W, C), changed in `region` to have the `guide`'s slopes.
+
+    The `known` pixels hold the result, and each of `holes` is a box around one fill. Without a guide the
+    copies are left as they are.
+    """
+    if guide is None:
+        return unpremultiply(copies)
+    if robust:
+        _keep_edges(guide, copies, region, known)
+    joined = solve_poisson(guide, copies, region, grip=known, tolerance=_TOLERANCE)
+    tie = np.zeros(region.shape, np.float32)
+    for box in (hole.slices for hole in holes):
+        if _runs_away(joined[box][region[box]], copies[box][region[box] | known[box]]):
+            tie[box] = _TIE
+    if tie.any():
+        joined = solve_poisson(guide, copies, region, grip=known, tie=tie, tolerance=_TOLERANCE)
+    return _straight(joined, copies)
+
+
+def _keep_edges(guide: Gradients, copies: Array, region: Array, known: Array) -> None:
+    """Put the steps that are far larger than their seam's others into the `guide`, so that they stay.
+
+    A difference in shading makes a like step all along a seam. An edge that is out of line, or the last of
+    an object at the rim, makes a great one in one place, and levelling that would spread it as a smudge.
+    """
+    there, seams = region | known, []
+    shape = tuple(side // _CELL + 1 for side in region.shape)
+    for slopes, steps, (one, other) in zip(guide, gradients(copies), _SIDES, strict=True):
+        links = (region[one] | region[other]) & there[one] & there[other]
+        if not links.any():
+            return
+        slopes[region[one] != region[other]] *= _RIM_SLOPE
+        steps -= slopes
+        stepped = cv2.transform(np.abs(steps), np.ones((1, steps.shape[2]))) > 1e-5
+        seam = links & (stepped | (region[one] != region[other]))
+        places, marks = np.nonzero(seam), seam.view(np.uint8)
+        # Grain that does not match changes its sign along the seam, and cancels in this mean.
+        sums = cv2.boxFilter(cv2.copyTo(steps, marks), -1, _RUN, normalize=False).reshape(steps.shape)
+        means = sums[places] / cv2.boxFilter(marks, -1, _RUN, normalize=False)[places][:, None]
+        cells = places[0] // _CELL * shape[1] + places[1] // _CELL
+        seams.append((links, places, means, np.sqrt(np.vecdot(means, means) / means.shape[1]), cells))
+    sizes, cells = (np.concatenate([seam[part] for seam in seams]) for part in (3, 4))
+
+    def around(weights: Array) -> Array:
+        sums = np.bincount(cells, weights, shape[0] * shape[1]).reshape(shape)
+        return cv2.blur(sums.astype(np.float32), (3, 3)).ravel()
+
+    slight = _SLIGHT * max(float(copies.max()), 1)
+    weights = 1 / (sizes + slight / 2)
+    limits = _USUAL * around(weights * sizes) / (around(weights) + 1e-9) + slight
+    for axis, slopes, (links, places, means, size, cell) in zip((1, 0), guide, seams, strict=True):
+        excess = (size / limits[cell]).clip(0, 99) ** 4
+        edges = excess > 0.05
+        _add_softly(
+            slopes, links, np.array(places)[:, edges], (means * (excess / (1 + excess))[:, None])[edges], axis
+        )
+
+
+def _add_softly(slopes: Array, links: Array, places: Array, steps: Array, axis: int) -> None:
+    """Add `steps` (n, C) at `places` (2, n), each shared with the `links` beside it, as a lens would."""
+    beside = places[:, None].repeat(len(_SOFTNESS), axis=1)
+    beside[axis] = (beside[axis] + np.arange(-2, 3)[:, None]).clip(0, links.shape[axis] - 1)
+    shares = links[tuple(beside)] * _SOFTNESS[:, None]
+    for (rows, columns), share in zip(beside.transpose(1, 0, 2), shares / shares.sum(axis=0), strict=True):
+        slopes[rows, columns] += steps * share[:, None]
+
+
+def _runs_away(joined: Array, copies: Array) -> bool:
+    """Whether the joined pixels (n, C) stray far from every tone among the copies and their surroundings.
+
+    A small source that slopes, copied many times over, adds its slope up to black or white.
+    """
+    planes, copied = np.ascontiguousarray(joined.T), np.ascontiguousarray(copies.T)
+    low, high = copied.min(axis=1, keepdims=True), copied.max(axis=1, keepdims=True)
+    slack = _SLACK * np.maximum(high, 1)
+    return bool(np.count_nonzero((planes < low - slack) | (planes > high + slack)) > _STRAYS * len(joined))
+
+
+def _straight(joined: Array, copies: Array) -> Array:
+    """Working values from the premultiplied join and the copies that it was made of."""
+    copied, copied_alpha = split_alpha(unpremultiply(copies))
+    limits = min(copied.min(), 0), max(copied.max(), 1)
+    colour, alpha = split_alpha(joined)
+    if alpha is None or copied_alpha is None:
+        return colour.clip(*limits)
+    # Where the join thins a copy, dividing by the little alpha left would give black or noise.
+    colour = copied + (colour - alpha * copied) / np.maximum(alpha, copied_alpha).clip(1e-6)
+    # The join must not cloud what was copied clear, or thin what was solid.
+    alpha = np.where((copied_alpha == 0) | (copied_alpha == 1), copied_alpha, alpha.clip(0, 1))
+    return np.dstack([colour.clip(*limits) * (alpha > 0), alpha])

@@ -1,0 +1,47 @@
+"""Fill pieces with patches, batch by batch."""
+
+import itertools
+import os
+from concurrent.futures import ThreadPoolExecutor
+from threading import Lock
+
+import numpy as np
+
+from exemplar.core.pixels import Array
+from exemplar.core.progress import Progress
+from exemplar.inpainting.atlas import Atlas
+from exemplar.inpainting.canvas import Canvas
+from exemplar.inpainting.compose import compose
+from exemplar.inpainting.pieces import Piece, Task, batches
+from exemplar.inpainting.sampling import Sampler
+from exemplar.inpainting.synthesis import EFFORTS, synthesize
+
+_THREADS = min(os.cpu_count() or 1, 2)  # More would wait for Python's lock, and each holds an atlas.
+
+
+def fill_by_patches(
+    canvas: Canvas, pieces: list[Piece], sampler: Sampler, quality: str, seed: int, progress: Progress
+) -> None:
+    total, lock = sum(piece.area for piece in pieces), Lock()
+    done: dict[int, float] = {}
+
+    @np.errstate(invalid="ignore")  # As in `fill`; each thread has its own setting.
+    def solve(number: int, batch: list[Task]) -> list[tuple[Array, ...]]:
+        area = sum(task.piece.area for task in batch)
+
+        def report(fraction: float) -> None:
+            with lock:
+                done[number] = fraction * area / total
+                progress(sum(done.values()))
+
+        atlas = Atlas(batch, canvas.image, canvas.missing, sampler.layout)
+        matched = synthesize(atlas, EFFORTS[quality], np.random.default_rng([seed, number]), report)
+        return compose(atlas, matched, canvas.pictures[1:])
+
+    # A turn is written only when all of it is solved, so the threads' timing cannot change the result.
+    for _, turn in itertools.groupby(enumerate(batches(pieces, sampler)), lambda each: each[1][0].piece.turn):
+        numbers, groups = zip(*turn, strict=True)
+        with ThreadPoolExecutor(_THREADS) as pool:
+            solved = list((pool.map if len(groups) > 1 else map)(solve, numbers, groups))
+        for task, fills in zip(itertools.chain(*groups), itertools.chain(*solved), strict=True):
+            canvas.write(task.piece.box, task.piece.own, fills)

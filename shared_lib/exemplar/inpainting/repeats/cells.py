@@ -1,0 +1,57 @@
+"""The grid of cells on which warps are judged and chosen."""
+
+from functools import cached_property
+
+import numpy as np
+
+from exemplar.core.pixels import Array
+from exemplar.core.regions import any_in_blocks
+from exemplar.inpainting.repeats.surroundings import Surroundings
+
+SPOTS = 8
+_SPOTS = np.array([[0, 2, 0, 2, 1, 3, 1, 3], [0, 0, 2, 2, 1, 1, 3, 3]], np.float32) / 4
+_SMALLEST, _MOST = 4, 1000
+_RIM_WIDTH, _FAR_RIM_WIDTH = 0.35, 1.0  # In depths of the hole. One cell in four is enough for the far part.
+
+
+class Cells:
+    """Square cells over a hole and its rim. `hole` and `rim` are the two grids, which overlap.
+
+    Arrays about cells list those of the rim row by row, and then those of the hole: `outside` and `inside`
+    are the two parts of that list, and `places` (2, n) has each cell's column and row.
+    """
+
+    def __init__(self, around: Surroundings, depth: float) -> None:
+        self.side = max(_SMALLEST, int(np.ceil((np.count_nonzero(around.hole) / _MOST) ** 0.5)))
+        padding = [(0, -length % self.side) for length in around.hole.shape]
+        near = around.known & (around.distance <= max(_RIM_WIDTH * depth, 1.5 * self.side))
+        self.hole, self.rim = (
+            any_in_blocks(np.pad(each, padding), self.side) for each in (around.hole, near)
+        )
+        sparse = np.s_[:: 2 * self.side, :: 2 * self.side]
+        self.rim[::2, ::2] |= around.known[sparse] & (around.distance[sparse] <= _FAR_RIM_WIDTH * depth)
+        self.places = np.hstack([np.nonzero(each)[::-1] for each in (self.rim, self.hole)])
+        count = int(np.count_nonzero(self.rim))
+        self.outside, self.inside = slice(count), slice(count, None)
+        self.centres = (self.places * self.side + (self.side - 1) / 2).astype(np.float32)
+
+    def spots(self, zoom: int = 1) -> Array:
+        """(2, n, SPOTS): x and y of some whole pixels in each cell, in a picture `zoom` times as large."""
+        return np.floor((self.places[..., None] + _SPOTS[:, None]) * (self.side * zoom), dtype=np.float32)
+
+    @cached_property
+    def _squared_distances(self) -> Array:
+        xs, ys = self.places.astype(np.float32)
+        return (xs[:, None] - xs) ** 2 + (ys[:, None] - ys) ** 2
+
+    def influence(self, near: float, sources: slice = slice(None), targets: slice = slice(None)) -> Array:
+        """(sources, targets): weights that fall as the fourth power of distance, beyond `near` cells."""
+        weights = np.float32(near**2) / (self._squared_distances[sources, targets] + np.float32(near**2))
+        return np.square(weights, out=weights)
+
+
+def spot_sums(first: Array, second: Array) -> Array:
+    """Dot products along a short last axis, where a matrix product is much quicker than `vecdot`."""
+    product = first * second
+    sums = product.reshape(-1, product.shape[-1]) @ np.ones(product.shape[-1], np.float32)
+    return sums.reshape(product.shape[:-1])

@@ -1,0 +1,114 @@
+"""Give each cell of the hole one warp, or none: a Markov random field, solved by belief propagation."""
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from exemplar.core.checks import bounding_box
+from exemplar.core.pixels import Array
+from exemplar.inpainting.repeats.evidence import Candidates
+from exemplar.inpainting.repeats.registration import NOISE
+
+UNCLAIMED = -1
+# The mismatch at which a cell is as well left to the patches, which are good at grain and poor at lines.
+_COHERENCES, _TRUST = (0.35, 0.65), (0.6, 0.84)
+_STRICT, _SOME, _MOST = (0.35, 0.5), 0.2, 0.9  # Limits for an early pass, and the shares that it may fill.
+_CERTAIN = 0.45
+_CONSENSUS, _TEMPERATURE = 1.8, 0.1  # A warp pays for differing from the other good ones, within this.
+_SEAM, _SWITCH, _WORST_SEAM = 0.6, 0.12, 1.2  # Per unit of disagreement, for any change of warp, at most.
+_LEAVING = 0.2  # For a border with the cells left to the patches.
+_CROSSWISE = 0.5  # Messages from the other axis are damped, because the grid's loops count them again.
+_FORBIDDEN = 9.0
+
+
+class Choice(NamedTuple):
+    """The `warps` in use, the number of one or `UNCLAIMED` for each cell, and which warps are certain."""
+
+    warps: Array
+    labels: Array
+    certain: list[bool]
+
+
+def strictness(candidates: Candidates) -> float | None:
+    """A mismatch within which only a part of the hole can be filled, for that to help with the rest."""
+    for limit in _STRICT:
+        share = np.mean(candidates.mismatch.min(axis=0) < _trust(candidates, limit))
+        if share > _SOME:
+            return limit if share < _MOST else None
+    return None
+
+
+def _trust(candidates: Candidates, limit: float | None) -> Array:
+    return np.interp(candidates.coherence, _COHERENCES, _TRUST).clip(0, limit).astype(np.float32)
+
+
+def choose(candidates: Candidates, hole: Array, limit: float | None) -> Choice | None:
+    """Label the true cells of `hole`, with a mismatch within `limit`. None if no warp is wanted."""
+    if not (candidates.mismatch < _trust(candidates, limit)).any():
+        return None
+    box = bounding_box(hole)
+    hole, mismatch = hole[box.slices], candidates.mismatch.T.clip(0, _FORBIDDEN)
+    content, count = np.ascontiguousarray(candidates.content.transpose(1, 0, 2)), mismatch.shape[1]
+
+    def nearby(values: Array) -> Array:
+        grid = _on_grid(values, hole)
+        return cv2.blur(grid, (5, 5)).reshape(grid.shape)[hole]
+
+    products = content @ content.transpose(0, 2, 1)
+    energy = np.einsum("nkk->nk", products) + NOISE * content.shape[2] / 2
+    usable, costs = mismatch < _FORBIDDEN, mismatch
+    for _ in range(2):
+        shares = np.exp((costs.min(axis=1, keepdims=True) - costs) / _TEMPERATURE)
+        shares /= shares.sum(axis=1, keepdims=True)
+        with_mean = (products @ shares[..., None])[..., 0]
+        both = energy + np.vecdot(with_mean, shares)[:, None]
+        costs = mismatch + _CONSENSUS * nearby((both - 2 * with_mean) * usable) / (
+            nearby(both * usable) + 1e-3
+        )
+    # Consensus picks among warps. Whether to warp at all is for the rim alone to say.
+    best = costs.argmin(axis=1)[:, None]
+    unclaimed = _trust(candidates, limit)[:, None] + np.take_along_axis(costs - mismatch, best, axis=1)
+
+    scale = 2 * nearby(np.take_along_axis(energy, best, axis=1)) / nearby(np.ones_like(unclaimed))
+    own = np.einsum("nkk->nk", products)
+    gaps = (own[:, :, None] + own[:, None] - 2 * products).clip(0) / scale[..., None]
+    seams = np.full((len(costs), count + 1, count + 1), _LEAVING, np.float32)
+    seams[:, :-1, :-1] = np.minimum(_SEAM * np.sqrt(gaps) + _SWITCH, _WORST_SEAM)
+    np.einsum("nkk->nk", seams)[:] = 0
+    labels = _beliefs(_on_grid(np.hstack([costs, unclaimed]), hole), _on_grid(seams, hole), hole)[
+        hole
+    ].argmin(1)
+    used = np.unique(labels[labels < count])
+    certain = [mismatch[labels == each, each].mean() < _CERTAIN for each in used]
+    labels = np.where(labels < count, used.searchsorted(labels), UNCLAIMED)
+    return Choice(candidates.warps[used], labels, certain) if certain else None
+
+
+def _on_grid(values: Array, hole: Array) -> Array:
+    grid = np.zeros(hole.shape + values.shape[1:], np.float32)
+    grid[hole] = values
+    return grid
+
+
+def _beliefs(costs: Array, seams: Array, hole: Array) -> Array:
+    """Min-sum beliefs (h, w, k), for `costs` (h, w, k) and each cell's half of the `seams` (h, w, k, k)."""
+    crosswise = np.zeros_like(costs)
+    for turn in range(3):
+        given = costs + _CROSSWISE * crosswise
+        along = _sweep(given, seams, hole) + _sweep(given[::-1], seams[::-1], hole[::-1])[::-1]
+        if turn < 2:
+            costs, seams, hole, crosswise = (each.swapaxes(0, 1) for each in (costs, seams, hole, along))
+    return costs + crosswise + along
+
+
+def _sweep(costs: Array, seams: Array, hole: Array) -> Array:
+    """The message that each row gets from the one above."""
+    messages = np.zeros_like(costs)
+    for row in range(len(costs) - 1):
+        linked = np.flatnonzero(hole[row] & hole[row + 1])
+        totals = seams[row, linked] + seams[row + 1, linked]
+        totals += (costs[row, linked] + messages[row, linked])[..., None]
+        least = totals.min(axis=1)
+        messages[row + 1, linked] = least - least.min(axis=1, keepdims=True)
+    return messages

@@ -1,0 +1,205 @@
+"""Propose warps: match small patches of the rim anywhere, then fit each match to ever more of the rim."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from exemplar.core.patches import Patches, patch_means
+from exemplar.core.pixels import Array
+from exemplar.core.pyramid import halve
+from exemplar.inpainting.repeats.registration import (
+    Motion,
+    project,
+    register,
+    sample,
+    translations,
+    with_slopes,
+)
+from exemplar.inpainting.repeats.surroundings import Surroundings
+from exemplar.inpainting.repeats.symmetries import common_offsets
+
+_PATCH = 8  # At half the scale, so that it spans `_SPAN` pixels.
+_SPAN = 2 * _PATCH - 1
+_BLOCK = 8  # A patch has one match at most in each block of this side, at half the scale.
+_ANCHOR_SPACING = 0.55  # In depths of the hole.
+_ANCHORS = 8, 48
+_SHIFTED, _POSED = 4, 2  # Matches kept for each anchor as it is, and in each other pose.
+_RIM_WIDTH, _RIM_POINTS = 0.7, 2500
+_COVERAGE = 0.3  # A warp is worth its fit, times the share of the hole that it can fill to this power.
+_SEED_COVERAGE = 0.1
+_FAIRNESS = 0.6  # How far a warp is ranked against its own anchor's best, so that all the rim is served.
+_LEAST_WORTH, _PROMISING = 0.05, 0.5
+_OFFSPRING = 56
+
+
+def _turn(angle: float, scale: float = 1) -> Array:
+    return scale * np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
+
+
+_POSES = np.array([_turn(0), np.diag([-1, 1]), _turn(0.25), _turn(-0.25), _turn(0, 1.3), _turn(0, 0.8)], "f")
+
+
+@dataclass(frozen=True)
+class _Round:
+    """Warps are fitted on `points` within `radius` depths of their anchor, which keeps `survivors`.
+
+    The search is given up unless the best tenth of them are worth the `promise`.
+    """
+
+    radius: float
+    points: int
+    steps: int
+    survivors: float
+    fine: bool = False
+    breeds: bool = False
+    promise: float = 0
+
+
+_ROUNDS = (
+    _Round(0.5, 64, 3, 5),
+    _Round(1.0, 112, 3, 3, promise=0.64),
+    _Round(1.7, 224, 3, 1.5, fine=True, breeds=True),
+    _Round(2.6, 320, 3, 0, fine=True),
+)
+
+
+def propose(around: Surroundings, depth: float, effort: float, rng: np.random.Generator) -> Array:
+    """Warps (n, 3, 3) under which some stretch of the rim finds its like. There may be none."""
+    pictures = [
+        with_slopes(plane * around.gain, around.copyable) for plane in (around.band(1.6), around.band())
+    ]
+    strength = cv2.magnitude(*(cv2.extractChannel(pictures[0], axis) for axis in (1, 2)))
+    anchors = _anchors(around, strength, depth)
+    found = [translations(anchors[:0])]
+    if not len(anchors):
+        return found[0]
+    rim = _some(around.known & (around.distance < max(_RIM_WIDTH * depth, _SPAN)), _RIM_POINTS, rng)
+    interest = np.log(sample(strength, rim[:1], rim[1:]) + 1)
+    inside = _near(_some(around.hole, 400, rng), anchors, depth, 16, 0, rng)
+
+    def fitted(warps: Array, owners: Array, points: Array, steps: int, motion: Motion) -> tuple[Array, Array]:
+        """And the worth of each."""
+        warps, mismatch = register(pictures[motion != "affine"], warps, points[owners], steps, motion)
+        coverage = sample(around.copyable, *project(warps, inside[owners]), cv2.INTER_NEAREST).mean(axis=1)
+        return warps, (1 - mismatch).clip(0) * (coverage + 0.05) ** _COVERAGE
+
+    warps, owners = _matches(around, anchors, inside, effort)
+    for each in _ROUNDS:
+        if not len(warps):
+            break
+        points = _near(rim, anchors, max(each.radius * depth, 10) * 0.7, each.points, interest, rng)
+        warps, worth = fitted(warps, owners, points, each.steps, "perspective" if each.fine else "affine")
+        if np.sort(worth)[-len(worth) // 10 :].mean() < each.promise:
+            break
+        if each.fine:
+            found.append(warps[worth > _LEAST_WORTH])
+        kept = _best(worth, owners, round(each.survivors * effort * len(anchors)))
+        warps, owners = warps[kept], owners[kept]
+        if each.breeds and len(kept):  # A plain shift cannot be led astray by one side of the hole.
+            found.append(fitted(warps, owners, points[:, :, ::2], 2, "shift")[0])
+        if each.breeds and len(kept) and worth.max() > _PROMISING:
+            young = _offspring(warps[np.argsort(-worth[kept])], round(_OFFSPRING * effort), rng)
+            young = np.concatenate([young, common_offsets(around, inside[:, :, 0].T)])
+            homes = np.tile(np.arange(len(anchors)), len(young))
+            young = young.repeat(len(anchors), axis=0)
+            few = points[:, :, :: each.points // 48]
+            kept = _best(fitted(young, homes, few, 0, "affine")[1], homes, round(3 * effort * len(anchors)))
+            if len(kept):
+                young, worth = fitted(young[kept], homes[kept], points[:, :, ::2], 2, "affine")
+                best = _best(worth, homes[kept], round(effort * len(anchors)))
+                warps, owners = np.concatenate([warps, young[best]]), np.append(owners, homes[kept][best])
+    return np.concatenate(found)
+
+
+def _best(worth: Array, owners: Array, count: int) -> Array:
+    best = np.zeros(owners.max() + 1)
+    np.maximum.at(best, owners, worth)
+    order = np.argsort(_FAIRNESS * best[owners] - worth)
+    return order[worth[order] > 0][:count]
+
+
+def _offspring(ranked: Array, count: int, rng: np.random.Generator) -> Array:
+    """The best warps, their inverses and products of those: the repeats of a plane make a group."""
+    parents = ranked[: count // 4]
+    parents = np.concatenate([parents, np.linalg.inv(parents)])
+    first, second = rng.integers(len(parents), size=(2, count // 4))
+    return np.concatenate([parents, (parents @ parents)[: count // 4], parents[first] @ parents[second]])
+
+
+def _some(mask: Array, most: int, rng: np.random.Generator) -> Array:
+    """(2, m): the x and y of up to `most` of the true pixels."""
+    flat = np.flatnonzero(mask)
+    chosen = rng.choice(flat, min(most, len(flat)), replace=False, shuffle=False)
+    return np.array(np.divmod(chosen, mask.shape[1])[::-1], np.float32)
+
+
+def _near(
+    points: Array, anchors: Array, sigma: float, count: int, bias: Array | float, rng: np.random.Generator
+) -> Array:
+    """(n, 2, count) of `points` (2, m), drawn around each anchor by a Gaussian times exp(`bias`)."""
+    keys = ((points[0] - anchors[:, :1]) ** 2 + (points[1] - anchors[:, 1:]) ** 2) / np.float32(2 * sigma**2)
+    keys += np.log(rng.standard_exponential(points.shape[1], np.float32) + 1e-9) - bias
+    drawn = np.argpartition(keys, min(count, keys.shape[1] - 1), axis=1)[:, :count]
+    return np.ascontiguousarray(points[:, drawn].transpose(1, 0, 2))
+
+
+def _whole_patches(mask: Array) -> Array:
+    return cv2.erode(mask.view(np.uint8), np.ones((_SPAN, _SPAN), np.uint8), borderValue=0).view(bool)
+
+
+def _anchors(around: Surroundings, strength: Array, depth: float) -> Array:
+    """(n, 2): centres of known patches that touch the hole, spread out and drawn to strong edges."""
+    touching = (around.distance > _PATCH) & (around.distance < _PATCH + 3) & _whole_patches(around.known)
+    rows, columns = np.nonzero(touching)
+    count = int(np.clip(len(rows) / 2 / (_ANCHOR_SPACING * depth), *_ANCHORS))
+    appeal, room = (
+        np.sqrt(cv2.blur(strength, (11, 11))[rows, columns].clip(0)),
+        np.full(len(rows), 1.3 * depth),
+    )
+    chosen = []
+    for _ in range(min(count, len(rows))):
+        chosen.append(best := (room * appeal).argmax())
+        room = np.minimum(room, np.hypot(columns - columns[best], rows - rows[best]))
+    return np.column_stack([columns[chosen], rows[chosen]]).astype(np.float32)
+
+
+def _matches(around: Surroundings, anchors: Array, inside: Array, effort: float) -> tuple[Array, Array]:
+    """The best matches of each anchor in each pose, by normalised correlation: warps, and their anchors."""
+    small = halve(around.band())
+    down, across = ((side - _PATCH) // _BLOCK for side in small.shape)
+    if not len(anchors) or min(down, across) < 3:
+        return translations(anchors[:0]), np.zeros(0, int)
+    steps = np.indices((_PATCH, _PATCH), np.float32)[::-1].reshape(2, -1) * 2 - (_PATCH - 1)
+    places = (anchors[:, :, None] + (np.linalg.inv(_POSES) @ steps)[:, None]).reshape(-1, 2, _PATCH**2) / 2
+    wanted = sample(small, places[:, 0], places[:, 1])
+    wanted -= wanted.mean(axis=1, keepdims=True)
+
+    within = np.nonzero(np.indices((_BLOCK, _BLOCK)).sum(axis=0) % 2 == 0)  # Every other position is enough.
+    rows, columns = np.indices((down, across)).reshape(2, -1, 1) * _BLOCK + np.array(within)[:, None]
+    centres = np.stack([columns, rows], axis=-1) * 2 + _PATCH - 1
+    usable = _whole_patches(around.usable)[centres[..., 1], centres[..., 0]]
+    some = usable.any(axis=1)
+    if np.count_nonzero(some) <= _SHIFTED:
+        return translations(anchors[:0]), np.zeros(0, int)
+    corners, centres, usable = (rows * small.shape[1] + columns)[some], centres[some], usable[some]
+    variances = (patch_means(small**2, _PATCH) - patch_means(small, _PATCH) ** 2).take(corners)
+    offered = Patches(small[..., None], _PATCH).take(corners.T)
+    offered *= (usable / np.sqrt(variances.clip(0) + 4)).T[..., None]
+    # Positions within a block come first, so that the best of each block is a maximum of whole rows.
+    scores = (offered.reshape(-1, _PATCH**2) @ wanted.T).reshape(*offered.shape[:2], -1)
+    best, each = scores.max(axis=0).T, np.arange(len(wanted))
+    poses, owners = np.divmod(each, len(anchors))
+    middles = centres.mean(axis=1, dtype=np.float32)
+    own_block = np.abs(middles - anchors[:, None]).max(axis=2) < _BLOCK + 2
+    best[: len(anchors)][own_block] = -np.inf
+    xs, ys = (inside - anchors[..., None])[:, :, None, ::2].swapaxes(0, 1) + middles.T[:, None, :, None]
+    count = len(anchors)
+    coverage = sample(around.copyable, xs.reshape(count, -1), ys.reshape(count, -1), cv2.INTER_NEAREST)
+    best *= np.tile((coverage.reshape(xs.shape).mean(axis=2) + 0.05) ** _SEED_COVERAGE, (len(_POSES), 1))
+    blocks = np.argsort(-best, axis=1)[:, : round(_SHIFTED * effort)]
+    which, rank = np.nonzero(np.arange(blocks.shape[1]) < np.where(poses, _POSED, _SHIFTED)[:, None] * effort)
+    blocks = blocks[which, rank]
+    warps = translations(centres[blocks, scores[:, blocks, which].argmax(axis=0)])
+    warps[:, :2, :2] = _POSES[poses[which]]
+    return warps @ translations(-anchors[owners[which]]), owners[which]
