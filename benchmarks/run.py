@@ -36,7 +36,7 @@ def python_with_peers() -> Path:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(SUITES)}; all by default")
-    parser.add_argument("--images", type=Path, help="a folder with textures/, paintings/ and strokes/")
+    parser.add_argument("--images", type=Path, help="a folder with textures/, paintings/, strokes/, urban/")
     given = parser.parse_args()
     if unknown := set(given.suites) - set(SUITES):
         parser.error(f"there is no suite {unknown.pop()}")

@@ -29,7 +29,7 @@ def _scores(title: str, photos: list[Path], seed: int) -> Iterator[Row]:
         yield Row(f"{title}: {name}", figure, "at or below Resynthesizer, G'MIC", mine <= min(theirs))
     ratio = peers[0][4] / ours[4]
     yield Row(
-        f"{title}: time", f"{ours[4]:.3f} s, {ratio:.1f} times Resynthesizer's speed", "5 times", ratio >= 5
+        f"{title}: time", f"{ours[4]:.3f} s, {ratio:.1f} times Resynthesizer's speed", "8 times", ratio >= 8
     )
 
 

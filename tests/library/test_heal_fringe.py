@@ -61,6 +61,13 @@ def test_a_dark_edge_around_transparency_tints_nothing():
     assert np.abs(heal_transparency(image, fringe=True)[..., 0] - SKY).max() < 12
 
 
+def test_a_pinhole_in_the_selection_is_not_trusted():
+    image, mask = SKY.astype(np.uint8), disc(SKY.shape, (80, 120), 45)
+    image[79:82, 119:122], mask[79:82, 119:122] = 0, False
+    assert np.abs(exemplar.heal(image, mask) - SKY)[mask].max() < 12
+    assert np.abs(exemplar.heal(image, mask, fringe=True) - SKY).max() < 12
+
+
 def test_a_strip_left_at_the_pictures_edge_is_not_trusted():
     image, mask = SKY.astype(np.uint8), np.zeros(SKY.shape, bool)
     image[50:110, -1], mask[50:110, 180:-1] = 0, True

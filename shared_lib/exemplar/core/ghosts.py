@@ -20,6 +20,7 @@ _USUAL = 2.0  # An edge of so many times the rim's upper quartile is at home any
 _STRONG = 2.0  # A mark counts if it goes so many times that far somewhere.
 _LARGEST, _GLARING = 0.25, 5.0  # A mark that takes more of a fill is its subject, unless it goes this far.
 _VIEW, _LEAST_VIEW = 1.5, 6  # A pixel answers to the rim within so many times its distance, plus this.
+_TOUCHING = 2  # In pixels.
 _NONE = np.float32(-1e9)
 _SQUARE = np.ones((3, 3), np.uint8)
 _WAYS = _SQUARE[:1], _SQUARE[:, :1]
@@ -97,8 +98,17 @@ def find_ghosts(filled: Array, known: Array, hole: Array, depth: float) -> Array
     seen, inside = ~any_in_blocks(~known, factor), any_in_blocks(hole, factor)
     if not seen.size or not (rim := rim_of(inside, seen)).any():
         return np.zeros_like(hole)
-    values, there = reduced(premultiply(to_float(filled)), factor), ~any_in_blocks(~(known | hole), factor)
-    beyond = excess(traits(values, there), local_limits(traits(values, seen), rim))
+    full = premultiply(to_float(filled))
+    values, there = reduced(full, factor), ~any_in_blocks(~(known | hole), factor)
+    on_rim = traits(values, seen)
+    if factor > _TOUCHING:  # A coarse pixel of the rim also holds what only comes near the hole.
+        ring = (cv2.dilate(hole.view(np.uint8), _SQUARE, iterations=_TOUCHING) & known).astype(np.float32)
+        shares, edges = reduced(ring, factor), cv2.dilate(on_rim[..., -2:] * rim[..., None], _SQUARE)
+        if (touched := shares * factor > 0.5).any():
+            means = reduced(full * ring[..., None], factor) / (shares[..., None] + np.float32(1e-6))
+            on_rim, rim = traits(means, touched), touched
+            on_rim[..., -2:] = edges
+    beyond = excess(traits(values, there), local_limits(on_rim, rim))
     return _marks(beyond * (inside & there), 2, factor, hole.shape) & hole
 
 

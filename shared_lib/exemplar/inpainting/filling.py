@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import cv2
 import numpy as np
 
 from exemplar.box import Box
@@ -18,6 +19,7 @@ from exemplar.inpainting.repeats.gate import may_repeat
 from exemplar.inpainting.sampling import Sampler
 
 _REPEATS_SHARE, _GHOSTS_SHARE = 0.5, 0.05  # Of the progress bar.
+_CRUMB = np.ones((15, 15), np.uint8)
 
 
 @dataclass(frozen=True)
@@ -82,10 +84,15 @@ def _reopen_ghosts(canvas: Canvas, pieces: list[Piece], unknown: Array) -> bool:
         if piece.depth >= ghosts.SHALLOWEST:
             window = piece.box.grown(ghosts.margin_for(piece.depth)) & canvas.box
             filled, known = canvas.image[window.slices], ~unknown[window.slices]
-            marks = ghosts.find_ghosts(filled, known, piece.within(window), piece.depth)
-            for box, pixels in canvas.certain if marks.any() else ():
+            if not (
+                marks := ghosts.find_ghosts(filled, known, own := piece.within(window), piece.depth)
+            ).any():
+                continue
+            for box, pixels in canvas.certain:
                 both = box & window
                 marks[both.inside(window).slices] &= ~pixels[both.inside(box).slices]
+            # A crumb left standing would hold the next join to itself.
+            marks = cv2.morphologyEx(marks.view(np.uint8), cv2.MORPH_CLOSE, _CRUMB).view(bool) & own
             canvas.missing[window.slices] |= marks
             found |= bool(marks.any())
     return found

@@ -23,6 +23,7 @@ _ABOVE_GROUND = 3.0  # A fringe fades this many times faster than the ground cha
 _FAINTEST = 2 / 255
 _TAIL = 0.12  # It ends one pixel after its slope has fallen to this share of the steepest.
 _ALL_ROUND = 0.12  # Seen along this share of an outline, it is taken to go all round.
+_PINHOLE = 0.005  # An island of this share of a hole is a bit of the object that a wand passed over.
 _SLIVER = 2  # A strip this thin, between a hole and the picture's edge, cannot be checked.
 
 
@@ -30,13 +31,16 @@ def find_fringe(image: Array, hole: Array, bounds: Box) -> Array:
     """(H, W) bool: the pixels around `hole`, which lies in `bounds`, that still show what was in it."""
     fringe, whole = np.zeros_like(hole), Box.of(hole.shape)
     for box, pixels in clusters(hole, bounds):
-        widest = widest_fringe(int(np.count_nonzero(pixels)))
+        widest = widest_fringe(area := int(np.count_nonzero(pixels)))
         around = box.grown(widest + _BEYOND + 1) & whole
         own = np.zeros((around.height, around.width), np.uint8)
         own[box.inside(around).slices] = pixels
         known, found = ~hole[around.slices], _slivers(own, around, whole)
         for outline in cv2.findContours(own, cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)[0]:
-            if len(outline) >= _SHORTEST_OUTLINE:
+            # The outlines of what a hole encloses run the other way round.
+            if 0 < cv2.contourArea(outline, oriented=True) < min(_PINHOLE * area, 4 * widest**2):
+                cv2.fillPoly(found, [outline], 1)
+            elif len(outline) >= _SHORTEST_OUTLINE:
                 profiles, present = _profiles(image[around.slices], known, outline[:, 0], widest + _BEYOND)
                 _draw(found, outline[:, 0], _widths(profiles, present, widest))
         fringe[around.slices] |= found.view(bool) & known

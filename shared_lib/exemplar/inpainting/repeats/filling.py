@@ -1,10 +1,12 @@
 """Fill the part of a hole that its rim can vouch for: propose warps, weigh them, choose, align and lay."""
 
 import math
+from dataclasses import replace
 
 import cv2
 import numpy as np
 
+from exemplar.box import Box
 from exemplar.catalogue.filters.healing import repeat_reach
 from exemplar.core.pixels import Array
 from exemplar.core.progress import Progress
@@ -27,6 +29,7 @@ _MOST_ZOOM = 4  # Warps are confirmed at up to this many times the scale at whic
 _EFFORT_AREA = 10_000
 # A larger hole is worth more proposals, and more passes, each of which builds on the surest of the last.
 _EFFORTS = {"fast": (1, 1), "balanced": (1, 2.5), "best": (2, 4)}
+_OPEN = 0.4  # A piece is open if so much of half its outline is the edge of the picture.
 _SHALLOWEST_REST = 4
 
 
@@ -38,6 +41,7 @@ def fill_by_repeats(
     least, most = _EFFORTS[quality]
     effort = float(np.clip((piece.area / _EFFORT_AREA) ** 0.5, least, most))
     passes = int(2 * effort - 1)
+    enclosed = _is_enclosed(piece, canvas.box)
     for number in range(1, passes + 1):
         known = ~canvas.missing[window.slices]
         hole = wanted & ~known
@@ -46,10 +50,20 @@ def fill_by_repeats(
             break
         arrays = canvas.values(window), known, usable | (wanted & known), hole
         copies, finished = _find_copies(*arrays, max(depth, piece.depth / 2), effort, number == passes, rng)
+        copies = copies if enclosed else [replace(copy, certain=False) for copy in copies]
         canvas.lay(copies, window, piece.within(window, piece.own) if finished else None)
         progress(number / passes)
         if finished:
             break
+
+
+def _is_enclosed(piece: Piece, picture: Box) -> bool:
+    """Whether there is rim on its far side too. One side alone can confirm a copy by a single line."""
+    box, wanted = piece.box, piece.wanted
+    sides = wanted[0], wanted[-1], wanted[:, 0], wanted[:, -1]
+    at_edge = box.y == 0, box.bottom == picture.bottom, box.x == 0, box.right == picture.right
+    open_length = sum(np.count_nonzero(side) for side, there in zip(sides, at_edge, strict=True) if there)
+    return bool(open_length < _OPEN * (box.width + box.height))
 
 
 def _find_copies(

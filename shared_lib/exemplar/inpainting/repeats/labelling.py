@@ -14,7 +14,8 @@ UNCLAIMED = -1
 # The mismatch at which a cell is as well left to the patches, which are good at grain and poor at lines.
 _COHERENCES, _TRUST = (0.35, 0.65), (0.6, 0.84)
 _STRICT, _SOME, _MOST = (0.35, 0.5), 0.2, 0.9  # Limits for an early pass, and the shares that it may fill.
-_CERTAIN = 0.45
+_CERTAIN = 0.45  # A copy with less mismatch than this may show what the rim does not.
+_SMALLEST = 4  # A warp that wins fewer cells is left out.
 _CONSENSUS, _TEMPERATURE = 1.8, 0.1  # A warp pays for differing from the other good ones, within this.
 _SEAM, _SWITCH, _WORST_SEAM = 0.6, 0.12, 1.2  # Per unit of disagreement, for any change of warp, at most.
 _LEAVING = 0.2  # For a border with the cells left to the patches.
@@ -79,6 +80,7 @@ def choose(candidates: Candidates, hole: Array, limit: float | None) -> Choice |
     labels = _beliefs(_on_grid(np.hstack([costs, unclaimed]), hole), _on_grid(seams, hole), hole)[
         hole
     ].argmin(1)
+    labels[np.bincount(labels)[labels] < _SMALLEST] = count
     used = np.unique(labels[labels < count])
     certain = [mismatch[labels == each, each].mean() < _CERTAIN for each in used]
     labels = np.where(labels < count, used.searchsorted(labels), UNCLAIMED)
