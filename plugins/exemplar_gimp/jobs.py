@@ -1,17 +1,21 @@
 """What a wrapper is given, and what it hands back."""
 
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from exemplar.catalogue.filters.materials import MAPS
 from exemplar.catalogue.model import Filter
 from exemplar.errors import InputError
 from exemplar.protocol import Message, Picture
+from exemplar_gimp import undo
 from exemplar_gimp.api import Gimp
+from exemplar_gimp.materials import maps_among
 from exemplar_gimp.reading import Reader, Reading
 from exemplar_gimp.selection import Selection
 from exemplar_gimp.stack import Chosen, check_writable, is_attached
-from exemplar_gimp.writing import Change, replace_pixels
+from exemplar_gimp.writing import Change, locks_alpha, replace_pixels
 
 Results = list[list[Picture]]
 CLOSED = "The image or its layer was closed. Open it and run the filter again."
@@ -34,7 +38,8 @@ class Call:
 class Job:
     """`deliver` gets a list of pictures for each call, once all of them are back, and makes one undo step.
 
-    Without `layers` that list is the result alone, in the subject's format; see `exemplar.core.layers`.
+    Without `layers` that list is the result and then each further map, in their own formats; with it, see
+    `exemplar.core.layers`.
     `subject` names the input that the result replaces, if that is not the filter's first.
 
     It is not called if the user has changed pixels that a result changes, or anything that the job `needs`.
@@ -48,16 +53,27 @@ class Job:
     subject: str | None = None
     needs: list[Reading] = field(default_factory=list)
     fills_outward: bool = False
+    maps_keep_alpha: list[bool] = field(default_factory=list)
 
     @classmethod
-    def in_place(cls, drawable: Gimp.Drawable, calls: list[Call], **details: Any) -> "Job":
-        """A job whose results replace what its calls read from the drawable."""
+    def in_place(
+        cls, drawable: Gimp.Drawable, calls: list[Call], further: Sequence[Gimp.Drawable] = (), **details: Any
+    ) -> "Job":
+        """A job whose results replace what its calls read from the drawable, and from its `further` maps."""
+        readings: list[list[Any]] = [[call.over, *call.inputs.get("maps", ())] for call in calls]
 
         def deliver(results: Results) -> None:
-            pairs = zip(calls, results, strict=True)
-            replace_pixels(drawable, [Change.of(call.over, after) for call, [after] in pairs if call.over])
+            for each in further:  # Before anything is written, so that the maps never part.
+                check_writable(each)
+            with undo.group(drawable.get_image()) if further else contextlib.nullcontext():
+                for number, target in enumerate([drawable, *further]):
+                    pairs = zip(readings, results, strict=True)
+                    replace_pixels(
+                        target, [Change.of(old[number], new[number]) for old, new in pairs if old[0]]
+                    )
 
-        return cls(calls, deliver, **details)
+        needs = [*details.pop("needs", ()), *(each for call in readings for each in call[1:])]
+        return cls(calls, deliver, needs=needs, maps_keep_alpha=list(map(locks_alpha, further)), **details)
 
 
 @dataclass(frozen=True)
@@ -77,22 +93,37 @@ class Request:
     interactive: bool
 
     def source(self) -> Gimp.Drawable:
-        """The one layer, channel or mask that the filter was run on, which it only reads."""
+        """The layer, channel or mask that the filter was run on, which it only reads."""
+        return self._sources()[0]
+
+    def further_maps(self) -> list[Gimp.Drawable]:
+        """The other layers of a material whose colour is the `source`."""
+        return self._sources()[1:]
+
+    def result_names(self, alone: str) -> list[str]:
+        """For the new layers: maps keep their own."""
+        sources = self._sources()
+        return [each.get_name() for each in sources] if len(sources) > 1 else [alone]
+
+    def _sources(self) -> list[Gimp.Drawable]:
         if not self.image.is_valid() or not all(map(is_attached, self.drawables)):
             raise InputError(CLOSED)
         if self.image.get_base_type() == Gimp.ImageBaseType.INDEXED:
             raise InputError("Indexed images cannot be filtered. Choose Image > Mode > RGB first.")
+        if len(self.drawables) == 1 and MAPS in self.entry.inputs:
+            return maps_among(self.drawables)
         if len(self.drawables) != 1:
             raise InputError(
                 f"{self.entry.label} works on one layer, but {len(self.drawables)} are selected. Select one."
             )
-        return self.drawables[0]
+        return self.drawables
 
     def target(self) -> Gimp.Drawable:
         """As `source`, for a filter that changes its pixels."""
-        drawable = self.source()
-        check_writable(drawable)
-        return drawable
+        drawables = self._sources()
+        for each in drawables:
+            check_writable(each)
+        return drawables[0]
 
     def message(self, job: Job) -> Message:
         options = self.entry.keywords(self.values, "gimp")
@@ -101,5 +132,6 @@ class Request:
             "calls": [{"inputs": call.inputs, "options": options | call.options} for call in job.calls],
             "layers": job.layers,
             "keep_alpha": job.keep_alpha,
+            "maps_keep_alpha": job.maps_keep_alpha,
             "subject": job.subject,
         }

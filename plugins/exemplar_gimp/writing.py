@@ -141,18 +141,19 @@ def insert_layer(layer: Gimp.Layer, above: Gimp.Drawable) -> None:
         image.insert_layer(layer, *place)
 
 
-def new_image(like: Gimp.Image, name: str, picture: Picture, *, show: bool) -> Gimp.Image:
-    """An image of one layer, with the precision, profile and resolution of `like`."""
-    height, width, channels = picture.shape
+def new_image(like: Gimp.Image, names: list[str], pictures: list[Picture], *, show: bool) -> Gimp.Image:
+    """An image of these layers, the top one first, with the precision, profile and resolution of `like`."""
+    height, width, channels = pictures[0].shape
     base = Gimp.ImageBaseType.GRAY if channels <= 2 else Gimp.ImageBaseType.RGB
     image = Gimp.Image.new_with_precision(width, height, base, like.get_precision())
     image.undo_disable()
     if base == like.get_base_type() and (profile := like.get_color_profile()):
         image.set_color_profile(profile)
     image.set_resolution(*like.get_resolution()[1:])
-    layer = _new_layer(image, name, canvas_of(image), alpha=channels in (2, 4))
-    image.insert_layer(layer, None, 0)
-    write(layer, canvas_of(image), picture)
+    for name, picture in reversed(list(zip(names, pictures, strict=True))):
+        layer = _new_layer(image, name, canvas_of(image), alpha=picture.shape[2] in (2, 4))
+        image.insert_layer(layer, None, 0)
+        write(layer, canvas_of(image), picture)
     image.undo_enable()
     if show:
         Gimp.Display.new(image)

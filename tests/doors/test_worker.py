@@ -12,6 +12,7 @@ import pytest
 import exemplar
 from exemplar import protocol
 from exemplar.client import Worker, WorkerError, standby_address
+from exemplar.core.pyramid import resize
 from exemplar.worker.pictures import raw, to_picture
 from pictures import as_type, disc, grain
 
@@ -57,6 +58,18 @@ def test_a_large_preview_comes_reduced_and_then_is_the_result(worker):
         previews += [reply["preview"]] if "preview" in reply else []
     assert [(each["reduced"], each["after"].shape[0]) for each in previews] == [(True, 330), (False, 700)]
     assert np.array_equal(raw(previews[1]["after"])[..., :3], raw(reply["results"][0][0]))
+
+
+def test_a_tile_s_reduced_preview_shows_the_cuts_of_the_result(worker):
+    sample = as_type(grain((130, 130)), np.uint8).repeat(8, 0).repeat(8, 1)
+    call = {"inputs": {"sample": to_picture(sample)}, "options": {}}
+    worker.submit({"filter": "make-tile", "calls": [call], "preview": True})
+    shown = []
+    while "results" not in (reply := worker.poll(1) or {}):
+        shown += [raw(reply["preview"]["after"])[..., 0]] if "preview" in reply else []
+    draft, full = shown
+    assert draft.size < full.size / 2
+    assert np.corrcoef(draft.ravel(), resize(full, draft.shape).ravel())[0, 1] > 0.9
 
 
 def test_the_worker_outlives_bad_input(worker):

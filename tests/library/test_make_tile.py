@@ -113,6 +113,7 @@ def test_a_net_stays_see_through():
     )
     for made in exemplar.make_tile(net, see_through=True), exemplar.quilt(net, (96, 144), see_through=True):
         alpha = made[..., 1]
+        assert not np.array_equal(made[..., 0][:, :96][net[..., 1] > 0], net[..., 0][net[..., 1] > 0])
         assert alpha.mean() == pytest.approx(net[..., 1].mean(), abs=8)
         assert set(np.unique(alpha)) == {0, 255} and np.mean(alpha[24:, 24:] == alpha[:-24, :-24]) > 0.97
 

@@ -64,7 +64,7 @@ MAKERS = {
 
 
 @pytest.mark.parametrize("make", MAKERS.values(), ids=list(MAKERS))
-def test_maps_are_cut_alike_at_their_own_depth_and_only_colour_is_evened(make):
+def test_maps_are_cut_alike_at_their_own_depth(make):
     ramp = np.linspace(0.5, 1, 96, dtype=np.float32)
     colour = as_type(np.dstack([HEIGHT * ramp] * 3), np.uint8)
     maps = [as_type(HEIGHT, np.uint16), normals_of(HEIGHT), np.tile(ramp, (96, 1)).astype(np.float16)]
@@ -73,7 +73,14 @@ def test_maps_are_cut_alike_at_their_own_depth_and_only_colour_is_evened(make):
     assert [(each.dtype, each.ndim) for each in (height, normals, slope)] == [(m.dtype, m.ndim) for m in maps]
     assert np.corrcoef(made[..., 0].ravel(), height.ravel())[0, 1] > 0.95
     assert np.linalg.norm(2 * normals - 1, axis=2) == pytest.approx(1, abs=1e-4)
-    assert slope.std() > 0.06
+
+
+def test_light_is_evened_in_the_colour_map_only():
+    shaded = HEIGHT * np.linspace(0.4, 1, 96, dtype=np.float32)
+    colour, further = (
+        each[44:52, 44:52] for each in exemplar.make_tile(shaded, maps=[shaded], patch_size=24)
+    )
+    assert np.array_equal(further, shaded[44:52, 44:52]) and not np.array_equal(colour, further)
 
 
 @pytest.mark.parametrize("green_up", [True, False])

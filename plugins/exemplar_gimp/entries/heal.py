@@ -6,6 +6,7 @@ from exemplar.errors import InputError
 from exemplar_gimp import retouching
 from exemplar_gimp.api import Gimp
 from exemplar_gimp.jobs import Call, Job, Request, Results
+from exemplar_gimp.materials import read_maps
 from exemplar_gimp.paths import polylines
 from exemplar_gimp.reading import Reading
 from exemplar_gimp.regions import selected_areas
@@ -18,6 +19,7 @@ def plan(request: Request) -> Job:
     image, read, values, selection = request.image, request.read, request.values, request.selection
     on_new_layer, source = values["new_layer"], values["source"]
     layer = request.source() if on_new_layer else request.target()
+    further = [] if on_new_layer else request.further_maps()
     marks_place = source is not None and not source.is_layer()
     if marks_place and source.get_image() != image:
         raise InputError(
@@ -36,6 +38,7 @@ def plan(request: Request) -> Job:
     def call(pixels: Reading) -> Call:
         sampled = _sampled(request, layer, source, pixels.box)
         inputs = {"image": pixels, "mask": selection.mask(pixels.box), **sampled}
+        inputs |= read_maps(read, further, pixels.box)
         if lines:
             inputs["lines"] = [
                 [value - pixels.box[at % 2] for at, value in enumerate(line)] for line in lines
@@ -52,9 +55,9 @@ def plan(request: Request) -> Job:
         return Job([call(read.visible(image, box)) for box in areas], deliver, "cutout")
 
     own = [read.pixels(layer, box) for box in areas]
-    if shown := retouching.shown_through(request, layer, own):
+    if not further and (shown := retouching.shown_through(request, layer, own)):
         return Job(list(map(call, shown)), lambda results: retouching.lay_on(layer, own, results), "cutout")
-    return Job.in_place(layer, list(map(call, own)), keep_alpha=locks_alpha(layer))
+    return Job.in_place(layer, list(map(call, own)), further, keep_alpha=locks_alpha(layer))
 
 
 def _sampled(

@@ -1,14 +1,27 @@
+from typing import Any
+
 from exemplar_gimp.jobs import Call, Job, Request
+from exemplar_gimp.materials import corners_on, read_maps
+from exemplar_gimp.reading import box_of
 from exemplar_gimp.writing import locks_alpha, new_image
 
 
 def plan(request: Request) -> Job:
-    """A layer becomes a tile in place. A selected part of it could not repeat there, so it gets an image."""
-    if selected := request.selection.part_of(request.source()):
-        return Job(
-            [Call({"sample": request.read.pixels(request.source(), selected)})],
-            lambda results: new_image(request.image, "Tile", results[0][0], show=request.interactive),
-        )
-    layer = request.target()
-    pixels = request.read.pixels(layer)
-    return Job.in_place(layer, [Call({"sample": pixels}, over=pixels)], keep_alpha=locks_alpha(layer))
+    """A layer becomes a tile in place. A part of it, or another size, could not repeat there."""
+    layer, further, values = request.source(), request.further_maps(), request.values
+    part = None if values["straighten"] else request.selection.part_of(layer)
+    whole = box_of(layer)
+    resized = values["width"] not in (None, whole.width) or values["height"] not in (None, whole.height)
+    in_place = not (part or resized or values["straighten"])
+    if in_place:
+        request.target()
+    pixels = request.read.pixels(layer, part)
+    inputs: dict[str, Any] = {"sample": pixels, **read_maps(request.read, further, part)}
+    if in_place:
+        return Job.in_place(layer, [Call(inputs, over=pixels)], further, keep_alpha=locks_alpha(layer))
+    if values["straighten"]:
+        inputs["corners"] = corners_on(layer)
+    names = request.result_names("Tile")
+    return Job(
+        [Call(inputs)], lambda results: new_image(request.image, names, results[0], show=request.interactive)
+    )

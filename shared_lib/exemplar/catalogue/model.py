@@ -19,7 +19,8 @@ class Input:
     """Pixels or geometry that a filter takes.
 
     Kinds: an "image"; a "mask"; "images", a list, from files or folders; "paths", a list of (n, 2)
-    arrays of x, y, from an SVG file; "pins", rows of x, y in the subject and x, y in another image.
+    arrays of x, y, from an SVG file; "pins", rows of x, y in the subject and x, y in another image;
+    "maps", a list of images that are cut as the subject is; "corners", four rows of x, y in the subject.
     A reduced preview shrinks an input along with the subject unless `scales` is false.
     """
 
@@ -50,6 +51,7 @@ class Filter:
     inputs: tuple[Input, ...]
     options: tuple[Option, ...]
     has_dialog: bool = True
+    offers_drafts: bool = False  # Its run gives the reduced preview; see `exemplar.core.drafts`.
 
     @property
     def procedure(self) -> str:

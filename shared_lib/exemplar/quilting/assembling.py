@@ -1,5 +1,6 @@
 """Cut every map of a material as the patchwork says."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -104,18 +105,20 @@ class _Enlarged:
     @staticmethod
     def _parts(patchwork: Patchwork, piece: int) -> Iterator[Box]:
         """The cells around a piece: in several boxes, if it lies across an edge of the tile."""
-        own, whole = patchwork.owners == piece, Box.of(patchwork.owners.shape)
-        spans = []
-        for axis, side in enumerate(own.shape):
-            middle = (patchwork.corners[piece, axis] + patchwork.sizes[piece, axis] / 2) / patchwork.cell[
-                axis
-            ]
-            opposite = round(middle + side / 2) % side * patchwork.wraps[axis]
-            spans.append([(0, opposite), (opposite, side)])
-        for top, bottom in spans[0]:
-            for left, right in spans[1]:
-                if (part := own[top:bottom, left:right]).any():
-                    yield bounding_box(part).moved(left, top).grown(1) & whole
+        whole, spans = Box.of(patchwork.owners.shape), []
+        for axis, side in enumerate(patchwork.owners.shape):
+            start, length = (
+                each[piece, axis] / patchwork.cell[axis] for each in (patchwork.corners, patchwork.sizes)
+            )
+            low, high, shifts = int(start) - 2, int(start + length) + 2, [0]
+            if patchwork.wraps[axis]:
+                opposite = round(start + (length + side) / 2)
+                low, high, shifts = max(low, opposite - side), min(high, opposite), [-side, 0, side]
+            spans.append([(low + shift, high + shift) for shift in shifts])
+        for (top, bottom), (left, right) in itertools.product(*spans):
+            box = Box.between(left, top, right, bottom) & whole
+            if box.area and (own := patchwork.owners[box.slices] == piece).any():
+                yield bounding_box(own).moved(box.x, box.y).grown(1) & whole
 
     @staticmethod
     def _stencil(patchwork: Patchwork, piece: int, cells: Box, covered: Array) -> _Stencil:

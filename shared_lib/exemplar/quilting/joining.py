@@ -15,6 +15,7 @@ from exemplar.quilting.sample import elongation
 
 _FADE = 0.35  # Of the reach: the distance over which a correction falls to 1 / e.
 _ALONG_GRAIN = 1.5  # The power of a grain's elongation by which a correction is stretched along it.
+_LEAST_WEIGHT = 0.5  # Across the grain it keeps this weight, or a step would stay as a steep ramp.
 _PROBES = 4  # A cell's tone is taken from at most so many pixels each way.
 _HIGHLIGHT = 2.0  # A step well above this many whites is an HDR highlight's, and would spread as a halo.
 
@@ -29,6 +30,15 @@ class Joiner:
         for cells in (each for pair in patchwork.cuts for each in pair):
             whole[tuple(cells.T)] = 0
         margin = int(patchwork.reach) + 1
+        # A free edge is a mirror. An axis that wraps is periodic as it is.
+        lines, inner = [], []
+        for side, wraps in zip(patchwork.owners.shape, patchwork.wraps, strict=True):
+            before = 0 if wraps else margin
+            after = 0 if wraps else cv2.getOptimalDFTSize(side + 2 * margin) - side - margin
+            lines.append(np.pad(np.arange(side), (before, after), "symmetric"))
+            inner.append(slice(before, before + side))
+        self._padded_shape, self._inner = [len(each) for each in lines], tuple(inner)
+        self._links = [self._links_along(axis, lines) for axis in (0, 1)]
         distances = cv2.distanceTransform(self._padded(whole, margin), cv2.DIST_L2, 3)
         near = np.minimum(distances[margin:-margin, margin:-margin] / np.float32(patchwork.reach), 1)
         self._taper = np.square(1 - np.square(near))  # Far from every cut, pixels keep their bits.
@@ -41,24 +51,31 @@ class Joiner:
         patchwork = self._patchwork
         # A correction spreads farther along a grain, so a streak that is cut fades along itself.
         grain = elongation(pixels, 2 * int(patchwork.cell.max())) ** _ALONG_GRAIN
-        weights = grain, 1 / grain
-        shape, fade = patchwork.owners.shape, _FADE * patchwork.reach
-        # A free edge is a mirror. An axis that wraps is periodic as it is.
-        margins = [0 if wraps else int(patchwork.reach) + 1 for wraps in patchwork.wraps]
-        padding = [
-            (margin, cv2.getOptimalDFTSize(side + 2 * margin) - side - margin if margin else 0)
-            for side, margin in zip(shape, margins, strict=True)
-        ]
-        solve = _solver(np.add(shape, np.sum(padding, axis=1)).tolist(), weights, fade)
-        correction = np.zeros((*shape, pixels.shape[2]), np.float32)
+        scale = max(_LEAST_WEIGHT * grain, _LEAST_WEIGHT / grain, 1)
+        weights = scale * grain, scale / grain
+        solve = _solver(self._padded_shape, weights, _FADE * patchwork.reach)
+        correction = np.zeros((*patchwork.owners.shape, pixels.shape[2]), np.float32)
         for channel in np.flatnonzero(np.concatenate(steps).any(axis=0)):
-            load = np.zeros(shape, np.float32)
-            for (first, second), step, weight in zip(patchwork.cuts, steps, weights, strict=True):
-                load[tuple(first.T)] += weight * step[:, channel]
-                load[tuple(second.T)] -= weight * step[:, channel]
-            solved = solve(np.pad(load, padding, "symmetric"))[margins[0] :, margins[1] :]
-            correction[..., channel] = solved[: shape[0], : shape[1]] * self._taper
+            load = np.zeros(self._padded_shape, np.float32)
+            for (first, second, cuts, signs), step, weight in zip(self._links, steps, weights, strict=True):
+                flux = weight * signs * step[cuts, channel]
+                load.ravel()[first] += flux
+                load.ravel()[second] -= flux
+            correction[..., channel] = solve(load)[self._inner] * self._taper
         return correction
+
+    def _links_along(self, axis: int, lines: list[Array]) -> tuple[Array, Array, Array, Array]:
+        """The cuts among the padded `lines`: flat places before and after, which cut, and -1 if mirrored."""
+        patchwork, following = self._patchwork, np.roll(lines[axis], -1)
+        numbers: Array = np.full(patchwork.owners.shape, -1, np.int32)
+        numbers[tuple(patchwork.cuts[axis][0].T)] = np.arange(len(patchwork.cuts[axis][0]))
+        signs = np.ones_like(following) if patchwork.wraps[axis] else np.append(np.diff(lines[axis]), 0)
+        befores = np.where(signs < 0, following, lines[axis])
+        numbers = numbers.take(befores, axis).take(lines[1 - axis], 1 - axis)
+        first = np.flatnonzero(numbers >= 0)
+        place = list(np.divmod(first, numbers.shape[1]))
+        signs, place[axis] = signs[place[axis]], (place[axis] + 1) % len(following)
+        return first, place[0] * numbers.shape[1] + place[1], numbers.take(first), signs.astype(np.float32)
 
     def _probes_at(self, first: Array, second: Array) -> tuple[Array, Array, Array]:
         """Where the pieces on both sides of each cut hold the same k spots (n, k), and which count."""

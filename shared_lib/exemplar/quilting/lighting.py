@@ -25,6 +25,7 @@ _SHADOW_SIGMAS, _STREAK_SIGMAS = (1.2, 6.0), (24.0, 0.8)  # In cells, along the 
 _BLACK = 0.1  # Of the mean, added before taking logarithms, so that noise in shadows counts for little.
 _FAINTEST = 0.004  # Unevenness under this share of the brightness cannot be seen.
 _EVEN, _UNEVEN = 1.3, 1.9  # The broadest band over the middle one: evening sets in between these.
+_SCENERY = 2.5  # A backdrop with strong strata varies broadly by itself, so must do so this much more.
 _LEAKS = (0.0, 0.08, 0.4)  # The share of the fourth band's power that light also puts into the first three.
 _KEPT = (3.0, 1.6, 0.5, 0.0)  # How far each band may swing, in the material's own variation.
 _GRAIN = 1 / 300  # Of the side: the blur that parts grain from figure, whose contrasts are evened apart.
@@ -105,9 +106,7 @@ def find_light(material: Material, sample: Sample, degree: float, wraps: Axes) -
     colour = colour.clip(0, 2 * float(np.quantile(some, 0.99)))  # A stray highlight is not the light.
     black = np.float32(_BLACK * np.minimum(some, colour.max()).mean() + 1e-6)
     grid = _Grid(weights, wraps if any(wraps) else (True, True))
-    shading, amount = _shading(
-        grid, grid.deviations(np.log(grid.means(colour) + black)), degree, elongation(colour, 2)
-    )
+    shading, amount = _shading(grid, np.log(grid.means(colour) + black), degree, elongation(colour, 2))
     if not amount:
         return None
 
@@ -174,10 +173,13 @@ class _Grid:
 
 def _shading(grid: _Grid, logs: Array, degree: float, grain: float) -> tuple[Array, float]:
     """The logarithm of the light in each cell, and how much of it to remove, from 0 to 1."""
+    strata, logs = logs - grid.deviations(logs), grid.deviations(logs)
     levels = [*(grid.smoothed(logs, sigma) for sigma in _SIGMAS), np.zeros_like(logs)]
     finest, *bands = (finer - broader for finer, broader in pairwise(levels))
     flatten = max(degree - 1, 0)
     excess = grid.spread_of(bands[-1]) / (grid.spread_of(bands[1]) + _FAINTEST)
+    if grid.spread_of(strata - strata[grid.present].mean(axis=0)) > grid.spread_of(bands[-1]):
+        excess /= _SCENERY
     found = float(np.clip((excess - _EVEN) / (_UNEVEN - _EVEN), 0, 1))
     amount = min(degree, 1) * found + flatten * (1 - found)
     # Along the material's own axes of colour, so that a cast in a hue that it lacks goes entirely.

@@ -42,7 +42,7 @@ class Patchwork:
         for axis, step in enumerate(np.eye(2, dtype=int)):
             differs = self.owners != np.roll(self.owners, -1, axis)
             differs.swapaxes(0, axis)[-1] &= self.wraps[axis]
-            cells = np.argwhere(differs)
+            cells = np.column_stack(np.divmod(np.flatnonzero(differs), differs.shape[1]))
             pairs.append((cells, (cells + step) % self.owners.shape))
         return pairs
 
@@ -81,9 +81,10 @@ class Patchwork:
         radius, flat = int(self.cell.max()), np.ascontiguousarray(tones).ravel()
         moves = np.indices((2 * radius + 1,) * 2).reshape(2, -1).T - radius
         moves = moves[np.argsort(abs(moves).sum(axis=1), kind="stable")]
-        for piece in np.unique(later):
-            along = np.flatnonzero(later == piece)
-            along = along[:: len(along) // _COMPARED + 1]
+        order = np.argsort(later, kind="stable")
+        pieces, starts = np.unique(later[order], return_index=True)
+        for piece, group in zip(pieces, np.split(order, starts)[1:], strict=True):
+            along = group[:: len(group) // _COMPARED + 1]
             old, new = (self.origins(each[along], places[along])[0] for each in (earlier, later))
             tried = (self.sources[piece] + moves).clip(0, last[piece])
             steps = (tried - self.sources[piece]) @ (tones.shape[1], 1)

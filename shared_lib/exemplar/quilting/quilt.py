@@ -27,6 +27,7 @@ _TRIES = 6
 # A sample wider than both of these would add time to every patch, and little variety.
 _MOST_PATCHES_ACROSS, _LEAST_SIDE = 12, 384
 _LEAST_STEP = 24  # Patches closer together than this are too many for a large result.
+_LEAST_ONE_WAY = 32  # A swatch would lose the strata, so patches grow to this instead, if they can.
 _SWATCH_PATCHES = 900
 
 
@@ -114,6 +115,7 @@ class _Sewing:
         """Of no more of the material than patches of this size can make use of."""
         factor = reduction(material.shape) if self.refine else 1
         if patch_size:
+            patch_size = max(patch_size, _LEAST_ONE_WAY) if sum(wraps) == 1 else patch_size
             side = max(_MOST_PATCHES_ACROSS * patch_size, min(_LEAST_SIDE, 32 * patch_size))
             box = middle_of(material.sample(), side)
             if wraps == (False, True):  # All the strata are needed.
@@ -137,7 +139,8 @@ class _Sewing:
         """Tiny patches make a swatch first, and large patches of that make the result."""
         step = cloth.patch_size * (1 - self.overlap)
         area = cloth.shape[0] * cloth.shape[1]
-        if step >= _LEAST_STEP or area <= 2 * _SWATCH_PATCHES * step**2:
+        least = _LEAST_STEP / 3 if sum(wraps) == 1 else _LEAST_STEP
+        if step >= least or area <= 2 * _SWATCH_PATCHES * step**2:
             return self._sew_once(cloth, shape, wraps, progress)
         side = round(_SWATCH_PATCHES**0.5 * step * cloth.factor)
         swatch = self._sew_once(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exemplar.core.pixels import Array, premultiply, to_float
+from exemplar.core.pixels import Array, to_float
 from exemplar.core.progress import Progress, stage
 from exemplar.errors import InputError
 from exemplar.quilting.cloth import Cloth
@@ -56,16 +56,14 @@ def wraps_already(pixels: Array, wraps: Axes) -> bool:
     for axis in np.flatnonzero(wraps):
         if min(pixels.shape[:2]) < 2 * _APART * _STRETCHES:
             return False
-        lines = premultiply(
-            to_float(pixels.take([-_APART, -2, -1, 0, 1, _APART - 1], axis).swapaxes(0, axis))
+        lines = to_float(pixels.take([-_APART, -2, -1, 0, 1, _APART - 1], axis).swapaxes(0, axis))
+        # Each channel that varies on its own, or a net's outline would speak for its colour.
+        lines = lines[..., np.ptp(lines, axis=(0, 1)) > 0]
+        far, before, across, after, farther = np.stack(
+            [abs(np.diff(part, axis=0)).mean(axis=1) for part in np.array_split(lines, _STRETCHES, axis=1)], 1
         )
-        far, before, across, after, farther = np.transpose(
-            [
-                abs(np.diff(part, axis=0)).mean(axis=(1, 2))
-                for part in np.array_split(lines, _STRETCHES, axis=1)
-            ]
-        )
-        if not (across < np.minimum(_SEAMLESS * (before + after), _ALIKE * (far + farther)) / 2).all():
+        limit = np.minimum(_SEAMLESS * (before + after), _ALIKE * (far + farther)) / 2
+        if not lines.size or (across >= limit).any():
             return False
     return True
 

@@ -20,15 +20,14 @@ _LONGEST_SHOWN = 2400
 def reduced(
     entry: Filter, subject: str, inputs: dict[str, Any], options: dict[str, Any], progress: Progress
 ) -> Message | None:
-    """A preview at a size that is quick, or None if the full size is quick too."""
-    sizes = [inputs[subject].shape, options.get("shape", (0, 0))]
-    factor = (_DRAFT_PIXELS / max(size[0] * size[1] for size in sizes)) ** 0.5
-    if factor > 0.7:
+    """A preview at a size that is quick. None if the full size is quick too, or the filter offers its own."""
+    factor = (_DRAFT_PIXELS / (inputs[subject].shape[0] * inputs[subject].shape[1])) ** 0.5
+    if factor > 0.7 or entry.offers_drafts:
         return None
     small = {
         each.name: _shrink_input(each, inputs[each.name], factor)
         for each in entry.inputs
-        if each.name in inputs
+        if each.name in inputs and each.kind != "maps"
     }
     settings = {
         each.name: _shrink_option(each, options[each.name], factor)

@@ -123,6 +123,7 @@ QUILT = Filter(
         _STRAIGHTEN,
         replace(WRAP, help=f"{WRAP.help} Other than None, it overrules Tileable.", advanced=True),
     ),
+    offers_drafts=True,
 )
 
 REPAIR = Filter(
@@ -193,6 +194,7 @@ MAKE_TILE = Filter(
         _SEE_THROUGH,
         _STRAIGHTEN,
     ),
+    offers_drafts=True,
 )
 
 FILTERS = (QUILT, REPAIR, MAKE_TILE)

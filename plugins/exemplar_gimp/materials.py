@@ -1,0 +1,48 @@
+"""A material's maps are the selected layers, or the layers of a selected group. The top one is its colour."""
+
+from typing import Any
+
+from exemplar.box import Box
+from exemplar.errors import InputError
+from exemplar_gimp.api import Gimp
+from exemplar_gimp.paths import anchors
+from exemplar_gimp.reading import Reader, box_of
+from exemplar_gimp.stack import drawables_of, with_parents
+
+
+def maps_among(selected: list[Gimp.Drawable]) -> list[Gimp.Drawable]:
+    """From the top. One group whose layers differ in size or place is a picture, and stands for itself."""
+    if len(selected) == 1 and not selected[0].is_group():
+        return selected
+    maps = [
+        each
+        for each in drawables_of(selected[0].get_image())
+        if not each.is_group() and any(item in selected for item in with_parents(each))
+    ]
+    odd = [each for each in maps if box_of(each) != box_of(maps[0])]
+    if len(selected) == 1 and (odd or len(maps) < 2):
+        return selected
+    if not maps:
+        raise InputError("The selected groups are empty. Select a layer.")
+    if odd:
+        raise InputError(
+            f"This works on one layer, but {len(maps)} are selected. They are not maps of one material, for "
+            f"'{odd[0].get_name()}' differs from '{maps[0].get_name()}' in size or place. Select one."
+        )
+    return maps
+
+
+def read_maps(read: Reader, further: list[Gimp.Drawable], box: Box | None) -> dict[str, Any]:
+    """The `maps` input, if there are any."""
+    return {"maps": [read.pixels(each, box) for each in further]} if further else {}
+
+
+def corners_on(drawable: Gimp.Drawable) -> list[float]:
+    """The `corners` input from the selected path: x, y, x, y and so on, from the drawable's own corner."""
+    points, box = anchors(drawable.get_image()), box_of(drawable)
+    if len(points) != 4:
+        raise InputError(
+            f"Straightening needs a selected path of 4 points, not {len(points)}. "
+            "Click the corners of a rectangle with the Paths tool."
+        )
+    return [value for x, y in points for value in (x - box.x, y - box.y)]
