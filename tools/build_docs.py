@@ -26,6 +26,8 @@ def _values(option: Option) -> str:
         case Choice():
             words = (f"`{word}`" + " (default)" * (word == option.default) for word in option.choices)
             return ", ".join(words)
+        case Toggle(on_in_menu=True):
+            return "on in the menu, off elsewhere"
         case Toggle():
             return "on by default" if option.default else "off by default"
         case Drawable():

@@ -18,6 +18,7 @@ _TANGENT_SPAN = 3  # A normal is taken from the outline's points this far before
 _BEYOND = 4  # So many more pixels along each normal show how the ground changes by itself.
 # Stretches of outline (None is all of it), each with the ratio of mean to deviation that shows a fringe.
 _STRETCHES = ((11, 3.0), (41, 1.5), (None, 0.5))
+_OVERLAP = 20  # Half of the longest.
 _CHANCE = 5.0  # On a short outline that ratio must also reach this many standard errors.
 _ABOVE_GROUND = 3.0  # A fringe fades this many times faster than the ground changes beyond it.
 _FAINTEST = 2 / 255
@@ -75,22 +76,22 @@ def _profiles(image: Array, known: Array, outline: Array, length: int) -> tuple[
 
 def _widths(profiles: Array, present: Array, widest: int) -> Array:
     """The fringe's width at each point of the outline, or 0."""
-    slopes = (profiles[:, :-1] - profiles[:, 1:]).astype(float) * present[:, 1:, None]
-    squares, widths = np.einsum("nkc,nkc->nk", slopes, slopes), np.zeros(len(slopes), int)
-    seen = np.zeros(len(slopes), bool)
+    slopes, counted = (profiles[:, :-1] - profiles[:, 1:]) * present[:, 1:, None], present[:, 1:, None]
+    totals = _running(np.concatenate([slopes, _lengths(slopes)[..., None] ** 2, counted], axis=2))
+    widths, seen = np.zeros(len(slopes), int), np.zeros(len(slopes), bool)
     for stretch, ratio in _STRETCHES:
         if stretch and stretch > len(slopes):
             continue
-        counts = _summed(present[:, 1:].astype(float), stretch)
-        means = _summed(slopes, stretch) / np.maximum(counts, 1)[..., None]
-        sizes, number = np.linalg.norm(means, axis=2), np.maximum(counts[:, 0], 1)
-        first = sizes[:, 0]
-        scatter = _summed(squares, stretch) / np.maximum(counts, 1) - sizes**2
+        sums = _summed(totals, stretch)
+        number = np.maximum(sums[..., -1], 1)
+        means = sums[..., :-2] / number[..., None]
+        sizes = _lengths(means)
+        first, scatter = sizes[:, 0], sums[..., -2] / number - sizes**2
         spread = np.maximum(scatter[:, 0], scatter[:, -_BEYOND:].mean(axis=1))
         ground = np.sqrt((sizes[:, -_BEYOND:] ** 2).mean(axis=1))
-        least = np.maximum(ratio, _CHANCE / np.sqrt(number)) * np.sqrt(spread.clip(0))
+        least = np.maximum(ratio, _CHANCE / np.sqrt(number[:, 0])) * np.sqrt(spread.clip(0))
         found = (first > np.maximum(least, _FAINTEST)) & (first > _ABOVE_GROUND * ground)
-        found &= (counts[:, 0] >= _STRETCHES[0][0]) & (counts[:, -1] > 0)
+        found &= (number[:, 0] >= _STRETCHES[0][0]) & (sums[:, -1, -1] > 0)
         if found.any():
             fading = np.vecdot(means[:, :widest], means[:, :1]) / np.maximum(first, _FAINTEST)[:, None]
             steep = fading > np.maximum(_TAIL * fading.max(axis=1), ground)[:, None]
@@ -101,13 +102,23 @@ def _widths(profiles: Array, present: Array, widest: int) -> Array:
     return widths
 
 
-def _summed(values: Array, stretch: int | None) -> Array:
-    """Sums over `stretch` points around each point of a closed outline, or one sum over all."""
+def _lengths(vectors: Array) -> Array:
+    return np.sqrt(np.einsum("nkc,nkc->nk", vectors, vectors))
+
+
+def _running(values: Array) -> Array:
+    """Running totals from 0 along a closed outline, which is continued by `_OVERLAP` at either end."""
+    closed = values.take(np.arange(-_OVERLAP, len(values) + _OVERLAP), axis=0, mode="wrap")
+    return np.concatenate([np.zeros_like(values[:1]), closed]).cumsum(axis=0, dtype=float)
+
+
+def _summed(totals: Array, stretch: int | None) -> Array:
+    """Sums over `stretch` points around each point of the outline, or one sum over all."""
+    count = len(totals) - 1 - 2 * _OVERLAP
     if stretch is None:
-        return values.sum(axis=0, keepdims=True)
-    half = stretch // 2
-    totals = np.concatenate([values[-half - 1 :], values, values[:half]]).cumsum(axis=0)
-    return totals[stretch:] - totals[:-stretch]
+        return totals[[_OVERLAP + count]] - totals[_OVERLAP]
+    start = _OVERLAP - stretch // 2
+    return (totals[start + stretch :][:count] - totals[start:][:count]).astype(np.float32)
 
 
 def _widened(widths: Array, stretch: int | None) -> Array:

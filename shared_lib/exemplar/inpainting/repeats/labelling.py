@@ -14,7 +14,7 @@ UNCLAIMED = -1
 # The mismatch at which a cell is as well left to the patches, which are good at grain and poor at lines.
 _COHERENCES, _TRUST = (0.35, 0.65), (0.6, 0.84)
 _STRICT, _SOME, _MOST = (0.35, 0.5), 0.2, 0.9  # Limits for an early pass, and the shares that it may fill.
-_CERTAIN = 0.45  # A copy with less mismatch than this may show what the rim does not.
+_CERTAIN = 0.5  # A copy with less mismatch than this may show what the rim does not.
 _SMALLEST = 4  # A warp that wins fewer cells is left out.
 _CONSENSUS, _TEMPERATURE = 1.8, 0.1  # A warp pays for differing from the other good ones, within this.
 _SEAM, _SWITCH, _WORST_SEAM = 0.6, 0.12, 1.2  # Per unit of disagreement, for any change of warp, at most.
