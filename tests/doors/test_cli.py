@@ -1,4 +1,5 @@
 import os
+import struct
 import subprocess
 import sys
 
@@ -86,7 +87,7 @@ def test_a_terminal_gets_a_progress_bar():
     import termios
 
     screen, terminal = pty.openpty()
-    termios.tcsetwinsize(terminal, (24, 80))
+    pytest.importorskip("fcntl").ioctl(terminal, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, 0, 0))
     assert command(*HEAL, "-o", "out.png", stderr=terminal).returncode == 0
     assert b"Heal Selection:" in os.read(screen, 4096)
 

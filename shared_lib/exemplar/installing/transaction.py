@@ -5,7 +5,6 @@ import secrets
 import shutil
 from collections.abc import Callable
 from pathlib import Path
-from typing import Self
 
 
 def remove(path: Path) -> None:
@@ -23,7 +22,7 @@ class Transaction:
         self._undo: list[Callable[[], object]] = []
         self._obsolete: list[Path] = []
 
-    def __enter__(self) -> Self:
+    def __enter__(self) -> "Transaction":
         return self
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
