@@ -110,7 +110,7 @@ class Request:
             raise InputError(CLOSED)
         if self.image.get_base_type() == Gimp.ImageBaseType.INDEXED:
             raise InputError("Indexed images cannot be filtered. Choose Image > Mode > RGB first.")
-        if len(self.drawables) == 1 and MAPS in self.entry.inputs:
+        if self.drawables and MAPS in self.entry.inputs:
             return maps_among(self.drawables)
         if len(self.drawables) != 1:
             raise InputError(

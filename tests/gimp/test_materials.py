@@ -12,7 +12,7 @@ COLOUR, HEIGHT, ROUGHNESS = (as_type(grain((60, 72), seed=seed), np.uint16) for 
 NAMES = ["colour", "height", "roughness"]
 
 
-def material(*, grouped=True):
+def material(*, grouped=False):
     """The image, what to select in it, and its layers from the top."""
     image = scene.new_image(COLOUR, size=(90, 80))
     group = scene.add_group(image) if grouped else None
@@ -32,7 +32,7 @@ def opened_by(name, image, selected, **arguments):
     return new.get_layers()
 
 
-@pytest.mark.parametrize("grouped", [True])
+@pytest.mark.parametrize("grouped", [False, True])
 def test_maps_become_tiles_in_place(grouped):
     image, selected, layers = material(grouped=grouped)
     scene.run("make-tile", image, *selected, wrap="horizontal")
@@ -60,7 +60,7 @@ def test_maps_are_quilted_into_an_image_under_their_own_names():
 def test_maps_are_quilted_into_layers():
     image, selected, _ = material()
     scene.run("quilt", image, *selected, result="layer", width=90, height=70)
-    assert holds(selected[0].get_children()[::2], exemplar.quilt(COLOUR, (70, 90), maps=[HEIGHT, ROUGHNESS]))
+    assert holds(image.get_layers()[::2], exemplar.quilt(COLOUR, (70, 90), maps=[HEIGHT, ROUGHNESS]))
 
 
 def test_a_path_straightens_an_offset_layer_into_a_tile_of_a_chosen_size():
@@ -84,5 +84,8 @@ def test_refusals_leave_every_map_as_it_was():
         scene.run("quilt", image, *selected, result="fill", fill_from=layers[0])
     layers[2].set_lock_content(True)
     with pytest.raises(scene.Refused, match="'roughness' are locked"):
+        scene.run("make-tile", image, *selected)
+    layers[1].set_offsets(0, 0)
+    with pytest.raises(scene.Refused, match="'height' differs from 'colour'"):
         scene.run("make-tile", image, *selected)
     assert holds(layers, [COLOUR, HEIGHT, ROUGHNESS])
