@@ -116,7 +116,8 @@ def indexed():
 
 
 def several_layers():
-    image, _ = stack()
+    image, upper = stack()
+    upper.set_offsets(3, 0)  # Layers that line up would be the maps of a material.
     image.set_selected_layers(image.get_layers())
     return image, list(image.get_layers()), dict.fromkeys(ENTRIES, "one layer, but 2")
 
