@@ -27,7 +27,9 @@ def compose(atlas: Atlas, stage: Stage, maps: Sequence[Array]) -> list[tuple[Arr
         values, has_slopes = sheet.gather(source), atlas.patch_size > 1
         np.copyto(values, source.reshape(-1, values.shape[2]).take(origins, axis=0), where=wanted[..., None])
         guide = None if flat else _guide(values, origins, source) if has_slopes else gradients(0 * values)
-        joined = join(values, guide, wanted, known, sheet.places, robust=has_slopes)
+        joined = join(
+            values, guide, wanted, known, sheet.places, robust=has_slopes, held=atlas.layout is not None
+        )
         return [joined[place.grown(-1).slices] for place in sheet.places]
 
     others = (fills(source, is_flat_art(source, atlas.known)) for source in map(atlas.values_of, maps))

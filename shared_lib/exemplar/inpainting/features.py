@@ -17,7 +17,8 @@ from exemplar.inpainting.atlas import Atlas
 
 GRAIN_CHANNELS = 2
 _GRAIN_WEIGHT = 16.0  # Times the square root of the mean step between neighbours.
-_ROUGHNESS, _LEAST_ROUGHNESS = 0.25, 2.0  # A layout is blurred by this share of a coarsest pixel, or so many.
+_ROUGHNESS = 2.5  # A layout is blurred by so many pixels.
+_LAYOUT_WEIGHT = 3  # Its lightness is compared this many times over.
 _OWN_GRAIN = 0.35  # The share of a level's grain that is its own; the rest comes up from finer ones.
 _KNOWN, _USABLE = 0.4, 0.8  # A coarse pixel is known, or usable, when this much of it is.
 
@@ -26,7 +27,7 @@ _KNOWN, _USABLE = 0.4, 0.8  # A coarse pixel is known, or usable, when this much
 class Level:
     """`features` is (H, W, C) uint8, the masks are (H, W).
 
-    The channels are so many `tones`, then the grain, then as many tones of a layout to keep, if there is one.
+    The channels are so many `tones`, then the grain, then the tones of a layout to keep, if there is one.
     """
 
     features: Array
@@ -72,11 +73,10 @@ def feature_pyramid(atlas: Atlas) -> list[Level]:
 
 def _with_layout(levels: list[Level], layout: Array, atlas: Atlas) -> Iterator[Level]:
     """A rough painting has no fine detail, so it is blurred, and so is the picture that it is matched to."""
-    tones = np.dstack(tone_planes(layout, atlas.drawn))
-    roughness = max(_ROUGHNESS * 2**atlas.levels, _LEAST_ROUGHNESS)
-    tones = spread(tones, atlas.drawn)
+    planes = tone_planes(layout, atlas.drawn)
+    tones = spread(np.dstack(planes + planes[:1] * (_LAYOUT_WEIGHT - 1)), atlas.drawn)
     for height, level in enumerate(levels):
-        smooth = blur(tones, max(roughness / 2**height, 0.3))
+        smooth = blur(tones, max(_ROUGHNESS / 2**height, 0.3))
         yield replace(
             level, features=np.dstack([level.features, (smooth + 0.5).clip(0, 255).astype(np.uint8)])
         )

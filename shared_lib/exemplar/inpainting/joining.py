@@ -8,6 +8,7 @@ from exemplar.core.pixels import Array, split_alpha, unpremultiply
 from exemplar.core.poisson import Gradients, gradients, solve_poisson
 
 _SLACK, _STRAYS = 0.1, 0.01  # A join has run away when this share of it is so far out of range.
+_HOLD = 0.002  # Over some 20 px.
 _TOLERANCE = 2e-3
 _TIE = 0.02  # It is then held to the copies, which it can leave only over some 7 px.
 _SIDES = (np.s_[:, :-1], np.s_[:, 1:]), (np.s_[:-1, :], np.s_[1:, :])
@@ -26,17 +27,18 @@ def join(
     holes: list[Box],
     *,
     robust: bool = True,
+    held: bool = False,
 ) -> Array:
     """Working values from premultiplied `copies` (H, W, C), changed in `region` to have the `guide`'s slopes.
 
     The `known` pixels hold the result, and each of `holes` is a box around one fill. Without a guide the
-    copies are left as they are.
+    copies are left as they are, and `held` ones keep their tones but near a seam.
     """
     if guide is None:
         return unpremultiply(copies)
     if robust:
         _keep_edges(guide, copies, region, known)
-    joined = solve_poisson(guide, copies, region, grip=known, tolerance=_TOLERANCE)
+    joined = solve_poisson(guide, copies, region, grip=known, tie=_HOLD * held, tolerance=_TOLERANCE)
     tie = np.zeros(region.shape, np.float32)
     for box in (hole.slices for hole in holes):
         if _runs_away(joined[box][region[box]], copies[box][region[box] | known[box]]):

@@ -17,6 +17,7 @@ from exemplar.errors import InputError
 
 _PATCH_SIZES = (8, 4, 2, 1)  # The small ones serve tiny images and dense dust.
 _COARSEST_DEPTH = 5.0  # The pyramid rises until the hole is no deeper than this, so a patch can span it.
+_LAID_OUT = 4  # With a layout to go by, it may be this many times deeper.
 _ENOUGH_PATCHES = 24
 _ENOUGH_ALIKE = 100
 _LARGEST_SOURCE = 1500  # Of another picture, a small hole searches a middle part of this side.
@@ -103,7 +104,8 @@ class Sampler:
         in_image = self.other is None
         beside = in_image and not self.allowed
         flat = beside and is_flat_art(pixels[box.slices], usable)
-        return Source(pixels, box, usable, in_image, beside, size, _levels(usable, size, depth), flat)
+        levels = _levels(usable, size, depth if self.layout is None else depth / _LAID_OUT)
+        return Source(pixels, box, usable, in_image, beside, size, levels, flat)
 
     def usable(self, box: Box, hole: Box, wanted: Array) -> Array:
         """The pixels in `box` of the image that may be copied to the `wanted` ones of `hole`."""

@@ -53,7 +53,7 @@ def synthesize(atlas: Atlas, effort: Effort, rng: np.random.Generator, progress:
             coarse, stage = stage, next_stage(step)
             stage.inherit(coarse)
             stage.paint()
-        laying_out, share = step < _LAYOUT_LEVELS, 4.0 ** (step - atlas.levels)
+        laying_out, share = step < _LAYOUT_LEVELS or atlas.layout is not None, 4.0 ** (step - atlas.levels)
         rounds = effort.layout_rounds if laying_out and step < atlas.levels else effort.fine_rounds
         for done in range(1, rounds + 1):
             stage.search_nearby(_WIDE if laying_out else _NARROW)
