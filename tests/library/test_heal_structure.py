@@ -7,9 +7,14 @@ import pytest
 import exemplar
 from exemplar.box import Box
 from exemplar.core import ghosts
+from exemplar.inpainting import filling
 from exemplar.inpainting.copies import Copy, laid
 from exemplar.inpainting.outward import extend_canvas
+from exemplar.inpainting.repeats.cells import Cells
+from exemplar.inpainting.repeats.flow import align
 from exemplar.inpainting.repeats.registration import project, register, translations, with_slopes
+from exemplar.inpainting.repeats.surroundings import Surroundings
+from exemplar.inpainting.repeats.symmetries import about_vanishing_point
 from pictures import disc, grain, photo
 
 SHAPE = (260, 320)
@@ -130,3 +135,35 @@ def test_a_halftone_keeps_its_gradation(structure):
         for each in (exemplar.heal(page * ~hole, hole, structure=structure), page)
     ]
     assert np.abs(tones[0] - tones[1])[hole].mean() < 8
+
+
+def test_a_copy_that_is_a_little_off_is_drawn_into_line():
+    values = np.tile(cv2.GaussianBlur(grain((SHAPE[0], 110), 1), (0, 0), 1.5), (1, 3))[:, : SHAPE[1], None]
+    around = Surroundings.of(values * ~HOLE[..., None], ~HOLE, ~HOLE, HOLE, 1)
+    cells = Cells(around, 48)
+    labels = np.zeros(np.count_nonzero(cells.hole), int)
+    [flow] = align(translations(np.array([[111.5, -1]])), labels, cells, around, around)
+    assert np.abs(flow[:, cells.inside].mean(axis=1) - (-1.5, 1)).max() < 0.3
+
+
+def test_a_fan_of_lines_gives_warps_that_keep_its_vanishing_point():
+    rows, columns = np.indices(SHAPE)
+    boards = grain((1, 2000), 1)[0, :, 0][((np.arctan2(columns - 150, rows + 40) + 2) * 130).astype(int)]
+    around = Surroundings.of(boards[..., None] * ~HOLE[..., None], ~HOLE, ~HOLE, HOLE, 1)
+    warps = about_vanishing_point(around, 48, np.random.default_rng(0))
+    point = np.float32([[150], [-40]])
+    assert len(warps) and np.abs(np.array(project(warps, point)) - point[:, None]).max() < 8
+
+
+def test_what_a_fill_brings_in_without_cause_is_healed_again(monkeypatch):
+    image, hole = 0.5 + (grain((140, 140)) - 0.5) / 10, disc((140, 140), (70, 70), 40)
+    honest, calls = filling.fill_by_patches, []
+
+    def careless(canvas, *rest):
+        honest(canvas, *rest)
+        if not calls:
+            canvas.image[66:74, 66:74] = 0
+        calls.append(1)
+
+    monkeypatch.setattr(filling, "fill_by_patches", careless)
+    assert exemplar.heal(image, hole).min() > 0.4

@@ -6,11 +6,18 @@ from exemplar.core.pixels import Array, premultiply, to_float
 
 _MOST_COLOURS = 64
 _DISTINCT = 12 / 255  # A smooth photo can have few colours too, but its neighbours differ by less.
+_GLANCE = 8
 _LINES = 16  # So many rows, and as many columns, stand for the picture.
 
 
 def is_flat_art(image: Array, known: Array) -> bool:
     """Whether the `known` pixels have a few colours that meet in clear steps."""
+    # A photo nearly always gives itself away along one row, by its slight steps.
+    glance = np.abs(np.diff(premultiply(to_float(image[:1]))[0][known[0]][:, 0]))
+    if np.count_nonzero(glance) >= _GLANCE and 2 * np.count_nonzero(
+        glance >= _DISTINCT / 4
+    ) < np.count_nonzero(glance):
+        return False
     colours, steps = [], []
     for picture, mask in (image, known), (image.swapaxes(0, 1), known.T):
         lines = np.s_[:: len(picture) // _LINES + 1]

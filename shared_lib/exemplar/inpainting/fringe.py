@@ -19,6 +19,7 @@ _BEYOND = 4  # So many more pixels along each normal show how the ground changes
 # Stretches of outline (None is all of it), each with the ratio of mean to deviation that shows a fringe.
 _STRETCHES = ((11, 3.0), (41, 1.5), (None, 0.5))
 _OVERLAP = 20  # Half of the longest.
+_SPECK = 1.5  # Around a speck, first steps under so many times the far ones end the search at once.
 _CHANCE = 5.0  # On a short outline that ratio must also reach this many standard errors.
 _ABOVE_GROUND = 3.0  # A fringe fades this many times faster than the ground changes beyond it.
 _FAINTEST = 2 / 255
@@ -77,6 +78,11 @@ def _profiles(image: Array, known: Array, outline: Array, length: int) -> tuple[
 def _widths(profiles: Array, present: Array, widest: int) -> Array:
     """The fringe's width at each point of the outline, or 0."""
     slopes, counted = (profiles[:, :-1] - profiles[:, 1:]) * present[:, 1:, None], present[:, 1:, None]
+    if (
+        len(slopes) < 2 * _OVERLAP
+        and np.abs(slopes[:, 0]).mean() < _SPECK * np.abs(slopes[:, -_BEYOND:]).mean()
+    ):
+        return np.zeros(len(slopes), int)
     totals = _running(np.concatenate([slopes, _lengths(slopes)[..., None] ** 2, counted], axis=2))
     widths, seen = np.zeros(len(slopes), int), np.zeros(len(slopes), bool)
     for stretch, ratio in _STRETCHES:
@@ -131,7 +137,7 @@ def _widened(widths: Array, stretch: int | None) -> Array:
 
 
 def _draw(found: Array, outline: Array, widths: Array) -> None:
-    for width in np.unique(widths[widths > 0]).tolist():
+    for width in set(widths.tolist()) - {0}:
         points = np.zeros_like(found)
         points[tuple(outline[widths == width].T[::-1])] = 1
         steps = np.arange(-width, width + 1) ** 2

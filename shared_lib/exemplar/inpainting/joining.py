@@ -1,5 +1,7 @@
 """Join copied pieces to each other and to the rim by Poisson's equation, without smearing edges."""
 
+from typing import NamedTuple
+
 import cv2
 import numpy as np
 
@@ -48,43 +50,54 @@ def join(
     return _straight(joined, copies)
 
 
+class _Seams(NamedTuple):
+    """Among the `links` along one axis, the `places` (2, n) of the seams.
+
+    `steps` (n, C) is what levelling each would take, and `sizes` how large that is over a short run.
+    """
+
+    links: Array
+    places: Array
+    steps: Array
+    sizes: Array
+
+
 def _keep_edges(guide: Gradients, copies: Array, region: Array, known: Array) -> None:
     """Put the steps that are far larger than their seam's others into the `guide`, so that they stay.
 
     A difference in shading makes a like step all along a seam. An edge that is out of line, or the last of
     an object at the rim, makes a great one in one place, and levelling that would spread it as a smudge.
     """
+    if min(region.shape) < 2:
+        return
     there, seams = region | known, []
+    for slopes, own, (one, other) in zip(guide, gradients(copies), _SIDES, strict=True):
+        rim = region[one] != region[other]
+        slopes[rim] *= _RIM_SLOPE
+        seams.append(_seams(own - slopes, (region[one] | region[other]) & there[one] & there[other], rim))
     shape = tuple(side // _CELL + 1 for side in region.shape)
-    for slopes, steps, (one, other) in zip(guide, gradients(copies), _SIDES, strict=True):
-        links = (region[one] | region[other]) & there[one] & there[other]
-        if not links.any():
-            return
-        slopes[region[one] != region[other]] *= _RIM_SLOPE
-        steps -= slopes
-        stepped = cv2.transform(np.abs(steps), np.ones((1, steps.shape[2]))) > 1e-5
-        seam = links & (stepped | (region[one] != region[other]))
-        places, marks = np.nonzero(seam), seam.view(np.uint8)
-        # Grain that does not match changes its sign along the seam, and cancels in this mean.
-        sums = cv2.boxFilter(cv2.copyTo(steps, marks), -1, _RUN, normalize=False).reshape(steps.shape)
-        means = sums[places] / cv2.boxFilter(marks, -1, _RUN, normalize=False)[places][:, None]
-        cells = places[0] // _CELL * shape[1] + places[1] // _CELL
-        seams.append((links, places, means, np.sqrt(np.vecdot(means, means) / means.shape[1]), cells))
-    sizes, cells = (np.concatenate([seam[part] for seam in seams]) for part in (3, 4))
+    cells = [np.ravel_multi_index(tuple(each.places // _CELL), shape) for each in seams]
 
-    def around(weights: Array) -> Array:
-        sums = np.bincount(cells, weights, shape[0] * shape[1]).reshape(shape)
+    def around(values: Array) -> Array:
+        sums = np.bincount(np.concatenate(cells), values, shape[0] * shape[1]).reshape(shape)
         return cv2.blur(sums.astype(np.float32), (3, 3)).ravel()
 
-    slight = _SLIGHT * max(float(copies.max()), 1)
-    weights = 1 / (sizes + slight / 2)
+    sizes, slight = np.concatenate([each.sizes for each in seams]), _SLIGHT * max(float(copies.max()), 1)
+    weights = 1 / (sizes + slight / 2)  # The usual step is a mean that leans to the small ones.
     limits = _USUAL * around(weights * sizes) / (around(weights) + 1e-9) + slight
-    for axis, slopes, (links, places, means, size, cell) in zip((1, 0), guide, seams, strict=True):
-        excess = (size / limits[cell]).clip(0, 99) ** 4
-        edges = excess > 0.05
-        _add_softly(
-            slopes, links, np.array(places)[:, edges], (means * (excess / (1 + excess))[:, None])[edges], axis
-        )
+    for axis, slopes, each, cell in zip((1, 0), guide, seams, cells, strict=True):
+        shares = 1 - 1 / (1 + (each.sizes / limits[cell]).clip(0, 99) ** 4)
+        kept = shares > 0.05
+        _add_softly(slopes, each.links, each.places[:, kept], each.steps[kept] * shares[kept, None], axis)
+
+
+def _seams(steps: Array, links: Array, rim: Array) -> _Seams:
+    seam = links & (rim | (cv2.transform(np.abs(steps), np.ones((1, steps.shape[2]))) > 1e-5))
+    places, marks = np.nonzero(seam), seam.view(np.uint8)
+    # Grain that does not match changes its sign along the seam, and cancels in this mean.
+    sums = cv2.boxFilter(cv2.copyTo(steps, marks), -1, _RUN, normalize=False).reshape(steps.shape)
+    means = sums[places] / cv2.boxFilter(marks, -1, _RUN, normalize=False)[places][:, None]
+    return _Seams(links, np.array(places), steps[places], np.sqrt(np.vecdot(means, means) / means.shape[1]))
 
 
 def _add_softly(slopes: Array, links: Array, places: Array, steps: Array, axis: int) -> None:

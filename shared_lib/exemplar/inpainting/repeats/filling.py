@@ -1,7 +1,6 @@
 """Fill the part of a hole that its rim can vouch for: propose warps, weigh them, choose, align and lay."""
 
 import math
-from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -49,8 +48,9 @@ def fill_by_repeats(
         if depth < _SHALLOWEST_REST:
             break
         arrays = canvas.values(window), known, usable | (wanted & known), hole
-        copies, finished = _find_copies(*arrays, max(depth, piece.depth / 2), effort, number == passes, rng)
-        copies = copies if enclosed else [replace(copy, certain=False) for copy in copies]
+        copies, finished = _find_copies(
+            *arrays, max(depth, piece.depth / 2), effort, enclosed, number == passes, rng
+        )
         canvas.lay(copies, window, piece.within(window, piece.own) if finished else None)
         progress(number / passes)
         if finished:
@@ -58,7 +58,7 @@ def fill_by_repeats(
 
 
 def _is_enclosed(piece: Piece, picture: Box) -> bool:
-    """Whether there is rim on its far side too. One side alone can confirm a copy by a single line."""
+    """Whether there is rim on its far side too."""
     box, wanted = piece.box, piece.wanted
     sides = wanted[0], wanted[-1], wanted[:, 0], wanted[:, -1]
     at_edge = box.y == 0, box.bottom == picture.bottom, box.x == 0, box.right == picture.right
@@ -73,6 +73,7 @@ def _find_copies(
     hole: Array,
     depth: float,
     effort: float,
+    enclosed: bool,
     last: bool,
     rng: np.random.Generator,
 ) -> tuple[list[Copy], bool]:
@@ -99,7 +100,7 @@ def _find_copies(
     if not (candidates := weigh(warps, fan, cells, around, fine)):
         return [], True
     limit = None if last else strictness(candidates)
-    if not (choice := choose(candidates, cells.hole, limit)):
+    if not (choice := choose(candidates, cells.hole, limit, enclosed=enclosed)):
         return [], limit is None
     flows = align(choice.warps, choice.labels, cells, around, fine)
     return full_size_copies(choice, flows, cells, factor, usable, hole), limit is None

@@ -15,6 +15,7 @@ UNCLAIMED = -1
 _COHERENCES, _TRUST = (0.35, 0.65), (0.6, 0.84)
 _STRICT, _SOME, _MOST = (0.35, 0.5), 0.2, 0.9  # Limits for an early pass, and the shares that it may fill.
 _CERTAIN = 0.5  # A copy with less mismatch than this may show what the rim does not.
+_ONE_WAY = 0.75  # But not on the word of one side of the rim whose lines agree so well: that may be one line.
 _SMALLEST = 4  # A warp that wins fewer cells is left out.
 _CONSENSUS, _TEMPERATURE = 2.5, 0.1  # A warp pays for differing from the other good ones, within this.
 _SEAM, _SWITCH, _WORST_SEAM = 0.6, 0.08, 1.2  # Per unit of disagreement, for any change of warp, at most.
@@ -44,7 +45,7 @@ def _trust(candidates: Candidates, limit: float | None) -> Array:
     return np.interp(candidates.coherence, _COHERENCES, _TRUST).clip(0, limit).astype(np.float32)
 
 
-def choose(candidates: Candidates, hole: Array, limit: float | None) -> Choice | None:
+def choose(candidates: Candidates, hole: Array, limit: float | None, *, enclosed: bool) -> Choice | None:
     """Label the true cells of `hole`, with a mismatch within `limit`. None if no warp is wanted."""
     if not (candidates.mismatch < _trust(candidates, limit)).any():
         return None
@@ -82,7 +83,11 @@ def choose(candidates: Candidates, hole: Array, limit: float | None) -> Choice |
     ].argmin(1)
     labels[np.bincount(labels)[labels] < _SMALLEST] = count
     used = np.unique(labels[labels < count])
-    certain = [mismatch[labels == each, each].mean() < _CERTAIN for each in used]
+    certain = [
+        mismatch[cells := labels == each, each].mean() < _CERTAIN
+        and (enclosed or candidates.coherence[cells].mean() < _ONE_WAY)
+        for each in used
+    ]
     labels = np.where(labels < count, used.searchsorted(labels), UNCLAIMED)
     return Choice(candidates.warps[used], labels, certain) if certain else None
 
