@@ -7,7 +7,7 @@ from exemplar.core.pixels import Array
 
 # Patches are compared in batches of about this many bytes, which stay in the processor's cache.
 _BATCH_BYTES = 1 << 18
-_AXES = 40
+_AXES = 40  # Of the 320 numbers in a colour patch.
 
 
 class Patches:

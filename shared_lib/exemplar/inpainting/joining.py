@@ -15,8 +15,8 @@ _TOLERANCE = 2e-3
 _TIE = 0.02  # It is then held to the copies, which it can leave only over some 7 px.
 _SIDES = (np.s_[:, :-1], np.s_[:, 1:]), (np.s_[:-1, :], np.s_[1:, :])
 _RIM_SLOPE = 0.85  # The join adds its own slope across the rim, which would show as a faint outline.
-_RUN = 7, 7
-_SOFTNESS = np.array([1, 3, 2, 3, 1], np.float32)
+_RUN = 7, 7  # A step is averaged along its seam over this window.
+_SOFTNESS = np.array([1, 3, 2, 3, 1], np.float32)  # How a kept step is shared across the seam.
 _CELL = 16  # A seam's usual step is judged over three cells of this side.
 _USUAL, _SLIGHT = 3.0, 0.04  # A step is an edge beyond so many times the usual one, plus this.
 

@@ -19,7 +19,7 @@ _PATCH_SIZES = (8, 4, 2, 1)  # The small ones serve tiny images and dense dust.
 _COARSEST_DEPTH = 5.0  # The pyramid rises until the hole is no deeper than this, so a patch can span it.
 _LAID_OUT = 4  # With a layout to go by, it may be this many times deeper.
 _ENOUGH_PATCHES = 24
-_ENOUGH_ALIKE = 100
+_ENOUGH_ALIKE = 100  # With so many patches like its rim, a hole takes none that are unlike it.
 _LARGEST_SOURCE = 1500  # Of another picture, a small hole searches a middle part of this side.
 
 

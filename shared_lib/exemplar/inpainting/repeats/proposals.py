@@ -25,12 +25,14 @@ _BLOCK = 8  # A patch has one match at most in each block of this side, at half 
 _ANCHOR_SPACING = 0.55  # In depths of the hole.
 _ANCHORS = 8, 48
 _SHIFTED, _POSED = 4, 2  # Matches kept for each anchor as it is, and in each other pose.
-_RIM_WIDTH, _RIM_POINTS = 0.7, 2500
+_RIM_WIDTH, _RIM_POINTS = 0.7, 2500  # In depths of the hole; and how many of its pixels are drawn from.
+_HOLE_POINTS, _PROBES = 400, 16  # Of so many pixels of the hole, those near an anchor probe its coverage.
 _COVERAGE = 0.3  # A warp is worth its fit, times the share of the hole that it can fill to this power.
-_SEED_COVERAGE = 0.1
+_SEED_COVERAGE = 0.1  # The same for a first match.
 _FAIRNESS = 0.6  # How far a warp is ranked against its own anchor's best, so that all the rim is served.
-_LEAST_WORTH, _PROMISING = 0.05, 0.5
-_OFFSPRING = 56
+_LEAST_WORTH, _PROMISING = 0.05, 0.5  # For a warp to be offered at all, and for the best to have offspring.
+_OFFSPRING, _FOSTERED = 56, 3  # How many there are, and how many each anchor fits after a glance,
+_GLANCE = 48  # which takes about this many points.
 
 
 def _turn(angle: float, scale: float = 1) -> Array:
@@ -64,6 +66,35 @@ _ROUNDS = (
 )
 
 
+@dataclass(frozen=True)
+class _Fitter:
+    """`pictures` are the coarse and the fine detail, and `inside` (n, 2, m) each anchor's part of the hole."""
+
+    around: Surroundings
+    pictures: list[Array]
+    inside: Array
+
+    def fit(
+        self, warps: Array, owners: Array, points: Array, steps: int, motion: Motion
+    ) -> tuple[Array, Array]:
+        """The warps, fitted to the `points` (n, 2, m) of the anchors that own them, and the worth of each."""
+        warps, mismatch = register(self.pictures[motion != "affine"], warps, points[owners], steps, motion)
+        covered = sample(self.around.copyable, *project(warps, self.inside[owners]), cv2.INTER_NEAREST)
+        return warps, (1 - mismatch).clip(0) * (covered.mean(axis=1) + 0.05) ** _COVERAGE
+
+    def adopt(self, warps: Array, points: Array, effort: float) -> tuple[Array, Array]:
+        """Try `warps` at every anchor. Returns the best of them, fitted, and their owners."""
+        count = len(points)
+        warps, owners = warps.repeat(count, axis=0), np.tile(np.arange(count), len(warps))
+        few = points[:, :, :: max(points.shape[2] // _GLANCE, 1)]
+        kept = _best(self.fit(warps, owners, few, 0, "affine")[1], owners, round(_FOSTERED * effort * count))
+        if not len(kept):
+            return warps[kept], owners[kept]
+        warps, worth = self.fit(warps[kept], owners[kept], points[:, :, ::2], 2, "affine")
+        best = _best(worth, owners[kept], round(effort * count))
+        return warps[best], owners[kept][best]
+
+
 def propose(around: Surroundings, depth: float, effort: float, rng: np.random.Generator) -> Array:
     """Warps (n, 3, 3) under which some stretch of the rim finds its like. There may be none."""
     pictures = [
@@ -76,20 +107,13 @@ def propose(around: Surroundings, depth: float, effort: float, rng: np.random.Ge
         return found[0]
     rim = _some(around.known & (around.distance < max(_RIM_WIDTH * depth, _SPAN)), _RIM_POINTS, rng)
     interest = np.log(sample(strength, rim[:1], rim[1:]) + 1)
-    inside = _near(_some(around.hole, 400, rng), anchors, depth, 16, 0, rng)
-
-    def fitted(warps: Array, owners: Array, points: Array, steps: int, motion: Motion) -> tuple[Array, Array]:
-        """And the worth of each."""
-        warps, mismatch = register(pictures[motion != "affine"], warps, points[owners], steps, motion)
-        coverage = sample(around.copyable, *project(warps, inside[owners]), cv2.INTER_NEAREST).mean(axis=1)
-        return warps, (1 - mismatch).clip(0) * (coverage + 0.05) ** _COVERAGE
-
-    warps, owners = _matches(around, anchors, inside, effort)
+    inside = _near(_some(around.hole, _HOLE_POINTS, rng), anchors, depth, _PROBES, 0, rng)
+    fitter, (warps, owners) = _Fitter(around, pictures, inside), _matches(around, anchors, inside, effort)
     for each in _ROUNDS:
         if not len(warps):
             break
         points = _near(rim, anchors, max(each.radius * depth, 10) * 0.7, each.points, interest, rng)
-        warps, worth = fitted(warps, owners, points, each.steps, "perspective" if each.fine else "affine")
+        warps, worth = fitter.fit(warps, owners, points, each.steps, "perspective" if each.fine else "affine")
         if np.sort(worth)[-len(worth) // 10 :].mean() < each.promise:
             break
         if each.fine:
@@ -97,18 +121,12 @@ def propose(around: Surroundings, depth: float, effort: float, rng: np.random.Ge
         kept = _best(worth, owners, round(each.survivors * effort * len(anchors)))
         warps, owners = warps[kept], owners[kept]
         if each.breeds and len(kept):  # A plain shift cannot be led astray by one side of the hole.
-            found.append(fitted(warps, owners, points[:, :, ::2], 2, "shift")[0])
-        if each.breeds and len(kept) and worth.max() > _PROMISING:
+            found.append(fitter.fit(warps, owners, points[:, :, ::2], 2, "shift")[0])
+        if each.breeds and worth.max() > _PROMISING:
             young = _offspring(warps[np.argsort(-worth[kept])], round(_OFFSPRING * effort), rng)
             young = np.concatenate([young, common_offsets(around, inside[:, :, 0].T)])
-            homes = np.tile(np.arange(len(anchors)), len(young))
-            young = young.repeat(len(anchors), axis=0)
-            few = points[:, :, :: each.points // 48]
-            kept = _best(fitted(young, homes, few, 0, "affine")[1], homes, round(3 * effort * len(anchors)))
-            if len(kept):
-                young, worth = fitted(young[kept], homes[kept], points[:, :, ::2], 2, "affine")
-                best = _best(worth, homes[kept], round(effort * len(anchors)))
-                warps, owners = np.concatenate([warps, young[best]]), np.append(owners, homes[kept][best])
+            young, homes = fitter.adopt(young, points, effort)
+            warps, owners = np.concatenate([warps, young]), np.append(owners, homes)
     return np.concatenate(found)
 
 

@@ -10,9 +10,10 @@ from exemplar.inpainting.repeats.registration import project, sample, translatio
 from exemplar.inpainting.repeats.surroundings import Surroundings
 
 _OFFSETS, _LEAST_CORRELATION = 8, 0.08
-_SAMPLE_STEP, _STRAIGHT, _TRIALS = 6, 0.75, 200
-_AGREEING, _LEAST_SHARE, _LEAST_FAN = 0.06, 0.3, 0.15  # Sines of angles, but for the share of the edges.
-_ZOOMS, _SLIDES = (0.8, 1.2, 1.45, 1.75), np.linspace(0.25, 1.1, 12)
+_SAMPLE_STEP, _STRAIGHT = 6, 0.75  # Edges are sampled so far apart, and count if they are so coherent.
+_TRIALS, _AGREEING = 200, 0.06  # So many pairs propose a point; an edge agrees within this angle.
+_LEAST_SHARE, _LEAST_FAN = 0.3, 0.15  # This share must agree, and spread by this angle.
+_ZOOMS, _SLIDES = (0.8, 1.2, 1.45, 1.75), np.linspace(0.25, 1.1, 12)  # Slides are shears along the horizon.
 
 
 def common_offsets(around: Surroundings, inside: Array) -> Array:
