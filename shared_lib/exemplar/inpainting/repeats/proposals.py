@@ -68,7 +68,7 @@ _ROUNDS = (
 
 @dataclass(frozen=True)
 class _Fitter:
-    """`pictures` are the coarse and the fine detail, and `inside` (n, 2, m) each anchor's part of the hole."""
+    """`pictures` are the coarse and fine detail, and `inside` (n, 2, m) each anchor's part of the hole."""
 
     around: Surroundings
     pictures: list[Array]
