@@ -12,6 +12,21 @@ from exemplar.core.pixels import Array
 from exemplar.core.regions import clusters, stretches
 
 _SHORTEST_STRETCH = 32
+_RIM = 4  # How much further than a square's corners a patch match looks.
+
+
+@dataclass(frozen=True)
+class Site:
+    """The `pixels` around a defect, of which the `known` ones are used as they are (section 3.4).
+
+    The first square has a corner at `origin`, and a side of twice `first_step`.
+    """
+
+    pixels: Array
+    known: Array
+    wanted: Array
+    origin: tuple[int, int]
+    first_step: int
 
 
 @dataclass(frozen=True)
@@ -21,6 +36,16 @@ class Defect:
     box: Box
     wanted: Array
     depth: float
+
+    def site(self, image: Array, missing: Array) -> Site:
+        """This defect in `image`, under a first square that is centred on it and spans its thickness."""
+        first_step = 1 << max(round(self.depth) - 1, 0).bit_length()
+        frame = self.box.grown(first_step + _RIM) & Box.of(image.shape)
+        inner, known = self.box.inside(frame), ~missing[frame.slices]
+        wanted = np.zeros_like(known)
+        wanted[inner.slices] = self.wanted
+        origin = inner.y + inner.height // 2 - first_step, inner.x + inner.width // 2 - first_step
+        return Site(image[frame.slices], known, wanted, origin, first_step)
 
 
 def find_defects(mask: Mask) -> Iterator[Defect]:

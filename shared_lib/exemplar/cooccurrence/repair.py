@@ -5,8 +5,9 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.catalogue.filters.texture import REPAIR, statistics_reach
 from exemplar.cooccurrence.colouring import colour
-from exemplar.cooccurrence.defects import Defect, find_defects
+from exemplar.cooccurrence.defects import Defect, Site, find_defects
 from exemplar.cooccurrence.growth import Growth
+from exemplar.cooccurrence.published import fill_as_published
 from exemplar.cooccurrence.shifts import likely_shifts
 from exemplar.cooccurrence.source import Source, appearance
 from exemplar.core import ghosts
@@ -27,6 +28,7 @@ def repair(
     source_mask: Array | None = None,
     grey_levels: int | None = None,
     seed: int = 0,
+    method: str = "matched",
     progress: Progress | None = None,
 ) -> Array:
     """Replace the defects that `mask` selects with real pixels, chosen by co-occurrence statistics.
@@ -34,7 +36,8 @@ def repair(
     `image` is (H, W) or (H, W, 1 to 4), and the result has its shape and type. `mask` and `source_mask`
     are (H, W). Statistics and pixels come from around each defect, or from where `source_mask` selects.
     The method is E-TFMCM, from Endo, Yamada and Tokunaga, "A Reconstruction Method of Defect Part in
-    Texture Image using E-TFMCM".
+    Texture Image using E-TFMCM". With `method="matched"` a patch match breaks its many ties, and so decides
+    most of the fill. `"published"` is the paper's method alone, and ignores `grey_levels` and `seed`.
 
     >>> image = np.tile(np.uint8([0, 0, 200, 200]), (40, 10))
     >>> mask = np.zeros((40, 40), bool)
@@ -55,15 +58,17 @@ def repair(
     for defect in defects:
         area, window = np.count_nonzero(defect.wanted), _statistics_region(defect, usable, bounds)
         sound = usable[window.slices]
-        if source_mask is None and defect.depth >= ghosts.SHALLOWEST:
+        if method == "matched" and source_mask is None and defect.depth >= ghosts.SHALLOWEST:
             alike = sound & ~ghosts.foreign(
                 image, hole.region, window, defect.box, defect.wanted, defect.depth
             )
             sound = alike if np.count_nonzero(alike) >= _ENOUGH_ALIKE else sound
-        source = Source(image[window.slices], sound, grey_levels)
-        fill = _mend(
-            defect, result, missing, source, rng, stage(progress, done / total, (done + area) / total)
-        )
+        site, sample = defect.site(result, missing), image[window.slices]
+        report = stage(progress, done / total, (done + area) / total)
+        if method == "published":
+            fill = fill_as_published(site, sample, sound, report)
+        else:
+            fill = _fill_by_matching(site, defect.depth, Source(sample, sound, grey_levels), rng, report)
         result[defect.box.slices][defect.wanted] = fill
         missing[defect.box.slices] &= ~defect.wanted
         done += int(area)
@@ -85,22 +90,15 @@ def _statistics_region(defect: Defect, usable: Array, bounds: Box) -> Box:
     return bounding_box(usable[window.slices]).moved(window.x, window.y)
 
 
-def _mend(
-    defect: Defect, image: Array, missing: Array, source: Source, rng: np.random.Generator, progress: Progress
+def _fill_by_matching(
+    site: Site, depth: float, source: Source, rng: np.random.Generator, progress: Progress
 ) -> Array:
-    """New values for the defect's pixels. All that is not `missing` is used as it is (section 3.4)."""
-    first_step = 1 << max(round(defect.depth) - 1, 0).bit_length()
-    frame = defect.box.grown(first_step + 4) & Box.of(image.shape)
-    inner, known = defect.box.inside(frame), ~missing[frame.slices]
-    wanted = np.zeros_like(known)
-    wanted[inner.slices] = defect.wanted
-    looks = source.looks_of(appearance(image[frame.slices]))
+    """New values for the site's wanted pixels, with J3's ties broken by a patch match."""
+    looks = source.looks_of(appearance(site.pixels))
     levels = source.levels_of(looks)
-    levels[~known], looks[~known] = source.count, 0
+    levels[~site.known], looks[~site.known] = source.count, 0
 
     growth = Growth(source, levels, looks, wraps=False)
-    corner = inner.y + inner.height // 2 - first_step, inner.x + inner.width // 2 - first_step
-    growth.grow(
-        wanted, corner, first_step, likely_shifts(source, looks, known, wanted, defect.depth), rng, progress
-    )
-    return source.pixels_at(colour(growth, wanted))
+    shifts = likely_shifts(source, looks, site.known, site.wanted, depth)
+    growth.grow(site.wanted, site.origin, site.first_step, shifts, rng, progress)
+    return source.pixels_at(colour(growth, site.wanted))

@@ -149,8 +149,17 @@ REPAIR = Filter(
             low=2,
             high=256,
             advanced=True,
+            needs=("method", "matched"),
         ),
-        SEED,
+        replace(SEED, needs=("method", "matched")),
+        Choice(
+            "method",
+            "Method",
+            "Matched follows similar patches and keeps grain. The paper's method uses statistics alone.",
+            "matched",
+            choices={"matched": "Matched", "published": "As published"},
+            advanced=True,
+        ),
     ),
 )
 
