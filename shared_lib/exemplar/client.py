@@ -6,10 +6,11 @@ import os
 import queue
 import socket
 import subprocess
+import sys
 import threading
 import zlib
-from collections.abc import Callable
-from typing import IO
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import IO, Any
 
 from exemplar import protocol
 from exemplar.errors import OUT_OF_MEMORY
@@ -17,7 +18,11 @@ from exemplar.protocol import Message, Picture
 
 # In the plug-in's folder: which Python runs the worker, for "native" and for "flatpak" GIMP.
 PYTHONS_FILE = "pythons.json"
-REINSTALL = "Run 'python3 install.py' or 'exemplar install' again."
+# In a plug-in that came as a zip: the folder of wheels that Set Up Exemplar starts from.
+WHEELS = os.path.join(os.path.dirname(os.path.dirname(os.path.abspath(__file__))), "set-up-wheels")
+FLATPAK_APP = "org.gimp.GIMP"
+KIND = "flatpak" if os.path.exists("/.flatpak-info") else "native"
+_LONGEST_WINDOWS_PATH = 32768
 _SECONDS_TO_RESPOND = 2  # An idle worker that takes longer is given up on.
 
 
@@ -25,10 +30,64 @@ class WorkerError(Exception):
     """The worker gave no result. The message is one for the user."""
 
 
+def remedies(platform: str, kind: str, *, zipped: bool) -> tuple[str, str]:
+    """Sentences on how to install again and how to check the install, with commands that exist there."""
+    if zipped:
+        again = (
+            "Choose Filters > Exemplar > Set Up Exemplar. If the menu lacks it, unpack Exemplar's zip again "
+            "and restart GIMP."
+        )
+        return again, f"If it goes on, set up afresh: {again}"
+    python = f"flatpak run --command=python3 {FLATPAK_APP}" if kind == "flatpak" else "python3"
+    if platform == "win32":
+        import shutil  # Slow to load.
+
+        python = "py" if shutil.which("py") else "python"  # The Microsoft Store's Python has no launcher.
+    return (
+        f"Run '{python} install.py' again, or '{python} -m exemplar install' if Exemplar came from pip.",
+        f"'{python} install.py --doctor' checks the install.",
+    )
+
+
+REINSTALL, _CHECK = remedies(sys.platform, KIND, zipped=os.path.isdir(WHEELS))
+
+
 def clean_environment() -> dict[str, str]:
     """This process's environment, less what GIMP's packagings set for their own Python and libraries."""
     foreign = ("PYTHON", "DYLD_", "LD_PRELOAD", "LD_LIBRARY_PATH", "__PYVENV_LAUNCHER__")
     return {name: value for name, value in os.environ.items() if not name.upper().startswith(foreign)}
+
+
+def launch(
+    command: Sequence[str | os.PathLike[str]], variables: Mapping[str, str] | None = None, **settings: Any
+) -> subprocess.Popen[bytes]:
+    """Start a program with no console window, and out of reach of GIMP's own libraries."""
+    environment = {**clean_environment(), **(variables or {})}
+    with _dll_folder_withheld() as dlls:
+        if dlls:
+            folders = environment.get("PATH", "").split(os.pathsep)
+            environment["PATH"] = os.pathsep.join(
+                folder for folder in folders if os.path.normpath(folder).lower() != dlls
+            )
+        flags = getattr(subprocess, "CREATE_NO_WINDOW", 0)
+        return subprocess.Popen(command, env=environment, creationflags=flags, **settings)
+
+
+@contextlib.contextmanager
+def _dll_folder_withheld() -> Iterator[str]:
+    """On Windows libgimp names a folder of DLLs, which children would inherit. Yields it, in lower case."""
+    if sys.platform != "win32":
+        yield ""
+    else:
+        import ctypes
+
+        kernel, folder = ctypes.windll.kernel32, ctypes.create_unicode_buffer(_LONGEST_WINDOWS_PATH)
+        kernel.GetDllDirectoryW(len(folder), folder)
+        kernel.SetDllDirectoryW(None)
+        try:
+            yield folder.value and os.path.normpath(folder.value).lower()
+        finally:
+            kernel.SetDllDirectoryW(folder.value or None)
 
 
 class Worker:
@@ -60,13 +119,11 @@ class Worker:
     def _start(self, python: list[str]) -> tuple[IO[bytes] | None, IO[bytes] | None]:
         self._log = _nameless_file()
         try:
-            self._process = subprocess.Popen(
+            self._process = launch(
                 [*python, "-I", "-m", "exemplar.worker"],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=self._log,
-                env=clean_environment(),
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
                 start_new_session=self._address is not None,
             )
         except OSError as error:
@@ -117,7 +174,7 @@ class Worker:
             elif reply.get("id") == self._id:
                 self._idle = "error" in reply or "results" in reply
                 if "error" in reply:
-                    raise WorkerError(reply["error"])
+                    raise WorkerError(f"{reply['error']} {_CHECK}" if reply.get("fault") else reply["error"])
                 return reply
         raise WorkerError(self._last_words())
 
@@ -155,7 +212,7 @@ class Worker:
             return f"Exemplar's install is incomplete ({last}). {REINSTALL}"
         return (
             f"Exemplar's worker stopped before it finished ({last or 'perhaps for lack of memory'}), and "
-            "nothing was changed. Try a smaller area, or run 'exemplar doctor'."
+            f"nothing was changed. Try a smaller area. {_CHECK}"
         )
 
 

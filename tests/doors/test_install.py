@@ -1,14 +1,20 @@
 """The installer's logic on every platform, with its child programs simulated."""
 
+import atexit
 import json
+import os
+import re
 import shutil
 import sys
+from importlib import metadata
 from pathlib import Path
 
 import pytest
 
+import install as script
+from exemplar.client import remedies
 from exemplar.installing import doctor, plugin, record, shell
-from exemplar.installing.environment import Environment
+from exemplar.installing.environment import OPTIONAL, Environment
 from exemplar.installing.install import install, uninstall
 from exemplar.installing.machine import Machine
 from exemplar.installing.shell import InstallError
@@ -26,15 +32,23 @@ class Programs:
     def __init__(self):
         self.commands, self.failures, self.gimp = [], {}, "3.0.4"
         self.first_start = lambda: None
+        self.answer = "Procedures lacking:"
 
-    def __call__(self, command, timeout=None):
+    def __call__(self, command, timeout=None, watch=None):
         self.commands.append(command := [str(word) for word in command])
         for word, text in self.failures.items():
-            if word in command:
+            if word in [part.partition(">")[0] for part in command]:
                 return False, text
         if "venv" in command:
             for name in "bin/python", "bin/exemplar", "Scripts/python.exe", "Scripts/exemplar.exe":
                 touch(Path(command[-1], name))
+            self.packages = Path(command[-1], "lib/python3.12/site-packages")
+        if "pip" in command:
+            for name in {"gimp-exemplar", *OPTIONAL} & {re.split("[> ]", word)[0] for word in command}:
+                touch(file := self.packages / f"{name.replace('-', '_')}-1.dist-info/METADATA")
+                file.write_text(metadata.distribution(name).read_text("METADATA"), "utf-8")
+        if "--batch" in command:
+            return True, self.answer
         if "--quit" in command:
             self.first_start()
         if "list" in command:
@@ -53,7 +67,7 @@ def contents(folder):
 
 @pytest.fixture
 def programs(monkeypatch):
-    def prove(environment):
+    def prove(environment, waiting=None):
         if not environment.python.exists():
             raise InstallError("Exemplar's Python cannot start")
 
@@ -140,6 +154,8 @@ def test_snap_and_appimage_pythons_are_explained(home):
         ("venv", "No module named venv", "apt install python3-venv"),
         ("pip", "Retrying after NewConnectionError", "Connect to the network"),
         ("pip", "OSError: No space left on device", "disk is full"),
+        ("numpy", "ERROR: No matching distribution found for numpy>=2.0", "numpy.*macOS 12.*Alpine"),
+        ("openexr", "NewConnectionError\nNo matching distribution found", "Connect to the network"),
         ("pip", "ERROR: something new", "something new"),
     ],
 )
@@ -220,3 +236,134 @@ def test_a_record_of_format_1_opens_whole(tmp_path):
         (tmp_path / "install.json").write_text(text)
         with pytest.raises(InstallError, match=words):
             record.load(tmp_path)
+
+
+def test_only_wheels_are_taken_and_progress_is_shown(home, programs, capsys):
+    install(machine(home), demo=True)
+    pips = [command for command in programs.commands if "pip" in command]
+    assert all("--only-binary=:all:" in command for command in pips)
+    asked = {word.partition(">")[0] for command in pips for word in command}
+    assert {"numpy", "opencv-python-headless", "scikit-image", *OPTIONAL} <= asked and "pytest" not in asked
+    shares = list(map(int, re.findall(r"(\d+)% ", capsys.readouterr().out)))
+    assert len(shares) > 3 and shares == sorted(set(shares))
+
+
+@pytest.mark.parametrize("library", OPTIONAL)
+def test_a_file_library_without_a_wheel_does_not_block_the_filters(home, programs, library, capsys):
+    programs.failures[library] = f"ERROR: No matching distribution found for {library}"
+    assert install(here := machine(home)).plugins[0].is_dir()
+    assert re.findall(r"has no ([\w-]+), so", capsys.readouterr().out) == [library]
+    assert any(f"has no {library}" in text for _, text in doctor.examine(here))
+
+
+@pytest.mark.parametrize(
+    ("answer", "good", "words"),
+    [
+        ("Procedures lacking:", True, "GIMP 3.0 has all"),
+        (
+            "ImportError: no Self\nProcedures lacking: exemplar-heal",
+            False,
+            "heal. It said: ImportError: no Self",
+        ),
+        ("The batch interpreter 'python-fu-eval' is not available.", False, "cannot run Python plug-ins"),
+        ("Cannot open display", True, "could not be asked"),
+    ],
+)
+def test_the_doctor_reads_gimp_s_answer(home, programs, answer, good, words):
+    install(here := machine(home, programs=["gimp"]))
+    programs.answer = answer
+    verdict, text = list(doctor.examine(here))[-1]
+    assert verdict == good and words in text
+
+
+def in_flatpak(home, app="org.gimp.GIMP"):
+    own = home / ".var/app" / app
+    return machine(home, FLATPAK_ID=app, XDG_CONFIG_HOME=str(own / "config"), XDG_DATA_HOME=str(own / "data"))
+
+
+def test_inside_the_sandbox_no_host_python_is_needed(home, programs):
+    here, before = in_flatpak(home), contents(home)
+    installed = install(here)
+    assert installed.plugins == [plugin.folder_in(home / ".config/GIMP/3.0")] and not installed.command
+    assert list(plugin.pythons_of(installed.plugins[0])) == ["flatpak"]
+    assert not any("run" in command for command in programs.commands)
+    assert all(good for good, _ in doctor.examine(here))
+    uninstall(machine(home))  # The host finds the same record.
+    assert contents(home) == before
+
+
+def test_inside_the_sandbox_the_host_s_install_goes_on_working(home):
+    outside = install(machine(home))
+    inside = install(in_flatpak(home))
+    assert plugin.pythons_of(inside.plugins[0])["native"].exists() and outside.command.exists()
+
+
+def test_another_program_s_sandbox_is_refused(home):
+    with pytest.raises(InstallError, match="system's terminal"):
+        install(in_flatpak(home, "com.example.Editor"))
+
+
+def test_the_microsoft_store_s_gimp_and_python(home):
+    profile = home / "AppData/Local/Packages/GIMP.43237F745459_nq49gba4h4mx8/LocalCache/Roaming/GIMP/3.2"
+    profile.mkdir(parents=True)
+    (private := home / "Python's cache").mkdir()
+    (home / "AppData/Local/gimp-exemplar").symlink_to(private)
+    [folder] = install(machine(home, "win32", profiles=())).plugins
+    assert folder == plugin.folder_in(profile) and private in plugin.pythons_of(folder)["native"].parents
+
+
+@pytest.mark.parametrize(
+    ("platform", "kind", "program", "words"),
+    [
+        ("win32", "native", "py", "'py install.py"),
+        ("win32", "native", "python", "'python install.py"),
+        ("darwin", "native", "python3", "'python3 install.py"),
+        ("linux", "flatpak", "python3", "'flatpak run --command=python3 org.gimp.GIMP install.py"),
+    ],
+)
+def test_remedies_name_a_command_that_is_there(tmp_path, monkeypatch, platform, kind, program, words):
+    touch(tmp_path / program)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert all(words in remedy for remedy in remedies(platform, kind, zipped=False))
+    assert all("Set Up Exemplar" in remedy for remedy in remedies(platform, kind, zipped=True))
+
+
+def test_an_old_python_hands_over_or_gives_the_remedy(tmp_path, monkeypatch, capfd):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setattr(script, "FOLDERS", [""])
+    monkeypatch.setattr(sys, "argv", [script.__file__, "--help"])
+    for platform, words in ("win32", "winget"), ("darwin", "brew"), ("linux", "flatpak run"):
+        assert words in script.hand_over(platform)
+    (tmp_path / "python3.14").symlink_to("/usr/bin/false")  # As a shim of pyenv's does for another version.
+    (tmp_path / "python3.12").symlink_to(sys.executable)
+    assert script.hand_over("linux") == 0 and "--uninstall" in capfd.readouterr().out
+
+
+def test_a_program_is_ended_when_its_watcher_raises():
+    def watch(lines):
+        if lines:
+            raise InterruptedError(int(lines[0]))
+
+    with pytest.raises(InterruptedError) as stopped:
+        shell.run(
+            [sys.executable, "-uc", "import os, time; print(os.getpid()); time.sleep(600)"], watch=watch
+        )
+    with pytest.raises(ProcessLookupError):
+        os.kill(stopped.value.args[0], 0)
+
+
+def test_on_windows_the_running_command_is_replaced_and_removed_afterwards(home, monkeypatch):
+    monkeypatch.setattr(atexit, "register", (at_exit := []).append)
+    here = machine(home, "win32")
+    before, old = contents(home), install(here)
+    monkeypatch.setattr(sys, "prefix", str(old.environments["native"]))
+    old.command.write_text("old")
+    new = install(here)
+    assert old.command.read_text() == "old" and old.environments["native"].exists()
+    assert at_exit.pop()().wait() == 0
+    assert old.command.read_text() == "" and not old.environments["native"].exists()
+
+    monkeypatch.setattr(sys, "prefix", str(new.environments["native"]))
+    uninstall(here)
+    assert new.command.exists() and not new.plugins[0].exists()
+    assert at_exit.pop()().wait() == 0 and contents(home) == before

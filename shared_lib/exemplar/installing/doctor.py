@@ -2,18 +2,28 @@
 
 import argparse
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from exemplar import __version__
+from exemplar.catalogue import ENTRIES
 from exemplar.client import REINSTALL
-from exemplar.installing import plugin, record
+from exemplar.installing import plugin, record, shell
 from exemplar.installing.environment import Environment
-from exemplar.installing.machine import Machine
+from exemplar.installing.machine import SECONDS_TO_START, WINDOWLESS, Machine
 from exemplar.installing.record import Record
 from exemplar.installing.shell import InstallError
+from exemplar.installing.switching import pythons_of
 
 Finding = tuple[bool, str]
+_INTERPRETER = "python-fu-eval"
+_PROCEDURES = [entry.procedure for entry in ENTRIES.values()]
+_ANSWER = "Procedures lacking:"
+_QUESTION = (
+    f"print(*{_ANSWER.split()}, *[name for name in {_PROCEDURES} "
+    "if not Gimp.get_pdb().procedure_exists(name)], flush=True)"
+)
 
 
 def run(_: argparse.Namespace) -> int:
@@ -35,19 +45,43 @@ def examine(machine: Machine) -> Iterator[Finding]:
         f"Version {installed.version} is installed; this is {__version__}.",
     )
     for kind, folder in installed.environments.items():
+        if machine.sandbox and kind != machine.kind:
+            continue  # The host's programs cannot be started from in here.
         try:
-            Environment(machine, kind, folder).prove()
+            (environment := Environment(machine, kind, folder)).prove()
             yield True, f"The {kind} worker answers, from {folder}"
+            yield from ((True, limit) for limit in environment.limits())
         except InstallError as error:
             yield False, f"The {kind} worker: {str(error).removesuffix(REINSTALL)}"
 
     gimps = machine.find_gimps()
-    if gimps.flatpak and "flatpak" not in installed.environments:
+    if (gimps.flatpak or machine.sandbox) and "flatpak" not in installed.environments:
         yield False, "GIMP's Flatpak is there, but has no environment of its own."
     for folder in dict.fromkeys([*installed.plugins, *map(plugin.folder_in, gimps.profiles)]):
         yield _examine_plugin(machine, installed, folder)
+    for name, command in machine.started_gimps().items():
+        yield _ask_gimp(name, command)
     for line in gimps.advice:
         yield bool(installed.plugins), line
+
+
+def _ask_gimp(name: str, command: list[str]) -> Finding:
+    """Whole files do not prove that GIMP's own Python can load them."""
+    batch = ["--no-data", "--no-fonts", f"--batch-interpreter={_INTERPRETER}", "--batch", _QUESTION]
+    _, output = shell.run([*command, *WINDOWLESS, *batch], timeout=SECONDS_TO_START)
+    lines = output.splitlines()
+    answers = [line.removeprefix(_ANSWER).split() for line in lines if line.startswith(_ANSWER)]
+    if not answers and _INTERPRETER in output:
+        return False, f"{name} cannot run Python plug-ins. Install its Python support, or another GIMP."
+    if not answers:
+        return True, f"{name} could not be asked for its procedures: {shell.last_line(output)}"
+    if lacking := answers[0]:
+        errors = [f" It said: {line}" for line in lines if re.match(r"\w+Error: ", line)]
+        return (
+            False,
+            f"{name} lacks {len(lacking)} of the procedures, such as {lacking[0]}.{''.join(errors[:1])}",
+        )
+    return True, f"{name} has all {len(_PROCEDURES)} procedures."
 
 
 def _examine_plugin(machine: Machine, installed: Record, folder: Path) -> Finding:
@@ -57,7 +91,6 @@ def _examine_plugin(machine: Machine, installed: Record, folder: Path) -> Findin
         return False, f"The plug-in in {folder} lacks {missing[0]}"
     if not os.access(folder / f"{plugin.NAME}.py", os.X_OK):
         return False, f"{folder / plugin.NAME}.py is not executable, so GIMP passes it over."
-    pythons = {kind: machine.program(place, "python") for kind, place in installed.environments.items()}
-    if plugin.pythons_of(folder) != pythons:
+    if plugin.pythons_of(folder) != pythons_of(machine, installed):
         return False, f"The plug-in in {folder} does not point to this install's environment."
     return True, f"The plug-in is whole in {folder}"

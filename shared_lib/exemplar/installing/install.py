@@ -3,18 +3,29 @@
 import argparse
 import contextlib
 import functools
-import shutil
+import shlex
 import subprocess
-from pathlib import Path
+from dataclasses import replace
 
-from exemplar import __version__
-from exemplar.client import clean_environment
+from exemplar.client import FLATPAK_APP, clean_environment
 from exemplar.errors import InputError
 from exemplar.installing import plugin, record
+from exemplar.installing.building import TerminalReport, build
 from exemplar.installing.environment import Environment
 from exemplar.installing.machine import Machine
+from exemplar.installing.managers import Pip
 from exemplar.installing.record import Record
 from exemplar.installing.shell import InstallError
+from exemplar.installing.switching import (
+    command_is_free,
+    environments_besides,
+    finish_afterwards,
+    new_environment,
+    plugins_of,
+    pythons_of,
+    runs_from,
+    switch,
+)
 from exemplar.installing.transaction import Transaction, remove
 
 
@@ -28,13 +39,11 @@ def run(given: argparse.Namespace) -> int:
             return 0
         installed = install(machine, demo=given.demo)
     except OSError as error:
-        raise InstallError(
-            f"Cannot change {error.filename or 'a file'}: {error.strerror}. Mend that and try again."
-        ) from error
+        raise InstallError.of(error) from error
     if not given.demo:
         return 0
     print("\nRunning the demo ...", flush=True)
-    python = machine.program(installed.environments["native"], "python")
+    python = machine.program(installed.environments[machine.kind], "python")
     output = [f"--output={given.output}"] if given.output else []
     return subprocess.run(
         [python, "-I", "-m", "exemplar", "demo", *output], env=clean_environment()
@@ -43,41 +52,39 @@ def run(given: argparse.Namespace) -> int:
 
 def install(machine: Machine, *, demo: bool = False) -> Record:
     """Build everything beside the old install, and switch over only once the new one has answered."""
+    if machine.sandbox not in (None, FLATPAK_APP):
+        raise InstallError(f"This is the sandbox of {machine.sandbox}. Install from the system's terminal.")
     machine.start_new_gimps()
     old, gimps = record.load(machine.data) or Record(), machine.find_gimps()
     demo = demo or old.demo
-    homes = {"native": machine.data} | ({"flatpak": machine.flatpak_data} if gimps.flatpak else {})
+    kinds = [machine.kind] + ["flatpak"] * gimps.flatpak
+    # From inside the sandbox, the host's environment can be neither renewed nor judged needless.
+    kept = environments_besides(machine.kind, old) if machine.sandbox else {}
     # Plug-ins from earlier installs are renewed too: their environment is about to go.
-    plugins = [plugin.folder_in(profile) for profile in gimps.profiles]
-    plugins += [folder for folder in _plugins_of(machine, old) if folder not in plugins]
+    plugins = list(dict.fromkeys([*map(plugin.folder_in, gimps.profiles), *plugins_of(machine, old)]))
 
     with Transaction() as changes:
-        built = [Environment(machine, kind, changes.fresh(home, "env-")) for kind, home in homes.items()]
-        for each in built:
-            print(f"Building a private Python environment in {each.folder} ...", flush=True)
-            each.build(demo=demo and each.kind == "native")
-            each.prove()
+        built = {}
+        for kind in kinds:
+            built[kind] = (environment := new_environment(machine, changes, kind)).folder
+            print(f"Building a private Python environment in {environment.folder}", flush=True)
+            build(Pip(environment), TerminalReport(), demo=demo and kind == machine.kind)
         print("The worker answers.")
+        new = replace(old, environments=kept | built, plugins=plugins, demo=demo)
         for folder in plugins:
-            changes.put(
-                folder, functools.partial(plugin.write, pythons={each.kind: each.python for each in built})
-            )
-        script = machine.program(built[0].folder, "exemplar")
-        command = machine.command if _is_free(machine, old) else None
-        if command and machine.platform == "win32":  # Links need special rights there.
-            changes.put(command, functools.partial(shutil.copyfile, script))
-        elif command:
-            changes.put(command, lambda draft: draft.symlink_to(script))
-        for folder in old.environments.values():
-            changes.discard(folder)
-        environments = {each.kind: each.folder for each in built}
-        new = Record(__version__, environments, plugins, command, old.folders + changes.folders, demo)
-        record.save(machine.data, new)
+            changes.put(folder, functools.partial(plugin.write, pythons=pythons_of(machine, new)))
+        new = switch(machine, changes, old, new)
 
     for folder in plugins:
         print(f"Installed the plug-in in {folder}")
-    on_path = command and machine.which("exemplar") == str(command)
-    print(f"The command line is: {'exemplar' if on_path else command or script}")
+    for kind, folder in built.items():
+        for line in Environment(machine, kind, folder).limits():
+            print(line)
+    for path in changes.left:
+        print(f"{path} is no longer needed, but could not be removed. Close GIMP, then delete it.")
+    if kept:
+        print("The environment for a GIMP outside the Flatpak is as it was. Install there too to renew it.")
+    print(f"The command line is: {_command_line(machine, new)}")
     if plugins:
         print(
             "Next: restart GIMP, select something in a photo, and pick Filters > Exemplar > Heal Selection."
@@ -87,33 +94,30 @@ def install(machine: Machine, *, demo: bool = False) -> Record:
     return new
 
 
+def _command_line(machine: Machine, installed: Record) -> str:
+    script = machine.program(installed.environments[machine.kind], "exemplar")
+    if machine.sandbox:
+        return shlex.join(["flatpak", "run", f"--command={script}", FLATPAK_APP])
+    on_path = installed.command and machine.which("exemplar") == str(installed.command)
+    return "exemplar" if on_path else str(machine.real(installed.command or script))
+
+
 def uninstall(machine: Machine) -> None:
     installed = record.load(machine.data)
     if installed is None:
         print(f"Exemplar is not installed: there is no {record.path_in(machine.data)}")
         return
-    command = [installed.command] if installed.command and _is_free(machine, installed) else []
-    for path in (*_plugins_of(machine, installed), *command, *installed.environments.values()):
+    command = [installed.command] if installed.command and command_is_free(machine, installed) else []
+    programs, folders = [*command, *installed.runtimes()], sorted(installed.folders, reverse=True)
+    locked = runs_from(machine, installed)
+    for path in plugins_of(machine, installed) + ([] if locked else programs):
         remove(path)
         print(f"Removed {path}")
     record.path_in(machine.data).unlink()
-    for folder in sorted(installed.folders, reverse=True):
+    if locked:
+        finish_afterwards([], programs, folders)
+        print("In a moment, once this program has ended, these go too:", *programs, sep="\n")
+    for folder in folders:
         with contextlib.suppress(OSError):  # It stays if anything else has moved in.
             folder.rmdir()
     print("Exemplar is uninstalled. Restart GIMP.")
-
-
-def _plugins_of(machine: Machine, installed: Record) -> list[Path]:
-    """This install's plug-ins that are still there, with the copies that a GIMP upgrade made of them."""
-    ours = {machine.program(folder, "python") for folder in installed.environments.values()}
-    copies = [plugin.folder_in(profile) for profile in machine.existing_profiles()]
-    copies = [folder for folder in copies if ours & set(plugin.pythons_of(folder).values())]
-    return list(dict.fromkeys(folder for folder in (*installed.plugins, *copies) if folder.is_dir()))
-
-
-def _is_free(machine: Machine, installed: Record) -> bool:
-    """Whether the command's name is unused or ours. Another program's file is never replaced."""
-    command = machine.command
-    if command.is_symlink():
-        return machine.data in command.readlink().parents
-    return not command.exists() or (machine.platform == "win32" and command == installed.command)

@@ -28,7 +28,11 @@ def write(folder: Path, pythons: dict[str, Path]) -> None:
         (folder / place).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(source, folder / place)
     (folder / f"{NAME}.py").chmod(0o755)
-    (folder / PYTHONS_FILE).write_text(json.dumps(pythons, default=str), "utf-8")
+    write_pythons(folder / PYTHONS_FILE, pythons)
+
+
+def write_pythons(file: Path, pythons: dict[str, Path]) -> None:
+    file.write_text(json.dumps(pythons, default=str), "utf-8")
 
 
 def pythons_of(folder: Path) -> dict[str, Path]:

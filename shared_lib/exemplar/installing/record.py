@@ -12,7 +12,10 @@ _NAME = "install.json"
 
 @dataclass(frozen=True)
 class Record:
-    """`environments` is by kind, "native" or "flatpak". `folders` were created only to hold the rest."""
+    """`environments` is by kind, "native" or "flatpak". `folders` were created only to hold the rest.
+
+    `python` is the folder of an interpreter that Set Up Exemplar downloaded.
+    """
 
     version: str = ""
     environments: dict[str, Path] = field(default_factory=dict)
@@ -20,6 +23,11 @@ class Record:
     command: Path | None = None
     folders: list[Path] = field(default_factory=list)
     demo: bool = False
+    python: Path | None = None
+
+    def runtimes(self) -> list[Path]:
+        """The folders that hold the worker's programs."""
+        return [*self.environments.values(), *([self.python] if self.python else [])]
 
 
 def path_in(data: Path) -> Path:
@@ -39,6 +47,7 @@ def load(data: Path) -> Record | None:
             Path(stored["command"]) if stored["command"] else None,
             [Path(folder) for folder in stored["folders"]],
             stored["demo"],
+            Path(stored["python"]) if stored.get("python") else None,
         )
     except FileNotFoundError:
         return None

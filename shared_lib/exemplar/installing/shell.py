@@ -1,29 +1,64 @@
 """Run other programs, never through a shell."""
 
+import contextlib
+import math
 import subprocess
-from collections.abc import Sequence
+import threading
+import time
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from exemplar.client import clean_environment
+from exemplar.client import launch
+
+Watcher = Callable[[list[str]], object]  # Is given the lines printed so far, several times a second.
+_SECONDS_BETWEEN_LOOKS = 0.2
+_SECONDS_TO_DRAIN = 5  # A program's own children may keep its output open for ever.
 
 
 class InstallError(Exception):
     """An install that cannot go on. The message names the cause and the remedy."""
 
+    @classmethod
+    def of(cls, error: OSError) -> "InstallError":
+        return cls(f"Cannot change {error.filename or 'a file'}: {error.strerror}. Mend that and try again.")
 
-def run(command: Sequence[str | Path], timeout: float | None = None) -> tuple[bool, str]:
-    """Whether the command succeeded, and all that it printed."""
+
+def run(
+    command: Sequence[str | Path],
+    timeout: float = math.inf,
+    watch: Watcher = lambda _: None,
+    variables: Mapping[str, str] | None = None,
+) -> tuple[bool, str]:
+    """Whether the command succeeded, and all that it printed. If `watch` raises, the command is ended."""
     try:
-        done = subprocess.run(
-            command,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            env=clean_environment(),
-            timeout=timeout,
-            text=True,
-            errors="replace",
+        process = launch(
+            command, variables, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
         )
-    except (OSError, subprocess.TimeoutExpired) as error:
+    except OSError as error:
         return False, str(error)
-    return done.returncode == 0, done.stdout.strip()
+    lines: list[str] = []
+
+    def read() -> None:
+        assert process.stdout
+        with process.stdout:
+            for line in process.stdout:
+                lines.append(line.decode(errors="replace").rstrip())
+
+    reader, deadline = threading.Thread(target=read, daemon=True), time.monotonic() + timeout
+    reader.start()
+    try:
+        while process.poll() is None:
+            if time.monotonic() > deadline:
+                return False, f"{command[0]} did not finish in {timeout:g} seconds"
+            watch(lines.copy())
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(_SECONDS_BETWEEN_LOOKS)
+    finally:
+        process.kill()
+        process.wait()
+    reader.join(_SECONDS_TO_DRAIN)
+    return process.returncode == 0, "\n".join(lines).strip()
+
+
+def last_line(output: str) -> str:
+    return output.splitlines()[-1] if output else "no reason given"

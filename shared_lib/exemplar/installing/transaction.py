@@ -15,10 +15,11 @@ def remove(path: Path) -> None:
 
 
 class Transaction:
-    """`folders` lists the folders that it had to create, parents first."""
+    """`folders` lists those that it had to create, parents first, and `left` what it could not discard."""
 
     def __init__(self) -> None:
         self.folders: list[Path] = []
+        self.left: list[Path] = []
         self._undo: list[Callable[[], object]] = []
         self._obsolete: list[Path] = []
 
@@ -30,8 +31,10 @@ class Transaction:
             with contextlib.suppress(OSError):
                 step()
         for path in () if failure else self._obsolete:
-            with contextlib.suppress(OSError):
+            try:
                 remove(path)
+            except OSError:
+                self.left.append(path)
 
     def make_folder(self, folder: Path) -> None:
         for each in reversed([folder, *folder.parents]):

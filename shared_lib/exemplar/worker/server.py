@@ -79,13 +79,14 @@ def _answer(request: Message, replies: IO[bytes], waiting: Requests) -> None:
     except ConnectionError:
         raise
     except Exception as error:
-        protocol.send(replies, {"id": request["id"], "error": _explain(error)})
+        protocol.send(replies, {"id": request["id"], **_explain(error)})
 
 
-def _explain(error: Exception) -> str:
+def _explain(error: Exception) -> Message:
+    """A `fault` may lie in the install. The caller knows how that was made, and so adds the remedy."""
     if isinstance(error, InputError):
-        return str(error)
+        return {"error": str(error)}
     if is_out_of_memory(error):
-        return OUT_OF_MEMORY
+        return {"error": OUT_OF_MEMORY}
     traceback.print_exception(error)
-    return f"Exemplar failed ({type(error).__name__}: {error}). Run 'exemplar doctor' to check the install."
+    return {"error": f"Exemplar failed ({type(error).__name__}: {error}).", "fault": True}
