@@ -72,26 +72,36 @@ class RealGimp:
             )
 
 
-@pytest.fixture(scope="session")
-def gimp(tmp_path_factory):
+def new_gimp(folder):
+    """A profile and a place for the environment, with nothing of Exemplar's in them yet."""
     program = shutil.which("gimp-console")
     if (
         not program
         or "version 3" not in subprocess.run([program, "--version"], capture_output=True, text=True).stdout
     ):
         unavailable("there is no GIMP 3 here; tools/gimp-box provides one")
-    folder = tmp_path_factory.mktemp("real") / "Zoë's GIMP"
-    clone = shutil.copytree(ROOT, folder / "clone", ignore=shutil.ignore_patterns(".*", "__pycache__"))
-    variables = os.environ | {
-        "GIMP3_DIRECTORY": str(folder / "profile"),
-        "EXEMPLAR_HOME": str(folder / "data"),
-    }
-    subprocess.run([sys.executable, "-S", clone / "install.py"], env=variables, check=True)
-    shutil.rmtree(clone)
+    folder = folder / "Zoë's GIMP"
+    (folder / "profile").mkdir(parents=True)
     (folder / "profile/gimprc").write_text(
         '(show-welcome-dialog no)\n(check-updates no)\n(config-version "99.0.0")\n'
     )
+    places = {"GIMP3_DIRECTORY": str(folder / "profile"), "EXEMPLAR_HOME": str(folder / "data")}
+    return RealGimp(folder, os.environ | places)
+
+
+@pytest.fixture
+def bare_gimp(tmp_path):
+    return new_gimp(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def gimp(tmp_path_factory):
+    gimp = new_gimp(tmp_path_factory.mktemp("real"))
+    folder = gimp.folder
+    clone = shutil.copytree(ROOT, folder / "clone", ignore=shutil.ignore_patterns(".*", "__pycache__"))
+    subprocess.run([sys.executable, "-S", clone / "install.py"], env=gimp.variables, check=True)
+    shutil.rmtree(clone)
     (folder / "profile/shortcutsrc").write_text('(file-version 1)\n(action "exemplar-heal-now" "j")\n')
     (folder / "profile/plug-ins/colleague").mkdir()
     shutil.copy(ROOT / "tests/real/colleague.py", folder / "profile/plug-ins/colleague")
-    return RealGimp(folder, variables)
+    return gimp
