@@ -1,5 +1,6 @@
 """Folders, wildcards, paired masks, and runs that stop and go on."""
 
+import functools
 import os
 import signal
 import subprocess
@@ -147,7 +148,9 @@ def test_a_stopped_run_leaves_no_process_and_can_go_on(stop, code):
         save(PHOTO, f"many/{number}.png")
     arguments = ["heal", "many", "--mask", "mask.png", "--skip-existing", "-o", "out"]
     command = [sys.executable, "-m", "exemplar", *arguments, "--jobs", "2"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE) as process:
+    # A shell that runs the tests in the background hands them this signal ignored.
+    heed = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, stderr=subprocess.PIPE, preexec_fn=heed) as process:
         while not list(Path().glob("out/*.png")) and process.poll() is None:
             time.sleep(0.005)
         process.send_signal(getattr(signal, stop))

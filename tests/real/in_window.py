@@ -130,7 +130,8 @@ def test_each_dialog_previews_delivers_and_undoes(name, show):
         assert np.array_equal(scene.visible(delivered), scene.visible(Gimp.get_images()[0]))
     else:
         assert state(image) != before
-        scene.run(name, twin, *twin.get_selected_layers())
+        as_in_menu = {each.name: True for each in FILTERS[name].options if getattr(each, "on_in_menu", False)}
+        scene.run(name, twin, *twin.get_selected_layers(), **as_in_menu)
         assert np.array_equal(scene.visible(image), scene.visible(twin))
         undo(image)
     assert state(image) == before
@@ -333,13 +334,12 @@ def test_overlapping_runs_are_one_undo_step_each(show):
 
 
 def test_the_quick_mask_is_a_spot_healing_brush_over_a_retouch_layer(show):
-    pixels = photo("coffee.png")
-    image, _ = scene.open_image(pixels)
+    pixels, spot = photo("coffee.png"), disc((400, 600), (300, 480), 14)
+    image, _ = scene.open_image(np.where(spot[..., None], np.uint8([0, 0, 255]), pixels))
     retouch = scene.add_layer(image, np.zeros((400, 600, 4), np.uint8), name="retouch")
     show(image)
     desktop.press("shift+q")
     channel = desktop.wait_for(lambda: image.get_channel_by_name("Qmask"), "the Quick Mask")
-    spot = disc(pixels.shape, (300, 480), 14)
     scene.write(channel, as_type(spot, np.uint8))
     before = state(image)
     with healing_now():
