@@ -90,6 +90,16 @@ def test_grain_is_kept_and_the_rim_does_not_show():
     assert after[:, [95, 159]].mean() < 1.25 * before.mean()
 
 
+def test_each_variation_is_another_fill_with_the_same_grain():
+    clean, hole = photo("grass.png")[:128, :128], disc((128, 128), (64, 64), 14)
+    hole[20:24, 10:118] = True
+    fills = [exemplar.repair(clean, hole, seed=seed) * 1.0 for seed in range(3)]
+    for fill, other in zip(fills, fills[1:] + fills[:1], strict=True):
+        assert (fill != other)[hole].mean() > 0.2
+        before, after = (abs(np.diff(each))[hole[:, 1:]].mean() for each in (clean * 1.0, fill))
+        assert after == pytest.approx(before, rel=0.3)
+
+
 def test_specks_follow_a_gradient():
     clean = as_type(np.linspace(0.1, 0.8, 300)[:, None] + grain((300, 200), 1)[..., 0] / 50, np.uint8)
     specks = np.any([disc(clean.shape, (y, y * 7 % 200), 5) for y in range(20, 300, 25)], axis=0)

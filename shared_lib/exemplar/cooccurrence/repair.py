@@ -38,6 +38,7 @@ def repair(
     The method is E-TFMCM, from Endo, Yamada and Tokunaga, "A Reconstruction Method of Defect Part in
     Texture Image using E-TFMCM". With `method="matched"` a patch match breaks its many ties, and so decides
     most of the fill. `"published"` is the paper's method alone, and ignores `grey_levels` and `seed`.
+    Seed 0 follows the best matches, and any other picks among those that are nearly as good.
 
     >>> image = np.tile(np.uint8([0, 0, 200, 200]), (40, 10))
     >>> mask = np.zeros((40, 40), bool)
@@ -68,7 +69,8 @@ def repair(
         if method == "published":
             fill = fill_as_published(site, sample, sound, report)
         else:
-            fill = _fill_by_matching(site, defect.depth, Source(sample, sound, grey_levels), rng, report)
+            source = Source(sample, sound, grey_levels)
+            fill = _fill_by_matching(site, defect.depth, source, rng, report, varied=seed != 0)
         result[defect.box.slices][defect.wanted] = fill
         missing[defect.box.slices] &= ~defect.wanted
         done += int(area)
@@ -91,7 +93,7 @@ def _statistics_region(defect: Defect, usable: Array, bounds: Box) -> Box:
 
 
 def _fill_by_matching(
-    site: Site, depth: float, source: Source, rng: np.random.Generator, progress: Progress
+    site: Site, depth: float, source: Source, rng: np.random.Generator, progress: Progress, *, varied: bool
 ) -> Array:
     """New values for the site's wanted pixels, with J3's ties broken by a patch match."""
     looks = source.looks_of(appearance(site.pixels))
@@ -99,6 +101,6 @@ def _fill_by_matching(
     levels[~site.known], looks[~site.known] = source.count, 0
 
     growth = Growth(source, levels, looks, wraps=False)
-    shifts = likely_shifts(source, looks, site.known, site.wanted, depth)
+    shifts = likely_shifts(source, looks, site.known, site.wanted, depth, rng if varied else None)
     growth.grow(site.wanted, site.origin, site.first_step, shifts, rng, progress)
     return source.pixels_at(colour(growth, site.wanted))

@@ -8,13 +8,17 @@ from exemplar.core.correlation import Correlator, local_minima, reduced
 from exemplar.core.pixels import Array
 
 _MOST = 32
+_TOLERANCE = 0.2  # Chance ranks the shifts whose errors are within this share of each other.
 _SEARCHED_SIDE = 512  # A larger source is searched at a reduced size.
 
 
-def likely_shifts(source: Source, looks: Array, known: Array, wanted: Array, depth: float) -> Array:
+def likely_shifts(
+    source: Source, looks: Array, known: Array, wanted: Array, depth: float, rng: np.random.Generator | None
+) -> Array:
     """Shifts (k, 2) from the picture `looks` into the source, best first.
 
     A good shift matches the `known` pixels near the defect, and lands the `wanted` ones on usable pixels.
+    With `rng`, those that are about as good are shuffled.
     """
     distance = cv2.distanceTransform((~wanted).view(np.uint8), cv2.DIST_L2, 3)
     rim = known * np.exp(-distance / np.float32(1.5 + depth / 3))
@@ -38,15 +42,11 @@ def likely_shifts(source: Source, looks: Array, known: Array, wanted: Array, dep
     missed = landing.errors(np.ones_like(template[..., :1]), cover) / cover.sum()
     errors = (search.errors(template, weights).clip(0) + 1) * (1 + 6 * missed.clip(0)) + 1e6 * (missed > 0.9)
     spots = local_minima(errors, 1)
+    costs = errors.take(spots) * (1 if rng is None else rng.uniform(1, 1 + _TOLERANCE, len(spots)))
     # The deeper the defect, the less its middle can tell a second-rate shift from the best.
-    spots = spots[errors.take(spots) <= errors.min() * (1 + 3 / depth)]
-    corners = np.stack(
-        np.divmod(
-            spots[np.argsort(errors.take(spots), kind="stable")[: min(round(4 * depth) + 4, _MOST)]],
-            errors.shape[1],
-        ),
-        axis=1,
-    )
+    good = costs <= costs.min() * (1 + 3 / depth)
+    best = spots[good][np.argsort(costs[good], kind="stable")[: min(round(4 * depth) + 4, _MOST)]]
+    corners = np.stack(np.divmod(best, errors.shape[1]), axis=1)
     before_edge = corners + np.array(template.shape[:2]) // 2 >= errors.shape
     return (corners - before_edge * errors.shape) * factor
 
