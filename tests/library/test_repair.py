@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import exemplar
-from exemplar.cooccurrence import counts, growth
+from exemplar.cooccurrence import counts, growth, kriging
 from exemplar.cooccurrence.colouring import equal_neighbours
 from pictures import as_type, disc, grain, photo, stripes
 
@@ -67,9 +67,26 @@ def test_the_result_has_the_levels_that_j3_chose(monkeypatch):
     assert (exemplar.repair(stripes((60, 60)), hole, grey_levels=2)[hole] == (40, 60, 80)).all()
 
 
+def test_the_covariance_is_the_second_moment_of_the_cooccurrence_matrix():
+    usable = LEVELS < 5
+    table, tones = kriging.covariance(LEVELS, usable, (6, 6)), np.arange(5) - LEVELS[usable].mean()
+    for offset in (0, 0), (0, 1), (3, -2), (-6, 6):
+        moment = tones @ counts.cooccurrence(LEVELS, 5, offset) @ tones
+        assert table[offset] == pytest.approx(moment / usable.sum())
+
+
+def test_the_covariance_brings_specks_nearer_to_the_truth(monkeypatch):
+    clean = photo("gravel.png")[:128, :128]
+    specks = np.any([disc(clean.shape, 16 + 24 * np.array(at), 4) for at in np.ndindex(5, 5)], axis=0)
+    guided = abs(exemplar.repair(clean, specks) - clean * 1.0).mean()
+    monkeypatch.setattr(kriging, "_MOST_PIXELS", 0)
+    assert guided < 0.95 * abs(exemplar.repair(clean, specks) - clean * 1.0).mean()
+
+
+@pytest.mark.parametrize("radius", [5, 14])
 @pytest.mark.parametrize("centre", [(45, 50), (0, 0), (89, 50)])
-def test_a_regular_pattern_is_restored(centre):
-    clean, hole = np.tile(as_type(grain((9, 11)), np.uint8), (10, 10, 1)), disc((90, 110), centre, 14)
+def test_a_regular_pattern_is_restored(centre, radius):
+    clean, hole = np.tile(as_type(grain((9, 11)), np.uint8), (10, 10, 1)), disc((90, 110), centre, radius)
     assert np.array_equal(exemplar.repair(clean * ~hole[..., None], hole), clean)
 
 
@@ -96,8 +113,8 @@ def test_each_variation_is_another_fill_with_the_same_grain():
     fills = [exemplar.repair(clean, hole, seed=seed) * 1.0 for seed in range(3)]
     for fill, other in zip(fills, fills[1:] + fills[:1], strict=True):
         assert (fill != other)[hole].mean() > 0.2
-        before, after = (abs(np.diff(each))[hole[:, 1:]].mean() for each in (clean * 1.0, fill))
-        assert after == pytest.approx(before, rel=0.3)
+        before, after = (abs(np.diff(each))[hole[:, 1:]].mean() for each in (fills[0], fill))
+        assert after == pytest.approx(before, rel=0.15)
 
 
 def test_specks_follow_a_gradient():

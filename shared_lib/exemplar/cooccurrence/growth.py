@@ -12,6 +12,7 @@ from exemplar.core.progress import Progress
 
 Phase = tuple[int, Array, Array]
 _BATCH = 1024
+_EXPECTED_WEIGHT = 0.1  # Of an estimate, beside a decided pixel. More trades grain for truer shading.
 _LOYALTY = 0.4  # What each neighbour that offers a witness adds to its standing.
 # The other decided points around a square's centre; turned by 45 degrees, those around a diamond's.
 _RING = np.array([(y, x) for y in (-3, -1, 1, 3) for x in (-3, -1, 1, 3) if abs(y * x) == 3])
@@ -84,6 +85,11 @@ class Growth:
             return rows % height * width + columns % width
         inside = (rows.view(np.uintp) < height) & (columns.view(np.uintp) < width)
         return np.where(inside, rows * width + columns, height * width)
+
+    def expect(self, wanted: Array, looks: Array) -> None:
+        """Until the `wanted` pixels are decided, let these estimates guide their witnesses and tones."""
+        spots = np.flatnonzero(wanted)
+        self.looks[spots], self._weights[spots] = looks, _EXPECTED_WEIGHT
 
     def settle(self, points: Array, levels: Array, witnesses: Array, looks: Array) -> None:
         spots = points[:, 0] * self._shape[1] + points[:, 1]
@@ -168,8 +174,11 @@ class Growth:
         around = offsets[:, 0] * source.usable.shape[1] + offsets[:, 1]
         witnesses = self._likest(offers, around, ours, weights * broad)
         theirs = witnesses[:, None] + around
-        weights *= sharp * source.usable.take(theirs, mode="clip")
-        gaps = np.subtract(unpack(ours), unpack(source.looks.take(theirs, mode="clip")), dtype=np.float32)
+        weights *= source.usable.take(theirs, mode="clip")
+        found = source.looks.take(theirs, mode="clip")
+        inexact = ((ours != found) & (weights == 1)).any(axis=1, keepdims=True)
+        weights *= sharp * inexact  # No estimate may shift a perfect match.
+        gaps = np.subtract(unpack(ours), unpack(found), dtype=np.float32)
         weights /= weights.sum(axis=1, keepdims=True) + 0.02
         shift = (weights[:, None] @ gaps)[:, 0]
         # Where the gaps disagree among themselves they are grain, and following them would blur.

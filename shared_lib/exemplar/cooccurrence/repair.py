@@ -7,6 +7,7 @@ from exemplar.catalogue.filters.texture import REPAIR, statistics_reach
 from exemplar.cooccurrence.colouring import colour
 from exemplar.cooccurrence.defects import Defect, Site, find_defects
 from exemplar.cooccurrence.growth import Growth
+from exemplar.cooccurrence.kriging import expected_looks
 from exemplar.cooccurrence.published import fill_as_published
 from exemplar.cooccurrence.shifts import likely_shifts
 from exemplar.cooccurrence.source import Source, appearance
@@ -101,6 +102,8 @@ def _fill_by_matching(
     levels[~site.known], looks[~site.known] = source.count, 0
 
     growth = Growth(source, levels, looks, wraps=False)
+    if (expected := expected_looks(source, looks, site.known, site.wanted, depth)) is not None:
+        growth.expect(site.wanted, expected)
     shifts = likely_shifts(source, looks, site.known, site.wanted, depth, rng if varied else None)
     growth.grow(site.wanted, site.origin, site.first_step, shifts, rng, progress)
     return source.pixels_at(colour(growth, site.wanted))
