@@ -5,7 +5,7 @@ import os
 from importlib import import_module
 
 from exemplar.catalogue.model import Filter
-from exemplar.client import PYTHONS_FILE, REINSTALL, Worker, WorkerError
+from exemplar.client import KIND, PYTHONS_FILE, REINSTALL, Worker, WorkerError
 from exemplar.errors import InputError
 from exemplar.protocol import Message
 from exemplar_gimp import arguments, quick_mask, stack
@@ -20,14 +20,13 @@ _TRIES = 20  # A run starts again when another has changed its pixels, but not f
 
 def _python() -> list[str]:
     """Native and Flatpak GIMP share a profile, so the environment is picked at run time."""
-    kind = "flatpak" if os.path.exists("/.flatpak-info") else "native"
     pointer = os.path.join(os.path.dirname(os.path.dirname(__file__)), PYTHONS_FILE)
     try:
         with open(pointer, "rb") as file:
-            return [json.load(file)[kind]]
+            return [json.load(file)[KIND]]
     except (OSError, ValueError, KeyError) as error:
         raise WorkerError(
-            f"Exemplar's install is incomplete: {pointer} names no {kind} Python. {REINSTALL}"
+            f"Exemplar's install is incomplete: {pointer} names no {KIND} Python. {REINSTALL}"
         ) from error
 
 

@@ -113,3 +113,8 @@ def test_a_write_that_fails_midway_leaves_no_file(name):
     done = command(*HEAL, "-o", name, preexec_fn=limited("RLIMIT_FSIZE", 2000))
     assert done.returncode == 2 and f"Cannot write {name}" in done.stderr
     assert sorted(os.listdir()) == ["mask.png", "photo.png"]
+
+
+def test_a_missing_library_is_named(monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "exemplar.demo.sheet", None)
+    assert main(["demo"]) == 1 and "is not installed" in capsys.readouterr().err

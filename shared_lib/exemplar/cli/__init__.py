@@ -17,6 +17,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return given.run(given)
     except KeyboardInterrupt:
         return 130
+    except ModuleNotFoundError as error:
+        print(
+            f"exemplar: {error.name} is not installed. Run `exemplar doctor` for the remedy.", file=sys.stderr
+        )
+        return 1
     except Exception as error:
         if not isinstance(error, InputError | InstallError) and not is_out_of_memory(error):
             raise

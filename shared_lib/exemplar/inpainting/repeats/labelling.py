@@ -15,6 +15,7 @@ UNCLAIMED = -1
 _COHERENCES, _TRUST = (0.35, 0.65), (0.6, 0.84)
 _STRICT, _SOME, _MOST = (0.35, 0.5), 0.2, 0.9  # Limits for an early pass, and the shares that it may fill.
 _CERTAIN = 0.5  # A copy with less mismatch than this may show what the rim does not.
+_LARGE = 200  # One of fewer cells has met less of the rim, and must fit better.
 _ONE_WAY = 0.75  # But not on the word of one side of the rim whose lines agree so well: that may be one line.
 _SMALLEST = 4  # A warp that wins fewer cells is left out.
 _CONSENSUS, _TEMPERATURE = 2.5, 0.1  # A warp pays for differing from the other good ones, within this.
@@ -84,7 +85,7 @@ def choose(candidates: Candidates, hole: Array, limit: float | None, *, enclosed
     labels[np.bincount(labels)[labels] < _SMALLEST] = count
     used = np.unique(labels[labels < count])
     certain = [
-        mismatch[cells := labels == each, each].mean() < _CERTAIN
+        mismatch[cells := labels == each, each].mean() < _CERTAIN * min(cells.sum() / _LARGE, 1) ** 0.5
         and (enclosed or candidates.coherence[cells].mean() < _ONE_WAY)
         for each in used
     ]
