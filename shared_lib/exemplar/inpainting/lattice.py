@@ -10,7 +10,7 @@ from exemplar.core.patches import Patches
 from exemplar.core.pixels import Array
 
 PROBES, _PROBES_USED = 96, 6  # Most probes fall off the picture, or in the hole, once they are moved.
-_COMMONEST = 64
+_COMMONEST = 32
 _CLEARLY_BETTER = 0.4  # A nudge is taken only if it leaves this share of the error, or less.
 _NUDGES = np.indices((5, 5)).reshape(2, -1) - 2
 

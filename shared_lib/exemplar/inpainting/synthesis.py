@@ -29,7 +29,7 @@ class Effort:
 
 EFFORTS = {
     "fast": Effort(2, 1, 1, 1, 1000),
-    "balanced": Effort(3, 3, 2, 3, 2500),
+    "balanced": Effort(3, 3, 2, 3, 1400),
     "best": Effort(5, 8, 5, 5, 8000),
 }
 

@@ -13,7 +13,7 @@ _SHALLOWEST = 10  # Patches span a shallower hole by themselves.
 _DEPTH = 48  # A deeper one is reduced.
 _RIM_WIDTH, _WINDOW = 16, 15
 # How well edges must agree in direction, from 0 to 1. Patches bend a line less across a small hole.
-_AREAS, _COHERENT = (1000, 2500, 5500), (1, 0.68, 0.41)
+_AREAS, _COHERENT = (1000, 4000, 5500), (1, 0.68, 0.43)
 _NOISE = 1.5 / 255
 
 

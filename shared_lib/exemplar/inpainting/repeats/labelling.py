@@ -19,7 +19,7 @@ _LARGE = 200  # One of fewer cells has met less of the rim, and must fit better.
 _ONE_WAY = 0.75  # But not on the word of one side of the rim whose lines agree so well: that may be one line.
 _SMALLEST = 4  # A warp that wins fewer cells is left out.
 _CONSENSUS, _TEMPERATURE = 2.5, 0.1  # A warp pays for differing from the other good ones, within this.
-_SEAM, _SWITCH, _WORST_SEAM = 0.6, 0.08, 1.2  # Per unit of disagreement, for any change of warp, at most.
+_SEAM, _SWITCH, _WORST_SEAM = 0.6, 0.06, 1.2  # Per unit of disagreement, for any change of warp, at most.
 _LEAVING = 0.2  # For a border with the cells left to the patches.
 _CROSSWISE = 0.5  # Messages from the other axis are damped, because the grid's loops count them again.
 _FORBIDDEN = 9.0
@@ -113,10 +113,11 @@ def _beliefs(costs: Array, seams: Array, hole: Array) -> Array:
 def _sweep(costs: Array, seams: Array, hole: Array) -> Array:
     """The message that each row gets from the one above."""
     messages = np.zeros_like(costs)
-    for row in range(len(costs) - 1):
-        linked = np.flatnonzero(hole[row] & hole[row + 1])
+    for row, links in enumerate(hole[:-1] & hole[1:]):
+        linked = np.flatnonzero(links)
         totals = seams[row, linked] + seams[row + 1, linked]
-        totals += (costs[row, linked] + messages[row, linked])[..., None]
-        least = totals.min(axis=1)
+        given = (costs[row, linked] + messages[row, linked]).T[..., None]
+        # With the sender's label first, the minimum runs along whole rows of memory.
+        least = np.add(totals.transpose(1, 0, 2), given, order="C").min(axis=0)
         messages[row + 1, linked] = least - least.min(axis=1, keepdims=True)
     return messages

@@ -39,9 +39,13 @@ def magnified(warps: Array, zoom: int) -> Array:
 
 def project(warps: Array, points: Array) -> tuple[Array, Array]:
     """Where `warps` (n, 3, 3) take `points`, (2, m) or (n, 2, m): x and y, each (n, m)."""
-    moved = warps[:, :, :2] @ points + warps[:, :, 2:]
-    inverse = 1 / np.maximum(moved[:, 2], 0.05)
-    return moved[:, 0] * inverse, moved[:, 1] * inverse
+    if points.ndim == 2:  # One large product is much quicker than many small ones.
+        rows = np.ascontiguousarray(warps.transpose(1, 0, 2)).reshape(-1, 3)
+        xs, ys, ws = (rows @ np.vstack([points, np.ones_like(points[:1])])).reshape(3, len(warps), -1)
+    else:
+        xs, ys, ws = (warps[:, :, :2] @ points + warps[:, :, 2:]).transpose(1, 0, 2)
+    np.maximum(ws, 0.05, out=ws)
+    return np.divide(xs, ws, out=xs), np.divide(ys, ws, out=ys)
 
 
 def sample(picture: Array, xs: Array, ys: Array, method: int = cv2.INTER_LINEAR) -> Array:
