@@ -17,7 +17,8 @@ _SHORTEST_OUTLINE = 12
 _TANGENT_SPAN = 3  # A normal is taken from the outline's points this far before and after.
 _BEYOND = 4  # So many more pixels along each normal show how the ground changes by itself.
 # Stretches of outline (None is all of it), each with the ratio of mean to deviation that shows a fringe.
-_STRETCHES = ((11, 3.0), (41, 1.5), (None, 0.5))
+_STRETCHES = ((41, 1.5), (None, 0.5))
+_FEWEST = 11  # Points of a stretch that must have known pixels beside them.
 _OVERLAP = 20  # Half of the longest.
 _SPECK = 1.5  # Around a speck, first steps under so many times the far ones end the search at once.
 _CHANCE = 5.0  # On a short outline that ratio must also reach this many standard errors.
@@ -97,13 +98,13 @@ def _widths(profiles: Array, present: Array, widest: int) -> Array:
         ground = np.sqrt((sizes[:, -_BEYOND:] ** 2).mean(axis=1))
         least = np.maximum(ratio, _CHANCE / np.sqrt(number[:, 0])) * np.sqrt(spread.clip(0))
         found = (first > np.maximum(least, _FAINTEST)) & (first > _ABOVE_GROUND * ground)
-        found &= (number[:, 0] >= _STRETCHES[0][0]) & (sums[:, -1, -1] > 0)
+        found &= (number[:, 0] >= _FEWEST) & (sums[:, -1, -1] > 0)
         if found.any():
             fading = np.vecdot(means[:, :widest], means[:, :1]) / np.maximum(first, _FAINTEST)[:, None]
             steep = fading > np.maximum(_TAIL * fading.max(axis=1), ground)[:, None]
             width = np.minimum(np.logical_and.accumulate(steep, axis=1).sum(axis=1) + 1, widest) * found
             widths, seen = np.maximum(widths, _widened(width, stretch)), seen | found
-    if np.count_nonzero(seen) > max(_ALL_ROUND * len(seen), 2 * _STRETCHES[0][0]):
+    if np.count_nonzero(seen) > max(_ALL_ROUND * len(seen), 2 * _FEWEST):
         return np.maximum(widths, round(np.median(widths[widths > 0])))
     return widths
 
