@@ -45,6 +45,7 @@ OCCASIONS = {
         "grow": 0,
     },
     ("heal-transparency", "structure"): {"image": np.dstack([WALL, ~WALL_HOLE])},
+    ("extend-canvas", "fringe"): {"image": np.pad(PHOTO, ((1, 1), (1, 1), (0, 0)))},
     ("extend-canvas", "structure"): {"image": WALL, "right": 40},
     ("quilt", "even_light"): {"sample": SIDE_LIT},
     ("quilt", "see_through"): {"sample": CUT_OUT},
