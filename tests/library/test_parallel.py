@@ -1,0 +1,61 @@
+import threading
+
+import numpy as np
+import pytest
+
+from exemplar.core import parallel
+
+
+@pytest.fixture(autouse=True)
+def four_cores(monkeypatch):
+    monkeypatch.setattr(parallel, "core_count", lambda: 4)
+
+
+def test_parts_run_at_once_and_come_back_in_order():
+    together = threading.Barrier(4, timeout=60)
+
+    def work(part):
+        together.wait()
+        return part * part
+
+    assert list(parallel.spread(work, range(20))) == [part * part for part in range(20)]
+
+
+def test_parts_too_large_for_the_budget_run_one_by_one():
+    threads = parallel.spread(lambda _: threading.get_ident(), range(8), bytes_each=parallel.MEMORY_BUDGET)
+    assert set(threads) == {threading.get_ident()}
+
+
+def test_a_spread_within_a_part_starts_no_threads():
+    def work(_):
+        return set(parallel.spread(lambda _: threading.get_ident(), range(4))) == {threading.get_ident()}
+
+    assert all(parallel.spread(work, range(4)))
+
+
+def test_progress_comes_from_the_callers_thread_and_can_stop_the_work():
+    started, reports = [], []
+
+    def progress(fraction):
+        reports.append((fraction, threading.get_ident()))
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        parallel.for_each(started.append, range(1000), progress=progress)
+    assert reports == [(0.001, threading.get_ident())]
+    assert len(started) < 20
+
+
+def test_a_parts_error_reaches_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        parallel.for_each(lambda part: 1 / part, [3, 2, 1, 0, 5])
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (100, 37), (64, 65)])
+def test_tiles_and_strips_cover_each_pixel_once(shape):
+    for boxes in parallel.tiles(shape, 32, 16), parallel.strips(shape, 500):
+        covered = np.zeros(shape, int)
+        for box in boxes:
+            covered[box.slices] += 1
+        assert (covered == 1).all()
+        assert max(box.area for box in boxes) <= 512
