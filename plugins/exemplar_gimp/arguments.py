@@ -4,9 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 from exemplar.catalogue.model import Filter
-from exemplar.catalogue.options import Choice, Drawable, File, Number, Option, Toggle
+from exemplar.catalogue.options import Choice, Colour, Drawable, File, Number, Option, Toggle
 from exemplar.errors import InputError
-from exemplar_gimp.api import Gimp, GObject
+from exemplar_gimp.api import Babl, Gegl, Gimp, GObject
 from exemplar_gimp.mnemonics import with_mnemonics
 
 # GIMP cannot save a layer among the settings. Its own constant for this flag lacks the shift.
@@ -47,6 +47,8 @@ def _declare(procedure: Gimp.Procedure, option: Option, label: str) -> None:
             for number, (word, text) in enumerate(option.choices.items()):
                 choice.add(word, number, text, "")
             procedure.add_choice_argument(*names, choice, option.default, flags)
+        case Colour():
+            procedure.add_color_argument(*names, True, Gegl.Color.new("transparent"), flags)
         case Drawable():
             procedure.add_drawable_argument(*names, True, GObject.ParamFlags(int(flags) | _DONT_SERIALIZE))
         case File():
@@ -56,16 +58,30 @@ def _declare(procedure: Gimp.Procedure, option: Option, label: str) -> None:
             raise TypeError(f"GIMP has no argument for {option}")
 
 
-def values_of(config: Gimp.ProcedureConfig, entry: Filter, *, from_menu: bool) -> dict[str, Any]:
+def values_of(
+    config: Gimp.ProcedureConfig, entry: Filter, image: Gimp.Image, *, from_menu: bool
+) -> dict[str, Any]:
     """Each field's value: None for automatic or not chosen, and a file as its path."""
     values = {}
     for option in entry.fields("gimp"):
         value = config.get_property((as_in_menu(option) if from_menu else option).flag)
         if isinstance(option, Number) and option.default is None and value == 0:
             value = None
+        elif isinstance(option, Colour):
+            value = colour_in(image, value) if is_colour(value) else None
         elif isinstance(option, Drawable) and value is not None and not value.is_valid():
             value = None  # The last run's layer has since been closed.
         elif isinstance(option, File) and value is not None and (value := value.get_path()) is None:
             raise InputError(f"{option.label}: only files on this computer can be read. Copy it here first.")
         values[option.name] = value
     return values
+
+
+def is_colour(value: Gegl.Color | None) -> bool:
+    return value is not None and value.get_rgba()[3] > 0
+
+
+def colour_in(image: Gimp.Image, colour: Gegl.Color) -> list[float]:
+    """In the image's own colour space."""
+    form = Babl.format_with_space("R'G'B' float", Babl.format_get_space(image.get_layers()[0].get_format()))
+    return [min(max(part, 0.0), 1.0) for part in memoryview(colour.get_bytes(form).get_data()).cast("f")]

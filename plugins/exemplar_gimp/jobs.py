@@ -105,6 +105,11 @@ class Request:
         sources = self._sources()
         return [each.get_name() for each in sources] if len(sources) > 1 else [alone]
 
+    def example(self, drawable: str, file: str, like: Gimp.Drawable) -> Reading | str | None:
+        """The input from an option that holds a drawable, or else from the file that may stand in for it."""
+        chosen = self.values[drawable]
+        return self.values[file] if chosen is None else self.read.pixels(chosen, like=like)
+
     def _sources(self) -> list[Gimp.Drawable]:
         if not self.image.is_valid() or not all(map(is_attached, self.drawables)):
             raise InputError(CLOSED)

@@ -19,8 +19,11 @@ def create_procedure(plugin: Gimp.PlugIn, entry: Filter) -> Gimp.Procedure:
     run = functools.partial(_run, entry)
     procedure = Gimp.ImageProcedure.new(plugin, entry.procedure, Gimp.PDBProcType.PLUGIN, run, None)
     procedure.set_menu_label(entry.label + "..." * entry.has_dialog)
-    procedure.add_menu_path("<Image>/Filters/Exemplar")
-    procedure.set_documentation(entry.help, entry.help, entry.procedure)
+    for submenu in filter(None, (f"Exemplar/{entry.group}", entry.also_in)):
+        procedure.add_menu_path(f"<Image>/Filters/{submenu}")
+    # GIMP's search reads only labels and tooltips.
+    tooltip = f"{entry.help} Compare: {', '.join(entry.known_as)}." if entry.known_as else entry.help
+    procedure.set_documentation(tooltip, entry.help, entry.procedure)
     procedure.set_attribution("The Exemplar authors", "The Exemplar authors, MIT licence", "2026")
     # Indexed images and several layers are let in, to be told what to do: a grey entry says nothing.
     procedure.set_image_types("*")

@@ -64,7 +64,7 @@ class Session:
         self.selection = Selection.take(self.image, self._marked_on)
 
     def request(self, read: Reader) -> Request:
-        values = arguments.values_of(self.config, self.entry, from_menu=self._interactive)
+        values = arguments.values_of(self.config, self.entry, self.image, from_menu=self._interactive)
         chosen = stack.chosen_in(self.image)
         return Request(
             self.entry, self.image, self._drawables, self.selection, chosen, values, read, self._interactive

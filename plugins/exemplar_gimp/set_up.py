@@ -13,7 +13,7 @@ PROCEDURE = "exemplar-set-up"
 _FOLDER = os.path.dirname(WHEELS)
 _HELP = "Download the libraries that Exemplar's filters need, which take about 400 MB. Needed once"
 # Two lines, because GIMP shows a single one in the status bar, where it is gone at once.
-_READY = "Exemplar is set up.\nSelect something in a photo, and pick Filters > Exemplar > Heal Selection."
+_READY = "Exemplar is set up.\nSelect something in a photo, and pick Filters > Enhance > Heal Selection."
 
 
 def is_needed() -> bool:

@@ -14,6 +14,7 @@ from exemplar.core.drafts import offer_draft
 from exemplar.core.maps import check_maps
 from exemplar.core.pixels import Array
 from exemplar.core.progress import Progress, stage
+from exemplar.core.reports import report_automatic
 from exemplar.errors import check_size
 from exemplar.quilting.cloth import Cloth, reduction
 from exemplar.quilting.lighting import find_light
@@ -58,6 +59,8 @@ def make_tile(
     if corners is not None:
         material = straightened(material, corners)
     material, shape = _sized(material, width, height)
+    report_automatic("width", shape[1])
+    report_automatic("height", shape[0])
     if method == "quilting":
         wraps = wrapped_axes(wrap)
         cloth = Cloth(
@@ -69,6 +72,7 @@ def make_tile(
             even_light=even_light,
             skip_landmarks=skip_landmarks,
         )
+        report_automatic("patch_size", cloth.patch_size * cloth.factor)
         unasked = not seed and patch_size is None and shape == material.shape
         if unasked and cloth.is_flawless and wraps_already(material.colour.pixels, wraps):
             made = [each.holding(each.pixels.copy()) for each in material.maps]

@@ -7,6 +7,7 @@ import pytest
 
 from exemplar.catalogue import FILTERS
 from exemplar.catalogue.options import Choice, Colour, Number, Pair, Toggle
+from exemplar.core.reports import reported
 from pictures import as_type, disc, grain, photo
 
 SHAPE = (64, 72)
@@ -87,3 +88,21 @@ def test_each_option_changes_the_result(entry, option):
     usual = entry.load()(**given) if occasion else usual_result(entry.name)
     changed = {option.name: another_value(option, given.get(option.name, option.default))}
     assert not np.array_equal(usual, entry.load()(**given | changed))
+
+
+@pytest.mark.parametrize(
+    "entry", [each for each in FILTERS.values() if each.presets], ids=lambda each: each.name
+)
+def test_the_first_preset_is_the_defaults_and_each_other_has_a_result_of_its_own(entry):
+    first, *others = (entry.load()(**ARGUMENTS[entry.name] | entry.values_of(each)) for each in entry.presets)
+    assert np.array_equal(first, usual_result(entry.name))
+    assert len({each.tobytes() for each in (first, *others)}) == len(entry.presets)
+
+
+@pytest.mark.parametrize("entry", FILTERS.values(), ids=list(FILTERS))
+def test_each_automatic_number_is_reported(entry):
+    with reported() as report:
+        entry.load()(**ARGUMENTS[entry.name])
+    for option in entry.options:
+        if isinstance(option, Number) and option.default is None:
+            assert option.low <= report.automatic[option.name] <= option.high

@@ -52,8 +52,10 @@ def show():
 
 def pick(name):
     """Open a filter's dialog from the menu, where Exemplar is last and its entries are in order."""
-    position = sorted(entry.label for entry in ENTRIES.values()).index(FILTERS[name].label)
-    desktop.press("alt+r", "End", "Right", *["Down"] * position)
+    entry = FILTERS[name]
+    group = sorted({each.group for each in ENTRIES.values()}).index(entry.group)
+    position = sorted(each.label for each in ENTRIES.values() if each.group == entry.group).index(entry.label)
+    desktop.press("alt+r", "End", "Right", *["Down"] * group, "Right", *["Down"] * position)
     desktop.screenshot("menu")
     desktop.press("Return")
     return desktop.focus(f"^{FILTERS[name].label}")

@@ -13,6 +13,18 @@ def init(_: None) -> None:
     pass
 
 
+class Color:
+    """Only the one that stands for no colour."""
+
+    @staticmethod
+    def new(name: str) -> "Color":
+        assert name == "transparent"
+        return Color()
+
+    def get_rgba(self) -> tuple[float, ...]:
+        return 0, 0, 0, 0
+
+
 class Rectangle(NamedTuple):
     x: int
     y: int

@@ -1,5 +1,6 @@
+from typing import Any
+
 from exemplar.errors import InputError
-from exemplar.protocol import Picture
 from exemplar_gimp.jobs import Call, Job, Request
 from exemplar_gimp.reading import box_of
 from exemplar_gimp.stack import neighbours
@@ -7,9 +8,9 @@ from exemplar_gimp.stack import neighbours
 
 def plan(request: Request) -> Job:
     layer, read = request.target(), request.read
-    before, after = request.values["before"], request.values["after"]
+    before, after = (request.example(name, f"{name}_file", like=layer) for name in ("before", "after"))
     if before is None and after is None and layer.is_layer() and len(beneath := neighbours(layer)[1]) >= 2:
-        after, before = beneath[:2]
+        after, before = (read.pixels(each, like=layer) for each in beneath[:2])
     if before is None or after is None:
         raise InputError(
             "An analogy needs an example. Choose both 'Example before' and 'Example after', or choose "
@@ -18,11 +19,7 @@ def plan(request: Request) -> Job:
     selected = request.selection.part_of(layer)
     box = selected.grown(8 * request.values["neighbourhood"]) & box_of(layer) if selected else box_of(layer)
     pixels = read.pixels(layer, box)
-    inputs: dict[str, Picture] = {
-        "image": pixels,
-        "before": read.pixels(before, like=layer),
-        "after": read.pixels(after, like=layer),
-    }
+    inputs: dict[str, Any] = {"image": pixels, "before": before, "after": after}
     if selected:
         inputs["mask"] = request.selection.mask(box)
     return Job.in_place(layer, [Call(inputs, over=pixels)])

@@ -63,6 +63,8 @@ def plan(request: Request) -> Job:
 def _sampled(
     request: Request, layer: Gimp.Drawable, source: Gimp.Drawable | None, box: Box
 ) -> dict[str, Any]:
+    if source is None and (file := request.values["source_file"]):
+        return {"source": file}
     if source is None or source == layer:
         return {}
     if source.is_layer():

@@ -41,15 +41,17 @@ def _fill(request: Request) -> Job:
     layer, read, sample = request.target(), request.read, request.values["fill_from"]
     if request.further_maps():
         raise InputError("Only one layer can be filled at a time. Select one.")
-    if sample is None:
+    if (texture := request.example("fill_from", "fill_file", like=layer)) is None:
         raise InputError("There is no texture to fill with. Pick the layer that holds it under 'Fill from'.")
     selected = request.selection.part_of(layer)
     box = selected or box_of(layer)
     canvas = read.pixels(layer, box)
-    inputs: dict[str, Any] = {"sample": read.pixels(sample, like=layer), "canvas": canvas}
+    inputs: dict[str, Any] = {"sample": texture, "canvas": canvas}
     if selected:
         inputs["canvas_mask"] = request.selection.mask(box)
     if request.values["straighten"]:
+        if sample is None:
+            raise InputError("A file has no path to straighten it by. Open it, and pick its layer.")
         inputs["corners"] = corners_on(sample)
     call = Call(inputs, {"shape": (box.height, box.width)}, canvas)
     return Job.in_place(layer, [call], keep_alpha=locks_alpha(layer), subject="canvas")

@@ -3,7 +3,8 @@ from typing import Any
 from exemplar.box import Box
 from exemplar.catalogue.filters.strokes import automatic_width, reach
 from exemplar.errors import InputError
-from exemplar_gimp.api import Babl, Gimp
+from exemplar_gimp.api import Gimp
+from exemplar_gimp.arguments import colour_in
 from exemplar_gimp.jobs import Call, Job, Request, Results
 from exemplar_gimp.paths import polylines
 from exemplar_gimp.reading import canvas_of
@@ -25,7 +26,9 @@ def plan(request: Request) -> Job:
     paths = [[value - box[at % 2] for at, value in enumerate(line)] for line in lines]
     shown = request.read.visible(image, box)
     inputs = {"examples": _examples(request), "canvas": shown, "paths": paths}
-    colour = _foreground(image) if request.values["use_foreground"] else None
+    colour = request.values["colour"]
+    if request.values["use_foreground"]:
+        colour = colour_in(image, Gimp.context_get_foreground())
 
     def deliver(results: Results) -> None:
         # On top, because the paint was mixed with all that shows.
@@ -64,11 +67,3 @@ def _examples(request: Request) -> list[Any]:
         return [chosen]
     layers = chosen.get_children() if chosen.is_group() else []
     return [request.read.pixels(layer) for layer in layers or [chosen]]
-
-
-def _foreground(image: Gimp.Image) -> list[float]:
-    """In the image's own colour space."""
-    layer = image.get_layers()[0]
-    form = Babl.format_with_space("R'G'B' float", Babl.format_get_space(layer.get_format()))
-    data = Gimp.context_get_foreground().get_bytes(form).get_data()
-    return [min(max(part, 0.0), 1.0) for part in memoryview(data).cast("f")]

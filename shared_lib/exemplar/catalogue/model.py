@@ -12,6 +12,7 @@ from exemplar.catalogue.options import Option, Pair
 P = ParamSpec("P")
 R = TypeVar("R")
 Door = Literal["gimp", "library"]
+Group = Literal["Remove and Fill", "Textures", "Blend and Smooth", "Paint"]
 
 
 @dataclass(frozen=True)
@@ -37,11 +38,22 @@ class Input:
 
 
 @dataclass(frozen=True)
+class Preset:
+    """Named values for the dialog. What only the other presets name goes back to its default."""
+
+    label: str
+    values: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
 class Filter:
     """One menu entry, subcommand and function.
 
     The first input is the subject: the picture that the result replaces, whose pixel type it has.
     On the command line it is the positional argument, and the other inputs are flags.
+
+    In GIMP it is in the submenu `group`, and `also_in` another under Filters. GIMP's search finds it by the
+    names that it is `known_as` in other programs. The first of its `presets` is the defaults.
     """
 
     name: str
@@ -50,6 +62,11 @@ class Filter:
     function: str
     inputs: tuple[Input, ...]
     options: tuple[Option, ...]
+    _: KW_ONLY
+    group: Group
+    also_in: str | None = None
+    known_as: tuple[str, ...] = ()
+    presets: tuple[Preset, ...] = ()
     has_dialog: bool = True
     offers_drafts: bool = False  # Its run gives the reduced preview; see `exemplar.core.drafts`.
 
@@ -82,6 +99,13 @@ class Filter:
             else values[each.name]
             for each in self.options
             if each.only != "gimp" and each.only in (None, door)
+        }
+
+    def values_of(self, preset: Preset) -> dict[str, Any]:
+        """All that choosing one of the `presets` sets."""
+        named = {name for each in self.presets for name in each.values}
+        return {each.name: each.default for each in self.fields("gimp") if each.name in named} | {
+            **preset.values
         }
 
     def checks(self, function: Callable[P, R]) -> Callable[P, R]:

@@ -15,7 +15,8 @@ class Option:
 
     `only="gimp"` marks one that the wrapper acts on itself, `only="library"` one that the wrapper
     works out for the user. `advanced` folds it away in the dialog, and `needs=(option, value)` greys
-    it out until that other option has that value.
+    it out until that other option has that value. A procedure's new arguments go after its old ones, so
+    `shown_after` names the option that this one follows in the dialog.
     """
 
     name: str
@@ -26,6 +27,7 @@ class Option:
     advanced: bool = False
     only: Literal["gimp", "library"] | None = None
     needs: tuple[str, Any] | None = None
+    shown_after: str | None = None
 
     @property
     def flag(self) -> str:
@@ -51,8 +53,9 @@ class Toggle(Option):
 
 @dataclass(frozen=True, kw_only=True)
 class Number(Option):
-    """Whole if `low` is an int. A default of None means automatic, which GIMP shows as 0.
+    """Whole if `low` is an int. A default of None means automatic, which GIMP's scripts pass as 0.
 
+    The dialog shows what the function then tells `exemplar.core.reports.report_automatic`.
     A reduced preview scales every number whose unit is "px".
     """
 
@@ -89,6 +92,18 @@ class Choice(Option):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Examples(Choice):
+    """Says which of the options that `need` it holds the example. The dialog has one chooser for them all.
+
+    Its default stands for what is built in, which a `Choice` that needs that word may list. `picture` names
+    the function that draws a built-in example, from the word of that choice if there is one.
+    """
+
+    picture: str
+    only: Literal["gimp", "library"] | None = "gimp"
+
+
+@dataclass(frozen=True, kw_only=True)
 class Pair(Option):
     """A (row, column) keyword, which the command line and the dialog ask for as two numbers, x first."""
 
@@ -106,9 +121,10 @@ class Pair(Option):
 
 @dataclass(frozen=True)
 class Colour(Option):
-    """None, or sRGB as three numbers from 0 to 1. The command line takes names and #rrggbb."""
+    """None, or sRGB as three numbers from 0 to 1.
 
-    only: Literal["gimp", "library"] | None = "library"
+    The command line takes names and #rrggbb. In GIMP a transparent colour stands for None.
+    """
 
     def check(self, value: Any) -> None:
         try:
@@ -128,10 +144,11 @@ class Drawable(Option):
 
 @dataclass(frozen=True)
 class File(Option):
-    """A file or folder, picked in GIMP."""
+    """A file or folder, picked in GIMP. It may be used `instead_of` a `Drawable`, and shares its chooser."""
 
     only: Literal["gimp", "library"] | None = "gimp"
     folder: bool = False
+    instead_of: str | None = None
 
 
 SEED = Number(

@@ -9,6 +9,7 @@ from exemplar.cloning.recolouring import recoloured, visible_colour
 from exemplar.core.checks import check_image, check_mask
 from exemplar.core.pixels import Array
 from exemplar.core.progress import Progress
+from exemplar.core.reports import report_automatic
 
 
 @SMOOTH.checks
@@ -33,6 +34,7 @@ def smooth(
     chosen = None if mask is None else check_mask(mask, image.shape)
     box = Box.of(image.shape) if chosen is None else chosen.box
     sigma = radius or automatic_radius(box)
+    report_automatic("radius", sigma)
     window = smoothed_surroundings(box, sigma) & Box.of(image.shape)
 
     colour, alpha = visible_colour(image[window.slices])

@@ -13,6 +13,7 @@ from exemplar.cloning.tones import luma
 from exemplar.core.checks import bounding_box
 from exemplar.core.pixels import Array
 from exemplar.core.progress import Progress, stage
+from exemplar.core.reports import report_automatic
 
 _SIGMA = 16.0
 _STEPS_SMOOTHED = 20.0  # The automatic phi is this many of the target's usual steps from pixel to pixel.
@@ -38,11 +39,10 @@ def clone_with_texture(
     if not solid.any():
         return source
     around = solid & ~colouring.region if (solid & ~colouring.region).any() else solid
-    phi = (
-        automatic_phi(target, colouring.region, around)
-        if strength is None
-        else strength * contrast(target, solid)
-    )
+    unit = contrast(target, solid)
+    phi = automatic_phi(target, colouring.region, around) if strength is None else strength * unit
+    if unit:
+        report_automatic("strength", phi / unit)
     base = smooth_keeping_edges(target, _SIGMA, phi, progress=stage(progress, 0, 0.3))
     detail = target - base
     grain = grain_of(detail, 6)

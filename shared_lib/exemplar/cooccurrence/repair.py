@@ -16,6 +16,7 @@ from exemplar.core.checks import bounding_box, check_image, check_mask
 from exemplar.core.pixels import Array
 from exemplar.core.progress import Progress, stage
 from exemplar.core.regions import feather
+from exemplar.core.reports import report_automatic, report_sampled
 from exemplar.errors import InputError
 
 _ENOUGH_ALIKE = 400  # With so many pixels like its rim, a defect takes none that are unlike it.
@@ -65,12 +66,14 @@ def repair(
                 image, hole.region, window, defect.box, defect.wanted, defect.depth
             )
             sound = alike if np.count_nonzero(alike) >= _ENOUGH_ALIKE else sound
+        report_sampled(window, sound)
         site, sample = defect.site(result, missing), image[window.slices]
         report = stage(progress, done / total, (done + area) / total)
         if method == "published":
             fill = fill_as_published(site, sample, sound, report)
         else:
             source = Source(sample, sound, grey_levels)
+            report_automatic("grey_levels", source.count)
             fill = _fill_by_matching(site, defect.depth, source, rng, report, varied=seed != 0)
         result[defect.box.slices][defect.wanted] = fill
         missing[defect.box.slices] &= ~defect.wanted

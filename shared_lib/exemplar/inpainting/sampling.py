@@ -13,6 +13,7 @@ from exemplar.core.checks import Mask
 from exemplar.core.flat_art import is_flat_art
 from exemplar.core.patches import whole_patches
 from exemplar.core.pixels import Array, has_alpha, with_channel_axis
+from exemplar.core.reports import report_automatic, report_sampled
 from exemplar.errors import InputError
 
 _PATCH_SIZES = (8, 4, 2, 1)  # The small ones serve tiny images and dense dust.
@@ -102,6 +103,12 @@ class Sampler:
             if np.count_nonzero(corners_with_rim(alike, size)) >= _ENOUGH_ALIKE:
                 usable = alike
         in_image = self.other is None
+        if in_image:
+            report_sampled(box, usable)
+            report_automatic(
+                "distance",
+                max(hole.x - box.x, hole.y - box.y, box.right - hole.right, box.bottom - hole.bottom),
+            )
         beside = in_image and not self.allowed
         flat = beside and is_flat_art(pixels[box.slices], usable)
         levels = _levels(usable, size, depth if self.layout is None else depth / _LAID_OUT)
@@ -111,7 +118,9 @@ class Sampler:
         """The pixels in `box` of the image that may be copied to the `wanted` ones of `hole`."""
         permitted = np.zeros((box.height, box.width), bool)
         permitted[(self._permitted(hole) & box).inside(box).slices] = True
-        return permitted & self._usable(self.image, box, hole, wanted)
+        permitted &= self._usable(self.image, box, hole, wanted)
+        report_sampled(box, permitted)
+        return permitted
 
     def _permitted(self, hole: Box) -> Box:
         far = self.distance or max(self.image.shape)

@@ -86,9 +86,7 @@ def install(machine: Machine, *, demo: bool = False) -> Record:
         print("The environment for a GIMP outside the Flatpak is as it was. Install there too to renew it.")
     print(f"The command line is: {_command_line(machine, new)}")
     if plugins:
-        print(
-            "Next: restart GIMP, select something in a photo, and pick Filters > Exemplar > Heal Selection."
-        )
+        print("Next: restart GIMP, select something in a photo, and pick Filters > Enhance > Heal Selection.")
     for line in gimps.advice:
         print(line)
     return new

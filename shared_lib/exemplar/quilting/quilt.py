@@ -15,6 +15,7 @@ from exemplar.core.drafts import drafts_shown_by
 from exemplar.core.maps import check_maps
 from exemplar.core.pixels import Array, blend_into, channel_count, to_float, with_channels
 from exemplar.core.progress import Progress, stage
+from exemplar.core.reports import report_automatic
 from exemplar.errors import InputError, check_size
 from exemplar.quilting.cloth import Cloth, middle_of, reduction
 from exemplar.quilting.finishing import finish
@@ -88,6 +89,7 @@ def quilt(
     wraps = wrapped_axes("both" if tileable and wrap == "none" else wrap)
     sewing = _Sewing(overlap, tolerance / 100, refine, np.random.default_rng(seed))
     cloth = sewing.cloth(material.trimmed(), shape, patch_size, wraps, even_light * refine, skip_landmarks)
+    report_automatic("patch_size", cloth.patch_size * cloth.factor)
     with nullcontext() if canvas is None else drafts_shown_by(None):  # A draft would not show the canvas.
         results = [each.delivered() for each in sewing.sew(cloth, shape, wraps, stage(progress))]
     if canvas is not None and area is not None:

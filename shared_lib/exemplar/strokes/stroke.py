@@ -11,6 +11,7 @@ from exemplar.core.checks import check_image
 from exemplar.core.pixels import Array, with_channel_axis
 from exemplar.core.progress import Progress, stage
 from exemplar.core.pyramid import resize
+from exemplar.core.reports import report_automatic
 from exemplar.errors import InputError
 from exemplar.strokes import curves, pigment, water
 from exemplar.strokes.choosing import choose
@@ -65,6 +66,8 @@ def stroke(
         [each.reversed() if flip else each for each in ribbons], _working_width(ribbons, finest), length
     )
     hiding = float(np.median([each.covering for each in ribbons])) if covering is None else covering / 100
+    report_automatic("width", width)
+    report_automatic("covering", 100 * hiding)
     tone = 0.0 if colour is None else pigment.typical_tone(segments.paints)
 
     result, rng = canvas.copy(), np.random.default_rng(seed)

@@ -87,7 +87,7 @@ class Procedure:
         self._defaults[name] = details[-2]
 
     add_boolean_argument = add_int_argument = add_double_argument = _add_argument
-    add_choice_argument = add_file_argument = add_boolean_aux_argument = _add_argument
+    add_choice_argument = add_color_argument = add_file_argument = add_boolean_aux_argument = _add_argument
 
     def add_drawable_argument(self, name: str, *details: Any) -> None:
         self._defaults[name] = None

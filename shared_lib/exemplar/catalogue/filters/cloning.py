@@ -1,8 +1,8 @@
 """Seamless Clone, and the two filters that it is made of."""
 
 from exemplar.box import Box
-from exemplar.catalogue.model import Filter, Input
-from exemplar.catalogue.options import SEED, Choice, Drawable, Number, Pair, Toggle
+from exemplar.catalogue.model import Filter, Input, Preset
+from exemplar.catalogue.options import SEED, Choice, Drawable, File, Number, Pair, Toggle
 
 _MASK = Input("mask", "mask", "White where the picture is to change; grey blends.", required=False)
 _FARTHEST = 1_000_000
@@ -31,6 +31,8 @@ SMOOTH = Filter(
             only="gimp",
         ),
     ),
+    group="Blend and Smooth",
+    known_as=("surface blur", "bilateral filter", "frequency separation"),
 )
 
 ANALOGY = Filter(
@@ -54,6 +56,7 @@ ANALOGY = Filter(
             1.0,
             low=0.0,
             high=25.0,
+            advanced=True,
         ),
         SEED,
         Number(
@@ -72,6 +75,16 @@ ANALOGY = Filter(
             True,
             advanced=True,
         ),
+        File("before_file", "File before", "A picture of the example as it was.", instead_of="before"),
+        File("after_file", "File after", "A picture of the example as it became.", instead_of="after"),
+    ),
+    group="Paint",
+    known_as=("filter by example", "texture by numbers"),
+    presets=(
+        Preset("Copy an effect", {}),
+        Preset("Keep fine detail", {"coherence": 0.0, "neighbourhood": 1}),
+        Preset("Long brush strokes", {"coherence": 5.0, "neighbourhood": 4}),
+        Preset("Scene from a colour map", {"match_tones": False}),
     ),
 )
 
@@ -156,6 +169,8 @@ CLONE = Filter(
             needs=("mode", "texture"),
         ),
     ),
+    group="Blend and Smooth",
+    known_as=("Poisson blending", "harmonize", "composite"),
 )
 
 FILTERS = (CLONE, SMOOTH, ANALOGY)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from exemplar.box import Box
 from exemplar.catalogue.filters.materials import MAPS, WRAP
 from exemplar.catalogue.model import Filter, Input
-from exemplar.catalogue.options import SEED, Choice, Drawable, Number, Toggle
+from exemplar.catalogue.options import SEED, Choice, Drawable, File, Number, Toggle
 
 _IMAGE = Input("image", "image", "The picture to mend.")
 _QUALITY = Choice(
@@ -105,7 +105,11 @@ HEAL = Filter(
             only="gimp",
         ),
         replace(WRAP, help="Which opposite edges of a tile must still meet afterwards.", advanced=True),
+        File("source_file", "Source file", "A picture to copy from.", advanced=True, instead_of="source"),
     ),
+    group="Remove and Fill",
+    also_in="Enhance",
+    known_as=("inpainting", "content-aware fill", "Resynthesizer", "remove object"),
 )
 
 HEAL_TRANSPARENCY = Filter(
@@ -121,6 +125,9 @@ HEAL_TRANSPARENCY = Filter(
         replace(_FRINGE, help="Find an odd edge around the transparency, and replace that as well."),
         _STRUCTURE,
     ),
+    group="Remove and Fill",
+    also_in="Enhance",
+    known_as=("inpainting", "content-aware crop", "Resynthesizer"),
 )
 
 EXTEND_CANVAS = Filter(
@@ -147,6 +154,8 @@ EXTEND_CANVAS = Filter(
         replace(_FRINGE, help="Find a thin odd edge around the picture, and replace that as well."),
         _STRUCTURE,
     ),
+    group="Remove and Fill",
+    known_as=("outpainting", "content-aware expand", "Resynthesizer's Uncrop"),
 )
 
 FILTERS = (HEAL, HEAL_TRANSPARENCY, EXTEND_CANVAS)

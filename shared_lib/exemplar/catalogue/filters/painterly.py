@@ -1,7 +1,7 @@
 """Paint Like."""
 
-from exemplar.catalogue.model import Filter, Input
-from exemplar.catalogue.options import SEED, Choice, Drawable, File, Number, Toggle
+from exemplar.catalogue.model import Filter, Input, Preset
+from exemplar.catalogue.options import SEED, Choice, Drawable, Examples, File, Number, Toggle
 
 
 def _weight(name: str, label: str, meaning: str) -> Number:
@@ -31,13 +31,13 @@ PAINT = Filter(
         ),
     ),
     options=(
-        Choice(
+        Examples(
             "painting_from",
             "Painting",
             "Where the painting comes from.",
             "built-in",
             choices={"built-in": "Built-in (generated)", "layer": "Layer", "file": "File"},
-            only="gimp",
+            picture="exemplar.painterly.built_in:generated_painting",
         ),
         Drawable(
             "painting_layer", "Layer", "A painting in any open image.", needs=("painting_from", "layer")
@@ -128,6 +128,18 @@ PAINT = Filter(
             high=5,
             advanced=True,
         ),
+    ),
+    group="Paint",
+    known_as=("style transfer", "stylize", "Resynthesizer's Map Style"),
+    presets=(
+        Preset("Balanced", {}),
+        Preset("Close to the photo", {"palette": 25.0, "brush_scale": 70.0, "likeness": 85.0}),
+        Preset(
+            "Bold and loose",
+            {"palette": 75.0, "brush_scale": 200.0, "likeness": 25.0, "locality_weight": 3.0},
+        ),
+        Preset("Strokes follow forms", {"direction_weight": 4.0, "pattern_weight": 2.0}),
+        Preset("Collage", {"palette": 100.0, "likeness": 0.0, "direction_weight": 0.0}),
     ),
 )
 

@@ -1,7 +1,7 @@
 """Stroke from Examples."""
 
 from exemplar.catalogue.model import Filter, Input
-from exemplar.catalogue.options import SEED, Choice, Colour, Drawable, File, Number, Toggle
+from exemplar.catalogue.options import SEED, Choice, Colour, Drawable, Examples, File, Number, Toggle
 
 STROKE = Filter(
     "stroke",
@@ -20,13 +20,13 @@ STROKE = Filter(
         ),
     ),
     options=(
-        Choice(
+        Examples(
             "examples_from",
             "Examples",
             "Where the example strokes come from.",
             "medium",
             choices={"medium": "Built-in medium", "layer": "Layer", "file": "File", "folder": "Folder"},
-            only="gimp",
+            picture="exemplar.strokes.swatch:swatch",
         ),
         Choice(
             "medium",
@@ -68,7 +68,6 @@ STROKE = Filter(
             high=100.0,
             unit="%",
         ),
-        Colour("colour", "Colour", "The paint's colour on white. Without it, the examples keep their own."),
         Toggle(
             "use_foreground",
             "Use the foreground colour",
@@ -94,7 +93,16 @@ STROKE = Filter(
             advanced=True,
         ),
         SEED,
+        Colour(
+            "colour",
+            "Colour",
+            "The paint's colour on white. Without it, the examples keep their own.",
+            needs=("use_foreground", False),
+            shown_after="wetness",
+        ),
     ),
+    group="Paint",
+    known_as=("stroke path", "natural media brush"),
 )
 
 FILTERS = (STROKE,)

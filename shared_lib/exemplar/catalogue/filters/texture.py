@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from exemplar.catalogue.filters.materials import MAPS, WRAP
-from exemplar.catalogue.model import Filter, Input
-from exemplar.catalogue.options import SEED, Choice, Drawable, Number, Pair, Toggle
+from exemplar.catalogue.model import Filter, Input, Preset
+from exemplar.catalogue.options import SEED, Choice, Drawable, File, Number, Pair, Toggle
 
 _PATCH_SIZE = (
     "The side of the copied squares. Larger ones keep more structure, smaller ones give more variety."
@@ -122,8 +122,23 @@ QUILT = Filter(
         _SEE_THROUGH,
         _STRAIGHTEN,
         replace(WRAP, help=f"{WRAP.help} Other than None, it overrules Tileable.", advanced=True),
+        File(
+            "fill_file",
+            "Fill from file",
+            "A picture of the sample.",
+            needs=("result", "fill"),
+            instead_of="fill_from",
+        ),
     ),
     offers_drafts=True,
+    group="Textures",
+    known_as=("texture synthesis", "Resynthesizer's Render Texture", "fill with pattern"),
+    presets=(
+        Preset("Natural", {}),
+        Preset("Regular pattern", {"overlap": 0.4, "tolerance": 2.0}),
+        Preset("More variety", {"overlap": 0.25, "tolerance": 50.0}),
+        Preset("Plain quilting", {"overlap": 0.17, "refine": False}),
+    ),
 )
 
 REPAIR = Filter(
@@ -161,6 +176,8 @@ REPAIR = Filter(
             advanced=True,
         ),
     ),
+    group="Remove and Fill",
+    known_as=("inpainting", "patch tool"),
 )
 
 MAKE_TILE = Filter(
@@ -204,6 +221,8 @@ MAKE_TILE = Filter(
         _STRAIGHTEN,
     ),
     offers_drafts=True,
+    group="Textures",
+    known_as=("tileable texture", "repeating pattern", "Resynthesizer's Make Seamless"),
 )
 
 FILTERS = (QUILT, REPAIR, MAKE_TILE)
