@@ -3,9 +3,9 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+from exemplar.core.kinds import Array
+
 # Working values stay under this, so that sums of their squares fit in float32.
 BRIGHTEST = 1e12
 _LUMA = np.array([0.299, 0.587, 0.114], np.float32)
