@@ -54,6 +54,7 @@ OCCASIONS = {
     ("make-tile", "even_light"): {"sample": SIDE_LIT},
     ("make-tile", "skip_landmarks"): {"sample": KNOTTED},
     ("make-tile", "see_through"): {"sample": CUT_OUT},
+    ("paint", "built_in"): {"painting": None},
 }
 
 

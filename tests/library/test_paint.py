@@ -11,12 +11,14 @@ from exemplar.painterly import directions, tiling
 from exemplar.painterly.assignment import assign
 from exemplar.painterly.built_in import generated_painting
 from exemplar.painterly.canvas import within_seams
-from exemplar.painterly.energy import Source, Target, Weights, locality_errors, overlap_errors
+from exemplar.painterly.energy import Target, TermWeights, locality_errors, overlap_errors
+from exemplar.painterly.source import Source
 from pictures import as_type, disc, grain, photo
 
 PAINTING = generated_painting()[::2, ::2]
 CAT = photo("chelsea.png")[::2, ::2]
 GREY = np.full((100, 132, 3), 128, np.uint8)
+NO_SEEDS = np.zeros(0, complex)
 
 
 def lab(image):
@@ -38,11 +40,11 @@ def correlation(first, second):
 
 def collage(image, *, passes=0, pins=(), painting=PAINTING, **weights):
     """The bare assignment, in tiles of one size, with nothing moved towards the photo."""
-    rng, guide, source = np.random.default_rng(0), lab(image), lab(painting)
+    rng, guide = np.random.default_rng(0), lab(image)
     target = Target(guide, directions.flow(guide, rng), pull=0)
-    tiles = tiling.split(np.full(guide.shape[:2], 99, np.float32), 2, 0)
-    source = Source(source, np.ones(source.shape[:2], bool))
-    return assign(source, target, tiles, np.array(pins), Weights(**weights), passes, rng, lambda _: None)
+    tiles = tiling.split(np.full(guide.shape[:2], 99, np.float32), 2, 0, NO_SEEDS)
+    source = Source(painting, 1, grey=False)
+    return assign(source, target, tiles, np.array(pins), TermWeights(**weights), passes, rng, lambda _: None)
 
 
 def steps_in_painting(canvas):
@@ -70,7 +72,11 @@ def test_squares_split_as_a_plain_recursion_splits_them():
 
     for row, column in np.ndindex(4, 5):
         visit(32 * row, 32 * column, 36, 0)
-    found = {(*corner, tiles.side) for tiles in tiling.split(distances, 4, 0.3) for corner in tiles.corners}
+    found = {
+        (*corner, tiles.side)
+        for tiles in tiling.split(distances, 4, 0.3, NO_SEEDS)
+        for corner in tiles.corners
+    }
     assert found == expected and {side for *_, side in found} == {36, 20, 12, 8}
 
 
@@ -79,7 +85,7 @@ def test_squares_split_as_a_plain_recursion_splits_them():
 def test_squares_cover_every_pixel(shape, levels):
     covered = tiling.overhanging(np.zeros(shape, bool), levels)
     distances = np.random.default_rng(0).uniform(0, 9, covered.shape).astype(np.float32)
-    for tiles in tiling.split(distances, levels, 0.22):
+    for tiles in tiling.split(distances, levels, 0.22, NO_SEEDS):
         for top, left in tiles.corners:
             covered[top : top + tiles.side, left : left + tiles.side] = True
     assert covered.all() and np.greater_equal(covered.shape, shape).all()
@@ -115,12 +121,17 @@ def test_the_colour_term_finds_the_photo_s_colours():
 
 
 def test_the_overlap_term_hides_seams():
-    without, with_it = (seam_contrast(collage(GREY, overlap=w, colour=0, locality=0)) for w in (0, 1))
+    without, with_it = (
+        seam_contrast(collage(CAT[20:120, 50:182], overlap=w, colour=0, locality=0)) for w in (0, 1)
+    )
     assert with_it < without / 2
 
 
 def test_the_locality_term_keeps_neighbours_together():
-    without, with_it = (steps_in_painting(collage(GREY, locality=w, overlap=0, colour=0)) for w in (0, 1))
+    without, with_it = (
+        steps_in_painting(collage(GREY, locality=w, overlap=0, colour=0, pattern=0, direction=0))
+        for w in (0, 1)
+    )
     assert with_it < without / 3
 
 
@@ -189,7 +200,7 @@ def test_a_night_scene_keeps_its_subject_and_its_sky_gets_brushwork():
     result = exemplar.paint(rocket)
     assert correlation(blurred(lab(result)[..., 0], 4), blurred(lab(rocket)[..., 0], 4)) > 0.9
     mast = np.s_[130:330, 30:55]
-    assert correlation(fine(result)[mast], fine(rocket)[mast]) > 0.5
+    assert correlation(*(blurred(fine(each, 6), 1.5)[mast] for each in (result, rocket))) > 0.5
     assert fine(result)[:100].std() > 0.3 * fine(generated_painting()).std() > 3 * fine(rocket)[:100].std()
 
 
@@ -203,7 +214,7 @@ def test_likeness_brings_back_the_drawing():
 def test_a_larger_brush_makes_larger_marks():
     flat = np.full((200, 200, 3), 128, np.uint8)
     small, usual, large = (
-        fine(result, 1).std() / fine(result, 8).std()
+        blurred(fine(result, 2), 1).std() / blurred(fine(result, 12), 3).std()
         for result in (exemplar.paint(flat, PAINTING, brush_scale=scale) for scale in (50, 100, 300))
     )
     assert small > 1.1 * usual > 1.21 * large

@@ -1,13 +1,18 @@
 """The picture being painted, onto which patches are joined by seam cuts."""
 
+from typing import TypeAlias
+
 import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array
 from exemplar.core.seams import beyond_seams
-from exemplar.painterly.sampling import dot, scaled
+from exemplar.painterly.sampling import Positions, dot, scaled
 from exemplar.painterly.tiling import MARGIN
 
+Poses: TypeAlias = Positions  # (..., 2): a patch's centre in the painting, and the unit that turns it.
+
+_SEAM_SIGMA = 0.6
 _PIXEL = "V12"  # Three floats as one item, which numpy moves much faster.
 
 
@@ -17,7 +22,7 @@ class Canvas:
     For each tile, `centres` is where it lies and `poses` what it copies.
     """
 
-    def __init__(self, shape: tuple[int, ...], centres: Array) -> None:
+    def __init__(self, shape: tuple[int, ...], centres: Positions) -> None:
         self._lab = np.zeros((shape[0] + 2 * MARGIN, shape[1] + 2 * MARGIN, 3), np.float32)
         self._owner = np.full(self._lab.shape[:2], -1, np.int32)
         self._kept = np.zeros(self._owner.shape, bool)
@@ -75,4 +80,6 @@ def _softened(inside: Array) -> Array:
     count, side, _ = inside.shape
     padded = np.zeros((count, side + 2, side + 2), np.float32)
     padded[:, 1:-1, 1:-1] = inside
-    return cv2.GaussianBlur(padded.reshape(-1, side + 2), (3, 3), 0.6).reshape(padded.shape)[:, 1:-1, 1:-1]
+    return cv2.GaussianBlur(padded.reshape(-1, side + 2), (3, 3), _SEAM_SIGMA).reshape(padded.shape)[
+        :, 1:-1, 1:-1
+    ]

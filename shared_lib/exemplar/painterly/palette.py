@@ -3,46 +3,63 @@
 import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array
-from exemplar.painterly.sampling import grid, product, sample, scaled, wide_blur
+from exemplar.core.kinds import Array, Mask, Weights
+from exemplar.painterly.sampling import LabImage, Positions, grid, product, sample, scaled, wide_blur
 
 _MOST_SWATCHES = 700
 _STEP = 6.0  # The spacing of the colour table, in Lab units.
 _LOWEST, _NODES = np.array([0, -108, -108], np.float32), (18, 37, 37)
+_SAMPLES = 40_000
+_MIXING_SIGMA = 1.5  # The eye mixes the painting's colours over so many pixels.
+_SHIFT_SHARES = np.array([0.3, 1, 1], np.float32)  # Lightness is mostly left to the tone curve.
+_FAR_SHIFT = 22.0  # Short of the full amount, what is further than this from any paint keeps more of itself.
+_SWATCH_SIGMA, _PIN_SIGMA, _PIN_REACH = 9.0, 8.0, 28.0  # How far, in Lab units, each has a say.
+_SKIN_KEPT, _SKIN_RELEASE = 0.7, 2.6  # Skin keeps this share of its colour, but none at the full amount.
+# The tone curve: the share of it that matches histograms, its smoothing, and the least range that it spans.
+_MATCHED, _CURVE_SIGMA, _DARKEST, _LIGHTEST = 0.4, 10.0, 20, 88
+# Transport: the weights of L, a and b; the squared distance at which cost levels off; the entropy's weight.
+_AXES, _FAR, _ENTROPY = np.array([1.3, 1, 1], np.float32), 2500.0, 80.0
+_BALANCE, _SINKHORN_STEPS = 0.74, 30  # At a balance of 1, the painting's proportions are kept exactly.
+_GREY_CHROMA, _MOST_CHROMA_GAIN = 3.0, 1.5
 
 
 def recoloured(
-    lab: Array, shows: Array, painting: Array, usable: Array, pins: Array, skin: Array, amount: float
-) -> Array:
+    lab: LabImage,
+    shows: Mask,
+    painting: LabImage,
+    usable: Mask,
+    pins: Positions,
+    skin: Weights,
+    amount: float,
+) -> LabImage:
     """`lab` moved by `amount`, 0 to 1, into the painting's palette. Only what `shows` or is `usable` counts.
 
     The photo's colour at each of `pins` (n, 2) goes to the painting's colour at its other end.
     """
     if not shows.any():
         return lab
-    own, offered = _some(lab, shows), _some(wide_blur(painting, 1.5), usable)
+    own, offered = _some(lab, shows), _some(wide_blur(painting, _MIXING_SIGMA), usable)
     (photo, own_shares), (paints, paint_shares) = swatches(own), swatches(offered)
     nodes = (np.indices(_NODES).reshape(3, -1).T * _STEP + _LOWEST).astype(np.float32)
     curve = tone_curve(own[:, 0], offered[:, 0])
     table, toned = nodes.copy(), photo.copy()
     for colours in table, toned:
         colours[:, 0] = np.interp(colours[:, 0], np.arange(101), curve)
-    shifts = (partners(toned, own_shares, paints, paint_shares) - toned) * np.array([0.3, 1, 1], np.float32)
-    # Short of the full amount, what is far from any paint keeps more of its own colour.
-    shifts /= np.sqrt(1 + (1 - amount) * np.vecdot(shifts, shifts) / 500)[:, None]
+    shifts = (partners(toned, own_shares, paints, paint_shares) - toned) * _SHIFT_SHARES
+    shifts /= np.sqrt(1 + (1 - amount) * np.vecdot(shifts, shifts) / _FAR_SHIFT**2)[:, None]
     used = _within_reach(lab)
-    table[used] += product(_shares(_distances(nodes[used], photo), 9, np.sqrt(own_shares)), shifts.T)
+    table[used] += product(
+        _shares(_distances(nodes[used], photo), _SWATCH_SIGMA, np.sqrt(own_shares)), shifts.T
+    )
     if len(pins):
         around = pins[..., None] + grid(5, 3)
         here, there = sample(lab, around[:, 0]).mean(axis=1), sample(painting, around[:, 1]).mean(axis=1)
         distances = _distances(nodes, here)
-        say = np.exp(-np.square(distances.min(axis=1, keepdims=True) / 28**2).clip(max=30))
-        table += say * (_shares(distances, 8, 1) @ (there - _look_up(table, here)))
+        say = np.exp(-np.square(distances.min(axis=1, keepdims=True) / _PIN_REACH**2).clip(max=30))
+        table += say * (_shares(distances, _PIN_SIGMA, 1) @ (there - _look_up(table, here)))
 
     change = _look_up(table, lab) - lab
-    # Mostly a broad change of tone, so that a flatter range does not flatten the drawing.
-    change[..., 0] = 0.7 * wide_blur(cv2.extractChannel(change, 0), 6) + 0.3 * change[..., 0]
-    return lab + scaled(change, amount * (1 - min(2.6 * (1 - amount), 0.7) * skin))
+    return lab + scaled(change, amount * (1 - min(_SKIN_RELEASE * (1 - amount), _SKIN_KEPT) * skin))
 
 
 def swatches(colours: Array) -> tuple[Array, Array]:
@@ -59,9 +76,9 @@ def tone_curve(photo: Array, painting: Array) -> Array:
     shares, levels = np.linspace(0.005, 0.995, 9), np.arange(101)
     own, wanted = np.quantile(photo, shares), np.quantile(painting, shares)
     matched = np.interp(levels, own + shares * 1e-3, wanted)
-    matched = cv2.GaussianBlur(matched[None], (0, 0), 10, borderType=cv2.BORDER_REPLICATE)[0]
-    darkest, lightest = min(wanted[0] + 2, 20), max(wanted[-1], 88)
-    return 0.6 * (darkest + levels / 100 * (lightest - darkest)) + 0.4 * matched
+    matched = cv2.GaussianBlur(matched[None], (0, 0), _CURVE_SIGMA, borderType=cv2.BORDER_REPLICATE)[0]
+    darkest, lightest = min(wanted[0], _DARKEST), max(wanted[-1], _LIGHTEST)
+    return (1 - _MATCHED) * (darkest + levels / 100 * (lightest - darkest)) + _MATCHED * matched
 
 
 def partners(photo: Array, own_shares: Array, paints: Array, paint_shares: Array) -> Array:
@@ -70,29 +87,26 @@ def partners(photo: Array, own_shares: Array, paints: Array, paint_shares: Array
     Taking the nearest colour would leave most of the palette unused, and using all of it in the
     painting's proportions would turn faces green.
     """
-    scale = np.array([1.3, 1, 1], np.float32)
-    distances = _distances(photo * scale, paints * scale).astype(float)
-    distances /= np.sqrt(
-        1 + distances / 2500
-    )  # A far colour may travel further, to where there is more paint.
-    affinity = np.exp((distances.min(axis=1, keepdims=True) - distances) / 80) + 1e-30
+    distances = _distances(photo * _AXES, paints * _AXES).astype(float)
+    distances /= np.sqrt(1 + distances / _FAR)
+    affinity = np.exp((distances.min(axis=1, keepdims=True) - distances) / _ENTROPY) + 1e-30
     demand = paint_shares
-    for _ in range(30):
+    for _ in range(_SINKHORN_STEPS):
         supply = own_shares / np.vecdot(affinity, demand)
-        demand = paint_shares * np.einsum("i,ij", supply, affinity) ** -0.74
+        demand = paint_shares * np.einsum("i,ij", supply, affinity) ** -_BALANCE
     plan = affinity * demand
     plan /= plan.sum(axis=1, keepdims=True)
     mixed = product(plan, paints.T)
     # Mixing makes mud, so the mixture gets back the chroma of the paints in it.
-    chroma = (np.vecdot(plan, np.hypot(*paints[:, 1:].T)) + 3) / (np.hypot(*mixed[:, 1:].T) + 3)
-    mixed[:, 1:] *= 1.1 * chroma.clip(max=1.4)[:, None]
-    return mixed.astype(np.float32)
+    wanted, chroma = np.vecdot(plan, np.hypot(*paints[:, 1:].T)), np.hypot(*mixed[:, 1:].T)
+    mixed[:, 1:] *= ((wanted + _GREY_CHROMA) / (chroma + _GREY_CHROMA)).clip(max=_MOST_CHROMA_GAIN)[:, None]
+    return mixed
 
 
-def _some(lab: Array, counted: Array) -> Array:
+def _some(lab: Array, counted: Mask) -> Array:
     """An even sample (n, 3) of the `counted` pixels."""
     places = np.flatnonzero(counted)
-    return lab.reshape(-1, 3).take(places[:: len(places) // 40000 | 1], axis=0)
+    return lab.reshape(-1, 3).take(places[:: len(places) // _SAMPLES | 1], axis=0)
 
 
 def _cells(colours: Array) -> Array:

@@ -1,25 +1,30 @@
 """Reading pictures at points, which are complex numbers: x + iy. Multiplying by a unit turns them."""
 
+from typing import TypeAlias
+
 import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Field
+
+LabImage: TypeAlias = Field  # (H, W, 3), with L from 0 to 100.
+Positions: TypeAlias = Array  # complex64, of any shape.
 
 _ROW = 16384  # OpenCV refuses maps with a side of 32767 or more.
 
 
-def grid(count: int, spacing: float = 1.0) -> Array:
+def grid(count: int, spacing: float = 1.0) -> Positions:
     """`count` x `count` points around zero, row by row."""
     steps = (np.arange(count) - (count - 1) / 2) * spacing
     return (steps + 1j * steps[:, None]).astype(np.complex64).ravel()
 
 
-def every_point(shape: tuple[int, ...]) -> Array:
+def every_point(shape: tuple[int, ...]) -> Positions:
     """(H, W): the place of each pixel."""
     return np.arange(shape[1], dtype=np.float32) + 1j * np.arange(shape[0], dtype=np.float32)[:, None]
 
 
-def dot(first: Array, second: Array) -> Array:
+def dot(first: Field, second: Field) -> Field:
     """The dot product (H, W) of two (H, W, 3) pictures. Several times as fast as numpy's."""
     return cv2.transform(first * second, np.ones((1, 3), np.float32))
 
@@ -30,12 +35,12 @@ def product(rows: Array, columns: Array) -> Array:
     return cv2.gemm(first, second, 1, None, 0, flags=cv2.GEMM_2_T)
 
 
-def scaled(picture: Array, factors: Array) -> Array:
+def scaled(picture: Field, factors: Field) -> Field:
     """`picture` (H, W, 3) times `factors` (H, W). Several times as fast as broadcasting."""
     return picture * cv2.cvtColor(factors, cv2.COLOR_GRAY2RGB)
 
 
-def sample(picture: Array, points: Array, method: int = cv2.INTER_LINEAR) -> Array:
+def sample(picture: Field, points: Positions, method: int = cv2.INTER_LINEAR) -> Array:
     """`picture` (H, W, C), mirrored beyond its edges, at `points` (...): (..., C)."""
     rows = points.size // _ROW + 1
     padded = np.zeros(rows * (points.size // rows + 1), np.complex64)
@@ -45,7 +50,12 @@ def sample(picture: Array, points: Array, method: int = cv2.INTER_LINEAR) -> Arr
     return values.reshape(len(padded), -1)[: points.size].reshape(*points.shape, -1)
 
 
-def wide_blur(picture: Array, sigma: float) -> Array:
+def ramp(values: Array, low: float, high: float) -> Array:
+    """0 up to `low`, and 1 from `high`."""
+    return ((values - low) / (high - low)).clip(0, 1)
+
+
+def wide_blur(picture: Field, sigma: float) -> Field:
     """Close to a Gaussian blur, at a cost that does not grow with `sigma`."""
     if sigma < 2.4:
         return cv2.GaussianBlur(picture, (0, 0), sigma).reshape(picture.shape)

@@ -5,12 +5,16 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Field
 from exemplar.core.pyramid import blur
+from exemplar.painterly.sampling import LabImage, Positions
 
 OVERLAP = 4  # L, in working pixels.
 FINEST_STRIDE = 4
 MARGIN = 8  # The most that a patch reaches beyond its square.
+# Canny's blur and thresholds, and the matrix that makes bytes of Lab for it.
+_EDGE_SIGMA, _EDGE_THRESHOLDS = 1.3, (30, 70)
+_AS_BYTES = np.array([[2.55, 0, 0, 0], [0, 1.5, 0, 128], [0, 0, 1.5, 128]], np.float32)
 
 
 @dataclass(frozen=True)
@@ -38,9 +42,12 @@ class Tiles:
         return self.cells * self.stride
 
     @property
-    def centres(self) -> Array:
-        """As x + iy, like every point in this package."""
+    def centres(self) -> Positions:
         return ((self.corners + (self.side - 1) / 2) @ np.array([1j, 1])).astype(np.complex64)
+
+    def nearest(self, points: Positions) -> Array:
+        """The number of the square nearest to each of `points` (n,)."""
+        return abs(points[:, None] - self.centres).argmin(axis=1)
 
 
 def overhanging(picture: Array, levels: int) -> Array:
@@ -50,22 +57,27 @@ def overhanging(picture: Array, levels: int) -> Array:
     return np.pad(picture, [(0, each) for each in (*extra, 0)[: picture.ndim]], "symmetric")
 
 
-def edge_distances(lab: Array) -> Array:
+def edge_distances(lab: LabImage) -> Field:
     """How far each pixel lies from a Canny edge of lightness or colour."""
-    smooth = blur(lab, 1.3) * np.array([2.55, 1.5, 1.5], np.float32) + np.array([0, 128, 128], np.float32)
-    edges = cv2.Canny(smooth.clip(0, 255).astype(np.uint8), 30, 70, L2gradient=True)
+    smooth = cv2.transform(blur(lab, _EDGE_SIGMA), _AS_BYTES)
+    edges = cv2.Canny(smooth.clip(0, 255).astype(np.uint8), *_EDGE_THRESHOLDS, L2gradient=True)
     return cv2.distanceTransform(255 - edges, cv2.DIST_L2, 3).clip(max=1e4)
 
 
-def split(distances: Array, levels: int, threshold: float) -> list[Tiles]:
-    """T_0 to T_K-1. A square splits if its mean distance is under `threshold` times its side."""
+def split(distances: Field, levels: int, threshold: float, seeds: Positions) -> list[Tiles]:
+    """T_0 to T_K-1. A square splits if its mean distance is under `threshold` times its side.
+
+    Those that hold `seeds` stay whole, as the paper's seeds lie in T_0.
+    """
     stride = FINEST_STRIDE << (levels - 1)
     cells: Array = np.argwhere(np.ones([(side - OVERLAP) // stride for side in distances.shape]))
-    tiling = []
+    tiling: list[Tiles] = []
     while stride > FINEST_STRIDE:
         tiles = Tiles(stride, cells)
         means = cv2.blur(distances, (tiles.side,) * 2, anchor=(0, 0))[tuple(tiles.corners.T)]
         near = means < threshold * tiles.side
+        if not tiling:
+            near[tiles.nearest(seeds)] = False
         tiling.append(Tiles(stride, cells[~near]))
         cells = (2 * cells[near, None] + [(0, 0), (0, 1), (1, 0), (1, 1)]).reshape(-1, 2)
         stride //= 2

@@ -1,39 +1,33 @@
-"""The photo as a painter would block it in, and where it has to be followed with care."""
+"""The photo as a painter would block it in: broad dabs where it is busy, and fine ones where it matters."""
 
-import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array
-from exemplar.core.pyramid import resize
-from exemplar.painterly.directions import normals, structure
-from exemplar.painterly.sampling import dot, every_point, sample, scaled, wide_blur
+from exemplar.painterly.dabs import Brush, trace_dabs
+from exemplar.painterly.directions import Orientations
+from exemplar.painterly.importance import Attention
+from exemplar.painterly.sampling import LabImage, dot, ramp, scaled, wide_blur
+
+_BRUSHES = (5.5, 0.0), (3.0, 6.0), (1.6, 17.0), (0.9, 45.0)  # Radii at size 1, and tolerances in Lab units.
+_CLUTTER = 1.0  # Tolerances grow by this share in a busy place.
+# Lone faint lines gain contrast, or the brushwork would bury them. At this mean square they gain half.
+_LINE_SIGMA, _LINE_GAIN, _FAINT_LINE = 3.0, 1.2, 25.0
+_BLENDED = 0.25, 0.7  # Between these importances, the dabs give way to the photo's own drawing.
+_LEAST_SLACK = 0.02  # The share of the tolerances that is left at an importance of 1.
 
 
-def skin_likeness(lab: Array) -> Array:
-    """(H, W), near 1 at the hue and chroma that skin of any lightness has."""
-    smooth = wide_blur(cv2.pyrDown(lab), 1.5)
-    chroma, hue = cv2.cartToPolar(smooth[..., 1].copy(), smooth[..., 2].copy(), angleInDegrees=True)
-    outside = np.square(np.square((hue - 57) / 34)) + np.square(np.square((chroma - 22) / 15))
-    return resize(wide_blur(np.exp(-outside.clip(max=30)), 2.5), lab.shape[:2])
-
-
-def care_needed(lab: Array, skin: Array, likeness: float) -> Array:
-    """(H, W), from 0 to 1: high on small shapes that stand alone, and highest in a face."""
-    tensor = wide_blur(structure(wide_blur(lab, 1)), 4)
-    intricacy = wide_blur(tensor[..., 2] - np.hypot(tensor[..., 0], tensor[..., 1]), 6).clip(0)
-    alone = intricacy / (intricacy + 2 * wide_blur(intricacy, 24) + 0.25)
-    needed = np.maximum(0.74 * alone, skin * (intricacy + 0.45) / (intricacy + 0.7))
-    return (needed * likeness / 0.9 + max(likeness - 0.5, 0) / 1.5).clip(0, 1)
-
-
-def blocked_in(lab: Array, care: Array, skin: Array) -> Array:
-    """Grain is dropped, and what remains is drawn out along its edges and made bolder."""
-    points, along, simple = every_point(lab.shape), 1.3j * normals(lab, 2.5), lab
-    for _ in range(2):
-        simple = cv2.bilateralFilter(simple, 5, 10, 2.5)
-        simple = (simple + sample(simple, points + along) + sample(simple, points - along)) / 3
-    lines = simple - wide_blur(simple, 3)
-    power = wide_blur(dot(lines, lines), 3)
-    # Faint lines gain the most, or the brushwork would bury them. But not wrinkles.
-    simple += scaled(lines, 0.3 + 1.2 * (1 - skin) / (1 + power / 12))
-    return simple + scaled(lab - simple, care**2)
+def blocked_in(
+    photo: LabImage,
+    flow: Orientations,
+    attention: Attention,
+    size: float,
+    length: float,
+    rng: np.random.Generator,
+) -> LabImage:
+    """`size` scales the brushes, and `length` is as in `Brush`."""
+    lines = photo - wide_blur(photo, _LINE_SIGMA * size)
+    faint = _FAINT_LINE / (_FAINT_LINE + wide_blur(dot(lines, lines), _LINE_SIGMA))
+    bold = photo + scaled(lines, _LINE_GAIN * faint * (1 - np.maximum(attention.skin, attention.clutter)))
+    slack = (1 + _CLUTTER * attention.clutter) * np.square(1 - attention.importance) + _LEAST_SLACK
+    brushes = [Brush(radius * size, length, tolerance * slack) for radius, tolerance in _BRUSHES]
+    dabbed = trace_dabs(bold, flow, brushes, rng)[1]
+    return dabbed + scaled(photo - dabbed, ramp(attention.importance, *_BLENDED))

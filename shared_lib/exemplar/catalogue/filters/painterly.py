@@ -8,6 +8,19 @@ def _weight(name: str, label: str, meaning: str) -> Number:
     return Number(name, label, meaning, 1.0, low=0.0, high=10.0, advanced=True)
 
 
+# The three terms of the paper's eq. 6, in one pass, with pieces that are neither turned nor recoloured.
+AS_PUBLISHED = {
+    "palette": 0.0,
+    "likeness": 0.0,
+    "colour_weight": 10.0,
+    "locality_weight": 6.0,
+    "pattern_weight": 0.0,
+    "direction_weight": 0.0,
+    "variety_weight": 0.0,
+    "edge_distance": 50.0,
+    "passes": 0,
+}
+
 PAINT = Filter(
     "paint",
     "Paint Like",
@@ -128,6 +141,21 @@ PAINT = Filter(
             high=5,
             advanced=True,
         ),
+        Choice(
+            "built_in",
+            "Technique",
+            "Which generated painting is used if no other is given.",
+            "oil",
+            choices={
+                "oil": "Oil",
+                "knife": "Palette knife",
+                "dots": "Pointillist dots",
+                "pastel": "Pastel",
+                "watercolour": "Watercolour",
+            },
+            needs=("painting_from", "built-in"),
+            shown_after="painting_from",
+        ),
     ),
     group="Paint",
     known_as=("style transfer", "stylize", "Resynthesizer's Map Style"),
@@ -140,6 +168,7 @@ PAINT = Filter(
         ),
         Preset("Strokes follow forms", {"direction_weight": 4.0, "pattern_weight": 2.0}),
         Preset("Collage", {"palette": 100.0, "likeness": 0.0, "direction_weight": 0.0}),
+        Preset("As published", AS_PUBLISHED),
     ),
 )
 

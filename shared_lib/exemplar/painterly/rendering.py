@@ -1,0 +1,99 @@
+"""The method of Paint Like: figure 3 of Nishiyama et al., between the steps that we add."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from exemplar.core.kinds import Mask, Pixels, Weights
+from exemplar.core.pixels import channel_count
+from exemplar.core.progress import Progress, stage
+from exemplar.painterly import directions, sizes, tiling
+from exemplar.painterly.assignment import assign
+from exemplar.painterly.energy import Target, TermWeights
+from exemplar.painterly.finishing import combed, restore_drawing
+from exemplar.painterly.importance import attention
+from exemplar.painterly.palette import recoloured
+from exemplar.painterly.sampling import LabImage, Positions
+from exemplar.painterly.source import Source
+from exemplar.painterly.surface import Enlargement, Surface
+from exemplar.painterly.underpainting import blocked_in
+
+_FULL_CORRECTION = 0.4  # Below this likeness, pieces are corrected less and less, and at 0 not at all.
+_COLOUR_PULL = 0.8  # The share of a piece's broad colour that is the photo's.
+_LEAST_ZOOM = 1.2  # A picture that is enlarged by less stays sharp without a new surface.
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options of `paint`, with percentages as fractions."""
+
+    brightness_only: bool
+    palette: float
+    likeness: float
+    brush_scale: float
+    weights: TermWeights
+    levels: int
+    edge_distance: float
+    passes: int
+
+
+def render(
+    image: Pixels, painting: Pixels, pins: Positions, settings: Settings, seed: int, progress: Progress
+) -> Enlargement:
+    """Paint at a working size, which sets the size of the brush, and then lay the surface at full size.
+
+    `pins` (n, 2) are places in the image and in the painting.
+    """
+    rng, scales = (
+        np.random.default_rng(seed),
+        sizes.working_scales(image.shape, painting.shape, settings.brush_scale),
+    )
+    source = Source(painting, scales[1], grey=settings.brightness_only or channel_count(image) < 3)
+    photo, shows = sizes.lab_at(image, scales[0])
+    pins = (pins + 0.5 + 0.5j) * scales - (0.5 + 0.5j)
+    lab, importance = _paint(photo, shows, source, pins, sizes.dab_size(image.shape), settings, rng, progress)
+    if settings.likeness and 1 / scales[0] >= _LEAST_ZOOM:
+        return Surface(lab, image.shape[:2], importance, source, rng)
+    return Enlargement(lab, image.shape[:2])
+
+
+def _paint(
+    photo: LabImage,
+    shows: Mask,
+    source: Source,
+    pins: Positions,
+    dab_size: float,
+    settings: Settings,
+    rng: np.random.Generator,
+    progress: Progress,
+) -> tuple[LabImage, Weights]:
+    """`photo` in patches of `source`, and the importance of each place."""
+    frame = np.s_[: photo.shape[0], : photo.shape[1]]
+    photo, shows = (tiling.overhanging(each, settings.levels) for each in (photo, shows))
+    correction, handling = min(settings.likeness / _FULL_CORRECTION, 1), source.handling
+
+    # The guide is the photo, simplified into dabs.
+    flow, focus = directions.flow(photo, rng), attention(photo, settings.likeness)
+    guide = blocked_in(photo, flow, focus, dab_size, handling.length, rng) if correction else photo
+    progress(0.15)
+
+    # (a) Split it into squares, and move it to colours that the painting has.
+    tiles = tiling.split(tiling.edge_distances(guide), settings.levels, settings.edge_distance, pins[:, 0])
+    if settings.palette and not settings.brightness_only:
+        guide = recoloured(guide, shows, source.lab, source.room > 0, pins, focus.skin, settings.palette)
+
+    # (b) Lay the seeds, and (c) from them outward, give each square the patch of least energy.
+    target = Target(
+        guide * sizes.GREY if settings.brightness_only else guide, flow, _COLOUR_PULL * correction
+    )
+    canvas = assign(
+        source, target, tiles, pins, settings.weights, settings.passes, rng, stage(progress, 0.2, 0.9)
+    )
+    marks = canvas.lab - target.lab
+    collage = guide + marks
+
+    if correction:
+        if settings.weights.direction:
+            marks = combed(marks, flow, handling.speckle * handling.length)
+        collage += correction * (restore_drawing(guide + marks, guide, focus.importance) - collage)
+    return collage[frame], focus.importance[frame]
