@@ -1,12 +1,11 @@
 """Fill pieces with patches, batch by batch."""
 
 import itertools
-import os
-from concurrent.futures import ThreadPoolExecutor
 from threading import Lock
 
 import numpy as np
 
+from exemplar.core import parallel
 from exemplar.core.pixels import Array
 from exemplar.core.progress import Progress
 from exemplar.inpainting.atlas import Atlas
@@ -16,7 +15,7 @@ from exemplar.inpainting.pieces import Piece, Task, batches
 from exemplar.inpainting.sampling import Sampler
 from exemplar.inpainting.synthesis import EFFORTS, synthesize
 
-_THREADS = min(os.cpu_count() or 1, 2)  # More would wait for Python's lock, and each holds an atlas.
+_BYTES_PER_PIXEL = 120  # Of a batch's sources, while it is solved.
 
 
 def fill_by_patches(
@@ -26,7 +25,8 @@ def fill_by_patches(
     done: dict[int, float] = {}
 
     @np.errstate(invalid="ignore")  # As in `fill`; each thread has its own setting.
-    def solve(number: int, batch: list[Task]) -> list[tuple[Array, ...]]:
+    def solve(numbered: tuple[int, list[Task]]) -> list[tuple[Array, ...]]:
+        number, batch = numbered
         area = sum(task.piece.area for task in batch)
 
         def report(fraction: float) -> None:
@@ -40,8 +40,9 @@ def fill_by_patches(
 
     # A turn is written only when all of it is solved, so the threads' timing cannot change the result.
     for _, turn in itertools.groupby(enumerate(batches(pieces, sampler)), lambda each: each[1][0].piece.turn):
-        numbers, groups = zip(*turn, strict=True)
-        with ThreadPoolExecutor(_THREADS) as pool:
-            solved = list((pool.map if len(groups) > 1 else map)(solve, numbers, groups))
+        numbered = list(turn)
+        groups = [batch for _, batch in numbered]
+        pixels = max(sum(task.source.box.area for task in batch) for batch in groups)
+        solved = list(parallel.spread(solve, numbered, bytes_each=_BYTES_PER_PIXEL * pixels))
         for task, fills in zip(itertools.chain(*groups), itertools.chain(*solved), strict=True):
             canvas.write(task.piece.box, task.piece.own, fills)
