@@ -21,12 +21,13 @@ class Input:
 
     Kinds: an "image"; a "mask"; "images", a list, from files or folders; "paths", a list of (n, 2)
     arrays of x, y, from an SVG file; "pins", rows of x, y in the subject and x, y in another image;
-    "maps", a list of images that are cut as the subject is; "corners", four rows of x, y in the subject.
-    A reduced preview shrinks an input along with the subject unless `scales` is false.
+    "maps", a list of images that are cut as the subject is; "corners", four rows of x, y in the subject;
+    "points", any number of such rows. A reduced preview shrinks an input along with the subject unless
+    `scales` is false.
     """
 
     name: str
-    kind: Literal["image", "mask", "images", "paths", "pins", "maps", "corners"]
+    kind: Literal["image", "mask", "images", "paths", "pins", "maps", "corners", "points"]
     help: str
     _: KW_ONLY
     required: bool = True

@@ -1,0 +1,1 @@
+"""Find dust, hairs, scratches and cracks."""

@@ -1,0 +1,131 @@
+"""How much each candidate looks like damage, in natural logarithms: the terms add, and 0 is undecided.
+
+The weights began as a logistic regression on generated dust, and were rounded against real scans.
+"""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from exemplar.core.kinds import Array
+from exemplar.core.pixels import split_alpha, to_float
+from exemplar.dust.candidates import Candidates
+from exemplar.dust.octaves import ACTIVITY_SIDE, sampled, windows
+from exemplar.dust.scan import Scan
+
+LONGEST_SPECK = 7  # Anything longer is a line.
+_RADIUS = 5
+_STEPS = np.arange(-_RADIUS, _RADIUS + 1)
+_RING = 3 * np.exp(2j * np.pi * np.arange(8) / 8)
+_PEAKS_AT_ONCE = 8192
+
+_BIAS = -4.7
+# Each is a weight, and what is added to its ratio to keep the logarithm finite.
+_GRAIN, _ACTIVITY, _PROMINENCE = (-0.8, 0.02), (-1.3, 0.01), (0.8, 0.2)
+_OPACITY, _SHARPNESS = (0.7, 0.05), (2.0, 0.1)
+_USUAL_SHARPNESS = 0.5  # The share of a mark's contrast that the next finer octave shows too.
+_BARE_PAPER, _PAPER_MARGIN = 3.0, 0.06
+_TINT = 2.6
+_TINTED = 0.15  # A change of colour of this share of the change in tone is surely the scene's own.
+_LEAST_ROOM = 0.1
+_FAINTEST_LINE = 0.3  # A scratch is often faint, and counts as this opaque at least.
+
+_SIZE, _ELONGATION, _MOST_ELONGATION = 1.6, 2.0, 1.5
+_LINE_BIAS, _ALONG_AXIS, _CURL = -0.9, 2.3, 2.0
+_CROWDING, _CROWD, _CROWD_CELL = 3.0, 7, 16  # More than a crowd of specks in 5 x 5 cells is a pattern.
+_NEARLY = -1.0  # A speck with this evidence counts in a crowd.
+_BULK, _SMALL_PICTURE = 1.5, 350  # Lost for each halving that leaves a picture smaller than this.
+_TIP, _ATTACHED = 1.2, 0.3  # A large mark that hardly outdoes the background beside it is the tip of a thing.
+
+
+@dataclass(frozen=True)
+class Peaks:
+    """For each peak: its evidence `of_speck` and `of_line`, its `contrast`, and its body's `direction`."""
+
+    of_speck: Array
+    of_line: Array
+    contrast: Array
+    direction: Array
+
+
+def judge_peaks(found: Candidates, scan: Scan) -> Peaks:
+    parts = (slice(at, at + _PEAKS_AT_ONCE) for at in range(0, len(found.rows), _PEAKS_AT_ONCE))
+    return Peaks(*map(np.concatenate, zip(*(_judge(found, scan, part) for part in parts), strict=True)))
+
+
+def judge_marks(found: Candidates, peaks: Peaks) -> Array:
+    """Scenes are full of single pixels, short dashes, and level and upright lines."""
+    length, area = found.lengths, found.areas
+    elongation = np.log(length**2 / area).clip(0, _MOST_ELONGATION)
+    as_speck = found.mean(peaks.of_speck) + _SIZE * np.log(length) - _ELONGATION * elongation
+    along_axis = found.mean(np.cos(2 * peaks.direction) ** 8)
+    curl = 1 - np.hypot(*(found.mean(wave(2 * peaks.direction)) for wave in (np.cos, np.sin)))
+    as_line = found.mean(peaks.of_line) + _LINE_BIAS - _ALONG_AXIS * along_axis + _CURL * curl
+    evidence = np.where(length > LONGEST_SPECK, as_line, as_speck)
+    return evidence - _CROWDING * np.log(np.maximum(_neighbours(found, evidence > _NEARLY) / _CROWD, 1))
+
+
+def _neighbours(found: Candidates, counted: Array) -> Array:
+    """For each mark, how many of the `counted` marks are near it."""
+    columns, rows = found.boxes[:, :2].T // _CROWD_CELL
+    counts = np.zeros((rows.max() + 1, columns.max() + 1), np.float32)
+    np.add.at(counts, (rows[counted], columns[counted]), 1)
+    return cv2.boxFilter(counts, -1, (5, 5), normalize=False, borderType=cv2.BORDER_CONSTANT)[rows, columns]
+
+
+def _judge(found: Candidates, scan: Scan, part: slice) -> tuple[Array, ...]:
+    octave, sign, (rows, columns) = found.octave, found.sign, (at := (found.rows[part], found.columns[part]))
+    own = windows(found.labels, *at, _RADIUS) == found.labels[at][:, None, None]
+    halo = cv2.dilate(own.view(np.uint8).reshape(-1, len(_STEPS)), np.ones((3, 3), np.uint8)).view(bool)
+    top, ground = sign * octave.tone[at], sign * octave.background[at]
+    contrast = top - ground
+    rival = np.where(halo.reshape(own.shape), -np.inf, sign * windows(octave.tone, *at, _RADIUS)).max(
+        axis=(1, 2)
+    )
+    opacity = (contrast / np.maximum((sign > 0) - ground, _LEAST_ROOM)).clip(0, 1)
+
+    energy = (found.energies * np.minimum(ACTIVITY_SIDE / found.lengths, 1))[found.owners[part]]
+
+    def term(weighting: tuple[float, float], ratio: Array) -> Array:
+        return weighting[0] * np.log(ratio.clip(0) + weighting[1])
+
+    evidence = (
+        _BIAS
+        + term(_GRAIN, found.noise[part] / contrast)
+        + term(_ACTIVITY, octave.activity_at(columns + 1j * rows, energy) / contrast)
+        + term(_PROMINENCE, ((top - rival) / contrast).clip(0, 1))
+    )
+    if octave.finer is not None:
+        detail = (sign * windows(octave.finer.residual, 2 * rows, 2 * columns, 2)).max(axis=(1, 2))
+        evidence += term(_SHARPNESS, (detail / contrast).clip(0, 1)) - term(
+            _SHARPNESS, np.array(_USUAL_SHARPNESS)
+        )
+        evidence -= _BULK * np.log2(_SMALL_PICTURE / (scan.short_side / octave.scale)).clip(
+            0, np.log2(octave.scale)
+        )
+        evidence -= _TIP * (
+            top - (sign * windows(octave.background, *at, _RADIUS)).max(axis=(1, 2)) < _ATTACHED * contrast
+        )
+    if sign > 0:
+        evidence += _BARE_PAPER * ((top - scan.highlight) / _PAPER_MARGIN).clip(0, 1)
+    if scan.colourfulness:
+        evidence -= _TINT * scan.colourfulness * _tint(scan.pixels, *at, octave.scale, contrast, opacity)
+    x, y = _STEPS, _STEPS[:, None]
+    direction = np.arctan2((own * (2 * x * y)).sum((1, 2)), (own * (x * x - y * y)).sum((1, 2))) / 2
+    of_speck, of_line = (evidence + term(_OPACITY, each) for each in (opacity, opacity.clip(_FAINTEST_LINE)))
+    return of_speck, of_line, contrast, direction
+
+
+def _tint(image: Array, rows: Array, columns: Array, scale: int, contrast: Array, opacity: Array) -> Array:
+    """Dust is grey. Up to 1 for a mark with a colour of its own, down to -1/2 for a grey one on colour."""
+    offsets = np.append(_RING * scale, 0) + scale // 2 * (1 + 1j)
+    places = np.round((columns + 1j * rows)[:, None] * scale + offsets)
+    colour = split_alpha(to_float(sampled(image, places.imag.astype(int), places.real.astype(int))))[0]
+    chroma = colour - colour.mean(axis=2, keepdims=True)
+    expected = np.median(chroma[:, :-1], axis=1) * (1 - opacity[:, None])
+
+    def share(vectors: Array) -> Array:
+        return (np.linalg.norm(vectors, axis=-1) / (_TINTED * contrast)).clip(0, 1)
+
+    return share(chroma[:, -1] - expected) - share(np.abs(chroma[:, :-1]).mean(axis=1)) / 2
