@@ -8,14 +8,15 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 PLAIN = {"box", "catalogue", "client", "errors", "protocol", "__init__", "__version__"}
-METHODS = {"cloning", "cooccurrence", "inpainting", "painterly", "quilting", "strokes"}
+METHODS = {"cloning", "cooccurrence", "dust", "inpainting", "painterly", "quilting", "strokes"}
 MAY_IMPORT = {
     **dict.fromkeys(PLAIN, PLAIN),
     "installing": PLAIN,
     "core": PLAIN - {"catalogue"},
     **dict.fromkeys([*METHODS, "files"], PLAIN | {"core"}),
     "tiling": PLAIN | {"core", "quilting", "cooccurrence"},
-    **dict.fromkeys(["worker", "demo"], PLAIN | METHODS | {"core", "files", "tiling"}),
+    "finding_dust": PLAIN | {"core", "dust", "inpainting"},
+    **dict.fromkeys(["worker", "demo"], PLAIN | METHODS | {"core", "files", "finding_dust", "tiling"}),
     "cli": PLAIN | {"core", "files", "installing"},
     "__main__": {"cli"},
 }

@@ -53,7 +53,7 @@ class Candidates:
         places = np.flatnonzero(body)
         places = places[mark_of[labels.ravel()[places]] >= 0]
         owner = mark_of[labels.ravel()[places]]
-        corners = places % body.shape[1], places // body.shape[1]
+        corners = np.unravel_index(places, body.shape)[::-1]
         first, last = np.full((2, len(marks)), body.size), np.zeros((2, len(marks)), int)
         for axis in 0, 1:
             np.minimum.at(first[axis], owner, corners[axis])
