@@ -1,6 +1,7 @@
 """Stroke from Examples, against the figures in Ando and Tsuruno's paper."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import cv2
@@ -8,6 +9,7 @@ import numpy as np
 
 import exemplar
 from exemplar.strokes.choosing import choose
+from exemplar.strokes.live import LiveBrush
 from exemplar.strokes.media import generated
 from exemplar.strokes.ribbons import ribbons_on
 from exemplar.strokes.segments import cut, place_costs
@@ -31,6 +33,16 @@ def _painting(side: int, length: int, width: int, wetness: int) -> Callable[[], 
     return paint
 
 
+def _live(width: int) -> Row:
+    """A quick hand: 3000 px in 100 updates."""
+    brush, points = LiveBrush(width=width), _wave(3000)
+    brush.put_down(np.full((2400, 2400, 3), 255, np.uint8))
+    updates = np.array_split(np.column_stack([points, np.linspace(1, 0.3, len(points))]), 100)
+    times = [1000 * seconds(partial(brush.move, each), 1) for each in updates]
+    figure = f"{np.median(times):.1f} ms, the slowest {max(times):.1f} ms"
+    return Row(f"An update while drawing, {width} px wide", figure, "30 ms", max(times) < 30)
+
+
 def _timed(what: str, work: Callable[[], object], target: float, paper: str = "") -> Row:
     taken = seconds(work, 7)
     return Row(what, f"{taken * 1000:.1f} ms", f"{target * 1000:.0f} ms{paper}", taken <= target)
@@ -39,14 +51,14 @@ def _timed(what: str, work: Callable[[], object], target: float, paper: str = ""
 def rows(images: Path | None) -> Iterator[Row]:
     scan = cv2.resize(sample(images, "strokes/blackpaint_3.png", _painting(800, 900, 160, 0)), (800, 800))
     yield _timed(
-        "Analyse an 800 x 800 scan", lambda: cut(ribbons_on(scan, 256), 256, 25), 0.25, " (paper: 1 s)"
+        "Analyse an 800 x 800 scan", lambda: cut(ribbons_on(scan, 256), 256, 2.5), 0.25, " (paper: 1 s)"
     )
 
-    segments, bend = cut(generated("oil", 40), 40, 25), np.sin(np.arange(75) / 8) / 3
+    segments, bend = cut(generated("oil", 40), 40), np.sin(np.arange(75) / 8) / 3
     joins = segments.joins[:250, :250].copy()
     yield _timed(
         f"Choose 75 segments out of {len(joins)}",
-        lambda: choose(place_costs(segments, bend)[:, :250], joins, 1.0),
+        lambda: choose(place_costs(segments, bend, np.ones(75), slice(None))[:, :250], joins, 1.0),
         0.01,
         " (paper: 50 ms)",
     )
@@ -54,6 +66,8 @@ def rows(images: Path | None) -> Iterator[Row]:
     paper, path = np.full((900, 900, 3), 255, np.uint8), _wave(1000)
     yield _timed("The next dry stroke", lambda: exemplar.stroke(paper, [path], width=40), 0.1)
     yield _timed("Wet stroke, 1000 x 40 px, with generating the medium", _painting(900, 1000, 40, 100), 1)
+
+    yield from map(_live, (10, 40, 120))
 
     canvas = np.full((8000, 8000, 3), 255, np.uint8)
     small, large = (seconds(_painting(side, 1000, 40, 0), 5) for side in (900, 8000))

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 import exemplar
-from exemplar.strokes import centre_line, curves, pigment, sheets, water
+from exemplar.strokes import centre_line, curves, pigment, sheets
 from exemplar.strokes.choosing import choose
 from exemplar.strokes.joining import join
-from exemplar.strokes.laying import lay
+from exemplar.strokes.laying import Ribs, as_sheets, lay
+from exemplar.strokes.live import LiveBrush
 from exemplar.strokes.ribbons import Ribbon, ribbons_on
 from exemplar.strokes.segments import cut
 
@@ -130,7 +131,7 @@ def test_a_join_leaves_no_step_in_tone_or_outline():
         paint[rows] = tone, tone, tone, 1
         return Ribbon(paint, np.zeros(300), 1)
 
-    segments = cut([bar(0.2, slice(9, 39)), bar(0.6, slice(13, 37))], 30, 10)
+    segments = cut([bar(0.2, slice(9, 39)), bar(0.6, slice(13, 37))], 30)
     strip = join(segments, np.r_[0:10, 50:60])
     assert (strip[24, 0, 0], strip[24, -1, 0]) == pytest.approx((0.2, 0.6))
     assert np.abs(np.diff(strip[24, :, 0])).max() < 0.02
@@ -181,33 +182,76 @@ def test_paint_on_transparency_is_right_over_white():
     assert np.allclose(clear[..., :3] * clear[..., 3:] + 1 - clear[..., 3:], white, atol=1e-4)
 
 
-def test_projection_leaves_no_divergence_in_the_water_and_the_dry_land_alone():
-    rng = np.random.default_rng(0)
-    flow = rng.standard_normal((30, 39, 1), np.float32), rng.standard_normal((29, 40, 1), np.float32)
-    wet = np.hypot(*(np.indices((30, 40)) - 15)) < 10
-    right, down = water.project(flow, wet)
-    divergence = np.diff(right, axis=1)[1:-1] + np.diff(down, axis=0)[:, 1:-1]
-    assert np.abs(divergence[wet[1:-1, 1:-1]]).max() < 5e-3
-    assert np.array_equal(right[:, 27:], flow[0][:, 27:])
-
-
-def test_a_steady_flow_carries_things_downstream():
-    values = np.random.default_rng(0).random((10, 12), np.float32)
-    flow = np.full((10, 11, 1), 2, np.float32), np.full((9, 12, 1), 1, np.float32)
-    assert np.allclose(water.advect(values, flow)[1:, 2:], values[:-1, :-2])
-
-
-def test_water_spreads_pigment_keeps_its_amount_and_leaves_the_grain():
-    rng = np.random.default_rng(0)
-    filled, grain = (
-        np.pad(np.ones((40, 300), np.float32), 30),
-        rng.uniform(0.7, 1.3, (100, 360)).astype(np.float32),
+def test_a_bend_is_painted_with_the_examples_that_bend_its_way():
+    arc = np.column_stack([150 + 85 * np.cos(TURN[:150]), 150 + 85 * np.sin(TURN[:150])])
+    # They differ in curvature, and by a tint too faint to count at a join.
+    examples = [
+        drawn(arc, (104, 100, 100), width=24, shape=(300, 300)),
+        drawn([(30, 80), (450, 80)], (100, 100, 104), width=24, shape=(160, 480)),
+    ]
+    hook = np.vstack(
+        [[(20, 65)], np.column_stack([420 + 85 * np.sin(TURN[:120]), 150 - 85 * np.cos(TURN[:120])])]
     )
-    dry = (filled * grain)[..., None].repeat(6, axis=2)
-    wet = water.soak(dry, filled, 40, 1.0, rng, lambda fraction: None)
-    assert wet.sum() == pytest.approx(dry.sum(), rel=0.02) and wet[filled == 0].sum() > 0.03 * dry.sum()
-    fine = [np.diff(each[40:60, 50:310, 0]).ravel() for each in (dry, wet)]
-    assert np.corrcoef(fine)[0, 1] > 0.8
+    for seed in range(3):
+        result = exemplar.stroke(np.ones((300, 560, 3), np.float32), [hook], examples, width=24, seed=seed)
+        is_red, paint = result[..., 0] > result[..., 2], result[..., 1] < 0.5
+        assert (
+            is_red[:, 440:][paint[:, 440:]].mean()
+            > 0.85
+            > 0.15
+            > is_red[:90, 60:360][paint[:90, 60:360]].mean()
+        )
+
+
+def test_pressure_sets_the_width_and_the_load():
+    path = [(20, 60, 1), (150, 60, 1), (250, 60, 0.4), (380, 60, 0.4)]
+    result = exemplar.stroke(WHITE, [path], [drawn(ARCH, (0, 0, 0))], width=40)
+    widths = painted(result).sum(axis=0)
+    assert (widths[100], widths[300]) == pytest.approx((40, 18), abs=3)
+    assert result[58:62, 280:320].mean() > result[58:62, 80:120].mean() + 20
+
+
+@pytest.mark.parametrize(
+    ("word", "thin", "thick"), [("fading", 340, 60), ("growing", 60, 340), ("swelling", 50, 200)]
+)
+def test_a_path_without_pressure_can_be_given_one(word, thin, thick):
+    widths = painted(exemplar.stroke(WHITE, [LINE], [drawn(ARCH)], width=40, pressure=word)).sum(axis=0)
+    assert 0 < widths[thin] < 0.6 * widths[thick]
+
+
+def test_a_nib_is_heavy_on_the_way_down():
+    down, up = (
+        painted(
+            exemplar.stroke(WHITE.transpose(1, 0, 2), [line], medium="ink", width=30, pressure="nib")
+        ).sum()
+        for line in (LINE[:, ::-1], LINE[::-1, ::-1])
+    )
+    assert down > 3 * up > 0
+
+
+def test_a_further_path_leaves_the_earlier_ones_as_they_were():
+    first, both = (
+        exemplar.stroke(WHITE, paths, [drawn(ARCH)], width=20)
+        for paths in ([LINE - (0, 30)], [LINE - (0, 30), [(20, 90), (60, 90)]])
+    )
+    assert np.array_equal(first[:60], both[:60])
+
+
+def test_live_paint_follows_the_hand_and_is_the_same_however_the_points_come():
+    points = np.column_stack([ARCH, np.linspace(1, 0.5, len(ARCH))])
+    brush, shown = LiveBrush([drawn(ARCH)], width=24), []
+    for batches in np.split(points, len(points)), np.split(points, 4):
+        screen = np.full((160, 320, 3), 255, np.uint8)
+        brush.put_down(screen)
+        for batch in batches:
+            box, pixels = brush.move(batch)
+            screen[box.slices] = pixels
+            x, y = np.rint(batch[-1, :2]).astype(int)
+            assert painted(screen)[y - 3 : y + 4, x - 3 : x + 4].any()
+        shown.append(painted(screen))
+    finished = painted(exemplar.stroke(np.full_like(screen, 255), [points], [drawn(ARCH)], width=24))
+    for each in shown:
+        assert (each != finished).sum() < 0.12 * finished.sum()
 
 
 def test_a_bent_layer_covers_every_pixel_once_and_a_crossing_twice():
@@ -215,7 +259,7 @@ def test_a_bent_layer_covers_every_pixel_once_and_a_crossing_twice():
     canvas = np.ones((160, 320, 3), np.float32)
     eight = np.column_stack([160 + 130 * np.cos(TURN[:190]), 80 + 60 * np.sin(2 * TURN[:190])])
     line = curves.evenly(eight, 2)
-    lay(canvas, line, glaze, 20, 20, 0, lambda fraction: None)
+    lay(canvas, Ribs.of(line, np.linspace(0, 1, len(line)), np.full(len(line), 20)), as_sheets(*glaze))
     x, y = line[5:-5].astype(int).T
     apart = np.hypot(x - 160, y - 80) > 25
     for dx, dy in (0, 0), (5, 0), (0, -5):
@@ -246,7 +290,7 @@ def test_awkward_paths_are_painted_where_they_run(path):
 
 def test_a_stroke_longer_than_opencv_can_warp_is_whole():
     result = exemplar.stroke(
-        np.full((40, 34000), 255, np.uint8), [[(0, 20), (34000, 20)]], width=24, wetness=20
+        np.full((40, 34000), 255, np.uint8), [[(0, 20), (34000, 20)]], width=60, wetness=20
     )
     assert (result[:, 50:-100].min(axis=0) < 200).all()
 
@@ -269,6 +313,7 @@ def test_each_medium_takes_a_colour_a_taper_and_a_seed(medium):
         (None, None, "no path"),
         (LINE, None, "list of"),
         ([[(0, 0), (np.nan, 3)]], None, "not a number"),
+        ([[(0, 0, 1), (90, 3, 40)]], None, "pressure"),
         ([LINE + 5000], None, "outside the canvas"),
         ([LINE], WHITE, "list of images"),
         ([LINE], [WHITE], "No stroke"),

@@ -77,8 +77,8 @@ def check_mask(value: Any, shape: tuple[int, ...], name: str = "mask", *, may_be
     return Mask(values, full, region, bounding_box(region), high / full)
 
 
-def check_lines(value: Any, name: str) -> list[Array]:
-    """`value` as a list of (n, 2) arrays of x, y, without the empty ones. None is no lines."""
+def check_lines(value: Any, name: str, columns: tuple[int, ...] = (2,)) -> list[Array]:
+    """`value` as a list of arrays of x, y in so many `columns`, without the empty ones. None is no lines."""
     form = f"Give the {name}s as a list of (n, 2) arrays of x, y points"
     try:
         lines = [np.asarray(line, float) for line in (() if value is None else value)]
@@ -86,7 +86,7 @@ def check_lines(value: Any, name: str) -> list[Array]:
         raise InputError(f"{form}.") from error
     lines = [line for line in lines if line.size]
     for number, line in enumerate(lines, 1):
-        if line.ndim != 2 or line.shape[1] != 2:
+        if line.ndim != 2 or line.shape[1] not in columns:
             raise InputError(f"{form}; {name} {number} has the shape {line.shape}.")
         if not (np.abs(line) < 1e12).all():
             raise InputError(

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array
 
 _MEMORY = 18  # Segments.
 _FORGETTING = 0.985

@@ -1,13 +1,13 @@
-"""Polylines: (n, 2) arrays of x, y."""
+"""Polylines: (n, 2) arrays of x, y. Further columns, such as pressure, are carried along."""
 
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array
 
 
 def distances(points: Array) -> Array:
     """How far along the line each point lies."""
-    return np.concatenate([[0], np.hypot(*np.diff(points, axis=0).T).cumsum()])
+    return np.concatenate([[0], np.hypot(*np.diff(points[:, :2], axis=0).T).cumsum()])
 
 
 def length_of(points: Array) -> float:
@@ -44,7 +44,7 @@ def splined(points: Array) -> Array:
 
 def headings(points: Array) -> Array:
     """The direction of travel at each point, in radians and without jumps."""
-    dx, dy = np.gradient(points, axis=0).T
+    dx, dy = np.gradient(points[:, :2], axis=0).T
     return np.unwrap(np.arctan2(dy, dx))
 
 
@@ -68,5 +68,5 @@ def frames(points: Array) -> tuple[Array, Array]:
 
 def extended(points: Array, before: float, after: float) -> Array:
     """The line, carried straight on at both ends."""
-    tangents, _ = frames(points)
+    tangents = np.pad(frames(points)[0], ((0, 0), (0, points.shape[1] - 2)))
     return np.vstack([points[0] - before * tangents[0], points, points[-1] + after * tangents[-1]])

@@ -5,7 +5,7 @@ from itertools import pairwise
 import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array
 from exemplar.core.pyramid import blur, resize
 from exemplar.core.seams import cheapest_seams
 from exemplar.strokes.segments import Segments

@@ -1,13 +1,14 @@
 """Bend a straight stroke along its line, onto the canvas."""
 
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 
 from exemplar.box import Box
-from exemplar.core.pixels import Array
-from exemplar.core.progress import Progress
+from exemplar.core.kinds import Array, Field, Pixels, Points
 from exemplar.strokes import curves
 from exemplar.strokes.pigment import coat
 
@@ -15,37 +16,69 @@ _RIBS_AT_ONCE = 10
 _UNSEEN = 2e-3
 
 
-def lay(
-    canvas: Array,
-    line: Array,
-    layer: tuple[Array, Array],
-    width: float,
-    height: float,
-    taper: float,
-    progress: Progress,
-) -> None:
-    """Coat `canvas` (H, W, C), in place, with a straight `layer`, `height` pixels across with its margins.
+class Ribs(NamedTuple):
+    """Cuts across a line. Each shows the straight stroke at a share `along` it, `heights` pixels across."""
 
-    It goes down a short stretch at a time, so a stroke that crosses itself lies over its earlier part,
-    and only pixels near the line are visited.
+    centres: Points
+    angles: Array
+    along: Array
+    heights: Array
+
+    @classmethod
+    def of(cls, line: Array, along: Array, heights: Array) -> "Ribs":
+        """At every second point."""
+        chosen = np.unique([*range(0, len(line), 2), len(line) - 1])
+        return cls(line[chosen, :2] - 0.5, curves.headings(line)[chosen], along[chosen], heights[chosen])
+
+    def part(self, part: slice) -> "Ribs":
+        return Ribs(*(each[part] for each in self))
+
+    @property
+    def box(self) -> Box:
+        half = self.heights.max() / 2
+        reach = (
+            1.05 * half * np.abs(np.column_stack([np.sin(self.angles), np.cos(self.angles)]))
+            + 0.05 * half
+            + 1
+        )
+        (left, top), (right, bottom) = (self.centres - reach).min(axis=0), (self.centres + reach).max(axis=0)
+        return Box.between(int(left) - 1, int(top) - 1, int(right) + 1, int(bottom) + 1)
+
+
+def lay(canvas: Pixels, ribs: Ribs, sheets: Sequence[Field]) -> None:
+    """Coat `canvas` (H, W, C), in place, with a straight layer that `as_sheets` gave."""
+    for y, x, (reflectance, stopped) in bent(sheets, ribs, Box.of(canvas.shape)):
+        coat_at(canvas, y, x, reflectance.clip(0, 1), stopped.clip(0, 1))
+
+
+def as_sheets(reflectance: Field, transmittance: Field) -> list[Field]:
+    """With 1 - T squared, nothing is zero, and a half-covered pixel is the mean of its two halves."""
+    return [reflectance, 1 - transmittance**2]
+
+
+def bent(sheets: Sequence[Field], ribs: Ribs, bounds: Box) -> Iterator[tuple[Array, Array, list[Array]]]:
+    """Rows and columns of pixels in `bounds`, and what each of the straight `sheets` has there, (n, 1, C).
+
+    They come a short stretch at a time, so a stroke that crosses itself lies over its earlier part, and only
+    pixels near the line are visited.
     """
-    reflectance, transmittance = layer
-    # With 1 - T squared, nothing is zero, and a half-covered pixel is the mean of its two halves.
-    sheets = [reflectance, 1 - transmittance**2]
-    ribs = np.unique([*range(0, len(line), 2), len(line) - 1])
-    centres, angles = line[ribs] - 0.5, curves.headings(line)[ribs]
-    used = curves.travel(line, width)
-    fractions, (rows, columns) = used[ribs] / used[-1], reflectance.shape[:2]
-    for part in _stretches(angles):
-        box = _bounds(centres[part], angles[part], height / 2) & Box.of(canvas.shape)
-        if box.area:
-            y, x, between, offset = _locate(box, centres[part], angles[part], height / 2)
-            along = np.interp(between, np.arange(len(fractions[part])), fractions[part])
-            across = offset / (height * narrowing(along, taper)) + 0.5
-            if len(along):
-                places = along * columns - 0.5, across * rows - 0.5
-                _coat(canvas, y, x, *(_sample(each, *places) for each in sheets))
-        progress(float(fractions[part][-1]))
+    rows, columns = sheets[0].shape[:2]
+    for part in map(ribs.part, _stretches(ribs.angles)):
+        if not (box := part.box & bounds).area:
+            continue
+        y, x, between, offset = _locate(box, part.centres, part.angles, part.heights.max() / 2)
+        if len(y):
+            along, height = (
+                np.interp(between, np.arange(len(each)), each) for each in (part.along, part.heights)
+            )
+            yield (
+                y,
+                x,
+                [
+                    _sample(each, along * columns - 0.5, (offset / height + 0.5) * rows - 0.5)
+                    for each in sheets
+                ],
+            )
 
 
 def _stretches(angles: Array) -> list[slice]:
@@ -53,20 +86,6 @@ def _stretches(angles: Array) -> list[slice]:
     effort = np.cumsum(np.abs(np.diff(angles)) + 1 / _RIBS_AT_ONCE).astype(int)
     ends = [0, *(np.flatnonzero(np.diff(effort)) + 1), len(effort)]
     return [slice(first, last + 1) for first, last in pairwise(ends)]
-
-
-def narrowing(along: Array, taper: float) -> Array | float:
-    """The share of its width that a stroke has, from 0 to 1 along it. The tail is the longer point."""
-    if taper == 0:
-        return 1.0
-    way = np.minimum(along / (0.35 * taper), (1 - along) / (0.65 * taper)).clip(0, 1)
-    return 0.08 + 0.92 * np.sin(way * np.pi / 2)
-
-
-def _bounds(centres: Array, angles: Array, half: float) -> Box:
-    reach = 1.05 * half * np.abs(np.column_stack([np.sin(angles), np.cos(angles)])) + 0.05 * half + 1
-    (left, top), (right, bottom) = (centres - reach).min(axis=0), (centres + reach).max(axis=0)
-    return Box.between(int(left), int(top), int(right) + 1, int(bottom) + 1)
 
 
 def _locate(box: Box, centres: Array, angles: Array, half: float) -> tuple[Array, Array, Array, Array]:
@@ -92,15 +111,15 @@ def _locate(box: Box, centres: Array, angles: Array, half: float) -> tuple[Array
 
 
 def _sample(sheet: Array, x: Array, y: Array) -> Array:
-    """(n, 1, 3). OpenCV takes neither a very long sheet nor a very long list of places."""
+    """(n, 1, C). OpenCV takes neither a very long sheet nor a very long list of places."""
     left = max(int(x.min()) - 2, 0)
     places = np.zeros((-(-len(x) // 256), 256, 2), np.float32)
     places.reshape(-1, 2)[: len(x)] = np.column_stack([x - left, y])
     values = cv2.remap(sheet[:, left : int(x.max()) + 4], places, None, cv2.INTER_CUBIC)
-    return values.reshape(-1, 1, 3)[: len(x)].clip(0, 1)
+    return values.reshape(-1, 1, sheet.shape[2])[: len(x)]
 
 
-def _coat(canvas: Array, y: Array, x: Array, reflectance: Array, stopped: Array) -> None:
+def coat_at(canvas: Pixels, y: Array, x: Array, reflectance: Array, stopped: Array) -> None:
     seen = np.flatnonzero(stopped[:, 0] @ np.ones(3, np.float32) > _UNSEEN)
     if len(seen):
         y, x, reflectance, stopped = (each.take(seen, axis=0) for each in (y, x, reflectance, stopped))

@@ -6,11 +6,14 @@ from collections.abc import Callable
 import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array
 from exemplar.core.pyramid import blur
 from exemplar.strokes.noise import clouds, noise, ramp
+from exemplar.strokes.pressure import lightened
 from exemplar.strokes.ribbons import HEIGHT, Ribbon
 
+# Each stroke is drawn as a wave, and its paint lies thinner on the outside of a bend.
+_BEND, _BEND_PERIOD, _THINNING = 0.45, 9, 1.6
 _LENGTHS = 4, 9, 14, 19  # In brush widths.
 
 
@@ -191,5 +194,7 @@ def generated(medium: str, width: int) -> list[Ribbon]:
         swatch = _Swatch(width, length, np.random.default_rng(length))
         paint = draw(swatch)
         paint *= ramp(np.minimum(swatch.along, swatch.left), 0, 0.06)[..., None].repeat(4, axis=2)
-        ribbons.append(Ribbon(paint, np.zeros(paint.shape[1]), covering))
+        bend = _BEND * np.sin(2 * np.pi * swatch.along / _BEND_PERIOD + length)
+        stretched = (-bend * swatch.across * _THINNING).clip(0, 1)
+        ribbons.append(Ribbon(lightened(paint, 1 - stretched), bend[0], covering))
     return ribbons

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array
 
 
 def noise(rng: np.random.Generator, shape: tuple[int, ...], across: float, along: float) -> Array:

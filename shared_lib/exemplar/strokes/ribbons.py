@@ -7,7 +7,7 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.core.checks import bounding_box
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array
 from exemplar.core.pyramid import blur, resize
 from exemplar.strokes import curves
 from exemplar.strokes.centre_line import centre_line

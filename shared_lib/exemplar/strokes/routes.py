@@ -7,42 +7,65 @@ from typing import Any
 import numpy as np
 
 from exemplar.box import Box
+from exemplar.catalogue.filters.strokes import reach
 from exemplar.core.checks import check_lines
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array
 from exemplar.errors import InputError
 from exemplar.strokes import curves
+from exemplar.strokes.pressure import width_share
 
 # Lengths are in brush widths.
-_SPACING, _TIGHTEST, _SHORTEST, _OVERLAP = 0.1, 0.62, 1.3, 1.5
+SPACING, _TIGHTEST, _SHORTEST, _OVERLAP = 0.1, 0.62, 1.3, 1.5
+_LONGEST = 1000  # The brush is dipped again after that.
 _SHARP = np.radians(105)
 
 
 def check_paths(paths: Any) -> list[Array]:
-    if not (lines := check_lines(paths, "path")):
+    """As (n, 3) arrays of x, y and pressure."""
+    if not (lines := check_lines(paths, "path", (2, 3))):
         raise InputError("There is no path to paint. Draw one, and try again.")
+    for number, line in enumerate(lines, 1):
+        if ((line[:, 2:] < 0) | (line[:, 2:] > 1)).any():
+            raise InputError(f"The third column of path {number} is its pressure, which must be from 0 to 1.")
+    return [np.column_stack([line, np.ones(len(line))])[:, :3] for line in lines]
+
+
+def lines_along(paths: list[Array], width: float, canvas: Box) -> list[Array]:
+    if not (lines := [line for path in paths for line in _routes(path, width, canvas.grown(reach(width)))]):
+        raise InputError(
+            f"The paths lie outside the canvas, which is {canvas.width} x {canvas.height} pixels. "
+            "Move them onto it."
+        )
     return lines
 
 
-def routes(path: Array, width: float, bounds: Box) -> Iterator[Array]:
+def _routes(path: Array, width: float, bounds: Box) -> Iterator[Array]:
     """Evenly spaced lines, one for each time that the brush is put down, as far as they lie in `bounds`."""
     for part in _within(path, bounds):
         length = curves.length_of(part)
-        if length < _SHORTEST * width and np.ptp(part, axis=0).max() < _SHORTEST * width:
-            yield curves.evenly(_dab(part, width), _SPACING * width)
+        if length < _SHORTEST * width and np.ptp(part[:, :2], axis=0).max() < _SHORTEST * width:
+            yield curves.evenly(_dab(part, width), SPACING * width)
             continue
-        closed = np.hypot(*(part[0] - part[-1])) < 0.05 * width
-        line = curves.evenly(part, _SPACING * width / 2)
+        closed = np.hypot(*(part[0, :2] - part[-1, :2])) < 0.05 * width
+        line = curves.evenly(part, SPACING * width / 2)
         for leg in _loop_legs(line, width) if closed else _legs(line, _corners(line), width):
-            yield _rounded(leg, width)
+            yield from _dips(_rounded(leg, width))
+
+
+def _dips(line: Array) -> Iterator[Array]:
+    most, overlap = round(_LONGEST / SPACING), round(_OVERLAP / SPACING)
+    return (line[max(at - overlap, 0) : at + most].copy() for at in range(0, max(len(line) - 2, 1), most))
 
 
 def _within(path: Array, bounds: Box) -> list[Array]:
     low, high = np.array([bounds.x, bounds.y]), np.array([bounds.right, bounds.bottom])
-    inside = np.asarray(((path >= low) & (path <= high)).all(axis=1))
+    inside = np.asarray(((path[:, :2] >= low) & (path[:, :2] <= high)).all(axis=1))
     if inside.all():
         return [path]
     starts, moves = path[:-1], np.diff(path, axis=0)
-    crossings = (np.stack([low, high])[:, None] - starts) / np.where(np.abs(moves) < 1e-9, 1e-9, moves)
+    crossings = (np.stack([low, high])[:, None] - starts[:, :2]) / np.where(
+        np.abs(moves) < 1e-9, 1e-9, moves
+    )[:, :2]
     enter, leave = crossings.min(axis=0).max(axis=1).clip(0), crossings.max(axis=0).min(axis=1).clip(None, 1)
     seen = np.flatnonzero(enter < leave)
     return [
@@ -55,14 +78,17 @@ def _within(path: Array, bounds: Box) -> list[Array]:
 
 
 def _dab(path: Array, width: float) -> Array:
+    path, pressure = path[:, :2], path[:, 2].max()
     way = path[np.hypot(*(path - path[0]).T).argmax()] - path[0]
     direction = way / np.hypot(*way) if way.any() else np.array([1.0, 0.0])
-    return (path.min(axis=0) + path.max(axis=0)) / 2 + np.outer([-0.5, 0.5], direction * _SHORTEST * width)
+    length = _SHORTEST * width * width_share(pressure)
+    ends = (path.min(axis=0) + path.max(axis=0)) / 2 + np.outer([-0.5, 0.5], direction * length)
+    return np.column_stack([ends, (pressure, pressure)])
 
 
 def _corners(line: Array, reach: int = 6) -> list[int]:
     """Where the line turns so sharply that a painter would lift the brush."""
-    chords = (line[reach:] - line[:-reach]) @ (1, 1j)
+    chords = (line[reach:, :2] - line[:-reach, :2]) @ (1, 1j)
     turn = np.abs(np.angle(chords[reach:] * chords[:-reach].conj()))
     sharp = np.flatnonzero(turn > _SHARP)
     runs = np.split(sharp, np.flatnonzero(np.diff(sharp) > reach) + 1)
@@ -92,15 +118,15 @@ def _loop_legs(line: Array, width: float) -> list[Array]:
         return _legs(
             np.vstack([turned, turned[0]]), [at - corners[0] for at in corners[1:]], width, closed=True
         )
-    overlap = min(round(2 * _OVERLAP / _SPACING), count // 3)
+    overlap = min(round(2 * _OVERLAP / SPACING), count // 3)
     return [ring[np.arange(-overlap // 2, count + overlap) % count]]
 
 
 def _rounded(line: Array, width: float) -> Array:
     """Bends too tight for the brush are eased, and the rest is left where it was drawn."""
-    line = curves.smoothed(curves.evenly(line, _SPACING * width), 1)
+    line = curves.smoothed(curves.evenly(line, SPACING * width), 1)
     for _ in range(12):
-        line = curves.evenly(line, _SPACING * width)
+        line = curves.evenly(line, SPACING * width)
         angles = np.pad(curves.headings(line), 12, "edge")
         looping = np.abs(angles[24:] - angles[:-24]) > np.pi  # Smoothing would only draw a loop tighter.
         tight = (np.abs(curves.curvatures(line)) * _TIGHTEST * width > 1) & ~looping
@@ -108,4 +134,4 @@ def _rounded(line: Array, width: float) -> Array:
             break
         near = (3 * curves.smoothed(tight[:, None].astype(float), 3)).clip(0, 1)
         line = line + near * (curves.smoothed(line, 1.6) - line)
-    return curves.evenly(line, _SPACING * width)
+    return curves.evenly(line, SPACING * width)

@@ -6,15 +6,17 @@ from dataclasses import KW_ONLY, dataclass
 import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array
 from exemplar.core.pyramid import resize
 from exemplar.strokes.ribbons import HEIGHT, Ribbon
 
 PER_WIDTH = 3  # Segments in a length of one brush width.
 _MOST, _FEW, _VERY_FEW = 700, 150, 40
-_MOST_STRETCH = 2.5
+_STRETCHES = 1, 1.5, 2, 2.5
 _END = 0.7  # The sigma of eq. 8, in brush widths.
-_COLOUR, _CUT, _ENDS, _BEND, _LOAD, _ODD_WIDTH = 6.0, 3.0, 6.0, 0.3, 1.2, 3.0
+# The weights of eq. 8 to 10, and of the costs of the wrong load and of an odd width.
+_COLOUR, _CUT, _ENDS, _BEND, _LOAD, _ODD_WIDTH = 6.0, 3.0, 6.0, 0.5, 1.2, 3.0
+_LEAST_BEND = 0.12  # Curvature is scaled to a mean square of 1 (section 5), unless it is slighter than this.
 _JUMP, _NEVER = 0.3, 1e3
 
 
@@ -47,11 +49,11 @@ class Segments:
         return np.ascontiguousarray(self.paints[owner][:, columns.clip(0, self.paints[owner].shape[1] - 1)])
 
 
-def cut(ribbons: list[Ribbon], width: float, length: float) -> Segments:
-    """Segments for strokes about `width` pixels wide and `length` widths long."""
+def cut(ribbons: list[Ribbon], width: float, stretch: float = 1) -> Segments:
+    """Segments for strokes about `width` pixels wide, from ribbons that are drawn out by `stretch`."""
     rows, step = round(HEIGHT * width), round(width / PER_WIDTH)
     stock = []
-    for ribbon, count in _counted(ribbons, length):
+    for ribbon, count in _counted(ribbons, stretch):
         middles = np.arange(count) + 0.5
         bend = ribbon.bend[(middles / count * len(ribbon.bend)).astype(int)]
         places = np.column_stack([middles / PER_WIDTH, middles[::-1] / PER_WIDTH, damped(bend)])
@@ -76,28 +78,37 @@ def damped(curvature: Array) -> Array:
     return np.sign(curvature) * -np.expm1(-np.abs(curvature))
 
 
-def place_costs(segments: Segments, bend: Array, start: int = 0, stop: int | None = None) -> Array:
-    """Eq. 8: the cost (places, segments) of each segment at places of a stroke whose curvature is `bend`."""
+def place_costs(segments: Segments, bend: Array, pressure: Array, part: slice) -> Array:
+    """Eq. 8: the cost (places, segments) of each segment in `part` of a stroke that bends and presses so."""
     length = len(bend) / PER_WIDTH
-    from_head = (np.arange(len(bend))[start:stop, None] + 0.5) / PER_WIDTH
-    cost = _BEND * (damped(bend[start:stop, None]) - segments.bend) ** 2 / max(np.mean(segments.bend**2), 0.3)
+    from_head = (np.arange(len(bend))[part, None] + 0.5) / PER_WIDTH
+    # A bend beyond the examples' would leave only their one tightest segment to choose.
+    curvature = damped(bend[part, None]).clip(*np.percentile(segments.bend, (10, 90)))
+    cost = _BEND * (curvature - segments.bend) ** 2 / max(np.mean(segments.bend**2), _LEAST_BEND**2)
     for wanted, own in (from_head, segments.from_head), (length - from_head, segments.from_tail):
         # The Gaussian is of the nearer distance, so that ends keep out of the middle too.
         gap = np.minimum(wanted, 3 * _END) - np.minimum(own, 3 * _END)
         cost += _ENDS * np.exp(-0.5 * (np.minimum(wanted, own) / _END) ** 2) * gap**2
         cost += _NEVER * ((wanted < 1 / PER_WIDTH) != (own < 1 / PER_WIDTH))
-    # A brush runs dry as it goes, and keeps its width.
+    # A brush runs dry as it goes, is drier for a light touch, and keeps its width.
     spent = segments.from_head / (segments.from_head + segments.from_tail)
     odd = np.abs(np.diff(segments.edges).mean(axis=(1, 2)) / segments.width - 1)
     inner = np.minimum(from_head, length - from_head) > 1.5
-    cost += _LOAD * (from_head / length - spent) ** 2 + _ODD_WIDTH * inner * (odd - 0.12).clip(0)
+    cost += _LOAD * (
+        1 - (1 - from_head / length) * pressure[part, None] - spent
+    ) ** 2 + _ODD_WIDTH * inner * (odd - 0.12).clip(0)
     return cost.astype(np.float32)
 
 
-def _counted(ribbons: list[Ribbon], length: float) -> Iterator[tuple[Ribbon, int]]:
-    """The ribbons to use, with their numbers of segments. If all are short, they are drawn out."""
+def stretch_for(ribbons: list[Ribbon], length: float) -> float:
+    """How far to draw the ribbons out, if all are short, for a stroke of `length` brush widths."""
+    wanted = min(0.6 * length, 8) / max(each.length for each in ribbons)
+    return min(_STRETCHES, key=lambda step: abs(step - wanted))
+
+
+def _counted(ribbons: list[Ribbon], stretch: float) -> Iterator[tuple[Ribbon, int]]:
+    """The ribbons to use, with their numbers of segments."""
     room = _MOST
-    stretch = np.clip(min(0.6 * length, 8) / max(each.length for each in ribbons), 1, _MOST_STRETCH)
     for ribbon in ribbons:
         count = int(np.clip(round(ribbon.length * stretch * PER_WIDTH), 6, _MOST))
         if count <= room:

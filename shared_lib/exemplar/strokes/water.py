@@ -1,101 +1,121 @@
-"""Water that carries pigment until it dries (section 10).
+"""The water on the canvas, which the brush drags along and which carries pigment (section 10).
 
-The grid is staggered: `flow` holds the velocity through the walls between cells, rightwards (H, W - 1, 1)
-and downwards (H - 1, W, 1), in cells a step.
+It is kept on a coarse grid, and stirred only in a window that follows the brush.
 """
+
+from collections import deque
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array
-from exemplar.core.poisson import Gradients, gradients, solve_poisson
-from exemplar.core.progress import Progress
-from exemplar.core.pyramid import blur, resize
-from exemplar.strokes.noise import clouds, noise, ramp
+from exemplar.box import Box
+from exemplar.core.kinds import Array, Field
+from exemplar.core.pyramid import blur
+from exemplar.strokes import flow
+from exemplar.strokes.paper import Paper
+from exemplar.strokes.sparse import SparseField
 
-MARGIN = 0.5  # The room that the wettest stroke needs on every side, in brush widths.
-_CELLS = 10  # To a brush width.
-_STEPS, _DRYING = 14, 0.965
-_STAIN = 0.25  # The share of the pigment that no water lifts.
+_TILE = 64
+_TRAIL = 8  # Steps for which the water behind the brush goes on moving.
+_ROOM = 1.6  # Around the trail, in brush widths.
+_SPEED = 0.2  # Of the wettest brush, in brush widths a step.
+_FRICTION, _DRYING = 0.8, 0.95
+_SEEPAGE = 0.4  # The share of its neighbour's surplus that the most absorbent paper draws in a step.
+_MIXING = 0.12  # How far pigment spreads in the wettest water, in brush widths a step.
+_FRESH = 2  # For so many steps a wet cell is the brush's own, and not an earlier stroke's.
 
 
-def soak(
-    pigment: Array, filled: Array, width: float, wetness: float, rng: np.random.Generator, progress: Progress
-) -> Array:
-    """`pigment` (H, W, 6), K and S times thickness, after the water has dried. `filled` is (H, W).
+class Cells(NamedTuple):
+    """Views of a window of the grid.
 
-    The coarse grid moves only the broad distribution of pigment. The grain is put back where it was.
+    `pigment` is K and S times thickness, and `laid` their sum at first. `water` is the volume of fluid f, and
+    `soaked` the most that a cell has held. `brushed` is where the brush has been, and `rewetted` where it
+    met water.
     """
-    grid = tuple(max(round(side * _CELLS / width), 4) for side in filled.shape)
-    touched = resize(filled, grid)
-    contact = ramp(blur(touched, 0.6) / max(touched.max(), 1e-6), 0.1, 0.65)
-    coarse = np.dstack([resize(part, grid) for part in np.dsplit(pigment, 2)])
-    carried, reached = _run(coarse, contact, wetness, rng, progress)
 
-    tooth = clouds(rng, filled.shape, max(width / 30, 1.6), 2)
-    shore = resize(reached, filled.shape) + 0.05 * clouds(rng, filled.shape, width / 7, 3) + 0.02 * tooth
-    softness = 0.03 + 0.4 * wetness * ramp(noise(rng, filled.shape, width, 1.5 * width), -0.3, 1.2)
-    puddle = ramp(shore, 0.55 - softness, 0.55 + softness)
-    tide_line = 1 + 2.6 * (puddle - blur(puddle, width / 25)).clip(0)
-    deposit = puddle * tide_line * _grain(pigment, filled, width, tooth)
-    wash = np.dstack([resize(part, filled.shape) for part in np.dsplit(carried, 2)]) * deposit[..., None]
-    wash = np.maximum(wash, _STAIN * pigment)
-    wash *= pigment.sum() / max(wash.sum(), 1e-9)
-    lifted = ramp(noise(rng, filled.shape, 1.2 * width, 1.5 * width) + 5 * wetness, 0, 2.2) * min(
-        8 * wetness, 1
-    )
-    return pigment + (wash - pigment) * lifted[..., None]
+    pigment: Field
+    flow: flow.Flow
+    laid: Field
+    water: Field
+    soaked: Field
+    brushed: Field
+    rewetted: Field
+
+    @classmethod
+    def of(cls, values: Field) -> "Cells":
+        return cls(values[..., :6], values[..., 6:8], *np.moveaxis(values[..., 8:], -1, 0))
 
 
-def _grain(pigment: Array, filled: Array, width: float, tooth: Array) -> Array:
-    """The example's fine detail inside the stroke, and the paper's tooth wherever pigment settles."""
-    amount = pigment @ np.ones(6, np.float32)
-    inner = ramp(blur(filled, width / 16) / max(filled.max(), 1e-6), 0.5, 0.8)
-    detail = (amount + 0.02) / (blur(amount, max(width / 24, 1.5)) + 0.02)
-    return (1 + inner * (detail.clip(0, 2) - 1)) * (1 + (0.16 - 0.11 * inner) * tooth).clip(0)
+class Touch(NamedTuple):
+    """What the brush leaves in `box` of the grid in one step, and its direction of travel, x and y."""
+
+    box: Box
+    pigment: Field
+    contact: Field
+    direction: Array
 
 
-def _run(
-    pigment: Array, contact: Array, wetness: float, rng: np.random.Generator, progress: Progress
-) -> tuple[Array, Array]:
-    """Where the pigment ends up, and the most water that each cell ever held."""
-    room = np.pad(np.ones(np.subtract(contact.shape, 2), np.float32), 1)
-    # The brush drags water along, and squeezes it out sideways where it presses.
-    drag = 0.08 + 0.2 * clouds(rng, contact.shape, _CELLS, 2)
-    splay = 0.28 * clouds(rng, contact.shape, 1.2 * _CELLS, 3)
-    flow = ((wetness * drag * contact)[:, 1:, None], (wetness * splay * contact)[1:, :, None])
-    seepage = wetness * 0.55 * ramp(clouds(rng, contact.shape, 1.3 * _CELLS, 3), -0.6, 1.4)
-    water = reached = contact
-    for step in range(_STEPS):
-        flow = project(advect_flow(flow), water > 0.5)
-        water = advect(water, flow)
-        soaked_up = (cv2.dilate(blur(water, 0.6), None) - water).clip(0)
-        water = (water + seepage * soaked_up) * room
-        pigment = np.dstack([advect(part, flow) for part in np.dsplit(pigment, 2)])
-        pigment += (1.5 * seepage * water)[..., None] * (blur(pigment, 1.0) - pigment)
-        reached, water = np.maximum(reached, water), water * _DRYING
-        progress((step + 1) / _STEPS)
-    return pigment, reached
+class Water:
+    """`width` is the brush's, in cells, and `wetness` is from 0 to 1."""
 
+    def __init__(self, width: float, wetness: float, paper: Paper) -> None:
+        self.grid = SparseField(13, _TILE)
+        self._width, self._wetness, self._paper = width, wetness, paper
+        self._trail: deque[Touch | None] = deque(maxlen=_TRAIL)
 
-def advect(values: Array, flow: Gradients, shift: tuple[float, float] = (0, 0)) -> Array:
-    """Eq. 22 and 25: fetch each value from upstream. `shift` is x, y of the first from the first cell."""
-    x, y = np.meshgrid(*(np.arange(side, dtype=np.float32) for side in values.shape[1::-1]))
-    right = _interpolate(flow[0][..., 0], x + (shift[0] - 0.5), y + shift[1])
-    down = _interpolate(flow[1][..., 0], x + shift[0], y + (shift[1] - 0.5))
-    return _interpolate(values, x - right, y - down)
+    def step(self, touch: Touch | None) -> None:
+        """Without a touch, the brush is in the air."""
+        self._trail.append(touch)
+        if not (boxes := [each.box for each in self._trail if each]):
+            return
+        window = boxes[0]
+        for box in boxes:
+            window |= box
+        window = window.grown(round(_ROOM * self._width))
+        cells = Cells.of(values := self.grid.read(window))
+        if touch:
+            self._brush(Cells.of(values[touch.box.inside(window).slices]), touch)
+        self._move(cells)
+        self._seep(cells, self._paper.absorbency(window))
+        self.grid.write(window, values)
 
+    def settle(self) -> None:
+        for _ in range(_TRAIL):
+            self.step(None)
 
-def advect_flow(flow: Gradients) -> Gradients:
-    return advect(flow[0], flow, (0.5, 0)), advect(flow[1], flow, (0, 0.5))
+    def _brush(self, cells: Cells, touch: Touch) -> None:
+        """The external force of eq. 20: where the brush touches, the water has its velocity and f = 1."""
+        earlier = cells.brushed.copy()
+        for own in list(self._trail)[-1 - _FRESH : -1]:
+            if own and (both := own.box & touch.box).area:
+                earlier[both.inside(touch.box).slices] -= own.contact[both.inside(own.box).slices]
+        np.maximum(cells.rewetted, np.minimum(earlier, touch.contact), out=cells.rewetted)
+        velocity = (_SPEED * self._width * self._wetness * touch.direction).astype(np.float32)
+        cells.flow[:] += (velocity - cells.flow) * touch.contact[..., None]
+        cells.pigment[:] += touch.pigment
+        cells.laid[:] += touch.pigment.sum(axis=2)
+        for level in cells.water, cells.soaked, cells.brushed:
+            np.minimum(level + touch.contact, 1, out=level)
 
+    def _move(self, cells: Cells) -> None:
+        velocity = flow.project(flow.advect_flow(cells.flow), cells.water > 0.5)
+        for half in cells.pigment[..., :3], cells.pigment[..., 3:]:
+            moved = flow.advect(half, velocity)
+            half[:] = moved * np.float32(
+                half.sum() / max(moved.sum(), 1e-9)
+            )  # Advection does not keep the amount.
+        cells.water[:] = flow.advect(cells.water, velocity) * _DRYING
+        cells.flow[:] = velocity * _FRICTION
 
-def project(flow: Gradients, wet: Array) -> Gradients:
-    """Eq. 23 and 24: the nearest flow with no divergence in the `wet` cells. Elsewhere, pressure is 0."""
-    right, down = gradients(solve_poisson(flow, np.zeros((*wet.shape, 1), np.float32), wet))
-    return flow[0] - right, flow[1] - down
-
-
-def _interpolate(values: Array, x: Array, y: Array) -> Array:
-    moved = cv2.remap(np.ascontiguousarray(values), x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
-    return moved.reshape(x.shape + values.shape[2:])
+    def _seep(self, cells: Cells, absorbency: Field) -> None:
+        """Paper draws water outwards, and pigment spreads through whatever is wet."""
+        water = np.ascontiguousarray(cells.water)
+        cells.water[:] += (
+            _SEEPAGE * self._wetness * absorbency * (cv2.dilate(blur(water, 0.6), None) - water).clip(0)
+        )
+        np.maximum(cells.soaked, cells.water, out=cells.soaked)
+        wet = (2 * cells.soaked).clip(0, 1)[..., None] ** 2
+        sigma = max(_MIXING * self._width * self._wetness**0.5, 0.3)
+        # An exchange between wet cells, which keeps the amount.
+        cells.pigment[:] += wet * (blur(wet * cells.pigment, sigma) - blur(wet, sigma) * cells.pigment)

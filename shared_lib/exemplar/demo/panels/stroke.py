@@ -26,7 +26,7 @@ def panel() -> Panel:
             _curve((40, 240), (150, 250), (170, 140), (340, 214)),
             {"medium": "watercolour", "width": 44, "colour": (1, 0.88, 0.25), "wetness": 70},
         ),
-        (circle, {"medium": "ink", "width": 42}),
+        (circle, {"medium": "ink", "width": 46, "pressure": "wavering"}),
         (_curve((26, 330), (140, 250), (180, 400), (310, 316)), {"medium": "charcoal", "width": 52}),
         (
             _curve((326, 362), (740, 380), (480, 90), (200, 380), (584, 362)),
