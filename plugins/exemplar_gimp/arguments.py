@@ -36,10 +36,11 @@ def _declare(procedure: Gimp.Procedure, option: Option, label: str) -> None:
             procedure.add_boolean_argument(*names, option.default, flags)
         case Number():
             add = procedure.add_int_argument if option.whole else procedure.add_double_argument
-            if notes := ", ".join(filter(None, (option.unit, "0 = auto" * (option.default is None)))):
-                label += f" ({notes})"
+            if option.unit:
+                label += f" ({option.unit})"
             if option.default is None:
-                add(option.flag, label, f"{option.help} 0 is automatic.", 0, option.high, 0, flags)
+                auto = option.auto
+                add(option.flag, label, f"{option.help} {auto} is automatic.", auto, option.high, auto, flags)
             else:
                 add(option.flag, label, option.help, option.low, option.high, option.default, flags)
         case Choice():
@@ -65,7 +66,7 @@ def values_of(
     values = {}
     for option in entry.fields("gimp"):
         value = config.get_property((as_in_menu(option) if from_menu else option).flag)
-        if isinstance(option, Number) and option.default is None and value == 0:
+        if isinstance(option, Number) and option.default is None and value == option.auto:
             value = None
         elif isinstance(option, Colour):
             value = colour_in(image, value) if is_colour(value) else None

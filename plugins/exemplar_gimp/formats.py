@@ -47,6 +47,11 @@ class Format:
         """Babl calls masks and channels linear too, but they hold amounts and not light."""
         return self.is_colour and self.model.isalpha()
 
+    def in_eight_bits(self) -> "Format":
+        """As the worker's previews are: linear colour has sRGB's curve, which Babl marks with a tilde."""
+        model = "".join(name + "~" * (name != "A") for name in self.model) if self.linear else self.model
+        return replace(self, model=model, sample="u8")
+
     def with_channels(self, count: int) -> "Format":
         """Grey or RGB, with or without alpha, on the same tone curve."""
         curve = self.model.removesuffix("A")[-1].strip("BY")

@@ -5,8 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from exemplar.box import Box
 from exemplar.catalogue.filters.materials import MAPS
 from exemplar.catalogue.model import Filter
+from exemplar.catalogue.options import SEED
 from exemplar.errors import InputError
 from exemplar.protocol import Message, Picture
 from exemplar_gimp import undo
@@ -14,6 +16,7 @@ from exemplar_gimp.api import Gimp
 from exemplar_gimp.materials import maps_among
 from exemplar_gimp.reading import Reader, Reading
 from exemplar_gimp.selection import Selection
+from exemplar_gimp.sketch import Sketch
 from exemplar_gimp.stack import Chosen, check_writable, is_attached
 from exemplar_gimp.writing import Change, locks_alpha, replace_pixels
 
@@ -32,6 +35,20 @@ class Call:
     inputs: dict[str, Any]
     options: dict[str, Any] = field(default_factory=dict)
     over: Reading | None = None
+
+
+@dataclass(frozen=True)
+class Display:
+    """How a dialog shows a job.
+
+    The preview opens on `focus`, if that is not all that was read. It steps through the places that are
+    mended if the job `has_spots`, repeats a tile as it will `wrap`, and marks a `border`.
+    """
+
+    focus: Box | None = None
+    has_spots: bool = False
+    wrap: str = "none"
+    border: Box | None = None
 
 
 @dataclass(frozen=True)
@@ -54,6 +71,7 @@ class Job:
     needs: list[Reading] = field(default_factory=list)
     fills_outward: bool = False
     maps_keep_alpha: list[bool] = field(default_factory=list)
+    display: Display = field(default_factory=Display)
 
     @classmethod
     def in_place(
@@ -91,6 +109,7 @@ class Request:
     values: dict[str, Any]
     read: Reader
     interactive: bool
+    sketch: Sketch
 
     def source(self) -> Gimp.Drawable:
         """The layer, channel or mask that the filter was run on, which it only reads."""
@@ -130,8 +149,8 @@ class Request:
             check_writable(each)
         return drawables[0]
 
-    def message(self, job: Job) -> Message:
-        options = self.entry.keywords(self.values, "gimp")
+    def message(self, job: Job, seed: int) -> Message:
+        options = self.entry.keywords(self.values | {SEED.name: seed}, "gimp")
         return {
             "filter": self.entry.name,
             "calls": [{"inputs": call.inputs, "options": options | call.options} for call in job.calls],

@@ -7,11 +7,13 @@ from exemplar.catalogue.model import Filter
 from exemplar.catalogue.options import Drawable
 from exemplar_gimp.api import Gimp
 
-_NOT_PERSISTENT = 0
+_NOT_PERSISTENT, _PERSISTENT = 0, 1
 
 
-def keep(name: str, value: object) -> None:
-    Gimp.attach_parasite(Gimp.Parasite.new(name, _NOT_PERSISTENT, list(json.dumps(value).encode())))
+def keep(name: str, value: object, *, for_good: bool = False) -> None:
+    """With `for_good`, GIMP saves it in the profile when it quits."""
+    flags = _PERSISTENT if for_good else _NOT_PERSISTENT
+    Gimp.attach_parasite(Gimp.Parasite.new(name, flags, list(json.dumps(value).encode())))
 
 
 def kept(name: str, default: Any) -> Any:

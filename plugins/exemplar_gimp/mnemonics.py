@@ -1,6 +1,6 @@
 """Give every label of a dialog its own Alt key."""
 
-ANOTHER, BEFORE, MORE_OPTIONS, ZOOM = "_Another", "_Before", "_More options", "_Zoom in"
+ANOTHER, BEFORE, MORE_OPTIONS, ZOOM = "_Another", "_Before", "_More options", "_Zoom 100%"
 # The keys of those, and of GIMP's Help, Reset, Cancel, OK, Load Saved Settings and Save Settings.
 _TAKEN = "abmz" + "hrcols"
 

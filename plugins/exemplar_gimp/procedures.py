@@ -49,14 +49,15 @@ def _run(
             if interactive:
                 memory.recall_drawables(config, entry)
             if mode == Gimp.RunMode.INTERACTIVE and entry.has_dialog:
-                from exemplar_gimp.dialog import ask
+                from exemplar_gimp.window.dialog import Dialog
 
                 session.request(Reader()).source()
-                if not ask(procedure, session):
-                    return procedure.new_return_values(Gimp.PDBStatusType.CANCEL, None)
-                session.accept()
+                with contextlib.closing(Dialog(procedure, session)) as dialog:
+                    if not dialog.run():
+                        return procedure.new_return_values(Gimp.PDBStatusType.CANCEL, None)
                 memory.remember_drawables(config, entry)
-            session.finish()
+            else:
+                session.finish()
     except (InputError, WorkerError) as error:
         sentence = str(error)
     except MemoryError:

@@ -5,6 +5,7 @@ Boxes are in the image's coordinates, whatever a layer's offset.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from exemplar.box import Box
 from exemplar.errors import check_size
@@ -45,6 +46,14 @@ def fetch(drawable: Gimp.Drawable, box: Box, form: Format, breathe: Callable[[],
     return Picture((box.height, box.width, form.channels), form.dtype, data, form.linear)
 
 
+class Composite(NamedTuple):
+    """What all of an image's layers show; or those `beneath` one, or `up_to` and with one."""
+
+    image: Gimp.Image
+    beneath: Gimp.Layer | None = None
+    up_to: Gimp.Layer | None = None
+
+
 @dataclass(kw_only=True)
 class Reading(Picture):
     """Pixels that know where they came from, so that a run can tell what the user has done since.
@@ -53,6 +62,7 @@ class Reading(Picture):
     position, the size and the format that it had.
     """
 
+    origin: "Gimp.Drawable | Composite"
     box: Box
     form: Format
     again: Callable[[], Picture]
@@ -94,6 +104,7 @@ class Reader:
         first = layout()
         return Reading(
             **vars(fetch(drawable, box, form, self.breathe)),
+            origin=drawable,
             box=box,
             form=form,
             again=lambda: fetch(drawable, box, form),
@@ -127,6 +138,7 @@ class Reader:
         first, (picture, form) = layout(), flatten(self.breathe)
         return Reading(
             **vars(picture),
+            origin=Composite(image, beneath, up_to),
             box=box,
             form=form,
             again=lambda: flatten()[0],

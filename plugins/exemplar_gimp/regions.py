@@ -5,8 +5,10 @@ import re
 from collections.abc import Callable
 
 from exemplar.box import Box
+from exemplar.catalogue.filters.healing import repeat_reach
 from exemplar.errors import InputError
 from exemplar_gimp.api import Gimp
+from exemplar_gimp.jobs import Display
 from exemplar_gimp.reading import box_of
 from exemplar_gimp.selection import Selection
 
@@ -26,6 +28,12 @@ def selected_areas(selection: Selection, drawable: Gimp.Drawable, margin: Callab
     if len(areas) > _MOST_AREAS:
         areas = [functools.reduce(Box.__or__, areas)]
     return sorted(areas, key=lambda box: -box.area)
+
+
+def spots_display(selection: Selection, drawable: Gimp.Drawable) -> Display:
+    """For a filter that mends what is selected from what lies around it."""
+    selected = selection.part_of(drawable) or box_of(drawable)
+    return Display(selected.grown(repeat_reach(selected.area)) & box_of(drawable), has_spots=True)
 
 
 def _runs(selection: Selection, bounds: Box) -> list[Box]:

@@ -5,20 +5,24 @@ import os
 from importlib import import_module
 
 from exemplar.catalogue.model import Filter
+from exemplar.catalogue.options import SEED
 from exemplar.client import KIND, PYTHONS_FILE, REINSTALL, Worker, WorkerError
 from exemplar.errors import InputError
 from exemplar.protocol import Message
 from exemplar_gimp import arguments, quick_mask, stack
 from exemplar_gimp.api import Gimp
+from exemplar_gimp.countdown import Countdown
 from exemplar_gimp.jobs import CLOSED, Job, Request, Results
 from exemplar_gimp.landing import land
 from exemplar_gimp.reading import Reader
 from exemplar_gimp.selection import Outline, Selection, outline_of
+from exemplar_gimp.sketch import Sketch
 
 _TRIES = 20  # A run starts again when another has changed its pixels, but not for ever.
+_SECONDS_BETWEEN_UPDATES = 0.2
 
 
-def _python() -> list[str]:
+def python() -> list[str]:
     """Native and Flatpak GIMP share a profile, so the environment is picked at run time."""
     pointer = os.path.join(os.path.dirname(os.path.dirname(__file__)), PYTHONS_FILE)
     try:
@@ -31,6 +35,8 @@ def _python() -> list[str]:
 
 
 class Session:
+    """A plan reads the pixels once. Any number of variations can then be made of it, each from a seed."""
+
     def __init__(
         self,
         entry: Filter,
@@ -41,19 +47,29 @@ class Session:
         interactive: bool,
     ) -> None:
         self.entry, self.config, self.image, self._interactive = entry, config, image, interactive
-        self._wrapper = import_module(f"exemplar_gimp.entries.{entry.module_name}")
-        self._drawables = list(drawables)
-        self._marked_on = self._drawables if getattr(self._wrapper, "TAKES_QUICK_MASK", False) else None
+        self.wrapper = import_module(f"exemplar_gimp.entries.{entry.module_name}")
+        self.drawables = list(drawables)
+        self._marked_on = self.drawables if getattr(self.wrapper, "TAKES_QUICK_MASK", False) else None
         self.take_selection()  # Before all else: the user is already on the way to the next spot.
         if self._marked_on == [channel := quick_mask.channel_of(image)]:
-            self._drawables = quick_mask.drawables_beneath(channel)
-        self._worker = Worker(_python(), host=Gimp.getpid())  # It loads numpy while GIMP hands over pixels.
-        self._started: tuple[Request, Job] | None = None
-        self._results: Results | None = None
+            self.drawables = quick_mask.drawables_beneath(channel)
+        self._worker = Worker(python(), host=Gimp.getpid())  # It loads numpy while GIMP hands over pixels.
         self._was_used = False
+        self.sketch = Sketch()
+        self.planned: tuple[Request, Job] | None = None
+        self.running: int | None = None  # The seed that the worker is on.
+        self.results: dict[int, Results] = {}
 
     def close(self) -> None:
         self._worker.close()
+
+    @property
+    def varies(self) -> bool:
+        return any(option.name == SEED.name for option in self.entry.options)
+
+    @property
+    def seed(self) -> int:
+        return self.config.get_property(SEED.flag) if self.varies else SEED.default
 
     def outline(self) -> Outline:
         return outline_of(self.image, self._marked_on)
@@ -65,52 +81,63 @@ class Session:
 
     def request(self, read: Reader) -> Request:
         values = arguments.values_of(self.config, self.entry, self.image, from_menu=self._interactive)
-        chosen = stack.chosen_in(self.image)
         return Request(
-            self.entry, self.image, self._drawables, self.selection, chosen, values, read, self._interactive
+            self.entry,
+            self.image,
+            self.drawables,
+            self.selection,
+            stack.chosen_in(self.image),
+            values,
+            read,
+            self._interactive,
+            self.sketch,
         )
 
     def forget(self) -> None:
-        """The request in hand no longer fits the options."""
-        self._started = self._results = None
+        """The plan no longer fits the options."""
+        self.planned, self.running, self.results = None, None, {}
 
     def accept(self) -> None:
         """The user pressed OK. If no preview was under way, the selection counts as it is now."""
-        if self._started is None:
+        if self.planned is None:
             self.take_selection()
 
-    def start(self, read: Reader, *, preview: bool) -> tuple[Request, Job]:
-        """Read the pixels as they are now, and have the worker filter them."""
+    def plan(self, read: Reader) -> tuple[Request, Job]:
+        """Read the pixels as they are now."""
         self.forget()
         request = self.request(read)
-        job: Job = self._wrapper.plan(request)
+        self.planned = request, self.wrapper.plan(request)
+        return self.planned
+
+    def submit(self, seed: int, **wishes: bool) -> None:
+        """Have the worker make one variation of the plan, with the previews that are wished for."""
+        request, job = self.planned or self.plan(Reader())
         if self._was_used and not self._worker.alive:
             self._worker.close()
-            self._worker = Worker(_python(), host=Gimp.getpid())
-        self._worker.submit({**request.message(job), "preview": preview})
-        self._started, self._was_used = (request, job), True
-        return self._started
+            self._worker = Worker(python(), host=Gimp.getpid())
+        self._worker.submit(request.message(job, seed) | wishes)
+        self.running, self._was_used = seed, True
 
-    def poll(self) -> Message | None:
-        """The next reply to the request in hand, without waiting."""
-        try:
-            reply = self._worker.poll()
-        except WorkerError:
-            self.forget()  # So that OK tries afresh.
-            raise
+    def poll(self, timeout: float = 0) -> Message | None:
+        """The next reply about the variation that is `running`."""
+        if (seed := self.running) is None:
+            return None
+        self.running = None  # If the worker fails.
+        reply = self._worker.poll(timeout)
         if reply and "results" in reply:
-            self._results = reply["results"]
+            self.results[seed] = reply["results"]
+        else:
+            self.running = seed
         return reply
 
     def finish(self) -> None:
-        """Deliver the request in hand, which is the one that a dialog showed, or else a new one."""
+        """Deliver the variation that a dialog showed, or else a new one."""
         Gimp.progress_init(self.entry.label)
         try:
             for tries_left in reversed(range(_TRIES)):
-                request, job = self._started or self.start(Reader(), preview=False)
-                at_once = self._results is not None
-                results = self._results or self._worker.wait(Gimp.progress_update)
-                if land(request, job, results, named=at_once, last_try=not tries_left):
+                request, job = self.planned or self.plan(Reader())
+                at_once = self.seed in self.results
+                if land(request, job, self._result(), named=at_once, last_try=not tries_left):
                     break
                 self.forget()
                 self.selection = self.selection.still_painted()
@@ -119,3 +146,16 @@ class Session:
         finally:
             Gimp.progress_end()
         Gimp.displays_flush()
+
+    def _result(self) -> Results:
+        seed, countdown, said = self.seed, Countdown(), ""
+        if seed not in self.results and self.running != seed:
+            self.submit(seed)
+        while seed not in self.results:
+            reply = self.poll(_SECONDS_BETWEEN_UPDATES) or {}
+            if "results" not in reply:
+                countdown.note(reply.get("progress", 0))
+                Gimp.progress_update(countdown.fraction)
+                if said != (said := countdown.words()):
+                    Gimp.progress_set_text(": ".join(filter(None, (self.entry.label, said))))
+        return self.results[seed]

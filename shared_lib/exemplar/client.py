@@ -30,6 +30,10 @@ class WorkerError(Exception):
     """The worker gave no result. The message is one for the user."""
 
 
+class Refusal(WorkerError):
+    """The filter cannot work with what it was given, so asking again would not help."""
+
+
 def remedies(platform: str, kind: str, *, zipped: bool) -> tuple[str, str]:
     """Sentences on how to install again and how to check the install, with commands that exist there."""
     if zipped:
@@ -173,6 +177,8 @@ class Worker:
                 self._broken = True
             elif reply.get("id") == self._id:
                 self._idle = "error" in reply or "results" in reply
+                if reply.get("refused"):
+                    raise Refusal(reply["error"])
                 if "error" in reply:
                     raise WorkerError(f"{reply['error']} {_CHECK}" if reply.get("fault") else reply["error"])
                 return reply

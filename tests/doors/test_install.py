@@ -200,7 +200,7 @@ def test_the_copy_that_a_gimp_upgrade_made_is_uninstalled_too(home):
     [
         (lambda done: shutil.rmtree(done.environments["native"]), "cannot start"),
         (lambda done: shutil.rmtree(done.plugins[0]), "no plug-in"),
-        (lambda done: (done.plugins[0] / "exemplar_gimp/dialog.py").unlink(), "lacks exemplar_gimp"),
+        (lambda done: (done.plugins[0] / "exemplar_gimp/session.py").unlink(), "lacks exemplar_gimp"),
         (lambda done: (done.plugins[0] / "gimp-exemplar.py").chmod(0o644), "not executable"),
         (lambda done: (done.plugins[0] / "pythons.json").write_text("{"), "does not point"),
     ],

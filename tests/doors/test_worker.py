@@ -8,11 +8,13 @@ import time
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import exemplar
 from exemplar import protocol
-from exemplar.client import Worker, WorkerError, standby_address
+from exemplar.client import Refusal, Worker, WorkerError, standby_address
 from exemplar.core.pyramid import resize
+from exemplar.files.profiles import adobe_rgb
 from exemplar.worker.pictures import raw, to_picture
 from pictures import as_type, disc, grain
 
@@ -56,8 +58,41 @@ def test_a_large_preview_comes_reduced_and_then_is_the_result(worker):
     previews = []
     while "results" not in (reply := worker.poll(60)):
         previews += [reply["preview"]] if "preview" in reply else []
-    assert [(each["reduced"], each["after"].shape[0]) for each in previews] == [(True, 330), (False, 700)]
-    assert np.array_equal(raw(previews[1]["after"])[..., :3], raw(reply["results"][0][0]))
+    draft, full = previews
+    assert draft["reduced"] and draft["after"].shape[0] < 330  # Only what has changed.
+    assert np.allclose(draft["part"], (0.25, 0.25, 0.75, 0.75), atol=0.02)
+    assert not full["reduced"] and np.array_equal(raw(full["after"]), raw(reply["results"][0][0]))
+
+
+def test_a_preview_names_the_spots_the_source_and_what_was_automatic(worker):
+    image, mask = as_type(grain((900, 900)), np.uint16), np.zeros((900, 900, 1), np.uint8)
+    mask[100:106, 200:210] = mask[700:704, 50:54] = 255
+    call = {"inputs": {"image": to_picture(image), "mask": to_picture(mask)}, "options": {}}
+    worker.submit({"filter": "heal", "calls": [call], "preview": True, "spots": True})
+    replies = []
+    while "results" not in (reply := worker.poll(60)):
+        replies += [reply] * ("progress" not in reply)
+    spots, shown = replies[0]["spots"], replies[1]["preview"]
+    assert spots == [[[200, 100, 10, 6], [50, 700, 4, 4]]]
+    assert not shown["reduced"], "specks would vanish in a draft"
+    assert np.abs(raw(shown["after"]) - raw(reply["results"][0][0]) / 257).max() <= 0.51
+    sampled, reach = raw(shown["sampled"]), int(shown["automatic"]["distance"])
+    assert sampled[100 - reach, 205] and not sampled[99 - reach, 205] and not sampled[mask > 0].any()
+
+
+def test_thumbnails_of_built_in_examples_files_and_folders(worker, tmp_path):
+    def thumbnail(**wanted):
+        worker.submit({"thumbnail": {"side": 40, **wanted}})
+        made = worker.wait(ignore)
+        return raw(made["small"]), (made["width"], made["height"])
+
+    ink, oil = (thumbnail(filter="stroke", words=[medium])[0] for medium in ("ink", "oil"))
+    assert ink.shape == (30, 40, 3) and not np.array_equal(ink, oil)
+    Image.new("RGB", (400, 100), (60, 100, 200)).save(tmp_path / "wide.png", icc_profile=adobe_rgb())
+    small, size = thumbnail(path=str(tmp_path))
+    assert small.shape == (10, 40, 3) and size == (400, 100) and np.allclose(small, (20, 100, 204), atol=3)
+    with pytest.raises(Refusal, match="Cannot read"):
+        thumbnail(path=str(tmp_path / "gone.png"))
 
 
 def test_a_tile_s_reduced_preview_shows_the_cuts_of_the_result(worker):

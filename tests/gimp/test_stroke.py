@@ -5,6 +5,7 @@ import pytest
 from gi.repository import Gegl, Gimp
 from PIL import Image
 
+import exemplar
 import scene
 from exemplar.files.svg import read_paths
 from pictures import as_type, with_channels
@@ -64,6 +65,25 @@ def test_a_transparent_image_gets_paint_and_nothing_else():
     scene.run("stroke", image, layer, width=20.0)
     alpha = scene.visible(image, "R'G'B'A u8")[..., 3]
     assert alpha[95:105, 130:230].mean() > 240 and not alpha[:80].any()
+
+
+def test_watercolour_is_wet_unless_a_script_says_0():
+    def painted(**wetness):
+        image, layer = white_image()
+        scene.add_path(image, LINE)
+        scene.run("stroke", image, layer, medium="watercolour", width=20.0, **wetness)
+        return scene.visible(image).astype(int)
+
+    for given, meant in ({}, None), ({"wetness": -1.0}, None), ({"wetness": 0.0}, 0):
+        paper = np.full((200, 400, 3), 255, np.uint8)
+        wet, dry = (
+            np.abs(
+                exemplar.stroke(paper, [LINE], medium="watercolour", width=20, wetness=each)
+                - painted(**given)
+            ).mean()
+            for each in (None, 0)
+        )
+        assert (wet < dry) == (meant is None)
 
 
 def test_what_is_missing_is_named():

@@ -46,7 +46,7 @@ class RealGimp:
         arguments = ["-q", "--capture=sys", "-p", "no:cacheprovider", "-p", "no:faulthandler", *arguments]
         job = {"log": str(log), "python": sys.version_info[:2], "path": sys.path, "arguments": arguments}
         program = (
-            ["xvfb-run", "-a", "-s", "-screen 0 1400x1000x24", "gimp", "-s", "-n"]
+            ["xvfb-run", "-a", "-s", "-screen 0 1366x768x24", "gimp", "-s", "-n"]
             if window
             else ["gimp-console", "-i"]
         )

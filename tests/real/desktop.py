@@ -6,20 +6,31 @@ import subprocess
 import time
 from pathlib import Path
 
+import pytest
+from gi.repository import Gegl
 from PIL import ImageGrab
+
+
+@pytest.fixture(scope="module", autouse=True)
+def window_manager():
+    Gegl.init(None)
+    with subprocess.Popen(["openbox"]) as manager:
+        time.sleep(1)
+        yield
+        manager.terminate()
 
 
 def xdotool(*words):
     return subprocess.run(["xdotool", *map(str, words)], capture_output=True, text=True, timeout=30).stdout
 
 
-def wait_for(condition, what, seconds=90):
+def wait_for(condition, what, seconds=90, pause=0.1):
     deadline = time.monotonic() + seconds
     while not (found := condition()):
         if time.monotonic() > deadline:
             screenshot("failure")
             raise TimeoutError(f"Gave up waiting for {what}")
-        time.sleep(0.1)
+        time.sleep(pause)
     return found
 
 
@@ -39,7 +50,7 @@ def press(*keys):
 
 
 def screenshot(name, window=None):
-    """Of the screen or a window. Saved only if SCREENSHOTS names a folder."""
+    """Of the screen or a window. Saved only if it has a name and SCREENSHOTS names a folder."""
     picture = ImageGrab.grab(xdisplay=os.environ["DISPLAY"])
     if window:
         header = subprocess.run(
@@ -47,7 +58,7 @@ def screenshot(name, window=None):
         ).stdout
         width, height, x, y = struct.unpack_from(">IIii", header, 80)
         picture = picture.crop((x, y, x + width, y + height))
-    if folder := os.environ.get("SCREENSHOTS"):
+    if name and (folder := os.environ.get("SCREENSHOTS")):
         Path(folder).mkdir(exist_ok=True)
         picture.save(Path(folder) / f"{name}.png")
     return picture

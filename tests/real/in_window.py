@@ -3,14 +3,13 @@
 import contextlib
 import os
 import signal
-import subprocess
 import sys
 import time
 from pathlib import Path
 
 import numpy as np
 import pytest
-from gi.repository import Gegl, Gimp
+from gi.repository import Gimp
 
 sys.path += [str(Path(__file__).parent), str(Path(__file__).parents[1] / "gimp")]
 import desktop
@@ -19,14 +18,7 @@ import scene
 from exemplar.catalogue import ENTRIES, FILTERS
 from pictures import as_type, disc, grain, photo, stripes, with_channels
 
-
-@pytest.fixture(scope="module", autouse=True)
-def window_manager():
-    Gegl.init(None)
-    with subprocess.Popen(["openbox"]) as manager:
-        time.sleep(1)
-        yield
-        manager.terminate()
+window_manager = desktop.window_manager
 
 
 @pytest.fixture
@@ -40,7 +32,7 @@ def show():
         image.clean_all()
         displays.append(Gimp.Display.new(image))
         Gimp.displays_flush()
-        desktop.xdotool("windowsize", desktop.focus("GIMP$"), 1380, 940)
+        desktop.xdotool("windowsize", desktop.focus("GIMP$"), 1366, 740)
         desktop.wait_until_idle(os.getppid())  # GIMP drops keys that come while it lays its window out.
 
     yield show
@@ -167,8 +159,10 @@ def test_a_layer_picked_in_the_dialog_is_used_and_repeated(show):
     scene.select(image, spot := disc((300, 400), (200, 300), 30))
     show(image)
     dialog = pick("heal")
-    desktop.press("alt+a", "alt+m", "alt+u", "Down")
-    desktop.screenshot("picked", dialog)
+    desktop.press("alt+a", "alt+m", "alt+u")
+    desktop.wait_until_idle(*desktop.plugins())
+    desktop.screenshot("picking", dialog)
+    desktop.press("space")  # The first that is offered, which is not the layer itself.
     desktop.press("alt+o")
     desktop.wait_for(lambda: not desktop.plugins(), "the plug-in to end")
     assert scene.read(layer)[190:210, 290:310].std() > 40
@@ -219,12 +213,12 @@ def test_cancel_in_the_status_bar_leaves_nothing_behind(show):
     pick("heal")
     [worker] = desktop.workers()
     os.kill(worker, signal.SIGSTOP)  # Holds the run open for as long as the click takes.
-    desktop.press("alt+a", "alt+o")
+    desktop.press("alt+t", "alt+o")
     desktop.wait_for(lambda: not desktop.windows("^Heal Selection"), "the dialog to close")
     files = [os.readlink(link) for link in Path(f"/proc/{worker}/fd").iterdir()]
     time.sleep(1)
     desktop.screenshot("progress")
-    desktop.xdotool("mousemove", 1080, 935, "click", 1)
+    desktop.xdotool("mousemove", 1088, 742, "click", 1)
     desktop.wait_for(lambda: not desktop.plugins(), "the plug-in to end", 20)
     with contextlib.suppress(ProcessLookupError):
         os.kill(worker, signal.SIGCONT)
@@ -364,34 +358,52 @@ def test_one_undo_takes_back_a_change_to_the_very_edges_of_a_layer(dtype, show):
     assert step(image, "ctrl+z") == before
 
 
-@pytest.mark.parametrize("change", ["selection", "pixels", "first selection"])
-def test_an_open_dialog_follows_the_image_and_delivers_what_it_shows(change, show):
-    noise = as_type(grain((200, 200)), np.uint8)[..., :1]
-    pixels = np.hstack([noise // np.uint8([1, 9, 9]), noise // np.uint8([9, 9, 1])])  # Red, then blue.
-    image, layer = scene.open_image(pixels)
-    left, right = (disc(pixels.shape, (100, x), 30) for x in (100, 300))
-    if change != "first selection":
-        scene.select(image, left)
+def test_gimp_s_search_finds_the_filters_by_their_other_names(show):
+    show(prepared("heal"))
+    titles = "^(" + "|".join(entry.label for entry in FILTERS.values()) + ")$"
+    for words in "content-aware", "resynthesize", "inpaint":
+        desktop.focus("GIMP$")
+        desktop.press("slash")
+        desktop.focus("^Search Actions")
+        desktop.xdotool("type", words)
+        desktop.wait_until_idle(os.getppid())
+        desktop.screenshot(f"search-{words}")
+        desktop.press("Down", "Down", "Return")
+        desktop.focus(titles)
+        desktop.press("Escape")
+        desktop.wait_for(lambda: not desktop.plugins(), "the plug-in to end")
+
+
+def test_heal_is_under_enhance_too(show):
+    show(prepared("heal"))
+    desktop.press("alt+r", "h")
+    desktop.screenshot("enhance")
+    desktop.press("Escape", "Escape")
+    assert "<Image>/Filters/Enhance" in Gimp.get_pdb().lookup_procedure("exemplar-heal").get_menu_paths()
+
+
+def test_a_refusal_after_ok_brings_the_dialog_back_with_its_settings(show):
+    image = prepared("heal")
+    [layer] = image.get_layers()
+    before = scene.read(layer)
     show(image)
-    dialog = pick("heal")
-
-    def wait_for_colour(more, less):
-        def shows():
-            shown = np.asarray(desktop.screenshot("following", dialog))[150:300, 200:350].mean((0, 1))
-            return shown[more] > shown[less] + 30
-
-        desktop.wait_for(shows, "the preview")
-
-    if change != "first selection":
-        wait_for_colour(0, 2)
-    if change == "pixels":
-        scene.write(layer, pixels[:, ::-1])
-    else:
-        scene.select(image, right)
-    wait_for_colour(2, 0)
-    before, shown = scene.read(layer), left if change == "pixels" else right
+    pick("heal")
+    [worker] = desktop.workers()
+    os.kill(worker, signal.SIGSTOP)  # Holds the run open, for the layer to be locked meanwhile.
+    desktop.press("alt+g", "ctrl+a", "2", "7", "Tab")
+    desktop.wait_until_idle(*desktop.plugins())
     desktop.press("alt+o")
-    desktop.wait_for(lambda: not desktop.plugins(), "the plug-in to end")
-    changed = (scene.read(layer) != before).any(axis=-1)
-    assert len(image.get_layers()) == 1 and changed[shown].mean() > 0.5 and not changed[shown[:, ::-1]].any()
-    assert (scene.read(layer)[shown].argmax(axis=-1) == 2).mean() > 0.9
+    desktop.wait_for(lambda: not desktop.windows("^Heal Selection"), "the dialog to close")
+    layer.set_lock_content(True)
+    os.kill(worker, signal.SIGCONT)
+    desktop.screenshot("refused", desktop.focus("^Heal Selection"))
+    layer.set_lock_content(False)
+
+    def delivered():
+        if desktop.windows("^Heal Selection"):  # OK works again once the dialog has seen the lock go.
+            desktop.press("alt+o")
+        return not desktop.plugins()
+
+    desktop.wait_for(delivered, "the plug-in to end")
+    grown_by = disc(before.shape, (230, 110), 30 + 26) & ~disc(before.shape, (230, 110), 30 + 20)
+    assert (scene.read(layer) != before).any(axis=-1)[grown_by].mean() > 0.5

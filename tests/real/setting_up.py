@@ -36,7 +36,7 @@ def speck():
 def empty_window():
     with subprocess.Popen(["openbox"]) as manager:
         time.sleep(1)
-        desktop.xdotool("windowsize", desktop.focus(EMPTY_WINDOW), 1380, 940)
+        desktop.xdotool("windowsize", desktop.focus(EMPTY_WINDOW), 1366, 740)
         desktop.wait_until_idle(os.getppid())
         yield
         manager.terminate()
@@ -73,7 +73,7 @@ def test_first_start(empty_window):
     choose_set_up()
     desktop.wait_for(hold_uv, "the download")
     desktop.screenshot("set-up-progress")
-    desktop.xdotool("mousemove", 1080, 935, "click", 1)
+    desktop.xdotool("mousemove", 1088, 742, "click", 1)
     desktop.wait_for(lambda: not DATA.exists() and not uv_installing(), "Cancel to clear up")
 
     [wheel] = FOLDER.glob("*/gimp_exemplar-*.whl")

@@ -21,6 +21,10 @@ def test_dialogs(gimp):
     gimp.pytest("tests/real/in_window.py", *CHOSEN, window=True)
 
 
+def test_gestures(gimp):
+    gimp.pytest("tests/real/in_dialog.py", *CHOSEN, window=True)
+
+
 def test_the_doctor_asks_gimp(gimp):
     def doctor():
         command = [gimp.folder / "data/bin/exemplar", "doctor"]

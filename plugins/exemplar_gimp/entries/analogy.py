@@ -1,16 +1,23 @@
 from typing import Any
 
 from exemplar.errors import InputError
+from exemplar_gimp.api import Gimp
 from exemplar_gimp.jobs import Call, Job, Request
 from exemplar_gimp.reading import box_of
 from exemplar_gimp.stack import neighbours
 
 
+def implied(layer: Gimp.Drawable) -> dict[str, Gimp.Drawable]:
+    """The example that serves if none is chosen."""
+    beneath = neighbours(layer)[1] if layer.is_layer() else []
+    return {"after": beneath[0], "before": beneath[1]} if len(beneath) >= 2 else {}
+
+
 def plan(request: Request) -> Job:
     layer, read = request.target(), request.read
     before, after = (request.example(name, f"{name}_file", like=layer) for name in ("before", "after"))
-    if before is None and after is None and layer.is_layer() and len(beneath := neighbours(layer)[1]) >= 2:
-        after, before = (read.pixels(each, like=layer) for each in beneath[:2])
+    if before is None and after is None and (pair := implied(layer)):
+        before, after = (read.pixels(pair[name], like=layer) for name in ("before", "after"))
     if before is None or after is None:
         raise InputError(
             "An analogy needs an example. Choose both 'Example before' and 'Example after', or choose "

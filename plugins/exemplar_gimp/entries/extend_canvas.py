@@ -1,7 +1,7 @@
 from exemplar.catalogue.filters.healing import extended
 from exemplar.errors import InputError, check_size
 from exemplar_gimp import bitmaps, undo
-from exemplar_gimp.jobs import Call, Job, Request, Results
+from exemplar_gimp.jobs import Call, Display, Job, Request, Results
 from exemplar_gimp.reading import box_of, canvas_of
 from exemplar_gimp.writing import Change, check_resizable, enlarge
 
@@ -23,4 +23,4 @@ def plan(request: Request) -> Job:
             request.image.resize(canvas.width, canvas.height, -canvas.x, -canvas.y)
 
     inputs = {"image": bitmaps.cropped(before, old.inside(box))}
-    return Job([Call(inputs, over=before)], deliver, fills_outward=True)
+    return Job([Call(inputs, over=before)], deliver, fills_outward=True, display=Display(border=old))

@@ -1,18 +1,23 @@
+import functools
+import math
+from dataclasses import replace
 from typing import Any
 
 from exemplar.box import Box
-from exemplar.catalogue.filters.healing import full_reach
+from exemplar.catalogue.filters.healing import FARTHEST_SAMPLE, full_reach
 from exemplar.errors import InputError
 from exemplar_gimp import retouching
 from exemplar_gimp.api import Gimp
 from exemplar_gimp.jobs import Call, Job, Request, Results
 from exemplar_gimp.materials import read_maps
 from exemplar_gimp.paths import polylines
-from exemplar_gimp.reading import Reading
-from exemplar_gimp.regions import selected_areas
+from exemplar_gimp.reading import Reading, box_of
+from exemplar_gimp.regions import selected_areas, spots_display
+from exemplar_gimp.sketch import Sketch
 from exemplar_gimp.writing import add_layer, locks_alpha
 
 TAKES_QUICK_MASK = True
+_MOST_SPOTS_SAMPLING_ALL = 8
 
 
 def plan(request: Request) -> Job:
@@ -29,6 +34,11 @@ def plan(request: Request) -> Job:
     lines = polylines(image) if values["follow_paths"] else []
     if values["follow_paths"] and not lines:
         raise InputError("No path is selected. Draw one across the selection, with the Paths tool.")
+    sketch, is_sourced = request.sketch, source is not None or values["source_file"]
+    if marks_place or not is_sourced:
+        lines += sketch.guides
+    if is_sourced or values["wrap"] != "none":
+        sketch = replace(sketch, sampling=None)
 
     def margin(part: Box) -> int:
         if marks_place or values["wrap"] != "none":  # The marked place may be anywhere, and a tile is one.
@@ -43,21 +53,34 @@ def plan(request: Request) -> Job:
             inputs["lines"] = [
                 [value - pixels.box[at % 2] for at, value in enumerate(line)] for line in lines
             ]
-        return Call(inputs, over=pixels)
+        if sketch.sampling is None:
+            return Call(inputs, over=pixels)
+        inputs |= sketch.source_mask(pixels.box)
+        return Call(inputs, {"direction": "around", "distance": _reach(sketch, pixels.box)}, pixels)
 
-    areas = selected_areas(selection, image.get_selection() if on_new_layer else layer, margin)
+    ground = image.get_selection() if on_new_layer else layer
+    areas = sketch.with_sampling(selected_areas(selection, ground, margin), box_of(ground))
+    display = replace(spots_display(selection, ground), wrap=values["wrap"])
     if on_new_layer:
 
         def deliver(results: Results) -> None:
             parts = [(box, picture) for box, [picture] in zip(areas, results, strict=True)]
             add_layer(image.get_layers()[0], "Healed", parts)
 
-        return Job([call(read.visible(image, box)) for box in areas], deliver, "cutout")
+        return Job([call(read.visible(image, box)) for box in areas], deliver, "cutout", display=display)
 
     own = [read.pixels(layer, box) for box in areas]
     if not further and (shown := retouching.shown_through(request, layer, own)):
-        return Job(list(map(call, shown)), lambda results: retouching.lay_on(layer, own, results), "cutout")
-    return Job.in_place(layer, list(map(call, own)), further, keep_alpha=locks_alpha(layer))
+        lay_on = functools.partial(retouching.lay_on, layer, own)
+        return Job(list(map(call, shown)), lay_on, "cutout", display=display)
+    return Job.in_place(layer, list(map(call, own)), further, keep_alpha=locks_alpha(layer), display=display)
+
+
+def _reach(sketch: Sketch, box: Box) -> int | None:
+    """Far enough for all that was painted in. Many spots would take too long, and keep to what is near."""
+    if sketch.spot_count > _MOST_SPOTS_SAMPLING_ALL:
+        return None
+    return min(math.ceil(math.hypot(box.width, box.height)), FARTHEST_SAMPLE)
 
 
 def _sampled(

@@ -4,7 +4,7 @@ from exemplar.errors import InputError
 from exemplar.protocol import Picture
 from exemplar_gimp import bitmaps, undo
 from exemplar_gimp.api import Gimp
-from exemplar_gimp.jobs import Call, Job, Request, Results
+from exemplar_gimp.jobs import Call, Display, Job, Request, Results
 from exemplar_gimp.reading import box_of, canvas_of
 from exemplar_gimp.stack import neighbours, with_parents
 from exemplar_gimp.writing import Change, check_resizable, enlarge, locks_alpha
@@ -27,9 +27,9 @@ def plan(request: Request) -> Job:
             box = new
         inputs["mask"] = selection.mask(box)
     inputs["image"] = before = request.read.pixels(layer, box, alpha=True)
-    calls = [Call(inputs, over=before)]
+    calls, display = [Call(inputs, over=before)], Display(has_spots=True)
     if new == old:
-        return Job.in_place(layer, calls, fills_outward=True)
+        return Job.in_place(layer, calls, fills_outward=True, display=display)
     check_resizable(layer)
 
     def deliver(results: Results) -> None:
@@ -38,7 +38,7 @@ def plan(request: Request) -> Job:
                 layer.add_alpha()
             enlarge(layer, new, Change.of(before, results[0][0]))
 
-    return Job(calls, deliver, fills_outward=True)
+    return Job(calls, deliver, fills_outward=True, display=display)
 
 
 def _box_to_fill(request: Request, layer: Gimp.Drawable) -> Box:

@@ -1,6 +1,6 @@
 from typing import Any
 
-from exemplar_gimp.jobs import Call, Job, Request
+from exemplar_gimp.jobs import Call, Display, Job, Request
 from exemplar_gimp.materials import corners_on, read_maps
 from exemplar_gimp.reading import box_of
 from exemplar_gimp.writing import locks_alpha, new_image
@@ -17,11 +17,15 @@ def plan(request: Request) -> Job:
         request.target()
     pixels = request.read.pixels(layer, part)
     inputs: dict[str, Any] = {"sample": pixels, **read_maps(request.read, further, part)}
+    display = Display(wrap=values["wrap"] if values["method"] == "quilting" else "both")
     if in_place:
-        return Job.in_place(layer, [Call(inputs, over=pixels)], further, keep_alpha=locks_alpha(layer))
+        calls = [Call(inputs, over=pixels)]
+        return Job.in_place(layer, calls, further, keep_alpha=locks_alpha(layer), display=display)
     if values["straighten"]:
         inputs["corners"] = corners_on(layer)
     names = request.result_names("Tile")
     return Job(
-        [Call(inputs)], lambda results: new_image(request.image, names, results[0], show=request.interactive)
+        [Call(inputs)],
+        lambda results: new_image(request.image, names, results[0], show=request.interactive),
+        display=display,
     )

@@ -30,14 +30,20 @@ def plan(request: Request) -> Job:
 
 def _painting(request: Request, layer: Gimp.Drawable, box: Box) -> dict[str, Any]:
     kind = request.values["painting_from"]
+    pins = [[x - box.x, y - box.y, *there] for x, y, *there in request.sketch.pins if _holds(box, x, y)]
     if kind == "built-in":
-        return {}
+        return {"pins": pins or None}
     if (chosen := request.values[f"painting_{kind}"]) is None:
         raise InputError(f"No {kind} is chosen as the painting. Choose one, or use the built-in painting.")
     if kind == "file":
-        return {"painting": chosen}
-    pins = _pins(request.image, box, chosen) if request.values["use_pins"] else None
-    return {"painting": request.read.pixels(chosen, like=layer), "pins": pins}
+        return {"painting": chosen, "pins": pins or None}
+    if request.values["use_pins"]:
+        pins += _pins(request.image, box, chosen)
+    return {"painting": request.read.pixels(chosen, like=layer), "pins": pins or None}
+
+
+def _holds(box: Box, x: float, y: float) -> bool:
+    return box.x <= x <= box.right and box.y <= y <= box.bottom
 
 
 def _pins(image: Gimp.Image, box: Box, painting: Gimp.Drawable) -> list[list[float]]:
@@ -54,5 +60,5 @@ def _pins(image: Gimp.Image, box: Box, painting: Gimp.Drawable) -> list[list[flo
     return [
         [x - box.x, y - box.y, from_x - origin.x, from_y - origin.y]
         for (x, y), (from_x, from_y) in zip(here, there * len(here), strict=False)
-        if box.x <= x <= box.right and box.y <= y <= box.bottom
+        if _holds(box, x, y)
     ]

@@ -4,7 +4,7 @@ from typing import Any
 from exemplar.box import Box
 from exemplar.errors import InputError
 from exemplar_gimp import undo
-from exemplar_gimp.jobs import Call, Job, Request, Results
+from exemplar_gimp.jobs import Call, Display, Job, Request, Results
 from exemplar_gimp.materials import corners_on, read_maps
 from exemplar_gimp.reading import box_of
 from exemplar_gimp.writing import add_layer, locks_alpha, new_image
@@ -34,7 +34,9 @@ def plan(request: Request) -> Job:
             for source, name, texture in zip([layer, *further], names, textures, strict=True):
                 add_layer(source, f"{name}, quilted" if further else name, [(Box.of(texture.shape), texture)])
 
-    return Job([Call(inputs)], deliver)
+    wrap = request.values["wrap"]
+    display = Display(wrap="both" if wrap == "none" and request.values["tileable"] else wrap)
+    return Job([Call(inputs)], deliver, display=display)
 
 
 def _fill(request: Request) -> Job:

@@ -5,11 +5,13 @@ from exemplar.catalogue.filters.strokes import automatic_width, reach
 from exemplar.errors import InputError
 from exemplar_gimp.api import Gimp
 from exemplar_gimp.arguments import colour_in
-from exemplar_gimp.jobs import Call, Job, Request, Results
+from exemplar_gimp.jobs import Call, Display, Job, Request, Results
 from exemplar_gimp.paths import polylines
 from exemplar_gimp.reading import canvas_of
 from exemplar_gimp.selection import Selection
 from exemplar_gimp.writing import add_layer, write
+
+WORKS_ON_WHAT_SHOWS = True
 
 
 def plan(request: Request) -> Job:
@@ -34,7 +36,12 @@ def plan(request: Request) -> Job:
         # On top, because the paint was mixed with all that shows.
         add_layer(image.get_layers()[0], "Strokes", [(box, results[0][0])])
 
-    return Job([Call(inputs, {"width": width, "colour": colour}, shown)], deliver, layers="glaze")
+    return Job(
+        [Call(inputs, {"width": width, "colour": colour}, shown)],
+        deliver,
+        layers="glaze",
+        display=Display(canvas),
+    )
 
 
 def _selection_outline(image: Gimp.Image, selection: Selection) -> list[list[float]]:

@@ -53,7 +53,7 @@ class Toggle(Option):
 
 @dataclass(frozen=True, kw_only=True)
 class Number(Option):
-    """Whole if `low` is an int. A default of None means automatic, which GIMP's scripts pass as 0.
+    """Whole if `low` is an int. A default of None means automatic, which GIMP's scripts pass as `auto`.
 
     The dialog shows what the function then tells `exemplar.core.reports.report_automatic`.
     A reduced preview scales every number whose unit is "px".
@@ -66,6 +66,11 @@ class Number(Option):
     @property
     def whole(self) -> bool:
         return isinstance(self.low, int)
+
+    @property
+    def auto(self) -> int:
+        """The number that stands for None: 0, or -1 where 0 is a value in its own right."""
+        return 0 if self.low > 0 else -1
 
     @property
     def span(self) -> str:
@@ -137,9 +142,10 @@ class Colour(Option):
 
 @dataclass(frozen=True)
 class Drawable(Option):
-    """A layer, channel or mask of any image that is open in GIMP."""
+    """A layer, channel or mask of any image that is open in GIMP. `unset` is the dialog's word for none."""
 
     only: Literal["gimp", "library"] | None = "gimp"
+    unset: str = "None"
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,9 @@ import json
 import shutil
 from pathlib import Path
 
+from exemplar.catalogue import FILTERS
 from exemplar.client import PYTHONS_FILE
-from exemplar.installing.sources import PACKAGE, PLUGINS
+from exemplar.installing.sources import MANUAL, PACKAGE, PLUGINS
 
 NAME = "gimp-exemplar"
 # The parts of the library that GIMP's own Python imports.
@@ -20,6 +21,9 @@ def files() -> dict[Path, Path]:
     """Each file of the plug-in, by its place in the folder, and where it comes from."""
     shared = [file for name in _SHARED for file in (PACKAGE / name, *(PACKAGE / name).rglob("*"))]
     found = {file.relative_to(PLUGINS): file for file in PLUGINS.rglob("*.py")}
+    # Help shows these.
+    pages = [*MANUAL.glob("*.md"), *(MANUAL / f"pictures/{name}.jpg" for name in (*FILTERS, "dialog"))]
+    found |= {"manual" / file.relative_to(MANUAL): file for file in pages if file.is_file()}
     return found | {file.relative_to(PACKAGE.parent): file for file in shared if file.suffix == ".py"}
 
 

@@ -8,6 +8,7 @@ PACKAGE = Path(__file__).resolve().parents[1]
 _CLONE = PACKAGE.parents[1]
 _IS_CLONE = not (PACKAGE / "_plugins").is_dir()
 PLUGINS = _CLONE / "plugins" if _IS_CLONE else PACKAGE / "_plugins"
+MANUAL = _CLONE / "docs" if _IS_CLONE else PACKAGE / "_manual"
 
 
 def for_pip(folder: Path) -> Path:

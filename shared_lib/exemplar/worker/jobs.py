@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from exemplar.box import Box
 from exemplar.catalogue import ENTRIES
 from exemplar.catalogue.filters.materials import MAPS
 from exemplar.catalogue.model import Input
@@ -13,6 +14,7 @@ from exemplar.core import layers
 from exemplar.core.drafts import drafts_shown_by
 from exemplar.core.pixels import Array, has_alpha, to_float
 from exemplar.core.progress import Progress, stage
+from exemplar.core.reports import reported
 from exemplar.protocol import Message, Picture
 from exemplar.worker import pictures, previews
 
@@ -24,39 +26,53 @@ _LAYERS = {
 }
 
 
-def run(request: Message, progress: Progress, show: Callable[[Message], None]) -> list[list[Picture]]:
-    """For each call, its result or the layers made of it. The first call is the one previewed."""
+def run(request: Message, progress: Progress, reply: Callable[..., None]) -> list[list[Picture]]:
+    """For each call, its result or the layers made of it. Previews go to `reply` on the way."""
     calls = request["calls"]
+    spots = [_spots_of(request, call) for call in calls]
+    if any(spots):
+        reply(spots=spots)
     return [
-        _call(
-            request,
-            call,
-            stage(progress, number / len(calls), (number + 1) / len(calls)),
-            show if request.get("preview") and number == 0 else None,
-        )
-        for number, call in enumerate(calls)
+        _call(request, at, spots[at], stage(progress, at / len(calls), (at + 1) / len(calls)), reply)
+        for at in range(len(calls))
     ]
 
 
+def _spots_of(request: Message, call: Message) -> list[Box]:
+    if not request.get("spots"):
+        return []
+    subject, mask = (call["inputs"].get(name) for name in (ENTRIES[request["filter"]].subject.name, "mask"))
+    return previews.spots_in(pictures.raw(subject), mask and pictures.raw(mask)[..., 0])
+
+
 def _call(
-    request: Message, call: Message, progress: Progress, show: Callable[[Message], None] | None
+    request: Message, number: int, spots: list[Box], progress: Progress, reply: Callable[..., None]
 ) -> list[Picture]:
-    entry = ENTRIES[request["filter"]]
+    entry, call = ENTRIES[request["filter"]], request["calls"][number]
     subject = request.get("subject") or entry.subject.name
     inputs = {each.name: _decode(each, call["inputs"].get(each.name)) for each in entry.inputs}
     inputs = {name: value for name, value in inputs.items() if value is not None}
     before, maps = inputs[subject], inputs.get(MAPS.name, [])
-    if show and (draft := previews.reduced(entry, subject, inputs, call["options"], stage(progress, 0, 0))):
-        show(draft)
-    with drafts_shown_by(show and (lambda draft: show(previews.describe(before, draft, reduced=True)))):
+    drafts = request.get("preview") and request.get("drafts", True) and number == 0
+
+    def show(preview: Message | None) -> None:
+        if preview:
+            reply(preview=preview, call=number)
+
+    if drafts:
+        show(previews.reduced(entry, subject, inputs, call["options"], spots, stage(progress, 0, 0)))
+    with (
+        reported() as report,
+        drafts_shown_by((lambda draft: show(previews.draft(draft))) if drafts else None),
+    ):
         made = entry.load()(**inputs, **call["options"], progress=progress)
     after, *cut = made if MAPS.name in inputs else [made]
     locks = [request.get("keep_alpha"), *request.get("maps_keep_alpha", ())]
     for old, new, locked in zip([before, *maps], [after, *cut], locks, strict=False):
         if locked and has_alpha(old):
             new[..., -1] = old[..., -1]
-    if show:
-        show(previews.describe(before, after, reduced=False))
+    if request.get("preview"):
+        show(previews.result(after, report, with_sampled=bool(spots)))
     results = _encode(call["inputs"][subject], before, after, request.get("layers"))
     for like, old, new in zip(call["inputs"].get(MAPS.name, ()), maps, cut, strict=True):
         results += _encode(like, old, new, None)

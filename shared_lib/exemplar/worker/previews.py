@@ -1,28 +1,61 @@
-"""Pictures for the dialog: a quick reduced run, and 8-bit copies to show."""
+"""What a dialog shows: a quick reduced run, the result in eight bits, and what the filter decided."""
 
 from typing import Any
 
+import cv2
 import numpy as np
 
+from exemplar.box import Box
 from exemplar.catalogue.model import Filter, Input
 from exemplar.catalogue.options import Number, Option, Pair
-from exemplar.core.pixels import Array, from_float, premultiply, to_float, unpremultiply, with_channels
+from exemplar.core.checks import bounding_box
+from exemplar.core.pixels import (
+    Array,
+    from_float,
+    has_alpha,
+    premultiply,
+    to_float,
+    unpremultiply,
+    white_of,
+    with_channel_axis,
+)
 from exemplar.core.progress import Progress
 from exemplar.core.pyramid import resize
+from exemplar.core.regions import clusters
+from exemplar.core.reports import Report
 from exemplar.errors import InputError
-from exemplar.protocol import Message
+from exemplar.protocol import Message, Picture
 from exemplar.worker.pictures import to_picture
 
 _DRAFT_PIXELS = 108_900
-_LONGEST_SHOWN = 2400
+_MOST_SHOWN = 40_000_000  # Pixels. A larger result is shown scaled down.
+_SMALLEST_DRAFTED = 16  # A spot that would be fewer pixels across than this says nothing in a draft.
+
+
+def spots_in(subject: Array, mask: Array | None) -> list[Box]:
+    """The separate places that a filter mends: those of the mask, or else the transparent ones."""
+    if mask is not None:
+        region = mask > 0
+    elif has_alpha(subject):
+        region = subject[..., -1] < white_of(subject.dtype)
+    else:
+        return []
+    return [box for box, _ in clusters(region, bounding_box(region))] if region.any() else []
 
 
 def reduced(
-    entry: Filter, subject: str, inputs: dict[str, Any], options: dict[str, Any], progress: Progress
+    entry: Filter,
+    subject: str,
+    inputs: dict[str, Any],
+    options: dict[str, Any],
+    spots: list[Box],
+    progress: Progress,
 ) -> Message | None:
     """A preview at a size that is quick. None if the full size is quick too, or the filter offers its own."""
     factor = (_DRAFT_PIXELS / (inputs[subject].shape[0] * inputs[subject].shape[1])) ** 0.5
     if factor > 0.7 or entry.offers_drafts:
+        return None
+    if spots and factor * max(spot.area for spot in spots) ** 0.5 < _SMALLEST_DRAFTED:
         return None
     small = {
         each.name: _shrink_input(each, inputs[each.name], factor)
@@ -38,14 +71,40 @@ def reduced(
         after = entry.load()(**small, **settings, progress=progress)
     except InputError:  # Too little may be left at this size. The full run has the last word.
         return None
-    return describe(small[subject], after, reduced=True)
+    if after.shape != small[subject].shape:
+        return draft(after)
+    return draft(after, bounding_box((after != small[subject]).any(axis=-1)))
 
 
-def describe(before: Array, after: Array, *, reduced: bool) -> Message:
-    factor = min(_LONGEST_SHOWN / max(*before.shape[:2], *after.shape[:2]), 1)
-    shown = [with_channels(_shrink(image, factor), 4) for image in (before, after)]
-    first, second = (to_picture(from_float(values, np.empty((1, 1, 4), np.uint8))) for values in shown)
-    return {"before": first, "after": second, "reduced": reduced}
+def draft(after: Array, changed: Box | None = None) -> Message:
+    """`part` is the share of the result that the picture covers: left, top, right and bottom, from 0 to 1."""
+    whole = Box.of(after.shape)
+    box = changed if changed and changed.area else whole
+    part = box.x / whole.width, box.y / whole.height, box.right / whole.width, box.bottom / whole.height
+    return {"after": in_eight_bits(after[box.slices]), "part": part, "reduced": True}
+
+
+def result(after: Array, report: Report, *, with_sampled: bool) -> Message:
+    """With the values that were left `automatic`, and a mask of what could be `sampled`."""
+    height, width = after.shape[:2]
+    shown = in_eight_bits(after, (_MOST_SHOWN / (height * width)) ** 0.5)
+    message = {"after": shown, "size": (width, height), "reduced": False, "automatic": report.automatic}
+    if with_sampled and report.sampled:
+        sampled = np.zeros((height, width, 1), np.uint8)
+        for box, usable in report.sampled:
+            sampled[box.slices][usable] = 255
+        message["sampled"] = to_picture(sampled)
+    return message
+
+
+def in_eight_bits(image: Array, factor: float = 1) -> Picture:
+    """Scaled down by `factor`, if that is under 1."""
+    image = with_channel_axis(_shrink(image, factor) if factor < 1 else image)
+    if image.dtype == np.uint16:
+        image = cv2.convertScaleAbs(image, alpha=1 / 257).reshape(image.shape)
+    elif image.dtype != np.uint8:
+        image = from_float(to_float(image), np.empty((1, 1, 1), np.uint8))
+    return to_picture(image)
 
 
 def _shrink(image: Array, factor: float) -> Array:

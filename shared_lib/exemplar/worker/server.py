@@ -56,7 +56,7 @@ def _listen(incoming: IO[bytes], replies: IO[bytes], requests: Requests) -> NoRe
 
 
 def _answer(request: Message, replies: IO[bytes], waiting: Requests) -> None:
-    from exemplar.worker import jobs
+    from exemplar.worker import jobs, thumbnails
 
     reported = 0.0
 
@@ -73,7 +73,10 @@ def _answer(request: Message, replies: IO[bytes], waiting: Requests) -> None:
 
     try:
         progress(0)
-        reply(results=jobs.run(request, progress, lambda preview: reply(preview=preview)))
+        if "thumbnail" in request:
+            reply(results=thumbnails.thumbnail(request["thumbnail"]))
+        else:
+            reply(results=jobs.run(request, progress, reply))
     except _Superseded:
         pass
     except ConnectionError:
@@ -85,7 +88,7 @@ def _answer(request: Message, replies: IO[bytes], waiting: Requests) -> None:
 def _explain(error: Exception) -> Message:
     """A `fault` may lie in the install. The caller knows how that was made, and so adds the remedy."""
     if isinstance(error, InputError):
-        return {"error": str(error)}
+        return {"error": str(error), "refused": True}
     if is_out_of_memory(error):
         return {"error": OUT_OF_MEMORY}
     traceback.print_exception(error)

@@ -14,7 +14,7 @@ def _ignore(*arguments: object) -> None:
 
 context_push = context_pop = context_enable_dynamics = displays_flush = _ignore
 context_set_opacity = context_set_brush_size = context_set_brush_spacing = heal = _ignore
-progress_init = progress_update = progress_end = _ignore
+progress_init = progress_set_text = progress_update = progress_end = _ignore
 MAJOR_VERSION, MINOR_VERSION = 3, 2
 getpid = os.getpid
 messages: list[str] = []

@@ -7,6 +7,7 @@ from exemplar.catalogue.filters.materials import MAPS, WRAP
 from exemplar.catalogue.model import Filter, Input
 from exemplar.catalogue.options import SEED, Choice, Drawable, File, Number, Toggle
 
+FARTHEST_SAMPLE = 10_000
 _IMAGE = Input("image", "image", "The picture to mend.")
 _QUALITY = Choice(
     "quality",
@@ -79,7 +80,7 @@ HEAL = Filter(
             "Copy only from this close to the selection.",
             None,
             low=1,
-            high=10_000,
+            high=FARTHEST_SAMPLE,
             unit="px",
             advanced=True,
         ),
@@ -87,6 +88,7 @@ HEAL = Filter(
             "source",
             "Source",
             "A layer to copy from, or a channel or layer mask that marks where to copy from.",
+            unset="The picture itself",
             advanced=True,
         ),
         _FRINGE,

@@ -156,6 +156,7 @@ REPAIR = Filter(
             "source",
             "Learn from",
             "A channel that is white on sound texture. Without one, each defect's surroundings serve.",
+            unset="The surroundings",
         ),
         Number(
             "grey_levels",

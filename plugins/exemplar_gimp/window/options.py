@@ -1,0 +1,95 @@
+"""The column of a filter's options, with the rare ones folded away."""
+
+from collections.abc import Collection
+
+from exemplar.catalogue.options import SEED, Number, Option
+from exemplar_gimp.arguments import as_in_menu
+from exemplar_gimp.mnemonics import MORE_OPTIONS
+from exemplar_gimp.session import Session
+from exemplar_gimp.window.border import SIDES, Border
+from exemplar_gimp.window.chooser import Chooser
+from exemplar_gimp.window.controls import Control, Presets, control_for
+from exemplar_gimp.window.examples import slots_of
+from exemplar_gimp.window.settings import Settings
+from exemplar_gimp.window.thumbnails import Thumbnails
+from exemplar_gimp.window.toolkit import SPACING, Gtk, column
+from exemplar_gimp.window.variations import Variation
+
+_WIDTH = 320
+
+
+class Options:
+    def __init__(self, session: Session, settings: Settings, thumbnails: Thumbnails) -> None:
+        self._settings = settings
+        entry, labels = session.entry, Gtk.SizeGroup(mode=Gtk.SizeGroupMode.HORIZONTAL)
+        self._controls: list[tuple[Option, Control]] = []
+        self._border: Border | None = None
+        slots, taken = {slot.lead.name: slot for slot in slots_of(entry)}, set[str]()
+        taken.update(each.name for slot in slots.values() for each in slot.options if each is not slot.lead)
+        for option in _in_order(entry.fields("gimp")):
+            control: Control
+            if option.name in taken:
+                continue
+            if slot := slots.get(option.name):
+                control = Chooser(slot, settings, labels, session, thumbnails)
+            elif option.name in SIDES:
+                sides = [each for each in entry.options if isinstance(each, Number) and each.name in SIDES]
+                control = self._border = Border(sides, session.drawables[0], settings, labels)
+                taken.update(SIDES)
+            else:
+                control = control_for(option, settings, labels)
+            if control is not self._border:
+                control.widget.set_tooltip_text(option.help)
+            self._controls.append((option, control))
+
+        self._presets = [Presets(entry, settings, labels)] if entry.presets else []
+        common = [control for option, control in self._controls if not _is_rare(option)]
+        # What is to be copied comes first, and then how.
+        first = max((at + 1 for at, each in enumerate(common) if isinstance(each, Chooser)), default=0)
+        common[first:first] = self._presets
+        box = column(*(control.widget for control in common))
+        if rare := [control.widget for option, control in self._controls if _is_rare(option)]:
+            folded = column(*rare)
+            folded.set_margin_top(SPACING)
+            more = Gtk.Expander(label=MORE_OPTIONS, use_underline=True, child=folded)
+            more.set_expanded(self._hides_a_change(session))
+            box.add(more)
+        box.set_properties(width_request=_WIDTH, margin_end=2 * SPACING)
+        self.widget = Gtk.ScrolledWindow(hscrollbar_policy=Gtk.PolicyType.NEVER, child=box, hexpand=False)
+
+    def _hides_a_change(self, session: Session) -> bool:
+        """What the last run left set must not act from hiding. The strip shows the seed."""
+        rare = (each for each in session.entry.fields("gimp") if each.advanced)
+        return any(self._settings.get(each.name) != as_in_menu(each).default for each in rare)
+
+    def is_in_force(self, name: str) -> bool:
+        """False for an option that `needs` another to have some other value."""
+        needs = (option.needs for option, _ in self._controls if option.name == name and option.needs)
+        return all(self._settings.get(other) == value for other, value in needs)
+
+    def follow(self, overruled: Collection[str]) -> None:
+        for option, control in self._controls:
+            control.follow()
+            control.widget.set_sensitive(self.is_in_force(option.name) and option.name not in overruled)
+        for control in self._presets:
+            control.follow()
+
+    def learn(self, variation: Variation) -> None:
+        for _, control in self._controls:
+            control.learn(variation.automatic)
+
+    def check(self) -> None:
+        """Raises InputError if the options, though each is in its range, ask for nothing."""
+        if self._border:
+            self._border.check()
+
+
+def _is_rare(option: Option) -> bool:
+    return option.advanced or option.name == SEED.name
+
+
+def _in_order(fields: list[Option]) -> list[Option]:
+    ordered = [each for each in fields if not each.shown_after]
+    for option in (each for each in fields if each.shown_after):
+        ordered.insert([each.name for each in ordered].index(option.shown_after or "") + 1, option)
+    return ordered

@@ -1,0 +1,118 @@
+"""Marks drawn over a picture. GIMP's Python may lack cairo, so they are made of pixbufs."""
+
+import functools
+import itertools
+import math
+from collections.abc import Sequence
+
+from exemplar.box import Box
+from exemplar_gimp import bitmaps
+from exemplar_gimp.stencil import Stencil
+from exemplar_gimp.window.colours import pixbuf_from
+from exemplar_gimp.window.toolkit import GdkPixbuf
+from exemplar_gimp.window.view import Point, View
+
+Colour = tuple[int, int, int]
+BLACK, WHITE = (0, 0, 0), (255, 255, 255)
+_DASH = 4
+
+
+class Surface:
+    """A view's worth of pixels. Points and boxes are the screen's; stencils are the image's."""
+
+    def __init__(self, pixbuf: GdkPixbuf.Pixbuf, view: View) -> None:
+        self.pixbuf, self.view = pixbuf, view
+
+    def seen(self, stencil: Stencil) -> bytes:
+        """The mask of the pixels that the stencil half covers. Zoomed out, a speck still has its pixel."""
+        least = max(round(128 * min(self.view.zoom, 1) ** 2), 1)
+        amounts = bytes(stencil.mask(self.view.scaled, self.view.zoom).data)
+        return amounts.translate(bytes(least) + b"\xff" * (256 - least))
+
+    def mask_of(self, box: Box) -> bytes:
+        """The mask of a box of the image."""
+        screen = self.view.screen
+        mask, part = bytearray(screen.area), self.view.place(box) & screen
+        for start in range(part.y * screen.width + part.x, part.bottom * screen.width, screen.width):
+            mask[start : start + part.width] = b"\xff" * part.width
+        return bytes(mask)
+
+    def tint(self, mask: bytes, colour: Colour, opacity: float) -> None:
+        pixels = bytearray((*colour, 0)) * len(mask)
+        pixels[3::4] = mask
+        self._lay(pixbuf_from(pixels, self.view.screen.width), 0, 0, opacity)
+
+    def rim_of(self, mask: bytes) -> bytes:
+        """The pixels just outside a mask."""
+        width = self.view.screen.width
+        rim = bytearray(bitmaps.both(bitmaps.with_rim(mask, width), bitmaps.inverse(mask)))
+        rim[::width] = rim[width - 1 :: width] = bytes(len(mask) // width)  # Rows run on into each other.
+        return bytes(rim)
+
+    def ants(self, mask: bytes) -> None:
+        """Colour a mask in black and white dashes, as GIMP does a selection's outline."""
+        pixels = bytearray(_dashes(*self.view.screen[2:]))
+        pixels[3::4] = mask
+        self._lay(pixbuf_from(pixels, self.view.screen.width), 0, 0)
+
+    def frame(self, box: Box) -> None:
+        """Dashes along the inside of a box."""
+        dashes = pixbuf_from(_dashes(*self.view.screen[2:]), self.view.screen.width)
+        rows = (Box(box.x, y, box.width, 1) for y in (box.y, box.bottom - 1))
+        for side in (*rows, *(Box(x, box.y, 1, box.height) for x in (box.x, box.right - 1))):
+            if (part := side & self.view.screen).area:
+                dashes.copy_area(*part, self.pixbuf, part.x, part.y)
+
+    def fill(self, box: Box, colour: Colour) -> None:
+        if (part := box & self.view.screen).area:
+            self.pixbuf.new_subpixbuf(*part).fill(int.from_bytes(bytes((*colour, 255)), "big"))
+
+    def disc(self, centre: Point, radius: float, colour: Colour) -> None:
+        reach = math.ceil(radius)
+        self._lay(_disc(radius, colour), math.floor(centre[0]) - reach, math.floor(centre[1]) - reach)
+
+    def line(self, points: Sequence[Point], colour: Colour, width: float = 2) -> None:
+        """With a dark edge, so that it shows on any picture."""
+        near = self.view.screen.grown(math.ceil(width) + 1)
+        dabs = [
+            (x, y)
+            for start, end in itertools.pairwise(points)
+            for x, y in _along(start, end)
+            if near.x < x < near.right and near.y < y < near.bottom
+        ]
+        for radius, ink in (width / 2 + 1, BLACK), (width / 2, colour):
+            for dab in dabs:
+                self.disc(dab, radius, ink)
+
+    def ring(self, centre: Point, radius: float, colour: Colour = WHITE) -> None:
+        corners = max(round(radius), 12)
+        turns = (math.tau * corner / corners for corner in range(corners + 1))
+        x, y = centre
+        self.line([(x + radius * math.cos(turn), y + radius * math.sin(turn)) for turn in turns], colour, 1)
+
+    def _lay(self, sprite: GdkPixbuf.Pixbuf, x: int, y: int, opacity: float = 1) -> None:
+        if (part := Box(x, y, sprite.get_width(), sprite.get_height()) & self.view.screen).area:
+            method = GdkPixbuf.InterpType.NEAREST
+            sprite.composite(self.pixbuf, *part, x, y, 1, 1, method, round(255 * opacity))
+
+
+def _along(start: Point, end: Point) -> list[Point]:
+    """Points at most a pixel apart."""
+    count = math.ceil(math.dist(start, end)) or 1
+    dx, dy = (end[0] - start[0]) / count, (end[1] - start[1]) / count
+    return [(start[0] + dx * step, start[1] + dy * step) for step in range(count + 1)]
+
+
+@functools.cache
+def _disc(radius: float, colour: Colour) -> GdkPixbuf.Pixbuf:
+    span = range(-math.ceil(radius), math.ceil(radius) + 1)
+    cover = (min(max(radius + 0.5 - math.hypot(x, y), 0), 1) for y in span for x in span)
+    return pixbuf_from(b"".join(bytes((*colour, round(255 * share))) for share in cover), len(span))
+
+
+@functools.lru_cache(maxsize=2)
+def _dashes(width: int, height: int) -> bytes:
+    """Opaque diagonal stripes."""
+    period = 2 * _DASH
+    stripes = (bytes((*BLACK, 255)) * _DASH + bytes((*WHITE, 255)) * _DASH) * (width // period + 2)
+    return b"".join(stripes[4 * (y % period) : 4 * (y % period + width)] for y in range(height))

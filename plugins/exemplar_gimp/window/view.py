@@ -1,0 +1,96 @@
+"""Which part of a picture a canvas shows, and how large."""
+
+import math
+
+from exemplar.box import Box
+
+Point = tuple[float, float]
+# What the wheel steps through.
+_ZOOMS = (*(2 ** (-step / 2) for step in range(20, 0, -1)), 1, 1.5, 2, 3, 4, 6, 8, 12, 16)
+_LARGEST_FIT = 4
+_SMALLEST_SHARE = 0.5  # Zooming out ends when the whole picture takes this much of the canvas.
+
+
+class View:
+    """The `centre` stays within `extent`. A view that is `fitted` to a box follows the canvas's size."""
+
+    def __init__(self, width: int = 1, height: int = 1) -> None:
+        self.screen = Box(0, 0, width, height)
+        self.zoom, self.centre = 1.0, (0.0, 0.0)
+        self.extent = Box(0, 0, 1, 1)
+        self.fitted: Box | None = None
+
+    @property
+    def scaled(self) -> Box:
+        """What shows, as a box of the zoomed picture."""
+        x, y = self.centre
+        left, top = x * self.zoom - self.screen.width / 2, y * self.zoom - self.screen.height / 2
+        return self.screen.moved(round(left), round(top))
+
+    @property
+    def visible(self) -> Box:
+        (left, top), (right, bottom) = self.to_image((0, 0)), self.to_image(self.screen[2:])
+        return Box.between(math.floor(left), math.floor(top), math.ceil(right), math.ceil(bottom))
+
+    def to_screen(self, point: Point) -> Point:
+        corner = self.scaled
+        return point[0] * self.zoom - corner.x, point[1] * self.zoom - corner.y
+
+    def to_image(self, point: Point) -> Point:
+        corner = self.scaled
+        return (point[0] + corner.x) / self.zoom, (point[1] + corner.y) / self.zoom
+
+    def place(self, box: Box) -> Box:
+        """Where a box is on the screen. Boxes that touch still do."""
+        edges = (round(edge * self.zoom) for edge in (box.x, box.y, box.right, box.bottom))
+        return Box.between(*edges).inside(self.scaled)
+
+    def zoom_to_fit(self, box: Box) -> float:
+        """Above 100% in plain steps, which keep the pixels sharp."""
+        zoom = min(self.screen.width / max(box.width, 1), self.screen.height / max(box.height, 1))
+        return zoom if zoom < 1 else max(each for each in _ZOOMS if each <= min(zoom, _LARGEST_FIT))
+
+    def fit(self, box: Box) -> None:
+        self.zoom, self.fitted = self.zoom_to_fit(box), box
+        whole = self.extent | box
+        self.centre = (
+            _centred(box.x + box.width / 2, self.screen.width / self.zoom, whole.x, whole.right),
+            _centred(box.y + box.height / 2, self.screen.height / self.zoom, whole.y, whole.bottom),
+        )
+
+    def resize(self, width: int, height: int) -> None:
+        self.screen = Box(0, 0, width, height)
+        if self.fitted:
+            self.fit(self.fitted)
+
+    def pan(self, dx: float, dy: float) -> None:
+        """Move the picture by so many pixels of the screen."""
+        x, y, box = self.centre[0] - dx / self.zoom, self.centre[1] - dy / self.zoom, self.extent
+        self.centre = min(max(x, box.x), box.right), min(max(y, box.y), box.bottom)
+        self.fitted = None
+
+    def set_zoom(self, zoom: float, about: Point | None = None) -> None:
+        """What is at the screen's point `about` stays there."""
+        x, y = about or (self.screen.width / 2, self.screen.height / 2)
+        held, self.zoom = self.to_image((x, y)), zoom
+        now = self.to_screen(held)
+        self.pan(x - now[0], y - now[1])
+
+    def step_zoom(self, closer: bool, about: Point | None = None) -> None:
+        least = _SMALLEST_SHARE * min(self.zoom_to_fit(self.extent), 1)
+        if closer:
+            further = [zoom for zoom in _ZOOMS if zoom > 1.05 * self.zoom]
+        else:
+            further = [zoom for zoom in reversed(_ZOOMS) if least <= zoom < 0.95 * self.zoom]
+        if further:
+            self.set_zoom(further[0], about)
+
+    def rescale(self, factor: float) -> None:
+        """The same picture has come at another size."""
+        self.zoom /= factor
+        self.centre = self.centre[0] * factor, self.centre[1] * factor
+
+
+def _centred(wanted: float, span: float, start: int, end: int) -> float:
+    """As near as a view of this span can be centred there without showing more emptiness than it must."""
+    return (start + end) / 2 if span >= end - start else min(max(wanted, start + span / 2), end - span / 2)
