@@ -6,11 +6,14 @@ from pathlib import Path
 
 import cv2
 import numpy as np
+from PIL import Image, ImageEnhance, ImageFilter, ImageOps
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 import exemplar
+from camera import beside_dt_filter, camera_photo
 from exemplar.demo.samples import photo
+from exemplar.painterly.built_in import generated_painting
 from measuring import Row, alone, large_photo, sample, seconds, turn_about
 
 _PAINTINGS = (
@@ -21,6 +24,19 @@ _PAINTINGS = (
     "vangogh_wheat_field",
 )
 _STAND_INS = ("grass.png", "gravel.png", "brick.png")
+_EFFECTS = {
+    "curves": lambda image: image.point(lambda level: 255 / (1 + np.exp((128 - level) / 30))),
+    "posterize": lambda image: ImageOps.posterize(image, 2),
+    "solarize": ImageOps.solarize,
+    "threshold": lambda image: image.convert("L").point(lambda level: 255 * (level > 110)),
+    "colorize": lambda image: ImageOps.colorize(image.convert("L"), "navy", "yellow", "red"),
+    "saturation": lambda image: ImageEnhance.Color(image).enhance(1.8),
+    "emboss": lambda image: image.filter(ImageFilter.EMBOSS),
+    "outlines": lambda image: ImageOps.invert(image.filter(ImageFilter.FIND_EDGES)),
+    "blur": lambda image: image.filter(ImageFilter.GaussianBlur(4)),
+    "unsharp mask": lambda image: image.filter(ImageFilter.UnsharpMask()),
+    "median": lambda image: image.filter(ImageFilter.MedianFilter(7)),
+}
 
 
 def _blob(shape: tuple[int, ...], area: float) -> np.ndarray:
@@ -46,13 +62,26 @@ def _opencv(area: float, shape: tuple[int, int] | None = None) -> Callable[[], o
     return lambda: cv2.seamlessClone(source, target, mask.copy(), (x + width // 2, y + height // 2), 1)
 
 
-def _smooth(rows: int, columns: int) -> Callable[[], object]:
-    return partial(exemplar.smooth, large_photo(rows, columns))
+def _smooth(images: Path | None, megapixels: float) -> Callable[[], object]:
+    return partial(exemplar.smooth, camera_photo(images, megapixels))
 
 
-def _analogy(rows: int, columns: int) -> Callable[[], object]:
-    after = photo("chelsea.png")
-    return partial(exemplar.analogy, exemplar.smooth(after), after, large_photo(rows, columns))
+def _example(images: Path | None) -> tuple[np.ndarray, np.ndarray]:
+    """A painting, smoothed and as it is. No filter explains that, so all of it is searched for and copied."""
+    after = sample(images, f"paintings/{_PAINTINGS[3]}.jpg", generated_painting)
+    return exemplar.smooth(after, strength=4), after
+
+
+def _analogy(images: Path | None, megapixels: float) -> Callable[[], object]:
+    return partial(exemplar.analogy, *_example(images), camera_photo(images, megapixels))
+
+
+def _effects() -> Iterator[Row]:
+    before, image = photo("coffee.png"), photo("astronaut.png")
+    for name, effect in _EFFECTS.items():
+        after, wanted = (np.asarray(effect(Image.fromarray(each)).convert("RGB")) for each in (before, image))
+        error = np.sqrt(np.mean(np.square(exemplar.analogy(before, after, image) - wanted.astype(float))))
+        yield Row(f"Analogy of Pillow's {name}", f"{error:.1f} of 255", "under 8", error < 8)
 
 
 def _error_against_direct_solve(area: float) -> float:
@@ -91,7 +120,7 @@ def _energies(images: Path | None) -> Iterator[Row]:
 def _beside(what: str, ours: Callable[[], object], peer: Callable[[], object], name: str, most: float) -> Row:
     mine, theirs = turn_about(ours, peer)
     figure = f"{mine:.2f} s, {mine / theirs:.2f} times {name}'s {theirs:.2f} s"
-    return Row(what, figure, f"at most {most:g} times", mine <= most * theirs)
+    return Row(what, figure, f"at most {most:.3g} times", mine <= most * theirs)
 
 
 def _growth(what: str, prepare: Callable[..., Callable[[], object]], small: tuple, large: tuple) -> Row:
@@ -100,24 +129,28 @@ def _growth(what: str, prepare: Callable[..., Callable[[], object]], small: tupl
 
 
 def rows(images: Path | None) -> Iterator[Row]:
-    yield _beside("Poisson clone, 1 MP", _ours("poisson", 1e6), _opencv(1e6), "seamlessClone", 0.5)
+    yield _beside("Poisson clone, 1 MP", _ours("poisson", 1e6), _opencv(1e6), "seamlessClone", 1 / 3)
     (small, _), (large, memory) = alone(_ours, "poisson", 1e6), alone(_ours, "poisson", 1e7)
     figure = f"{large:.1f} s, {large / small:.1f} times the time"
     yield Row("Poisson clone, 10 MP", figure, "about 10", large < 12 * small)
     yield Row("Its peak memory", f"{memory:.0f} MB", "2000 MB", memory < 2000)
 
-    image, shape = large_photo(1450, 1024), (1450, 1024)
-    peer = partial(cv2.ximgproc.dtFilter, image, image, 24, 55, mode=cv2.ximgproc.DTF_NC)
-    yield _beside("Smooth, 1024 x 1450", _smooth(*shape), peer, "dtFilter", 10)
-    narrow, wide = (seconds(partial(exemplar.smooth, image, radius=radius), 1) for radius in (2, 500))
-    yield Row("Radius 2 and 500", f"{narrow:.2f} s and {wide:.2f} s")
+    shape = 1450, 1024
     yield _beside(
         "Texture clone, 0.2 MP", _ours("texture", 2e5, shape), _opencv(2e5, shape), "seamlessClone", 20
     )
     yield from _energies(images)
 
-    yield _growth("Smooth, 15 MP", _smooth, shape, (4585, 3238))
     yield _growth("Texture clone, 2 MP", _ours, ("texture", 2e5), ("texture", 2e6))
-    yield _growth("Analogy, 2.5 MP", _analogy, (500, 500), (1581, 1581))
+    yield Row("As published, 0.2 MP", f"{seconds(_ours('published', 2e5, shape), 1):.1f} s")
     error = _error_against_direct_solve(1e6)
     yield Row("Poisson clone, 1 MP, against a direct solve", f"{error:.3f} of 255", "0.5", error <= 0.5)
+
+    pictures = {"photo.jpg": camera_photo(images, 12)}
+    yield beside_dt_filter("Smooth, 12 MP, against dtFilter", ["smooth", "photo.jpg"], pictures, 5)
+    pictures["before.png"], pictures["after.png"] = _example(images)
+    arguments = ["analogy", "photo.jpg", "--before", "before.png", "--after", "after.png"]
+    yield beside_dt_filter("Analogy, 12 MP, against dtFilter", arguments, pictures, 14)
+    yield _growth("Smooth, 100 MP", _smooth, (images, 10), (images, 100))
+    yield _growth("Analogy, 100 MP", _analogy, (images, 10), (images, 100))
+    yield from _effects()

@@ -13,6 +13,7 @@ import numpy as np
 import exemplar
 from camera import camera_photo
 from exemplar.catalogue.filters.painterly import AS_PUBLISHED
+from exemplar.core.brushwork.sampling import wide_blur
 from exemplar.core.colour import to_lab
 from exemplar.core.pixels import to_float
 from exemplar.demo.samples import photo
@@ -21,7 +22,6 @@ from exemplar.painterly.assignment import assign
 from exemplar.painterly.built_in import generated_painting
 from exemplar.painterly.canvas import Canvas
 from exemplar.painterly.energy import Target
-from exemplar.painterly.sampling import wide_blur
 from exemplar.painterly.source import Source
 from measuring import Row, alone, gmic, sample, seconds
 

@@ -32,7 +32,7 @@ ARGUMENTS = {
     "make-tile": {"sample": PHOTO},
     "clone": {"target": photo("gravel.png")[:64, :72], "source": PHOTO, "mask": HOLE},
     "smooth": {"image": PHOTO},
-    "analogy": {"image": PHOTO, "before": OTHER, "after": OTHER[..., ::-1]},
+    "analogy": {"image": PHOTO, "before": OTHER, "after": OTHER // 2 + OTHER[::-1] // 2},
     "paint": {"image": PHOTO, "painting": photo("coffee.png")[::4, ::4]},
     "stroke": {"canvas": PHOTO, "paths": [np.array([(10, 20), (36, 45), (60, 25)])], "examples": []},
 }
@@ -55,6 +55,8 @@ OCCASIONS = {
     ("make-tile", "even_light"): {"sample": SIDE_LIT},
     ("make-tile", "skip_landmarks"): {"sample": KNOTTED},
     ("make-tile", "see_through"): {"sample": CUT_OUT},
+    ("clone", "neighbourhood"): {"mode": "published"},
+    ("clone", "coherence"): {"mode": "published"},
     ("paint", "built_in"): {"painting": None},
 }
 

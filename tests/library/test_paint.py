@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 import exemplar
+from exemplar.core.brushwork import directions
 from exemplar.core.colour import to_lab
 from exemplar.core.pixels import to_float
-from exemplar.painterly import directions, tiling
+from exemplar.painterly import tiling
 from exemplar.painterly.assignment import assign
 from exemplar.painterly.built_in import generated_painting
 from exemplar.painterly.canvas import within_seams

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import exemplar
-from exemplar.cloning.gauss import gauss_sums
+from exemplar.cloning.gauss import Gaussian, gap_codes
 from pictures import disc, grain, photo
 
 
@@ -44,10 +44,13 @@ def test_it_stays_within_half_a_level_of_the_direct_sum(image, radius, strength)
 
 def test_the_gauss_transform_matches_the_direct_sum():
     rng = np.random.default_rng(0)
-    values, gaps = rng.random((70, 2, 3), np.float32), rng.random((69, 3), np.float32) ** 4 * 15
-    places = np.pad(gaps.astype(float).cumsum(axis=0), [(1, 0), (0, 0)])
-    expected = np.einsum("ijm,jcm->icm", np.exp(-0.5 * (places[:, None] - places) ** 2), values)
-    assert np.abs(gauss_sums(values, gaps) - expected).max() < 2e-4
+    values, gaps = rng.random((2, 70, 3), np.float32), 1 + rng.random((71, 3), np.float32) ** 4 * 150
+    places = gaps[:-1].astype(float).cumsum(axis=0)
+    weights = np.exp(-0.5 * ((places[:, None] - places) / 10) ** 2)
+    expected = np.einsum("ijm,cjm->cim", weights, values) / weights.sum(axis=1)
+    codes = gap_codes(gaps)
+    Gaussian(10, int(codes.max())).average(values, codes)
+    assert np.abs(values - expected).max() < 2e-4
 
 
 def test_a_wide_image_is_smoothed_alike_in_every_batch_of_lines():

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Field, Image, Mask, Weights
 from exemplar.core.poisson import Gradients, gradients, solve_poisson
 from exemplar.core.progress import Progress, stage
 
@@ -15,7 +15,7 @@ _RAMP = 0.15  # Over this share of a piece's depth, the rim's colour gives way t
 _MILDEST, _STRICTEST = 0.6, 0.06  # The odd differences along the rim that `stop_bleeding` tolerates.
 
 
-def continue_past(source: Array, trusted: Array) -> None:
+def continue_past(source: Image, trusted: Mask) -> None:
     """Give each pixel next to `trusted` ones (H, W) their mean, so that no edge is there."""
     cross = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
     rows, columns = np.nonzero(cv2.dilate(trusted.view(np.uint8), cross).view(bool) & ~trusted)
@@ -27,7 +27,7 @@ def continue_past(source: Array, trusted: Array) -> None:
     source[rows, columns] = (source[beside] * counted).sum(axis=0) / counted.sum(axis=0)
 
 
-def mixed_gradients(source: Array, target: Array) -> Gradients:
+def mixed_gradients(source: Image, target: Image) -> Gradients:
     """The stronger of the two. All channels choose together, so that no false colour arises."""
     mixed = gradients(source)
     for own, other in zip(mixed, gradients(target), strict=True):
@@ -40,20 +40,24 @@ def mixed_gradients(source: Array, target: Array) -> Gradients:
 class Colouring:
     """How `region` (H, W) takes its colour from its rim, of which only `solid` pixels count (None: all).
 
-    `keep_colour` and `stop_bleeding` run from 0 to 1.
+    `keep_colour` and `stop_bleeding` run from 0 to 1. Only the `subject` keeps its colour, if there is one.
     """
 
-    region: Array
-    solid: Array | None
+    region: Mask
+    solid: Mask | None
     keep_colour: float
     stop_bleeding: float
+    subject: Weights | None = None
 
     def within(self, box: Box) -> "Colouring":
-        solid = None if self.solid is None else self.solid[box.slices]
-        return replace(self, region=self.region[box.slices].copy(), solid=solid)
+        solid, subject = (None if each is None else each[box.slices] for each in (self.solid, self.subject))
+        return replace(self, region=self.region[box.slices].copy(), solid=solid, subject=subject)
 
-    def blend(self, guide: Gradients | Array, source: Array, target: Array, progress: Progress) -> Array:
+    def blend(self, guide: Gradients | Image, source: Image, target: Image, progress: Progress) -> Image:
         """The target with the region rebuilt from `guide`. To save memory, `target` is overwritten."""
+        if self.subject is not None:
+            blended = replace(self, keep_colour=0, subject=None).blend(guide, source, target, progress)
+            return blended + (self.keep_colour * self.subject)[..., None] * (source - blended)
         region, pasted = self.region, target
         cv2.copyTo(source, region.view(np.uint8), pasted)
         grip = None if self.solid is None else self.solid.astype(np.float32)
@@ -70,7 +74,7 @@ class Colouring:
         free -= self.keep_colour * inside * _local_mean(free - pasted, inside, ramp)
         return solve_poisson(guide, free, region, grip=grip, tie=ramp**-2, progress=stage(progress, 0.5, 1))
 
-    def _loosened(self, pasted: Array, depth: float) -> Array:
+    def _loosened(self, pasted: Image, depth: float) -> Weights:
         """A grip that lets go where the pictures differ by something other than their usual difference."""
         region = self.region
         grip = np.ones(region.shape, np.float32) if self.solid is None else self.solid.astype(np.float32)
@@ -88,7 +92,7 @@ class Colouring:
         return grip
 
 
-def _local_mean(values: Array, weights: Array, reach: float) -> Array:
+def _local_mean(values: Field, weights: Field, reach: float) -> Field:
     size = (2 * round(reach) + 1,) * 2
     total, count = (
         cv2.blur(cv2.blur(each, size), size).reshape(each.shape) for each in (values * weights, weights)

@@ -1,15 +1,21 @@
 """Seamless Clone."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from exemplar.box import Box
 from exemplar.catalogue.filters.cloning import CLONE, sampled_surroundings
 from exemplar.cloning.blending import Colouring, mixed_gradients
+from exemplar.cloning.cut_outs import is_cut_out
+from exemplar.cloning.matte import subject_matte
 from exemplar.cloning.placing import place
+from exemplar.cloning.published import clone_as_published
 from exemplar.cloning.recolouring import visible_colour
-from exemplar.cloning.texturing import clone_with_texture
+from exemplar.cloning.texturing import Texturing, clone_with_texture
 from exemplar.core.checks import check_image
-from exemplar.core.pixels import Array, blend_into, channel_count, with_channels
+from exemplar.core.kinds import Array, Image, Pixels, Weights
+from exemplar.core.pixels import blend_into, channel_count, with_channels
 from exemplar.core.progress import Progress, stage
 
 _STRIP = 64
@@ -17,8 +23,8 @@ _STRIP = 64
 
 @CLONE.checks
 def clone(
-    source: Array,
-    target: Array,
+    source: Pixels,
+    target: Pixels,
     mask: Array | None = None,
     *,
     offset: tuple[int, int] = (0, 0),
@@ -28,14 +34,19 @@ def clone(
     stop_bleeding: float = 0.0,
     strength: float | None = None,
     seed: int = 0,
+    redraw: float = 100.0,
+    cut_out: str = "auto",
+    neighbourhood: int = 2,
+    coherence: float = 1.0,
     progress: Progress | None = None,
-) -> Array:
+) -> Pixels:
     """Blend what `mask` selects of `source` into `target`, with the source's corner at `offset`.
 
     Both are (H, W) or (H, W, 1 to 4), and the result has the target's shape and type. `mask` has the
     source's size and is cut by its alpha; `offset` is (row, column). "poisson" keeps the source's
-    gradients, "mixed" the stronger of the two pictures', and "texture" is the Poisson image analogy of
-    Yoshizawa and Yokota, section 3, in which `strength` is their phi.
+    gradients, and "mixed" the stronger of the two pictures'. "published" is the Poisson image analogy of
+    Yoshizawa and Yokota, section 3: `strength` is their phi, `neighbourhood` r and `coherence` k.
+    "texture" is our form of it, which keeps colours that the target lacks.
 
     >>> source, target = np.full((5, 5), 200, np.uint8), np.full((9, 9), 50, np.uint8)
     >>> source[2, 2] = 230
@@ -44,26 +55,32 @@ def clone(
     """
     source, target = check_image(source, "source"), check_image(target, "target")
     pieces = place(source, mask, offset, target.shape)
-    result = np.array(target, order="C")
+    result, rng = np.array(target, order="C"), np.random.default_rng(seed)
     ends = np.cumsum([0, *(piece.box.area for piece in pieces)])
     for piece, start, end in zip(pieces, ends / ends[-1], ends[1:] / ends[-1], strict=False):
         report = stage(progress, start, end)
-        window = sampled_surroundings(piece.box) if mode == "texture" else piece.box.grown(1)
-        window &= Box.of(target.shape)
+        window = sampled_surroundings(piece.box, mode) & Box.of(target.shape)
         colour, alpha = visible_colour(target[window.slices])
         pasted, weights = piece.read(window, colour.shape[2])
-        colouring = Colouring(
-            weights > 0, None if alpha is None else alpha > 0, keep_colour / 100, stop_bleeding / 100
-        )
+        solid = None if alpha is None else alpha > 0
+        colouring = Colouring(weights > 0, solid, float(keep_colour) / 100, float(stop_bleeding) / 100)
+        tight = False
+        if mode == "texture" or keep_colour:
+            tight = (
+                is_cut_out(pasted, weights, *piece.visibility(window))
+                if cut_out == "auto"
+                else cut_out == "yes"
+            )
+            subject = (
+                colouring.region.astype(np.float32) if tight else subject_matte(pasted, colouring.region)
+            )
+            colouring = replace(colouring, subject=subject)
         if mode == "texture":
-            colour = clone_with_texture(
-                pasted,
-                colour,
-                colouring,
-                amount=texture_amount / 100,
-                strength=strength,
-                seed=seed,
-                progress=report,
+            how = Texturing(float(texture_amount) / 100, float(redraw) / 100, strength, tight)
+            colour = clone_with_texture(pasted, colour, colouring, how, rng, report)
+        elif mode == "published":
+            colour = clone_as_published(
+                pasted, colour, colouring, strength or 1, int(neighbourhood), coherence, rng, report
             )
         else:
             guide = mixed_gradients(pasted, colour) if mode == "mixed" else pasted
@@ -73,7 +90,7 @@ def clone(
     return result
 
 
-def _lay(pixels: Array, colour: Array, weights: Array) -> None:
+def _lay(pixels: Pixels, colour: Image, weights: Weights) -> None:
     """In strips, which stay in the processor's cache."""
     for top in range(0, len(pixels), _STRIP):
         strip = slice(top, top + _STRIP)

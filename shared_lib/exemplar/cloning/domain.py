@@ -3,75 +3,91 @@
 import cv2
 import numpy as np
 
-from exemplar.cloning.gauss import gauss_sums
-from exemplar.core.pixels import Array
+from exemplar.box import Box
+from exemplar.cloning.gauss import Gaussian, gap_codes
+from exemplar.core import parallel
+from exemplar.core.kinds import Array, Image, Mask, Weights
 from exemplar.core.progress import Progress, stage
 
-_PASSES = 3
-_LINES_AT_ONCE = 1536
-_LIFT = np.float32(1e-6)  # Sums over pure black would decay through slow subnormal numbers.
+_PASSES = 3  # V.
+_LINES_AT_ONCE = 2048  # Fewer make numpy's calls so short that threads wait for each other.
+_TILE = 384
+_CLEAR = 1e-12  # The weight of a clear pixel. At 0, sums would decay through slow subnormal numbers.
 
 
-def contrast(colour: Array, counted: Array) -> float:
+def contrast(colour: Image, counted: Mask) -> float:
     """The paper's alpha: the mean of the channels' standard deviations, over the `counted` pixels."""
     return float(cv2.meanStdDev(colour, mask=counted.astype(np.uint8))[1].mean())
 
 
 def smooth_keeping_edges(
-    colour: Array, sigma: float, phi: float, *, alpha: Array | None = None, progress: Progress | None = None
-) -> Array:
-    """`colour` (H, W, C) blurred by `sigma` pixels, where a step of `phi` counts as that far too.
+    colour: Image,
+    sigma: float,
+    phi: float,
+    *,
+    guide: Image | None = None,
+    alpha: Weights | None = None,
+    progress: Progress | None = None,
+) -> Image:
+    """`colour` blurred by `sigma` pixels, where a step of `phi` in it, or in `guide`, counts as that far too.
 
-    Pixels weigh as much as their `alpha` (H, W).
+    Pixels weigh as much as their `alpha`.
     """
-    report = stage(progress)
-    planes = [*cv2.split(colour), *([] if alpha is None else [alpha])]
-    turned = [cv2.transpose(plane) for plane in planes]
-    count, stretch = colour.shape[2], sigma / max(phi, 1e-6)
-    lines = np.stack(planes[:count], axis=1)
-    axes = []
-    for each in turned, planes:
-        weights = None if alpha is None else np.where(each[-1] > 0, each[-1], 1e-12).astype(np.float32)
-        axes.append((_lengths(each[:count], None if alpha is None else each[-1], stretch), weights))
-    del planes, turned
-    for step in range(2 * _PASSES):
-        width = sigma * 3**0.5 * 2 ** (_PASSES - 1 - step // 2) / (4**_PASSES - 1) ** 0.5
-        lengths, weights = axes[step % 2]
-        lines = _turned(lines)
-        for start in range(0, lines.shape[2], _LINES_AT_ONCE):
-            some = np.s_[..., start : start + _LINES_AT_ONCE]
-            _average(lines[some], lengths[some] / width, None if weights is None else weights[some])
-            report((step + min(start + _LINES_AT_ONCE, lines.shape[2]) / lines.shape[2]) / (2 * _PASSES))
-    return cv2.merge(list(lines.transpose(1, 0, 2))).reshape(colour.shape)
+    across, down = _transformed(colour if guide is None else guide, alpha, sigma / max(phi, 1e-6))
+    weights = None if alpha is None else np.maximum(alpha, _CLEAR)
+    turned_weights = None if weights is None else cv2.transpose(weights)
+    height, width, channels = colour.shape
+    planes, turned = colour.transpose(2, 0, 1).copy(), np.empty((channels, width, height), np.float32)
+    last_code = int(max(across.max(), down.max()))
+    for number in range(1, _PASSES + 1):
+        report = stage(progress, (number - 1) / _PASSES, number / _PASSES)
+        gaussian = Gaussian(sigma * 3**0.5 * 2 ** (_PASSES - number) / (4**_PASSES - 1) ** 0.5, last_code)
+        _transpose(planes, turned)
+        _average(gaussian, turned, across, turned_weights, stage(report, 0, 0.5))
+        _transpose(turned, planes)
+        _average(gaussian, planes, down, weights, stage(report, 0.5, 1))
+    return cv2.merge(list(planes), turned.reshape(colour.shape)).reshape(colour.shape)
 
 
-def _lengths(planes: list[Array], alpha: Array | None, stretch: float) -> Array:
-    """Equation 3: the distance from each row to the next, along the image's surface."""
-    squares = np.zeros_like(planes[0][1:])
-    for plane in planes:
-        squares += np.square(plane[1:] - plane[:-1])
-    if alpha is not None:
-        squares *= (alpha[1:] > 0) & (alpha[:-1] > 0)
-    return np.hypot(np.sqrt(squares) * np.float32(stretch), 1)
+def _transformed(guide: Image, alpha: Weights | None, stretch: float) -> tuple[Array, Array]:
+    """Equation 3: codes of the gaps along the image's surface, across (W + 1, H) and down (H + 1, W)."""
+    height, width, channels = guide.shape
+    across, down = np.zeros((width + 1, height), np.uint16), np.zeros((height + 1, width), np.uint16)
+
+    def gaps(box: Box, dx: int, dy: int) -> Array:
+        here, there = box.slices, box.moved(-dx, -dy).slices
+        squares = np.square(guide[here] - guide[there]) @ np.ones(channels, np.float32)
+        if alpha is not None:
+            squares *= (alpha[here] > 0) & (alpha[there] > 0)
+        lengths = np.minimum(np.sqrt(squares) * np.float32(stretch), 1e6)
+        return gap_codes(np.sqrt(1 + lengths * lengths))
+
+    def measure(tile: Box) -> None:
+        box = tile & Box(1, 0, width, height)
+        across.T[box.slices] = gaps(box, 1, 0)
+        box = tile & Box(0, 1, width, height)
+        down[box.slices] = gaps(box, 0, 1)
+
+    parallel.for_each(measure, parallel.tiles(guide.shape, _TILE, _TILE))
+    return across, down
 
 
-def _average(lines: Array, gaps: Array, weights: Array | None) -> None:
-    """Equation 4, in place, along the first axis of `lines` (N, C, M)."""
-    weighted = np.ones((len(lines), lines.shape[1] + 1, lines.shape[2]), np.float32)
-    np.add(lines, _LIFT, out=weighted[:, :-1])
-    if weights is not None:
-        weighted *= weights[:, None]
-    sums = gauss_sums(weighted, gaps)
-    if weights is None:
-        np.divide(sums[:, :-1], sums[:, -1:], out=lines)
-    else:
-        np.divide(sums[:, :-1], sums[:, -1:], out=lines, where=sums[:, -1:] > 1e-3)
-    lines -= _LIFT
+def _average(
+    gaussian: Gaussian, planes: Array, codes: Array, weights: Weights | None, progress: Progress
+) -> None:
+    """Equation 4, in place, down the columns of `planes` (C, N, M)."""
+
+    def average(part: Box) -> None:
+        columns = np.s_[..., part.x : part.right]
+        gaussian.average(planes[columns], codes[columns], None if weights is None else weights[columns])
+
+    parts = parallel.tiles(planes.shape[1:], planes.shape[1], _LINES_AT_ONCE)
+    parallel.for_each(average, parts, progress=progress)
 
 
-def _turned(lines: Array) -> Array:
-    """(N, C, M) as (M, C, N)."""
-    turned = np.empty(lines.shape[::-1], np.float32)
-    for channel in range(lines.shape[1]):
-        turned[:, channel] = cv2.transpose(lines[:, channel])
-    return turned
+def _transpose(planes: Array, into: Array) -> None:
+    def turn(tile: Box) -> None:
+        for plane, turned in zip(planes, into, strict=True):
+            cv2.transpose(plane[tile.slices], turned[tile.slices[::-1]])
+
+    parallel.for_each(turn, parallel.tiles(planes.shape[1:], 2 * _TILE, 2 * _TILE))

@@ -4,49 +4,86 @@ The Gaussian is written as a sum of three damped waves. A wave's sum over all ea
 from the last such sum by one multiplication, so the cost does not depend on the Gaussian's width.
 """
 
-import cv2
+from collections.abc import Iterator
+
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array
 
 # exp(-t * t / 2) = Re sum(weight * wave(t)) for t >= 0, within 2.5e-5: a least-squares fit.
 # wave(t) = exp(-rate.real * t + 1j * rate.imag * t).
 _RATES = np.array([2.29220292 + 0.52279844j, 2.26129697 + 1.60412202j, 2.18886908 + 2.8341891j], np.complex64)
 _WEIGHTS = np.array([3.54958777 - 9.477709j, -2.76920798 + 1.6179238j, 0.219596 + 0.00117482j], np.complex64)
-_ROWS_AT_ONCE = 16
 _OUT_OF_REACH = 12.0  # Longer gaps are cut to this, which keeps the sums clear of slow subnormal numbers.
+_LIFT = np.float32(1e-6)  # Sums over pure black would decay through those too.
+_LEAST_WEIGHT = 1e-3  # A sample with less than this in reach is left as it is.
+_DROPPED_BITS, _BITS_OF_ONE = 11, 0x3F800000  # A gap's code is its float32, less the last bits.
+_SAMPLES_AT_ONCE = 12_000
+_BUFFER = 128  # With its usual buffer, numpy copies what it broadcasts, and takes twice as long.
 
 
-def gauss_sums(values: Array, gaps: Array) -> Array:
-    """Along the first axis of `values` (N, C, M), the sum of exp(-distance ** 2 / 2) * value at each sample.
-
-    `gaps` (N - 1, M) are the distances between neighbours.
-    """
-    decays = _decays(gaps)
-    sums = values.copy()
-    _add_earlier(sums, values, decays)
-    _add_earlier(sums[::-1], values[::-1], decays[::-1])
-    return sums
+def gap_codes(gaps: Array) -> Array:
+    """Gaps of 1 or more as uint16, to one part in 8000, so that their waves can be looked up."""
+    bits = np.asarray(gaps, np.float32).view(np.int32) - (_BITS_OF_ONE - (1 << _DROPPED_BITS - 1))
+    return np.minimum(bits >> _DROPPED_BITS, 0xFFFF).astype(np.uint16)
 
 
-def _decays(gaps: Array) -> Array:
-    """wave(gap), as (N - 1, waves, 1, M). numpy's complex exp is many times slower than this."""
-    decays = np.empty((len(gaps), len(_RATES), 1, gaps.shape[1]), np.complex64)
-    for start in range(0, len(gaps), _ROWS_AT_ONCE):
-        some = slice(start, start + _ROWS_AT_ONCE)
-        near, flat = np.minimum(gaps[some, None], _OUT_OF_REACH), (-1, gaps.shape[1])
-        size, turn = np.exp(near * -_RATES.real[:, None]), near * _RATES.imag[:, None]
-        cv2.merge(
-            cv2.polarToCart(size.reshape(flat), turn.reshape(flat)),
-            decays[some].view(np.float32).reshape(*flat, 2),
-        )
-    return decays
+class Gaussian:
+    """Of `sigma`, for gaps whose codes go up to `last_code`."""
 
+    def __init__(self, sigma: float, last_code: int) -> None:
+        gaps = ((np.arange(last_code + 1, dtype=np.int32) << _DROPPED_BITS) + _BITS_OF_ONE).view(np.float32)
+        near = np.minimum(gaps / np.float32(sigma), _OUT_OF_REACH)
+        sizes, turns = np.exp(-_RATES.real[:, None] * near), _RATES.imag[:, None] * near
+        self._decays = sizes * np.cos(turns) + 1j * (sizes * np.sin(turns))
 
-def _add_earlier(sums: Array, values: Array, decays: Array) -> None:
-    waves = np.zeros((len(_RATES), *values.shape[1:]), np.complex64)
-    fresh, weights = np.empty_like(waves), _WEIGHTS[:, None, None]
-    for total, previous, decay in zip(sums[1:], values, decays, strict=False):
-        waves += np.multiply(weights, previous.astype(np.complex64), out=fresh)
-        waves *= decay
-        total += (waves[0] + waves[1] + waves[2]).real
+    def average(self, planes: Array, codes: Array, weights: Array | None = None) -> None:
+        """Replace `planes` (C, N, M) by their normalised convolution down each of the M columns.
+
+        `codes` (N + 1, M) are of the gaps before, between and after the samples, which have `weights` (N, M).
+        """
+        backwards = np.s_[..., ::-1, :]
+        sums = np.empty((planes.shape[1], len(planes) + 1, planes.shape[2]), np.float32)
+        with np.errstate():
+            np.setbufsize(_BUFFER)
+            for rows, own, earlier in self._sweep(planes, codes, weights):
+                np.subtract(earlier, own, out=sums[rows])
+            planes, sums = planes[backwards], sums[::-1]
+            for rows, _, total in self._sweep(
+                planes, codes[backwards], None if weights is None else weights[backwards]
+            ):
+                total += sums[rows]
+                means = planes[:, rows].swapaxes(0, 1)
+                np.divide(
+                    total[:, :-1],
+                    total[:, -1:],
+                    out=means,
+                    where=weights is None or total[:, -1:] > _LEAST_WEIGHT,
+                )
+                means -= _LIFT
+
+    def _sweep(
+        self, planes: Array, codes: Array, weights: Array | None
+    ) -> Iterator[tuple[slice, Array, Array]]:
+        """For each block of rows: their weighted values, and the Gaussian's sums over them and all above.
+
+        Both are (rows, C + 1, M), and end in the weights.
+        """
+        channels, length, width = planes.shape
+        step = min(max(_SAMPLES_AT_ONCE // width, 1), length)
+        values = np.ones((step, channels + 1, width), np.float32)
+        waves = np.zeros((step, len(_RATES), channels + 1, width), np.complex64)
+        mixing, previous = np.array([_WEIGHTS.real, -_WEIGHTS.imag]), waves[-1]
+        for start in range(0, length, step):
+            rows = slice(start, min(start + step, length))
+            own = values[: rows.stop - start]
+            np.add(planes[:, rows].swapaxes(0, 1), _LIFT, out=own[:, :-1])
+            if weights is not None:
+                own[:, -1] = weights[rows]
+                own[:, :-1] *= own[:, -1:]
+            decays = self._decays.take(codes[rows], axis=1).swapaxes(0, 1)[:, :, None]
+            for wave, decay, value in zip(waves, decays, own.astype(np.complex64), strict=False):
+                np.multiply(previous, decay, out=wave)
+                previous = np.add(wave, value, out=wave)
+            parts = mixing @ waves[: len(own)].view(np.float32).swapaxes(1, 2)
+            yield rows, own, parts[:, :, 0, ::2] + parts[:, :, 1, 1::2]

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from exemplar.cloning.tones import luma
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Field, Image, Mask
 from exemplar.core.pyramid import blur, resize, spread
 
 
@@ -26,18 +26,18 @@ _REACH = 12  # Strength is compared over this sigma, so that single marks keep t
 _FAINTEST = 3e-4
 
 
-def wide_blur(values: Array, sigma: float) -> Array:
-    """Nearly a Gaussian, at a cost that does not depend on `sigma`."""
+def tent_blur(values: Field, sigma: float) -> Field:
+    """Two boxes, of this deviation in all, at a cost that does not depend on `sigma`."""
     size = (round(sigma * 6**0.5) | 1,) * 2
     return cv2.blur(cv2.blur(values, size), size).reshape(values.shape)
 
 
-def grain_of(detail: Array, sigma: float = 4) -> Array:
+def grain_of(detail: Image, sigma: float = 4) -> Field:
     """(H, W, 1): the root mean square of the detail's brightness near each pixel. Never 0."""
-    return np.sqrt(np.maximum(wide_blur(np.square(luma(detail)), sigma), _FAINTEST**2))
+    return np.sqrt(np.maximum(tent_blur(np.square(luma(detail)), sigma), _FAINTEST**2))
 
 
-def expected(grain: Array, known: Array) -> Array:
+def expected(grain: Field, known: Mask) -> Field:
     """The grain that the `known` pixels suggest everywhere."""
     small = tuple(-(-side // 4) for side in known.shape)
     weight = resize(known.astype(np.float32), small)
@@ -45,10 +45,13 @@ def expected(grain: Array, known: Array) -> Array:
     return resize(blur(spread(means, weight >= weight.max() / 2), 3), known.shape)
 
 
-def balanced(borrowed: Array, own: Array, target: Array, detail: Array, around: Array) -> Array:
+def balanced(
+    borrowed: Image, own: Image, target: Image, detail: Image, around: Mask, *, evenly: bool
+) -> Image:
     """So much of `borrowed` that, added to `own`, each scale is as strong as in the `target` `around` it.
 
-    Where `own` has strong features, such as eyes or letters, little is added.
+    Where `own` has strong features, such as eyes or letters, little is added. `evenly` takes no more
+    than the usual strength from a busy place near by.
     """
     features, fine, coarse = (list(bands(luma(each))) for each in (own, target, detail))
     features[3] = features[2]  # The last band of a picture is its colour, and no feature.
@@ -57,6 +60,7 @@ def balanced(borrowed: Array, own: Array, target: Array, detail: Array, around: 
     total = np.zeros_like(borrowed)
     for band, offered, present, theirs in zip(_BANDS, bands(borrowed), features, marks, strict=True):
         wanted = expected(grain_of(theirs, _REACH), around)
+        wanted = np.minimum(wanted, np.median(wanted[::4, ::4])) if evenly else wanted
         crowding = np.square(np.minimum(grain_of(present, 3) / wanted, 100))
         gain = np.minimum(wanted / grain_of(offered, _REACH), band.most_gain)
         offered += (1 - band.colour) * (luma(offered) - offered)
@@ -64,10 +68,10 @@ def balanced(borrowed: Array, own: Array, target: Array, detail: Array, around: 
     return total
 
 
-def bands(values: Array) -> Iterator[Array]:
+def bands(values: Field) -> Iterator[Field]:
     """Four parts that add up to `values`, from the finest detail to all that is broad."""
     for sigma in _BAND_EDGES:
-        coarser = blur(values, sigma) if sigma < 4 else wide_blur(values, sigma)
+        coarser = blur(values, sigma) if sigma < 4 else tent_blur(values, sigma)
         yield values - coarser
         values = coarser
     yield values

@@ -7,7 +7,8 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.cloning.blending import continue_past
 from exemplar.core.checks import check_mask
-from exemplar.core.pixels import Array, has_alpha, split_alpha, to_float, with_channels
+from exemplar.core.kinds import Array, Image, Mask, Pixels, Weights
+from exemplar.core.pixels import has_alpha, split_alpha, to_float, with_channels
 from exemplar.core.regions import clusters
 from exemplar.errors import InputError
 
@@ -18,25 +19,31 @@ _CELL = 64  # Parts of the mask with an empty cell of this size between them are
 class Piece:
     """`weights` cover `box`, and `source` covers `frame`. Boxes are in the target's coordinates."""
 
-    source: Array
+    source: Pixels
     frame: Box
-    weights: Array
+    weights: Weights
     box: Box
 
-    def read(self, window: Box, channels: int) -> tuple[Array, Array]:
+    def visibility(self, window: Box) -> tuple[Mask, Mask]:
+        """Over `window`: where the source shows, and where it is transparent."""
+        shared = window & self.frame
+        pixels = self.source[shared.inside(self.frame).slices]
+        shown = pixels[..., -1] > 0 if has_alpha(pixels) else np.ones(pixels.shape[:2], bool)
+        return _framed(shown, shared, window), _framed(~shown, shared, window)
+
+    def read(self, window: Box, channels: int) -> tuple[Image, Weights]:
         """Over `window`: the source's colour, carried one pixel past its own edge, and the weights."""
         shared = window & self.frame
         colour, alpha = split_alpha(to_float(self.source[shared.inside(self.frame).slices]))
         colour = with_channels(colour, channels)
         if alpha is not None or shared != window:
-            visible = np.ones(colour.shape[:2], bool) if alpha is None else alpha[..., 0] > 0
-            colour = _framed(colour, shared, window)
-            colour[shared.inside(window).slices][~visible] = 0
-            continue_past(colour, _framed(visible, shared, window))
+            shown, colour = self.visibility(window)[0], _framed(colour, shared, window)
+            colour[~shown] = 0
+            continue_past(colour, shown)
         return colour, _framed(self.weights, self.box, window)
 
 
-def place(source: Array, mask: Array | None, offset: tuple[int, int], shape: tuple[int, ...]) -> list[Piece]:
+def place(source: Pixels, mask: Array | None, offset: tuple[int, int], shape: tuple[int, ...]) -> list[Piece]:
     """The far-apart parts of what is selected and visible, cut to a target of this shape."""
     chosen = None if mask is None else check_mask(mask, source.shape)
     frame = Box.of(source.shape).moved(int(offset[1]), int(offset[0]))

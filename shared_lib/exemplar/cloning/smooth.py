@@ -5,22 +5,25 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.catalogue.filters.cloning import SMOOTH, automatic_radius, smoothed_surroundings
 from exemplar.cloning.domain import contrast, smooth_keeping_edges
-from exemplar.cloning.recolouring import recoloured, visible_colour
+from exemplar.cloning.recolouring import recolour, visible_colour
+from exemplar.core import parallel
 from exemplar.core.checks import check_image, check_mask
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Pixels
 from exemplar.core.progress import Progress
 from exemplar.core.reports import report_automatic
+
+_STRIP = 1 << 17  # Pixels.
 
 
 @SMOOTH.checks
 def smooth(
-    image: Array,
+    image: Pixels,
     *,
     mask: Array | None = None,
     radius: float | None = None,
     strength: float = 1.0,
     progress: Progress | None = None,
-) -> Array:
+) -> Pixels:
     """Flatten texture and keep edges, everywhere or where `mask` (H, W) selects.
 
     `image` is (H, W) or (H, W, 1 to 4), and the result has its shape, type and alpha. This is the domain
@@ -41,4 +44,11 @@ def smooth(
     counted = np.ones(colour.shape[:2], bool) if chosen is None else chosen.region[window.slices]
     phi = strength * contrast(colour, counted if alpha is None else counted & (alpha > 0))
     base = smooth_keeping_edges(colour, sigma, phi, alpha=alpha, progress=progress)
-    return recoloured(image, window, base, chosen)
+    result = np.array(image, order="C")
+
+    def deliver(strip: Box) -> None:
+        part = strip.moved(window.x, window.y)
+        recolour(result[part.slices], base[strip.slices], chosen.weights(part) if chosen else None)
+
+    parallel.for_each(deliver, parallel.strips(base.shape, _STRIP))
+    return result

@@ -7,11 +7,11 @@ import cv2
 import numpy as np
 
 from exemplar.core import parallel
+from exemplar.core.brushwork.sampling import Positions, grid, sample, wide_blur
 from exemplar.core.kinds import Array
 from exemplar.core.progress import Progress, stage
 from exemplar.painterly.canvas import Canvas, Poses
 from exemplar.painterly.energy import DataTerms, Source, Target, TermWeights, locality_errors, overlap_errors
-from exemplar.painterly.sampling import Positions, grid, sample, wide_blur
 from exemplar.painterly.tiling import MARGIN, OVERLAP, Tiles
 
 _OVERLAP, _LOCALITY, _REUSE = 0.8, 0.5, 0.45  # What each term costs at a weight of 1.

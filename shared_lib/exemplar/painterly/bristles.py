@@ -3,10 +3,10 @@
 import cv2
 import numpy as np
 
+from exemplar.core.brushwork.dabs import Dabs
+from exemplar.core.brushwork.directions import coherence, structure, tangents
+from exemplar.core.brushwork.sampling import LabImage, Positions, sample, scaled, wide_blur
 from exemplar.core.kinds import Array, Field
-from exemplar.painterly.dabs import Dabs
-from exemplar.painterly.directions import coherence, structure, tangents
-from exemplar.painterly.sampling import LabImage, Positions, sample, scaled, wide_blur
 
 _SITES = 6000  # Places of the painting that are rated,
 _BEST_SHARE = 0.2  # the share of them that is used,

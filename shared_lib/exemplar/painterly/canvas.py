@@ -5,9 +5,9 @@ from typing import TypeAlias
 import cv2
 import numpy as np
 
+from exemplar.core.brushwork.sampling import Positions, dot, scaled
 from exemplar.core.kinds import Array
 from exemplar.core.seams import beyond_seams
-from exemplar.painterly.sampling import Positions, dot, scaled
 from exemplar.painterly.tiling import MARGIN
 
 Poses: TypeAlias = Positions  # (..., 2): a patch's centre in the painting, and the unit that turns it.

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from exemplar.core.brushwork.directions import Orientations, as_complex, normals
+from exemplar.core.brushwork.sampling import LabImage, Positions, grid, product, sample, wide_blur
 from exemplar.core.kinds import Array
 from exemplar.painterly.canvas import Poses
-from exemplar.painterly.directions import Orientations, as_complex, normals
-from exemplar.painterly.sampling import LabImage, Positions, grid, product, sample, wide_blur
 from exemplar.painterly.source import Source
 from exemplar.painterly.tiling import Tiles
 

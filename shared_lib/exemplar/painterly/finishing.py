@@ -5,9 +5,9 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from exemplar.core.brushwork.directions import Orientations, coherence, structure, tangents
+from exemplar.core.brushwork.sampling import LabImage, dot, every_point, ramp, sample, scaled, wide_blur
 from exemplar.core.kinds import Weights
-from exemplar.painterly.directions import Orientations, coherence, structure, tangents
-from exemplar.painterly.sampling import LabImage, dot, every_point, ramp, sample, scaled, wide_blur
 
 
 class _Octave(NamedTuple):

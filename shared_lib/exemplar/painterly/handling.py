@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from exemplar.core.brushwork.directions import coherence
+from exemplar.core.brushwork.sampling import LabImage, ramp, wide_blur
 from exemplar.core.kinds import Field, Mask
-from exemplar.painterly.directions import coherence
-from exemplar.painterly.sampling import LabImage, ramp, wide_blur
 
 _STROKE_SIGMA = 4.0
 _DOTS, _STROKES = 0.17, 0.38  # The median coherence of each.

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from exemplar.core.brushwork.directions import as_complex, structure
+from exemplar.core.brushwork.sampling import LabImage, ramp, wide_blur
 from exemplar.core.kinds import Array, Weights
 from exemplar.core.pyramid import resize
-from exemplar.painterly.directions import as_complex, structure
-from exemplar.painterly.sampling import LabImage, ramp, wide_blur
 
 _SKIN_HUE, _SKIN_CHROMA = (57, 34), (22, 15)  # Each is a middle and a half width, in degrees and Lab units.
 _SKIN_SIGMA = 3.0

@@ -7,6 +7,7 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.catalogue.filters.painterly import PAINT
 from exemplar.core import checks, parallel
+from exemplar.core.brushwork.sampling import Positions
 from exemplar.core.checks import check_image, check_mask
 from exemplar.core.colour import from_lab
 from exemplar.core.kinds import Array, Pixels
@@ -16,7 +17,6 @@ from exemplar.errors import InputError
 from exemplar.painterly.built_in import generated_painting
 from exemplar.painterly.energy import TermWeights
 from exemplar.painterly.rendering import Settings, render
-from exemplar.painterly.sampling import Positions
 from exemplar.painterly.surface import Enlargement
 
 _LEAST_PAINTING = 16  # Pixels a side.

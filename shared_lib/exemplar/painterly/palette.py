@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
+from exemplar.core.brushwork.sampling import LabImage, Positions, grid, product, sample, scaled, wide_blur
 from exemplar.core.kinds import Array, Mask, Weights
-from exemplar.painterly.sampling import LabImage, Positions, grid, product, sample, scaled, wide_blur
 
 _MOST_SWATCHES = 700
 _STEP = 6.0  # The spacing of the colour table, in Lab units.

@@ -4,16 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from exemplar.core.brushwork import directions
+from exemplar.core.brushwork.sampling import LabImage, Positions
 from exemplar.core.kinds import Mask, Pixels, Weights
 from exemplar.core.pixels import channel_count
 from exemplar.core.progress import Progress, stage
-from exemplar.painterly import directions, sizes, tiling
+from exemplar.painterly import sizes, tiling
 from exemplar.painterly.assignment import assign
 from exemplar.painterly.energy import Target, TermWeights
 from exemplar.painterly.finishing import combed, restore_drawing
 from exemplar.painterly.importance import attention
 from exemplar.painterly.palette import recoloured
-from exemplar.painterly.sampling import LabImage, Positions
 from exemplar.painterly.source import Source
 from exemplar.painterly.surface import Enlargement, Surface
 from exemplar.painterly.underpainting import blocked_in

@@ -3,11 +3,11 @@
 import cv2
 import numpy as np
 
+from exemplar.core.brushwork.sampling import LabImage
 from exemplar.core.colour import to_lab
 from exemplar.core.kinds import Mask, Pixels
 from exemplar.core.pixels import premultiply, split_alpha, to_float, unpremultiply
 from exemplar.core.pyramid import resize, spread
-from exemplar.painterly.sampling import LabImage
 
 _LARGEST_PHOTO, _LARGEST_PAINTING, _SMALLEST_PAINTING = 1.0e6, 1.1e6, 0.06e6  # Pixels.
 _PAINTING_TO_PHOTO = 4.4  # In area. A small photo gets a small painting, and so a small brush.

@@ -3,11 +3,11 @@
 import cv2
 import numpy as np
 
+from exemplar.core.brushwork.directions import structure
+from exemplar.core.brushwork.sampling import LabImage, wide_blur
 from exemplar.core.kinds import Field, Mask, Pixels
 from exemplar.errors import InputError
-from exemplar.painterly.directions import structure
 from exemplar.painterly.handling import handling_of
-from exemplar.painterly.sampling import LabImage, wide_blur
 from exemplar.painterly.sizes import GREY, lab_at
 
 _LEAST_CONTRAST, _LEAST_DETAIL = 25.0, 0.1  # So that a flat painting has units too.

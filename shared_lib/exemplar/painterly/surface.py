@@ -4,12 +4,12 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
+from exemplar.core.brushwork import directions
+from exemplar.core.brushwork.dabs import Brush, trace_dabs
+from exemplar.core.brushwork.sampling import LabImage, Positions, every_point, sample, scaled
 from exemplar.core.kinds import Weights
 from exemplar.core.pyramid import blur, resize
-from exemplar.painterly import directions
 from exemplar.painterly.bristles import Bristles
-from exemplar.painterly.dabs import Brush, trace_dabs
-from exemplar.painterly.sampling import LabImage, Positions, every_point, sample, scaled
 from exemplar.painterly.source import Source
 
 # Lengths are in pixels of the working size. For each brush, the radius and the tolerance in Lab units.

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from exemplar.core.brushwork.sampling import LabImage, Positions
 from exemplar.core.kinds import Array, Field
 from exemplar.core.pyramid import blur
-from exemplar.painterly.sampling import LabImage, Positions
 
 OVERLAP = 4  # L, in working pixels.
 FINEST_STRIDE = 4

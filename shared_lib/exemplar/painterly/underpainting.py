@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from exemplar.painterly.dabs import Brush, trace_dabs
-from exemplar.painterly.directions import Orientations
+from exemplar.core.brushwork.dabs import Brush, trace_dabs
+from exemplar.core.brushwork.directions import Orientations
+from exemplar.core.brushwork.sampling import LabImage, dot, ramp, scaled, wide_blur
 from exemplar.painterly.importance import Attention
-from exemplar.painterly.sampling import LabImage, dot, ramp, scaled, wide_blur
 
 _BRUSHES = (5.5, 0.0), (3.0, 6.0), (1.6, 17.0), (0.9, 45.0)  # Radii at size 1, and tolerances in Lab units.
 _CLUTTER = 1.0  # Tolerances grow by this share in a busy place.

@@ -1,11 +1,31 @@
 """Seamless Clone, and the two filters that it is made of."""
 
+from dataclasses import replace
+
 from exemplar.box import Box
 from exemplar.catalogue.model import Filter, Input, Preset
 from exemplar.catalogue.options import SEED, Choice, Drawable, File, Number, Pair, Toggle
 
 _MASK = Input("mask", "mask", "White where the picture is to change; grey blends.", required=False)
 _FARTHEST = 1_000_000
+_COHERENCE = Number(
+    "coherence",
+    "Coherence",
+    "Higher copies larger pieces of the example; lower follows the picture more closely.",
+    1.0,
+    low=0.0,
+    high=25.0,
+    advanced=True,
+)
+_NEIGHBOURHOOD = Number(
+    "neighbourhood",
+    "Neighbourhood",
+    "How many pixels to each side are compared. Raise it for broad strokes.",
+    2,
+    low=1,
+    high=8,
+    advanced=True,
+)
 
 SMOOTH = Filter(
     "smooth",
@@ -49,25 +69,9 @@ ANALOGY = Filter(
     options=(
         Drawable("before", "Example before", "The example as it was. If none, the second layer down."),
         Drawable("after", "Example after", "The example as it became. If none, the next layer down."),
-        Number(
-            "coherence",
-            "Coherence",
-            "Higher copies larger pieces of the example; lower follows the picture more closely.",
-            1.0,
-            low=0.0,
-            high=25.0,
-            advanced=True,
-        ),
+        _COHERENCE,
         SEED,
-        Number(
-            "neighbourhood",
-            "Neighbourhood",
-            "How many pixels to each side are compared. Raise it for broad strokes.",
-            2,
-            low=1,
-            high=8,
-            advanced=True,
-        ),
+        _NEIGHBOURHOOD,
         Toggle(
             "match_tones",
             "Match tones",
@@ -127,6 +131,7 @@ CLONE = Filter(
                 "texture": "Colour and texture",
                 "poisson": "Colour only",
                 "mixed": "Colour, and let edges show through",
+                "published": "Rebuild from the target, as published",
             },
         ),
         Number(
@@ -142,7 +147,7 @@ CLONE = Filter(
         Number(
             "keep_colour",
             "Keep own colour",
-            "How much of its own colour the piece keeps, away from its rim.",
+            "How much of its own colour the subject keeps. Its margin still blends in.",
             0.0,
             low=0.0,
             high=100.0,
@@ -166,8 +171,29 @@ CLONE = Filter(
             low=0.01,
             high=10.0,
             advanced=True,
-            needs=("mode", "texture"),
         ),
+        Number(
+            "redraw",
+            "Redraw outlines",
+            "How far the target's brushwork reshapes the piece. A smooth target leaves it as it is.",
+            100.0,
+            low=0.0,
+            high=200.0,
+            unit="%",
+            needs=("mode", "texture"),
+            shown_after="texture_amount",
+        ),
+        Choice(
+            "cut_out",
+            "Tight cut-out",
+            "A piece with no margin, such as a logo, keeps its outline and colour.",
+            "auto",
+            choices={"auto": "Automatic", "no": "No", "yes": "Yes"},
+            needs=("mode", "texture"),
+            shown_after="mode",
+        ),
+        replace(_NEIGHBOURHOOD, needs=("mode", "published")),
+        replace(_COHERENCE, needs=("mode", "published")),
     ),
     group="Blend and Smooth",
     known_as=("Poisson blending", "harmonize", "composite"),
@@ -187,6 +213,6 @@ def smoothed_surroundings(box: Box, radius: float) -> Box:
     return box.grown(round(4 * radius))
 
 
-def sampled_surroundings(box: Box) -> Box:
-    """Where a clone that fills `box` finds the target's texture."""
-    return box.grown(min(48 + round(box.area**0.5 / 6), 192))
+def sampled_surroundings(box: Box, mode: str = "texture") -> Box:
+    """What a clone that fills `box` reads of the target. As published, all its colours come from there."""
+    return box.grown({"texture": min(48 + round(box.area**0.5 / 6), 192), "published": 512}.get(mode, 1))

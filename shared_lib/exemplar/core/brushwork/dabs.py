@@ -12,9 +12,9 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
+from exemplar.core.brushwork.directions import Orientations, tangents
+from exemplar.core.brushwork.sampling import LabImage, Positions, dot, sample, wide_blur
 from exemplar.core.kinds import Array, Field
-from exemplar.painterly.directions import Orientations, tangents
-from exemplar.painterly.sampling import LabImage, Positions, dot, sample, wide_blur
 
 # Lengths are in radii of the brush.
 _BLUR = 0.4  # A brush sees the picture and the canvas blurred by this much.

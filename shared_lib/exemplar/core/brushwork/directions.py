@@ -5,9 +5,9 @@ from typing import TypeAlias
 import cv2
 import numpy as np
 
+from exemplar.core.brushwork.sampling import LabImage, Positions, dot, wide_blur
 from exemplar.core.kinds import Array, Field
 from exemplar.core.pyramid import blur, resize
-from exemplar.painterly.sampling import LabImage, Positions, dot, wide_blur
 
 # (H, W, 2): a gradient squared as a complex number, so that opposite ones add up.
 Orientations: TypeAlias = Field
