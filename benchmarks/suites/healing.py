@@ -12,6 +12,7 @@ from PIL import Image
 
 import exemplar
 import heal as scorecard
+from camera import beside_dt_filter, camera_photo
 from measuring import Row, alone, large_photo, seconds, silenced
 from peers import PEERS
 
@@ -71,4 +72,10 @@ def rows(images: Path | None) -> Iterator[Row]:
     yield Row("Ten times the hole", f"{large / small:.1f} times the time", "about 10", large < 12 * small)
     (few, _), (many, memory) = alone(_dust, 100), alone(_dust, 1000)
     yield Row("1,000 specks of 9 px in 12 MP", f"{many:.2f} s, {memory:.0f} MB; 100 take {few:.2f} s")
+    yield beside_dt_filter(
+        "Extend Canvas, 12 MP by a tenth",
+        ["extend-canvas", "photo.jpg"],
+        {"photo.jpg": camera_photo(images, 12)},
+        10,
+    )
     yield Row("One hole of their total area", f"{alone(_hole, 49_000)[0]:.2f} s")

@@ -82,7 +82,7 @@ def test_a_copy_from_between_pixels_keeps_its_grain():
     values, box = grain((60, 120), 1), Box(10, 10, 40, 40)
     ys, xs = np.mgrid[box.slices].astype(np.float32) + 0.5
     copy = Copy(box, np.pad(np.ones((38, 38), bool), 1), xs + 60, ys)
-    _, _, result = laid([copy], values, np.zeros((60, 120), bool), None, flat=False)
+    _, _, result = laid([copy], values, np.indices((60, 120))[1] > 60, None, flat=False)
     ours, theirs = (np.diff(each, axis=1).std() for each in (result[3:-3, 3:-3], values[12:48, 72:108]))
     assert ours > 0.96 * theirs
 

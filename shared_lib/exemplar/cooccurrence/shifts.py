@@ -4,8 +4,9 @@ import cv2
 import numpy as np
 
 from exemplar.cooccurrence.source import Source, unpack
-from exemplar.core.correlation import Correlator, local_minima, reduced
+from exemplar.core.correlation import Correlator, local_minima
 from exemplar.core.pixels import Array
+from exemplar.core.pyramid import reduced
 
 _MOST = 32
 _TOLERANCE = 0.2  # Chance ranks the shifts whose errors are within this share of each other.

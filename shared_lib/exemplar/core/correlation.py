@@ -4,7 +4,6 @@ import cv2
 import numpy as np
 
 from exemplar.core.pixels import Array
-from exemplar.core.pyramid import resize
 
 
 class Correlator:
@@ -39,12 +38,6 @@ class Correlator:
         padded = np.zeros(self.shape, np.float32)
         padded[: plane.shape[0], : plane.shape[1]] = plane
         return cv2.dft(padded, nonzeroRows=len(plane))
-
-
-def reduced(values: Array, factor: int) -> Array:
-    """The means of whole blocks of `factor` x `factor`, so that a position scales back up exactly."""
-    rows, columns = values.shape[0] // factor, values.shape[1] // factor
-    return values if factor == 1 else resize(values[: rows * factor, : columns * factor], (rows, columns))
 
 
 def local_minima(errors: Array, radius: int) -> Array:

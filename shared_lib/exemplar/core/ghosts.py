@@ -7,8 +7,8 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.core.colour import LIGHTNESS_AND_CHROMA
-from exemplar.core.correlation import reduced
-from exemplar.core.pixels import Array, premultiply, to_float
+from exemplar.core.pixels import Array
+from exemplar.core.pyramid import reduced_values
 from exemplar.core.regions import any_in_blocks
 
 SHALLOWEST = 10  # The rim of a shallower hole is in every patch, and keeps ghosts out by itself.
@@ -88,7 +88,7 @@ def foreign(image: Array, unknown: Array, window: Box, box: Box, wanted: Array, 
     seen = ~any_in_blocks(unknown[window.slices], factor)
     if not seen.size or not (rim := rim_of(any_in_blocks(hole, factor), seen)).any():
         return np.zeros_like(hole)
-    found = traits(reduced(premultiply(to_float(image[window.slices])), factor), seen)
+    found = traits(reduced_values(image[window.slices], factor), seen)
     return _marks(excess(found, _on_rim(found, rim).max(axis=0)) * seen, 0, factor, hole.shape)
 
 
@@ -98,14 +98,16 @@ def find_ghosts(filled: Array, known: Array, hole: Array, depth: float) -> Array
     seen, inside = ~any_in_blocks(~known, factor), any_in_blocks(hole, factor)
     if not seen.size or not (rim := rim_of(inside, seen)).any():
         return np.zeros_like(hole)
-    full = premultiply(to_float(filled))
-    values, there = reduced(full, factor), ~any_in_blocks(~(known | hole), factor)
+    values, there = reduced_values(filled, factor), ~any_in_blocks(~(known | hole), factor)
     on_rim = traits(values, seen)
     if factor > _TOUCHING:  # A coarse pixel of the rim also holds what only comes near the hole.
-        ring = (cv2.dilate(hole.view(np.uint8), _SQUARE, iterations=_TOUCHING) & known).astype(np.float32)
-        shares, edges = reduced(ring, factor), cv2.dilate(on_rim[..., -2:] * rim[..., None], _SQUARE)
+        ring = cv2.dilate(hole.view(np.uint8), _SQUARE, iterations=_TOUCHING).view(bool) & known
+        shares, edges = (
+            reduced_values(ring * np.uint8(255), factor)[..., 0],
+            cv2.dilate(on_rim[..., -2:] * rim[..., None], _SQUARE),
+        )
         if (touched := shares * factor > 0.5).any():
-            means = reduced(full * ring[..., None], factor) / (shares[..., None] + np.float32(1e-6))
+            means = reduced_values(filled, factor, ring) / (shares[..., None] + np.float32(1e-6))
             on_rim, rim = traits(means, touched), touched
             on_rim[..., -2:] = edges
     beyond = excess(traits(values, there), local_limits(on_rim, rim))

@@ -35,8 +35,9 @@ class Patches:
         step = max(_BATCH_BYTES // wanted.shape[1], 1)
         for start in range(0, len(corners), step):
             batch = slice(start, start + step)
-            gaps = cv2.absdiff(self.take(corners[batch]), wanted.take(which[batch], axis=0))
-            gaps = gaps.astype(np.float32, copy=False)
+            gaps = cv2.subtract(
+                self.take(corners[batch]), wanted.take(which[batch], axis=0), dtype=cv2.CV_32F
+            )
             sums[batch] = np.vecdot(gaps, gaps)
         return sums
 

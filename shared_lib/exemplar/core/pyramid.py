@@ -3,7 +3,11 @@
 import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core import parallel
+from exemplar.core.kinds import Array, Image, Mask, Pixels
+from exemplar.core.pixels import premultiply, to_float
+
+_STRIP_PIXELS = 1 << 19
 
 
 def halve(image: Array) -> Array:
@@ -17,6 +21,25 @@ def resize(image: Array, shape: tuple[int, ...]) -> Array:
     shrinking = shape[0] * shape[1] < image.shape[0] * image.shape[1]
     method = cv2.INTER_AREA if shrinking else cv2.INTER_LINEAR
     return cv2.resize(image, (shape[1], shape[0]), interpolation=method).reshape(shape[:2] + image.shape[2:])
+
+
+def reduced(values: Array, factor: int) -> Array:
+    """The means of whole blocks of `factor` x `factor`, so that a position scales back up exactly."""
+    rows, columns = values.shape[0] // factor, values.shape[1] // factor
+    return values if factor == 1 else resize(values[: rows * factor, : columns * factor], (rows, columns))
+
+
+def reduced_values(pixels: Pixels, factor: int, shown: Mask | None = None) -> Image:
+    """Premultiplied working values, 0 where not `shown`, and `reduced` a strip at a time to spare memory."""
+
+    def strip(top: int) -> Image:
+        values = premultiply(to_float(pixels[top : top + rows]))
+        if shown is not None:
+            values = cv2.copyTo(values, shown[top : top + rows].view(np.uint8)).reshape(values.shape)
+        return reduced(values, factor)
+
+    rows = factor * max(_STRIP_PIXELS // (pixels.shape[1] * factor), 1)
+    return np.concatenate(list(parallel.spread(strip, range(0, len(pixels) // factor * factor, rows))))
 
 
 def blur(image: Array, sigma: float) -> Array:

@@ -8,7 +8,7 @@ from exemplar.box import Box
 from exemplar.core.flat_art import is_flat_art
 from exemplar.core.maps import Normals
 from exemplar.core.pixels import Array, blend_into, premultiply, to_float
-from exemplar.inpainting.copies import Copy, laid
+from exemplar.inpainting.copies import Copy, in_groups, laid
 
 
 class Canvas:
@@ -20,23 +20,24 @@ class Canvas:
         self.image, self.box = self.pictures[0], Box.of(unknown.shape)
         self.certain: list[tuple[Box, Array]] = []  # Where certain copies lie.
 
-    def values(self, window: Box, number: int = 0) -> Array:
-        """Premultiplied working values of one of the pictures, with 0 for what is missing."""
-        values = premultiply(to_float(self.pictures[number][window.slices]))
+    def values(self, window: Box) -> Array:
+        """Premultiplied working values of the image, with 0 for what is missing."""
+        values = premultiply(to_float(self.image[window.slices]))
         values[self.missing[window.slices]] = 0
         return values
 
     def lay(self, copies: list[Copy], window: Box, kept: Array | None = None) -> None:
         """Lay `copies` whose places are measured in `window`, but for pixels there that are not `kept`."""
-        if not copies:
-            return
         self.certain += [(each.box.moved(*window[:2]), each.pixels) for each in copies if each.certain]
-        known, fills = ~self.missing[window.slices], []
-        for number, (picture, normals) in enumerate(zip(self.pictures, self.normals, strict=True)):
-            flat = is_flat_art(picture[window.slices], known)
-            box, region, values = laid(copies, self.values(window, number), known, normals, flat=flat)
-            fills.append(values)
-        self.write(box.moved(*window[:2]), region if kept is None else region & kept[box.slices], fills)
+        known = ~self.missing[window.slices]
+        flats = [is_flat_art(picture[window.slices], known) for picture in self.pictures]
+        for group in in_groups(copies):
+            fills = []
+            for picture, normals, flat in zip(self.pictures, self.normals, flats, strict=True):
+                box, region, values = laid(group, picture[window.slices], known, normals, flat=flat)
+                fills.append(values)
+            self.write(box.moved(*window[:2]), region if kept is None else region & kept[box.slices], fills)
+            known = ~self.missing[window.slices]
 
     def write(self, box: Box, pixels: Array, fills: Sequence[Array]) -> None:
         """Give the true `pixels` of `box` their working values, in each picture."""

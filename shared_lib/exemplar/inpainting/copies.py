@@ -2,17 +2,21 @@
 
 import functools
 import operator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 
 from exemplar.box import Box
+from exemplar.core import parallel
+from exemplar.core.checks import bounding_box
+from exemplar.core.kinds import Array, Image, Mask, Pixels
 from exemplar.core.maps import Normals
-from exemplar.core.pixels import Array, has_alpha
+from exemplar.core.pixels import has_alpha, premultiply, to_float
 from exemplar.core.poisson import gradients
 from exemplar.inpainting.joining import join
 
+_LARGEST_JOIN, _CELL = 2_500_000, 1200  # In pixels.
 _MARGIN = 4  # Lanczos resampling reads this many full-size pixels around its sample.
 
 
@@ -30,6 +34,25 @@ class Copy:
     ys: Array
     certain: bool = True
 
+    @property
+    def source(self) -> Box:
+        """All that is read for its pixels and for those beside them."""
+        own = self.pixels.view(np.uint8)
+        (left, right), (top, bottom) = (cv2.minMaxLoc(each, own)[:2] for each in (self.xs, self.ys))
+        return Box.between(int(left), int(top), int(right) + 1, int(bottom) + 1).grown(2 * _MARGIN)
+
+    def within(self, cell: Box) -> "Copy | None":
+        """Its pixels in `cell`, if it has any."""
+        both = (cell & self.box).inside(self.box)
+        if not both.area or not (tight := bounding_box(self.pixels[both.slices]).moved(both.x, both.y)).area:
+            return None
+        part = tight.grown(1) & Box.of(self.pixels.shape)
+        pixels = np.zeros((part.height, part.width), bool)
+        pixels[tight.inside(part).slices] = self.pixels[tight.slices]
+        return Copy(
+            part.moved(*self.box[:2]), pixels, self.xs[part.slices], self.ys[part.slices], self.certain
+        )
+
 
 def room_to_resample(usable: Array, factor: int = 1) -> Array:
     """1 in uint8 where a sample reads only `usable` pixels, in a picture `factor` times reduced."""
@@ -39,18 +62,42 @@ def room_to_resample(usable: Array, factor: int = 1) -> Array:
     return inner
 
 
+def in_groups(copies: list[Copy]) -> list[list[Copy]]:
+    """To be laid one after another. Copies that are spread over a large picture are cut by a grid."""
+    if not copies or _bounds(copies).area <= _LARGEST_JOIN:
+        return [copies] if copies else []
+    whole = _bounds(copies)
+    cells = (
+        each.moved(whole.x, whole.y) for each in parallel.tiles((whole.height, whole.width), _CELL, _CELL)
+    )
+    groups = ([part for copy in copies if (part := copy.within(cell))] for cell in cells)
+    return [group for group in groups if group]
+
+
+def _bounds(copies: list[Copy]) -> Box:
+    return functools.reduce(operator.or_, (copy.box for copy in copies))
+
+
 def laid(
-    copies: list[Copy], values: Array, known: Array, normals: Normals | None, *, flat: bool
-) -> tuple[Box, Array, Array]:
-    """Read `copies` from `values` (H, W, C), premultiplied, and join them to its `known` pixels.
+    copies: list[Copy], picture: Pixels, known: Mask, normals: Normals | None, *, flat: bool
+) -> tuple[Box, Mask, Image]:
+    """Read `copies` from a user's `picture`, and join them to its `known` pixels.
 
     Returns their box, their pixels in it, and its working values. `flat` art is neither resampled nor joined.
     """
-    box = functools.reduce(operator.or_, (copy.box for copy in copies)).grown(1) & Box.of(known.shape)
-    mosaic, region = values[box.slices].copy(), np.zeros((box.height, box.width), bool)
+
+    def values_in(box: Box) -> Image:
+        values = premultiply(to_float(picture[box.slices]))
+        values[~known[box.slices]] = 0
+        return values
+
+    box = _bounds(copies).grown(1) & Box.of(known.shape)
+    mosaic, region = values_in(box), np.zeros((box.height, box.width), bool)
     guide = gradients(mosaic)
     for copy in copies:
         place, own = copy.box.inside(box).slices, copy.pixels
+        source = copy.source & Box.of(known.shape)
+        values, copy = values_in(source), replace(copy, xs=copy.xs - source.x, ys=copy.ys - source.y)
         piece = _read(values, copy, cv2.INTER_NEAREST) if flat else _resampled(values, copy)
         if normals and min(own.shape) > 1:
             jacobian = np.array([np.gradient(each)[::-1] for each in (copy.xs, copy.ys)])

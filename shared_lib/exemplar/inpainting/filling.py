@@ -12,6 +12,7 @@ from exemplar.core.pixels import Array
 from exemplar.core.progress import Progress, stage
 from exemplar.inpainting.canvas import Canvas
 from exemplar.inpainting.guide_lines import follow_lines
+from exemplar.inpainting.levelling import level_border
 from exemplar.inpainting.patching import fill_by_patches
 from exemplar.inpainting.pieces import Piece, find_pieces
 from exemplar.inpainting.repeats.filling import fill_by_repeats
@@ -19,7 +20,7 @@ from exemplar.inpainting.repeats.gate import may_repeat
 from exemplar.inpainting.sampling import Sampler
 
 _REPEATS_SHARE, _GHOSTS_SHARE = 0.5, 0.05  # Of the progress bar.
-_CRUMB = np.ones((15, 15), np.uint8)
+_CRUMB, _CRUMB_SHARE = 15, 0.35  # What is left between marks goes too: in pixels, or depths of the hole.
 
 
 @dataclass(frozen=True)
@@ -42,39 +43,49 @@ def fill(
     progress: Progress | None,
 ) -> list[Array]:
     """Copies of the sampler's image and of `maps`, with `hole`, which lies in `bounds`, replaced outright."""
-    canvas, pieces = Canvas([sampler.image, *maps], sampler.unknown), find_pieces(hole, bounds)
+    canvas = Canvas([sampler.image, *maps], sampler.unknown)
 
-    def what_is_left() -> tuple[list[Piece], Sampler]:
+    def rest() -> Sampler:
         """What has been filled may be copied in turn."""
-        rest = replace(sampler, image=canvas.image, unknown=canvas.missing.copy())
-        return find_pieces(hole & canvas.missing, bounds), rest
+        return replace(sampler, image=canvas.image, unknown=canvas.missing.copy())
 
-    rest = sampler
+    def patch(pieces: list[Piece], sampler: Sampler, progress: Progress) -> None:
+        fill_by_patches(canvas, pieces, sampler, method.quality, method.seed, progress)
+
+    def pieces_left() -> list[Piece]:
+        return find_pieces(hole & canvas.missing, bounds, short_borders=True)
+
     if method.lines:
         follow_lines(canvas, method.lines, sampler)
-        pieces, rest = what_is_left()
+        hole, sampler = hole & canvas.missing, rest()
+    pieces = find_pieces(hole, bounds)
+    borders = [piece for piece in pieces if piece.is_long_border(canvas.box)]
+    done = _copy_repeats(canvas, pieces, sampler, method, progress)
+    report = stage(progress, done, 1 - _GHOSTS_SHARE)
+    patch(pieces_left() if done or borders else pieces, rest() if done else sampler, report)
+    if sampler.follows_rim:
+        if _reopen_ghosts(canvas, pieces, sampler.unknown):
+            patch(pieces_left(), rest(), stage(progress, 1 - _GHOSTS_SHARE))
+        for piece in borders:
+            level_border(canvas, piece)
+    stage(progress)(1)
+    return canvas.pictures
 
-    whole, unknown = pieces, rest.unknown
-    follows_repeats = method.structure and sampler.other is None and sampler.layout is None
-    lined = [piece for piece in pieces if follows_repeats and may_repeat(canvas, piece)]
+
+def _copy_repeats(
+    canvas: Canvas, pieces: list[Piece], sampler: Sampler, method: Method, progress: Progress | None
+) -> float:
+    """In the pieces whose rims have lines. Returns the share of the progress bar that this took."""
+    if not method.structure or sampler.other is not None or sampler.layout is not None:
+        return 0
+    lined = [piece for piece in pieces if may_repeat(canvas, piece)]
     share = _REPEATS_SHARE * sum(each.area for each in lined) / max(sum(each.area for each in pieces), 1)
     for number, piece in enumerate(lined):
         report = stage(progress, share * number / len(lined), share * (number + 1) / len(lined))
         fill_by_repeats(
-            canvas, piece, rest, method.quality, np.random.default_rng([method.seed, number]), report
+            canvas, piece, sampler, method.quality, np.random.default_rng([method.seed, number]), report
         )
-    if lined:
-        pieces, rest = what_is_left()
-
-    fill_by_patches(
-        canvas, pieces, rest, method.quality, method.seed, stage(progress, share, 1 - _GHOSTS_SHARE)
-    )
-    if rest.follows_rim and _reopen_ghosts(canvas, whole, unknown):
-        fill_by_patches(
-            canvas, *what_is_left(), method.quality, method.seed, stage(progress, 1 - _GHOSTS_SHARE)
-        )
-    stage(progress)(1)
-    return canvas.pictures
+    return share
 
 
 def _reopen_ghosts(canvas: Canvas, pieces: list[Piece], unknown: Array) -> bool:
@@ -92,7 +103,8 @@ def _reopen_ghosts(canvas: Canvas, pieces: list[Piece], unknown: Array) -> bool:
                 both = box & window
                 marks[both.inside(window).slices] &= ~pixels[both.inside(box).slices]
             # A crumb left standing would hold the next join to itself.
-            marks = cv2.morphologyEx(marks.view(np.uint8), cv2.MORPH_CLOSE, _CRUMB).view(bool) & own
+            crumb = np.ones((max(_CRUMB, round(_CRUMB_SHARE * piece.depth) | 1),) * 2, np.uint8)
+            marks = cv2.morphologyEx(marks.view(np.uint8), cv2.MORPH_CLOSE, crumb).view(bool) & own
             canvas.missing[window.slices] |= marks
             found |= bool(marks.any())
     return found

@@ -8,8 +8,9 @@ import numpy as np
 from exemplar.catalogue.filters.healing import HEAL
 from exemplar.catalogue.filters.materials import wrapped_axes
 from exemplar.core.checks import Mask, bounding_box, check_image, check_lines, check_mask
+from exemplar.core.kinds import Array, Pixels
 from exemplar.core.maps import Normals, check_maps
-from exemplar.core.pixels import Array, from_float, to_float
+from exemplar.core.pixels import from_float, to_float
 from exemplar.core.progress import Progress, stage
 from exemplar.core.regions import clusters, feather
 from exemplar.errors import InputError
@@ -17,7 +18,7 @@ from exemplar.inpainting.filling import Method, fill
 from exemplar.inpainting.fringe import find_fringe
 from exemplar.inpainting.growing import grown
 from exemplar.inpainting.sampling import Sampler
-from exemplar.inpainting.wrapping import fill_around
+from exemplar.inpainting.wrapping import Roll, fill_around
 
 
 @HEAL.checks
@@ -47,8 +48,8 @@ def heal(
     Edges are continued along `lines`, a list of (n, 2) arrays of x, y. With `maps`, further pictures of
     the same size that are cut alike, the result is a list: the image, and then each map.
 
-    Large pieces are copied from where the picture repeats itself. The rest is filled by the energy of
-    Nishiyama et al., section 2.3: Wexler's patch similarity, with Kawai's brightness compensation.
+    Large pieces are copied from where the picture repeats itself. The rest is filled by Wexler's patch
+    energy, as in section 2.3 of Nishiyama et al. The brightness compensation is Kawai et al.'s.
 
     >>> image = np.tile(np.uint8([0, 0, 200, 200]), (40, 10))
     >>> mask = np.zeros((40, 40), bool)
@@ -66,38 +67,35 @@ def heal(
     pictures, guides = [image, *check_maps(maps, image.shape)], check_lines(lines, "guide line")
     if other is not None and (guides or len(pictures) > 1):
         raise InputError("Guide lines and maps need a fill from the picture itself. Leave out the source.")
-    reports = iter([stage(progress, 0, 1 if wrap == "none" else 0.9)])
 
-    def filled(pictures: list[Array], region: Array, roll: tuple[int, int] | None = None) -> list[Array]:
-        first, box = next(reports, None), bounding_box(region)
-        found = find_fringe(pictures[0], region, box)
-        unknown, place = region | found, allowed
-        if allowed and roll and other is None:
+    def filled(pictures: list[Pixels], region: Array, roll: Roll, is_seam: bool) -> list[Pixels]:
+        """The pictures and the hole have been rolled, if they wrap."""
+        unknown = region | find_fringe(pictures[0], region, bounding_box(region))
+        place = allowed
+        if allowed and any(roll) and other is None:
             place = check_mask(np.roll(allowed.region, roll, (0, 1)), image.shape)
-        layout = pictures[0] if keep_layout else None
-        sampler = Sampler(pictures[0], unknown, other, place, direction, distance, layout)
-        method = Method(quality, seed, structure, _rolled(guides if first else [], roll, image.shape))
-        results = fill(
-            unknown, box | bounding_box(found) if found.any() else box, sampler, method, pictures[1:], first
+        sampler = Sampler(
+            pictures[0], unknown, other, place, direction, distance, pictures[0] if keep_layout else None
         )
-        if not (fringe and first):
+        method = Method(quality, seed, structure, [] if is_seam else _rolled(guides, roll, image.shape))
+        report = None if is_seam else stage(progress, 0, 1 if wrap == "none" else 0.9)
+        results = fill(unknown, bounds := bounding_box(unknown), sampler, method, pictures[1:], report)
+        if is_seam or not fringe:
+            kept = np.nonzero(unknown[bounds.slices] ^ region[bounds.slices])
             for result, picture in zip(results, pictures, strict=True):
-                result[found] = picture[found]
+                result[bounds.slices][kept] = picture[bounds.slices][kept]
         return results
 
-    if wrap == "none":
-        results = filled(pictures, hole.region)
-    else:
-        results = fill_around(pictures, hole.region, wrapped_axes(wrap), filled)
+    results = fill_around(pictures, hole.region, wrapped_axes(wrap), filled)
     for number, (result, picture) in enumerate(zip(results, pictures, strict=True)):
         _blend(result, picture, hole, Normals.of(picture) if number else None)
     stage(progress)(1)
     return results[0] if maps is None else results
 
 
-def _rolled(lines: list[Array], roll: tuple[int, int] | None, shape: tuple[int, ...]) -> list[Array]:
+def _rolled(lines: list[Array], roll: Roll, shape: tuple[int, ...]) -> list[Array]:
     """The lines in a picture that is rolled up and to the left, where they come round again."""
-    if roll is None:
+    if not any(roll):
         return lines
     return [
         line + roll[::-1] + np.multiply(turn, shape[1::-1]) for line in lines for turn in np.ndindex(2, 2)

@@ -2,17 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 
 from exemplar.box import Box
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Field, Mask
 from exemplar.core.regions import CELL, clusters, stretches
 from exemplar.inpainting.sampling import Sampler, Source
 
-_SHORTEST_STRETCH = 384
+# A stretch's least length in pixels, and its length and overlap in depths of its piece.
+_SCRATCH, _BORDER = (384, 10, 2), (128, 1.6, 0.2)
+_LONG_BORDER, _TURNS = 3.5, 4  # In depths; and how many turns a grid of stretches takes.
+_OPEN = 0.4  # A piece is open if so much of half its outline is the edge of the picture.
 _BATCH_PIXELS = 1_000_000
 
 
@@ -33,6 +36,19 @@ class Piece:
     def area(self) -> int:
         return int(np.count_nonzero(self.wanted))
 
+    def is_enclosed(self, picture: Box) -> bool:
+        """Whether there is rim on its far side too."""
+        box, wanted = self.box, self.wanted
+        sides = wanted[0], wanted[-1], wanted[:, 0], wanted[:, -1]
+        at_edge = box.y == 0, box.bottom == picture.bottom, box.x == 0, box.right == picture.right
+        open_length = sum(np.count_nonzero(side) for side, there in zip(sides, at_edge, strict=True) if there)
+        return bool(open_length < _OPEN * (box.width + box.height))
+
+    def is_long_border(self, picture: Box) -> bool:
+        return max(self.box.width, self.box.height) > _LONG_BORDER * self.depth and not self.is_enclosed(
+            picture
+        )
+
     def within(self, window: Box, pixels: Array | None = None) -> Array:
         """The `wanted` pixels, or others of the same shape, in a `window` that holds the piece."""
         placed = np.zeros((window.height, window.width), bool)
@@ -46,31 +62,44 @@ class Task:
     source: Source
 
 
-def find_pieces(region: Array, bounds: Box) -> list[Piece]:
-    whole = Box.of(region.shape)
-    found = (
-        Piece(box, wanted, wanted, _depth(wanted, box, whole)) for box, wanted in clusters(region, bounds)
-    )
-    return [stretch for piece in found for stretch in _stretches(piece)]
+def find_pieces(region: Mask, bounds: Box, *, short_borders: bool = False) -> list[Piece]:
+    """With `short_borders`, each part of a long border is a piece, to be filled from what lies beside it."""
+    picture, pieces = Box.of(region.shape), list[Piece]()
+    for box, wanted in clusters(region, bounds):
+        depths = _depths(wanted, box, picture)
+        whole = Piece(box, wanted, wanted, float(depths.max()))
+        if short_borders and whole.is_long_border(picture):
+            pieces += (
+                _as_border(each, depths[each.box.inside(box).slices]) for each in _stretches(whole, *_BORDER)
+            )
+        else:
+            pieces += _stretches(whole, *_SCRATCH)
+    return pieces
 
 
-def _depth(wanted: Array, box: Box, image: Box) -> float:
+def _depths(wanted: Mask, box: Box, image: Box) -> Field:
     around = box.grown(1) & image
     hole = np.zeros((around.height, around.width), np.uint8)
     hole[box.inside(around).slices] = wanted
-    return float(cv2.distanceTransform(hole, cv2.DIST_L2, 3).max())
+    return cv2.distanceTransform(hole, cv2.DIST_L2, 3)[box.inside(around).slices]
 
 
-def _stretches(piece: Piece) -> Iterator[Piece]:
+def _stretches(piece: Piece, shortest: int, length: float, overlap: float) -> Iterator[Piece]:
     """A long, thin piece in overlapping stretches, of which no two that touch share a turn."""
-    side, whole = max(_SHORTEST_STRETCH, round(10 * piece.depth)), Box.of(piece.wanted.shape)
+    side, whole = max(shortest, round(length * piece.depth)), Box.of(piece.wanted.shape)
     for row, column, core in stretches(piece.wanted, side):
-        box = core.grown(round(2 * piece.depth) + CELL) & whole
+        box = core.grown(round(overlap * piece.depth) + CELL) & whole
         own = np.zeros((box.height, box.width), bool)
         own[core.inside(box).slices] = piece.wanted[core.slices]
         yield Piece(
             box.moved(*piece.box[:2]), piece.wanted[box.slices], own, piece.depth, row % 2 * 2 + column % 2
         )
+
+
+def _as_border(stretch: Piece, depths: Field) -> Piece:
+    """It counts as a hole of its width. If it has no rim of its own, it waits for those that have."""
+    nearest, deepest, _, _ = cv2.minMaxLoc(depths, stretch.own.view(np.uint8))
+    return replace(stretch, depth=deepest / 2, turn=stretch.turn + _TURNS * (nearest > CELL))
 
 
 def batches(pieces: list[Piece], sampler: Sampler) -> Iterator[list[Task]]:
@@ -83,6 +112,9 @@ def batches(pieces: list[Piece], sampler: Sampler) -> Iterator[list[Task]]:
         batch: list[Task] = []
         pixels = 0
         for task in tasks:
+            if batch and task.source.box.area >= _BATCH_PIXELS:
+                yield batch
+                batch, pixels = [], 0
             batch.append(task)
             pixels += task.source.box.area
             if pixels >= _BATCH_PIXELS:

@@ -13,6 +13,7 @@ from exemplar.inpainting.features import GRAIN_CHANNELS, Level, feature_pyramid
 from exemplar.inpainting.packing import Sheet
 
 _LAYOUT_LEVELS = 3  # The coarsest levels settle what goes where; the finer ones only adjust it.
+_MANY_PATCHES = 6000  # Such a level inherits copies that are many patches wide, and has little to adjust.
 _WIDE, _NARROW = (1, 0.3, 0.1, 0.03, 0, 0), (0.05, 0, 0)
 
 
@@ -55,6 +56,8 @@ def synthesize(atlas: Atlas, effort: Effort, rng: np.random.Generator, progress:
             stage.paint()
         laying_out, share = step < _LAYOUT_LEVELS or atlas.layout is not None, 4.0 ** (step - atlas.levels)
         rounds = effort.layout_rounds if laying_out and step < atlas.levels else effort.fine_rounds
+        if not laying_out and len(stage.field) > _MANY_PATCHES:
+            rounds -= rounds // 2
         for done in range(1, rounds + 1):
             stage.search_nearby(_WIDE if laying_out else _NARROW)
             if step < atlas.levels or done < rounds:

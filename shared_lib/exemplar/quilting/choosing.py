@@ -3,8 +3,9 @@
 import cv2
 import numpy as np
 
-from exemplar.core.correlation import Correlator, local_minima, reduced
+from exemplar.core.correlation import Correlator, local_minima
 from exemplar.core.pixels import Array
+from exemplar.core.pyramid import reduced
 from exemplar.quilting.cloth import Cloth
 from exemplar.quilting.layout import Layout
 from exemplar.quilting.strata import Strata

@@ -8,8 +8,8 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.core import ghosts
 from exemplar.core.checks import bounding_box
-from exemplar.core.correlation import reduced
 from exemplar.core.pixels import Array
+from exemplar.core.pyramid import reduced
 from exemplar.core.regions import any_in_blocks
 from exemplar.inpainting.repeats.cells import SPOTS, Cells, spot_sums
 from exemplar.inpainting.repeats.registration import NOISE, UNSEEN, distortion, magnified, project, sample
@@ -22,7 +22,8 @@ _FLAT = 1.2  # The mismatch of flat with flat, which is no sign that the picture
 _DISTORTION = 0.1  # Added to the mismatch, times the log of the stretch.
 _BENT = 0.06  # And this for any warp that is not a plain shift, since it has more ways to fit by chance.
 _MIRRORED = 0.08  # A mirror image gives itself away by its symmetry, and turns lettering round.
-_GHOSTLY = 0.6  # A copy of what the rim does not show has so much more mismatch, as a share.
+# A copy of what the rim does not show has so much more mismatch: where a far rim checks it, and where not.
+_GHOSTLY, _GHOSTLY_IN_THE_OPEN = 0.6, 1.6
 _WINDOW = 11  # Of the structure tensor.
 _FAN = 0.45  # Taken off a fan's mismatch, times the coherence.
 _SHORTLIST = 28
@@ -44,7 +45,7 @@ class Candidates:
 
 
 def weigh(
-    warps: Array, fan: Array, cells: Cells, around: Surroundings, fine: Surroundings
+    warps: Array, fan: Array, cells: Cells, around: Surroundings, fine: Surroundings, *, enclosed: bool
 ) -> Candidates | None:
     """The most useful of `warps`, confirmed on `fine`, which is `around` at the same or a larger scale.
 
@@ -86,7 +87,7 @@ def weigh(
     warps, mismatch = warps[chosen], mismatch[chosen]
     if fine is not around:
         mismatch = (mismatch + mismatch_on(fine, fine.band(_FINE_BLUR), warps)) / 2
-    mismatch *= 1 + _GHOSTLY * _foreignness(warps, centres, around)
+    mismatch *= 1 + (_GHOSTLY if enclosed else _GHOSTLY_IN_THE_OPEN) * _foreignness(warps, centres, around)
     details = _read(around.band(), warps, cells.spots()[:, cells.inside])
     content = np.concatenate([details, sample(colours, *project(warps, centres))], axis=2)
     return Candidates(warps, mismatch + handicap[chosen], content, coherence)

@@ -5,7 +5,6 @@ import math
 import cv2
 import numpy as np
 
-from exemplar.box import Box
 from exemplar.catalogue.filters.healing import repeat_reach
 from exemplar.core.pixels import Array
 from exemplar.core.progress import Progress
@@ -28,7 +27,6 @@ _MOST_ZOOM = 4  # Warps are confirmed at up to this many times the scale at whic
 _EFFORT_AREA = 10_000
 # A larger hole is worth more proposals, and more passes, each of which builds on the surest of the last.
 _EFFORTS = {"fast": (1, 1), "balanced": (1, 2.5), "best": (2, 4)}
-_OPEN = 0.4  # A piece is open if so much of half its outline is the edge of the picture.
 _SHALLOWEST_REST = 4
 
 
@@ -40,14 +38,14 @@ def fill_by_repeats(
     least, most = _EFFORTS[quality]
     effort = float(np.clip((piece.area / _EFFORT_AREA) ** 0.5, least, most))
     passes = int(2 * effort - 1)
-    enclosed = _is_enclosed(piece, canvas.box)
+    enclosed = piece.is_enclosed(canvas.box)
     for number in range(1, passes + 1):
         known = ~canvas.missing[window.slices]
         hole = wanted & ~known
         depth = float(cv2.distanceTransform(hole.view(np.uint8), cv2.DIST_L2, 3).max())
         if depth < _SHALLOWEST_REST:
             break
-        arrays = canvas.values(window), known, usable | (wanted & known), hole
+        arrays = canvas.image[window.slices], known, usable | (wanted & known), hole
         copies, finished = _find_copies(
             *arrays, max(depth, piece.depth / 2), effort, enclosed, number == passes, rng
         )
@@ -57,17 +55,8 @@ def fill_by_repeats(
             break
 
 
-def _is_enclosed(piece: Piece, picture: Box) -> bool:
-    """Whether there is rim on its far side too."""
-    box, wanted = piece.box, piece.wanted
-    sides = wanted[0], wanted[-1], wanted[:, 0], wanted[:, -1]
-    at_edge = box.y == 0, box.bottom == picture.bottom, box.x == 0, box.right == picture.right
-    open_length = sum(np.count_nonzero(side) for side, there in zip(sides, at_edge, strict=True) if there)
-    return bool(open_length < _OPEN * (box.width + box.height))
-
-
 def _find_copies(
-    values: Array,
+    pixels: Array,
     known: Array,
     usable: Array,
     hole: Array,
@@ -84,7 +73,7 @@ def _find_copies(
     if min(hole.shape) < _SMALLEST_VIEW * factor:
         return [], True
     whole = np.s_[: hole.shape[0] // factor * factor, : hole.shape[1] // factor * factor]
-    arrays = values[whole], known[whole], usable[whole], hole[whole]
+    arrays = pixels[whole], known[whole], usable[whole], hole[whole]
     around = Surroundings.of(*arrays, factor=factor)
     if not around.copyable.any() or not (around.known & (around.distance < 3)).any():
         return [], True
@@ -97,7 +86,7 @@ def _find_copies(
         Cells(around, depth / factor),
         around if factor == fine_factor else Surroundings.of(*arrays, factor=fine_factor),
     )
-    if not (candidates := weigh(warps, fan, cells, around, fine)):
+    if not (candidates := weigh(warps, fan, cells, around, fine, enclosed=enclosed)):
         return [], True
     limit = None if last else strictness(candidates)
     if not (choice := choose(candidates, cells.hole, limit, enclosed=enclosed)):

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from exemplar.core.correlation import reduced
+from exemplar.core.pyramid import reduced_values
 from exemplar.core.regions import any_in_blocks
 from exemplar.inpainting.canvas import Canvas
 from exemplar.inpainting.pieces import Piece
@@ -23,7 +23,10 @@ def may_repeat(canvas: Canvas, piece: Piece) -> bool:
     box = piece.box.grown(_RIM_WIDTH * factor) & canvas.box
     if piece.depth < _SHALLOWEST or min(box.width, box.height) < _WINDOW * factor:
         return False
-    values, unknown = reduced(canvas.values(box), factor), any_in_blocks(canvas.missing[box.slices], factor)
+    values, unknown = (
+        reduced_values(canvas.image[box.slices], factor),
+        any_in_blocks(canvas.missing[box.slices], factor),
+    )
     tone = cv2.transform(values, np.full((1, values.shape[2]), 1 / values.shape[2]))
     near = cv2.dilate(unknown.view(np.uint8), np.ones((2 * _RIM_WIDTH + 1,) * 2, np.uint8)).view(bool)
     aligned, total = (each[::3, ::3] for each in structure_tensor(tone, near & ~unknown, _WINDOW))

@@ -6,8 +6,8 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from exemplar.core.correlation import reduced
 from exemplar.core.pixels import Array
+from exemplar.core.pyramid import reduced_values
 from exemplar.core.regions import any_in_blocks
 from exemplar.inpainting.copies import room_to_resample
 from exemplar.inpainting.features import tone_planes
@@ -32,9 +32,9 @@ class Surroundings:
     _bands: dict[float, Array] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, values: Array, known: Array, usable: Array, hole: Array, factor: int) -> "Surroundings":
-        """From premultiplied working `values` and three masks, all at full size."""
-        small = reduced(values, factor)
+    def of(cls, pixels: Array, known: Array, usable: Array, hole: Array, factor: int) -> "Surroundings":
+        """From a user's `pixels` and three masks, all at full size."""
+        small = reduced_values(pixels, factor)
         known = ~any_in_blocks(~known, factor)
         small = cv2.copyTo(small, known.view(np.uint8)).reshape(small.shape)
         return cls(

@@ -1,0 +1,33 @@
+"""What a new border needs beyond a hole: it has rim on one side only."""
+
+import cv2
+import numpy as np
+
+from exemplar.inpainting import copies
+from exemplar.inpainting.outward import extend_canvas
+from pictures import grain
+
+
+def test_a_graded_sky_goes_on_without_blotches():
+    rows, columns = np.indices((300, 600), np.float32)
+    sky = 0.25 + rows / 700 + 0.05 * np.sin(columns / 200) + grain(rows.shape, 1)[..., 0] / 100
+    top = cv2.GaussianBlur(extend_canvas(sky, top=60), (0, 0), 4)[:60]
+    assert np.abs(top - cv2.GaussianBlur(top, (0, 0), 30, sigmaY=0.1))[:, 60:-60].max() < 0.006
+    assert top[10].mean() < top[55].mean() - 0.03
+
+
+def test_a_thin_strip_of_sky_is_not_continued_with_the_sea_below_it():
+    picture = np.concatenate(
+        [0.7 + grain((36, 700)) / 100, grain((120, 700)) / 4, 0.55 + grain((250, 700), 3, 1) / 4]
+    )
+    top = extend_canvas(picture, top=50, left=50, right=50, bottom=50)[:50]
+    assert np.abs(top - 0.705).max() < 0.05
+
+
+def test_copies_that_are_laid_in_groups_give_the_same_picture(monkeypatch):
+    rows, columns = np.indices((240, 400))
+    fence = np.where((columns + rows // 3) % 20 < 6, 0.2, 0.7) + grain(rows.shape, 1)[..., 0] / 50
+    whole = extend_canvas(fence, bottom=50, right=50)
+    monkeypatch.setattr(copies, "_LARGEST_JOIN", 0)
+    monkeypatch.setattr(copies, "_CELL", 120)
+    assert 0 < np.abs(extend_canvas(fence, bottom=50, right=50) - whole).mean() < 0.01
