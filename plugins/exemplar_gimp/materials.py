@@ -1,17 +1,21 @@
 """A material's maps are the selected layers, or the layers of a selected group. The top one is its colour."""
 
+from dataclasses import replace
 from typing import Any
 
 from exemplar.box import Box
 from exemplar.errors import InputError
 from exemplar_gimp.api import Gimp
+from exemplar_gimp.formats import Format
 from exemplar_gimp.paths import anchors
-from exemplar_gimp.reading import Reader, box_of
+from exemplar_gimp.reading import Reader, box_of, fetch
 from exemplar_gimp.stack import drawables_of, with_parents
 
 
 def maps_among(selected: list[Gimp.Drawable]) -> list[Gimp.Drawable]:
-    """From the top. One group whose layers differ in size or place is a picture, and stands for itself."""
+    """From the top. A group is a picture, and stands for itself, if its layers differ in size or place
+    or are blended.
+    """
     if len(selected) == 1 and not selected[0].is_group():
         return selected
     maps = [
@@ -20,7 +24,7 @@ def maps_among(selected: list[Gimp.Drawable]) -> list[Gimp.Drawable]:
         if not each.is_group() and any(item in selected for item in with_parents(each))
     ]
     odd = [each for each in maps if box_of(each) != box_of(maps[0])]
-    if len(selected) == 1 and (odd or len(maps) < 2):
+    if len(selected) == 1 and (odd or len(maps) < 2 or not _hides_the_rest(maps[0])):
         return selected
     if not maps:
         raise InputError("The selected groups are empty. Select a layer.")
@@ -30,6 +34,18 @@ def maps_among(selected: list[Gimp.Drawable]) -> list[Gimp.Drawable]:
             f"'{odd[0].get_name()}' differs from '{maps[0].get_name()}' in size or place. Select one."
         )
     return maps
+
+
+def _hides_the_rest(top: Gimp.Layer) -> bool:
+    is_plain = (
+        top.get_mode() in (Gimp.LayerMode.NORMAL, Gimp.LayerMode.NORMAL_LEGACY) and top.get_mask() is None
+    )
+    if not (is_plain and top.get_visible() and top.get_opacity() == 100):
+        return False
+    if not top.has_alpha():
+        return True
+    form, box = replace(Format.of(top), sample="u8"), box_of(top)
+    return bytes(fetch(top, box, form).data[form.channels - 1 :: form.channels]).count(255) == box.area
 
 
 def read_maps(read: Reader, further: list[Gimp.Drawable], box: Box | None) -> dict[str, Any]:

@@ -10,9 +10,12 @@ from exemplar.quilting.cloth import Cloth
 from exemplar.quilting.layout import Layout
 from exemplar.quilting.strata import Strata
 
-_SEARCHED_SIDE = 256  # A larger sample is searched at a reduced size first.
+# A larger sample is searched at a reduced size first. The second side is for one whose features bear that.
+_SEARCHED_SIDE, _COARSE_SIDE = 256, 110
+_FEATURE_CELLS, _PATCH_CELLS = 4, 8  # A feature and a patch stay so many cells wide.
 _CONTENDERS = 48
-_AROUND = np.indices((3, 3)).reshape(2, -1).T - 1
+_COMPARED = 900  # So many pixels of the overlap settle a position at full size.
+_AROUND = (np.indices((3, 3)).reshape(2, -1).T + 1) % 3 - 1  # No step comes first, and wins a tie.
 
 
 class Chooser:
@@ -36,9 +39,7 @@ class Chooser:
             borderType=cv2.BORDER_CONSTANT,
         )
         self._fits = counts == layout.patch[0] * layout.patch[1]
-        self.factor = max(
-            min(round(usable.size**0.5 / _SEARCHED_SIDE), max(layout.patch) // 8, *layout.patch), 1
-        )
+        self.factor = _search_reduction(cloth, layout)
         while not self._fits[:: self.factor, :: self.factor].any():
             self.factor -= 1
         rows, columns = (
@@ -97,23 +98,25 @@ class Chooser:
         return positions[rng.permutation(good)[:count]]
 
     def sharpen(self, positions: Array, old: Array, laid: Array) -> Array:
-        """From `positions` (k, 2) found at a reduced size, the best ones nearby at full size."""
+        """From `positions` (n, 2) that n patches found at a reduced size, the best nearby at full size."""
         if self.factor == 1 or not laid.any():
             return positions
-        points = np.argwhere(laid)
-        points = points[:: len(points) // 1500 + 1]
-        wanted, width = old[tuple(points.T)], self._fits.shape[1]
+        anywhere = np.flatnonzero(laid.any(axis=0))
+        spots = anywhere[:: len(anywhere) // _COMPARED + 1]
+        width, count = self._fits.shape[1], len(positions)
+        wanted = old.reshape(count, -1, old.shape[-1]).take(spots, axis=1)[:, None]
+        counted = laid.reshape(count, -1).take(spots, axis=1).repeat(old.shape[-1], axis=1).astype(np.float32)
+        steps = spots // laid.shape[2] * width + spots % laid.shape[2]
         flat, reach = self._features.reshape(self._fits.size, -1), self.factor
         while reach > 1:
             reach = (reach + 1) // 2
             near = (positions[:, None] + reach * _AROUND).clip(
                 0, np.subtract(self._fits.shape, self._layout.patch)
             )
-            gaps = flat.take((near @ (width, 1))[..., None] + points @ (width, 1), axis=0) - wanted
-            errors = np.where(
-                self._fits[near[..., 0], near[..., 1]], np.einsum("knpc,knpc->kn", gaps, gaps), np.inf
-            )
-            positions = near[np.arange(len(near)), errors.argmin(axis=1)]
+            gaps = flat.take((near @ (width, 1))[..., None] + steps, axis=0) - wanted
+            errors = (np.square(gaps, out=gaps).reshape(count, len(_AROUND), -1) @ counted[..., None])[..., 0]
+            best = np.where(self._fits[near[..., 0], near[..., 1]], errors, np.inf).argmin(axis=1)
+            positions = near[np.arange(count), best]
         return positions
 
     def record(self, cells: Array, positions: Array) -> None:
@@ -146,3 +149,12 @@ class Chooser:
 
     def _positions(self, spots: Array) -> Array:
         return np.stack(np.divmod(spots, self._open.shape[1]), axis=1) * self.factor
+
+
+def _search_reduction(cloth: Cloth, layout: Layout) -> int:
+    """A tile has few patches, and each must meet its neighbours all round, so it gains nothing by haste."""
+    side = cloth.sample.usable.size**0.5
+    factor = round(side / _SEARCHED_SIDE)
+    if cloth.refine and not any(layout.wraps):
+        factor = max(factor, min(round(side / _COARSE_SIDE), int(cloth.scale.feature_size / _FEATURE_CELLS)))
+    return max(min(factor, max(layout.patch) // _PATCH_CELLS, *layout.patch), 1)

@@ -60,7 +60,7 @@ class Quilt:
             offers = np.array(
                 [self._offers(*each, tolerance, tries, rng) for each in zip(wave, old, laid, strict=True)]
             )
-            positions = self._cleanest(offers, old, laid)
+            positions = self._chooser.sharpen(self._cleanest(offers, old, laid), old, laid)
             sources = (positions @ (self._width, 1))[:, None, None] + self._within
             taken, costs = cut(
                 self._error(sources, old, laid), laid, self._layout.overlap, refine=self._refine
@@ -83,7 +83,7 @@ class Quilt:
             positions = self._chooser.shortlist(errors, cell, tolerance, tries, rng)
         else:
             positions = self._chooser.any_within(errors, tolerance, rng)
-        return np.resize(self._chooser.sharpen(positions, old, laid), (tries if self._refine else 1, 2))
+        return np.resize(positions, (tries if self._refine else 1, 2))
 
     def _cleanest(self, offers: Array, old: Array, laid: Array) -> Array:
         """Of each patch's `offers` (n, k, 2), the one whose cut costs least, judged on a sparse grid."""
