@@ -7,9 +7,9 @@ import cv2
 import numpy as np
 
 from dusty import with_dust, with_grain
+from exemplar import find_dust
 from exemplar.demo.samples import photo
 from exemplar.files.reading import read_image
-from exemplar.finding_dust import find_dust
 from measuring import Row, alone, large_photo, sample
 
 _SCAN_SIDE = 2000

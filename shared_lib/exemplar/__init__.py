@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from exemplar.cloning.clone import clone
     from exemplar.cloning.smooth import smooth
     from exemplar.cooccurrence.repair import repair
+    from exemplar.finding_dust import find_dust
     from exemplar.inpainting.heal import heal
     from exemplar.painterly.paint import paint
     from exemplar.quilting.quilt import quilt
@@ -24,6 +25,7 @@ __all__ = [
     "InputError",
     "analogy",
     "clone",
+    "find_dust",
     "heal",
     "make_tile",
     "paint",

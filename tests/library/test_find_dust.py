@@ -2,8 +2,7 @@ import cv2
 import numpy as np
 import pytest
 
-from exemplar import InputError
-from exemplar.finding_dust import find_dust
+from exemplar import InputError, find_dust
 from pictures import as_type, disc, photo
 
 SHAPE = (480, 640)

@@ -23,10 +23,13 @@ WALL = np.where(WINDOWS, 0.2, 0.7) + grain(ROWS.shape, 1)[..., 0] / 20
 WALL_HOLE = disc(WALL.shape, (130, 160), 48)
 SIDE_LIT = grain((128, 128)) * np.linspace(0.4, 1, 128, dtype=np.float32)[:, None]
 KNOTTED = np.where(disc((200, 200), (100, 90), 7), 0.1, grain((200, 200), 1)[..., 0] / 4 + 0.6)
+DUSTY = grain((400, 400), 1)[..., 0] / 16 + 0.3
+DUSTY[:9], DUSTY[100:112, 100:112], DUSTY[200:203, 200:203], DUSTY[300:303, 300:303] = 0, 1, 0.46, 0.9
 ARGUMENTS = {
     "heal": {"image": PHOTO, "mask": HOLE},
     "heal-transparency": {"image": CUT_OUT},
     "extend-canvas": {"image": PHOTO, "right": 12},
+    "find-dust": {"image": DUSTY},
     "quilt": {"sample": PHOTO, "shape": (80, 90)},
     "repair": {"image": OTHER, "mask": HOLE},
     "make-tile": {"sample": PHOTO},

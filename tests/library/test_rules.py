@@ -19,7 +19,8 @@ masked_filter = pytest.mark.parametrize(
     [
         each
         for each in FILTERS.values()
-        if each.name != "heal-transparency" and any(one.name == "mask" for one in each.inputs)
+        if each.name not in ("heal-transparency", "find-dust")
+        and any(one.name == "mask" for one in each.inputs)
     ],
     ids=lambda e: e.name,
 )
@@ -53,6 +54,8 @@ def arguments(entry, image, **options):
             given[each.name] = []
     if any(option.name == "shape" for option in entry.options):
         given["shape"] = (height + 9, width + 5)
+    if entry.name == "find-dust":
+        given |= {"mend": True, "clicks": [(width // 2, height // 2)]}
     if entry.name == "extend-canvas":
         given["right"] = 7
     return given | options
@@ -65,7 +68,8 @@ def run(entry, image, **options):
 def works_or_refuses(entry, image, **options):
     with contextlib.suppress(exemplar.InputError):
         result = run(entry, image, **options)
-        assert (result.dtype, result.shape[2:]) == (image.dtype, image.shape[2:])
+        if options.get("mend", True):
+            assert (result.dtype, result.shape[2:]) == (image.dtype, image.shape[2:])
         assert np.sum(~np.isfinite(result)) <= np.sum(~np.isfinite(image))
 
 

@@ -4,12 +4,12 @@ GIMP's arguments and dialogs, the command line's flags, the option checks and th
 come from here.
 """
 
-from exemplar.catalogue.filters import cloning, healing, painterly, shortcuts, strokes, texture
+from exemplar.catalogue.filters import cloning, dust, healing, painterly, shortcuts, strokes, texture
 from exemplar.catalogue.model import Filter
 
 FILTERS: dict[str, Filter] = {
     entry.name: entry
-    for family in (healing, texture, cloning, painterly, strokes)
+    for family in (healing, dust, texture, cloning, painterly, strokes)
     for entry in family.FILTERS
 }
 # GIMP's menu has these besides, which are neither subcommands nor functions.

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from exemplar.catalogue.filters.dust import INFRARED
 from exemplar.catalogue.model import Input
 from exemplar.core.pixels import Array
 from exemplar.files import masks, profiles
@@ -52,6 +53,8 @@ class Reader:
         for declared in self._given(sources):
             name, source = declared.name, sources[declared.name]
             match declared.kind:
+                case "image" if declared is INFRARED:
+                    inputs[name] = found[name].pixels
                 case "image":
                     inputs[name] = converted(found[name], source)
                 case "images":
@@ -62,8 +65,10 @@ class Reader:
                 case "paths":
                     height, width = lead.pixels.shape[:2]
                     inputs[name] = _read_paths(source, (width, height), self.fit)
-                case "pins" | "corners":
+                case "pins" | "corners" | "points":
                     inputs[name] = np.array(source)
+        if INFRARED in self.declared and INFRARED.name not in inputs and subject.extra_channels:
+            inputs[INFRARED.name] = next(iter(subject.extra_channels.values()))
         return lead, inputs
 
     def _given(self, sources: Mapping[str, Any]) -> list[Input]:

@@ -106,6 +106,8 @@ def _input_form(declared: Input) -> dict[str, Any]:
             return {"type": Path, "action": "extend", "nargs": "+", "metavar": "FILE"}
         case "corners":
             return {"type": _corners, "metavar": "X,Y,X,Y,X,Y,X,Y"}
+        case "points":
+            return {"type": _point, "action": "append", "metavar": "X,Y"}
         case "pins":
             return {"type": _pin, "action": "append", "metavar": "X,Y,X,Y"}
         case _:
@@ -142,6 +144,14 @@ def _pin(text: str) -> list[float]:
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not four numbers, such as 10,20,300,40") from None
     return [x, y, other_x, other_y]
+
+
+def _point(text: str) -> list[float]:
+    try:
+        x, y = (float(part) for part in text.split(","))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not two numbers, such as 10,20") from None
+    return [x, y]
 
 
 def _corners(text: str) -> list[list[float]]:

@@ -49,8 +49,8 @@ class Plan:
             ) from error
 
 
-def plan(entry: Filter, names: list[Path], others: Mapping[str, Any], output: str) -> Plan:
-    """`others` are the inputs that were given by flags."""
+def plan(entry: Filter, names: list[Path], others: Mapping[str, Any], output: str, gives_masks: bool) -> Plan:
+    """`others` are the inputs that were given by flags. Masks in a folder are PNG, which keeps them exact."""
     shared, partners = dict(others), {}
     maps = _files(shared.pop(MAPS.name, []))
     for each in entry.inputs[1:]:
@@ -58,7 +58,7 @@ def plan(entry: Filter, names: list[Path], others: Mapping[str, Any], output: st
             continue
         if each.kind == "images":
             shared[each.name] = _files(others[each.name])
-        elif each.kind not in ("pins", "corners") and os.path.isdir(others[each.name]):
+        elif each.kind not in ("pins", "corners", "points") and os.path.isdir(others[each.name]):
             suffixes = DRAWINGS if each.kind == "paths" else PICTURES
             role = "mask" if each.kind == "mask" else each.flag
             partners[each.name] = Partners(shared.pop(each.name), role, suffixes)
@@ -68,7 +68,7 @@ def plan(entry: Filter, names: list[Path], others: Mapping[str, Any], output: st
     folder = _folder(output, is_batch or bool(maps))
     paired = [file for each in partners.values() for file in each.files]
     maps = _further_maps(maps, pictures, [*_files_among(shared), *paired])
-    outputs = _outputs([*pictures, *maps], folder) if folder else [Path(output)]
+    outputs = _outputs([*pictures, *maps], folder, gives_masks) if folder else [Path(output)]
     tasks = [_task(*pair, shared, partners) for pair in zip(pictures, outputs, strict=False)]
     if maps:
         tasks = [replace(tasks[0], maps=dict(zip(maps, outputs[1:], strict=True)))]
@@ -118,8 +118,13 @@ def _folder(output: str, is_batch: bool) -> Path | None:
     return place
 
 
-def _outputs(pictures: list[Path], folder: Path) -> list[Path]:
-    outputs = [folder / (file.name if is_writable_format(file) else f"{file.name}.png") for file in pictures]
+def _outputs(pictures: list[Path], folder: Path, are_masks: bool) -> list[Path]:
+    def name(file: Path) -> str:
+        return (
+            f"{file.stem}.png" if are_masks else file.name if is_writable_format(file) else f"{file.name}.png"
+        )
+
+    outputs = [folder / name(file) for file in pictures]
     seen: dict[str, Path] = {}
     for file, each in zip(pictures, outputs, strict=True):
         if (other := seen.setdefault(each.name.casefold(), file)) is not file:

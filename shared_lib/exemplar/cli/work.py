@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from exemplar.catalogue import FILTERS
 from exemplar.catalogue.filters.materials import MAPS
 from exemplar.cli.inputs import Reader
@@ -59,6 +61,8 @@ class Work:
             task.outputs, [document, *maps], made if maps else [made], strict=True
         ):
             new = replace(old, pixels=pixels, metadata=Metadata() if self.strip else old.metadata)
+            if pixels.dtype == bool:
+                new = Document(pixels * np.uint8(255), dpi=old.dpi)
             if self.jpeg_quality:
                 new = jpeg.with_quality(new, self.jpeg_quality)
             for warning in write_image(output, new):
