@@ -10,7 +10,7 @@ from exemplar.catalogue.filters.dust import FIND_DUST
 from exemplar.core.checks import check_image, check_lines, check_mask
 from exemplar.core.kinds import Array, Mask, Pixels, Points
 from exemplar.core.progress import Progress, stage
-from exemplar.core.reports import report_automatic
+from exemplar.core.reports import report_automatic, report_found
 from exemplar.dust.clicks import apply_clicks
 from exemplar.dust.infrared import find_in_infrared
 from exemplar.dust.scan import Scan
@@ -39,8 +39,8 @@ def find_dust(
     """An (H, W) bool mask of the specks, hairs, scratches and cracks in `image`, within `mask` if given.
 
     `infrared` (H, W) is a film scanner's channel, which decides alone if it shows dust. Each of `clicks`,
-    rows of x, y, takes away the mark that was found there, or adds one. With `mend` the result is the image
-    with the marks healed.
+    rows of x, y, takes away the mark that was found there, or adds one. A third column lets it only add (1)
+    or only take away (0). With `mend` the result is the image with the marks healed.
 
     >>> scan = np.full((400, 400), 90, np.uint8)
     >>> scan[200:203, 100:103] = 250
@@ -53,7 +53,7 @@ def find_dust(
     image = check_image(image)
     selection = None if mask is None else check_mask(mask, image.shape)
     infrared = None if infrared is None else _check_infrared(infrared, image.shape)
-    points = check_lines(None if clicks is None else [clicks], "click")
+    points = check_lines(None if clicks is None else [clicks], "click", (2, 3))
     if largest is None:
         report_automatic(
             "largest", largest := max(_LARGEST, round(_LARGEST_SHARE * math.hypot(*image.shape[:2])))
@@ -74,6 +74,7 @@ def find_dust(
         found &= selection.region if selection else True
     del scan
     finding(1)
+    report_found(found)
     if not mend:
         return found
     return _mended(image, found if selection is None else found * selection.weights(), stage(progress, 0.6))

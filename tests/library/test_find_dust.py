@@ -131,6 +131,11 @@ def test_a_click_takes_a_mark_away_and_a_second_brings_it_back():
     assert twice[LIGHT].all() and not twice[~near(LIGHT | DARK)].any()
 
 
+def test_a_click_that_only_adds_or_only_takes_away_never_does_the_other():
+    assert find_dust(SPECKLED, clicks=[(151, 101, 1)])[LIGHT].all()
+    assert not find_dust(SPECKLED, clicks=[(151, 101, 0)] * 2)[near(LIGHT)].any()
+
+
 def test_a_click_adds_the_whole_of_a_mark_that_was_passed_over():
     hair = LINES["hair"][0]
     scan, (rows, columns) = marked(scene(film()), LINES["hair"]), np.nonzero(hair)
@@ -166,7 +171,7 @@ def test_a_channel_that_shows_no_dust_is_passed_over(channel):
 
 
 @pytest.mark.parametrize(
-    ("given", "words"), [({"infrared": np.ones((9, 9))}, "one size"), ({"clicks": [(1, 2, 3)]}, "x, y")]
+    ("given", "words"), [({"infrared": np.ones((9, 9))}, "one size"), ({"clicks": [(1, 2, 3, 4)]}, "x, y")]
 )
 def test_bad_input_is_refused(given, words):
     with pytest.raises(InputError, match=words):

@@ -11,10 +11,14 @@ from exemplar.core.pixels import Array
 
 @dataclass
 class Report:
-    """`automatic` has a value for each option that was left so. `sampled` is where a fill could copy from."""
+    """`automatic` has a value for each option that was left so. `sampled` is where a fill could copy from.
+
+    `found` is the mask of the marks that a filter has found in its subject.
+    """
 
     automatic: dict[str, float] = field(default_factory=dict)
     sampled: list[tuple[Box, Array]] = field(default_factory=list)
+    found: Array | None = None
 
 
 _report: ContextVar[Report | None] = ContextVar("report", default=None)
@@ -33,6 +37,11 @@ def report_automatic(option: str, value: float) -> None:
     """Where the parts of a picture get different values, the largest stands for them."""
     if report := _report.get():
         report.automatic[option] = max(float(value), report.automatic.get(option, 0))
+
+
+def report_found(marks: Array) -> None:
+    if report := _report.get():
+        report.found = marks
 
 
 def report_sampled(box: Box, usable: Array) -> None:

@@ -16,11 +16,13 @@ _ANY_EVIDENCE = -5.0
 def apply_clicks(found: Mask, clicks: Points, scan: Scan, largest: float) -> None:
     """In place and in order, so that a second click takes back the first. `found` is C-contiguous."""
     whole = Box.of(found.shape)
-    for x, y in np.floor(clicks).astype(int).tolist():
+    for x, y, *adds in np.floor(clicks).astype(int).tolist():
         aim = Box(x, y, 1, 1).grown(_AIM) & whole
         if not (Box(x, y, 1, 1) & whole).area:
             continue
         rows, columns = np.nonzero(found[aim.slices])
+        if adds and bool(adds[0]) == bool(len(rows)):  # It is already as the click wants it.
+            continue
         if len(rows):
             nearest = np.hypot(columns + aim.x - x, rows + aim.y - y).argmin()
             cv2.floodFill(
