@@ -5,13 +5,21 @@ import numpy as np
 
 from exemplar.demo.samples import photo
 
-__all__ = ["as_type", "disc", "grain", "photo", "stripes", "with_channels"]
+__all__ = ["as_type", "disc", "dusty", "grain", "photo", "stripes", "with_channels"]
 
 
 def disc(shape, centre, radius):
     """`centre` is (row, column)."""
     rows, columns = np.ogrid[: shape[0], : shape[1]]
     return (rows - centre[0]) ** 2 + (columns - centre[1]) ** 2 <= radius**2
+
+
+def dusty():
+    """A sky with two light specks, and their centres as (x, y)."""
+    scan, specks = photo("rocket.jpg").copy(), [(260, 60), (380, 150)]
+    for centre in specks:
+        cv2.circle(scan, centre, 2, (255, 255, 255), -1)
+    return scan, specks
 
 
 def grain(shape, channels=3, seed=0):

@@ -24,6 +24,10 @@ Results = list[list[Picture]]
 CLOSED = "The image or its layer was closed. Open it and run the filter again."
 
 
+class NothingYet(InputError):
+    """In a dialog this is no mistake: the user has still to draw."""
+
+
 @dataclass(frozen=True)
 class Call:
     """One run of the filter's function.

@@ -9,19 +9,24 @@ from exemplar.protocol import Picture
 from exemplar_gimp import bitmaps
 from exemplar_gimp.stencil import Stencil
 
+Stroke = tuple[tuple[float, float, float], ...]  # Points of x, y and pressure.
+
 
 @dataclass(frozen=True)
 class Sketch:
     """All in the image's coordinates. A change makes a new sketch, so that Undo can go back to the last.
 
     `sampling` is where to copy from, for `spot_count` spots. Each of the `guides` is x, y, x, y and so on.
-    Each of the `pins` is x, y in the image, and x, y from the painting's corner.
+    Each of the `pins` is x, y in the image, and x, y from the painting's corner. Each of the `clicks` is
+    x, y and whether it adds a mark of dust.
     """
 
     sampling: Stencil | None = None
     spot_count: int = 0
     guides: tuple[list[float], ...] = ()
     pins: tuple[tuple[float, float, float, float], ...] = ()
+    clicks: tuple[tuple[int, int, bool], ...] = ()
+    strokes: tuple[Stroke, ...] = ()
 
     def source_mask(self, box: Box) -> dict[str, Picture]:
         """The input of that name, if the user has said where to copy from."""

@@ -12,6 +12,7 @@ from PIL import Image
 
 import exemplar
 from exemplar import protocol
+from exemplar.box import Box
 from exemplar.client import Refusal, Worker, WorkerError, standby_address
 from exemplar.core.pyramid import resize
 from exemplar.files.profiles import adobe_rgb
@@ -69,14 +70,14 @@ def test_a_preview_names_the_spots_the_source_and_what_was_automatic(worker):
     mask[100:106, 200:210] = mask[700:704, 50:54] = 255
     call = {"inputs": {"image": to_picture(image), "mask": to_picture(mask)}, "options": {}}
     worker.submit({"filter": "heal", "calls": [call], "preview": True, "spots": True})
-    replies = []
+    said = {}
     while "results" not in (reply := worker.poll(60)):
-        replies += [reply] * ("progress" not in reply)
-    spots, shown = replies[0]["spots"], replies[1]["preview"]
+        assert "preview" not in said, "specks would vanish in a draft"
+        said |= reply
+    spots, shown = said["spots"], said["preview"]
     assert spots == [[[200, 100, 10, 6], [50, 700, 4, 4]]]
-    assert not shown["reduced"], "specks would vanish in a draft"
     assert np.abs(raw(shown["after"]) - raw(reply["results"][0][0]) / 257).max() <= 0.51
-    sampled, reach = raw(shown["sampled"]), int(shown["automatic"]["distance"])
+    sampled, reach = raw(shown["sampled"]), int(said["automatic"]["distance"])
     assert sampled[100 - reach, 205] and not sampled[99 - reach, 205] and not sampled[mask > 0].any()
 
 
@@ -105,6 +106,21 @@ def test_a_tile_s_reduced_preview_shows_the_cuts_of_the_result(worker):
     draft, full = shown
     assert draft.size < full.size / 2
     assert np.corrcoef(draft.ravel(), resize(full, draft.shape).ravel())[0, 1] > 0.9
+
+
+def test_a_stroke_in_hand_is_kept_between_requests(worker):
+    def follow(**news):
+        worker.submit({"hand": news})
+        return worker.wait(ignore)
+
+    paper = np.full((100, 300, 4), 255, np.uint8)
+    assert follow(brush={"examples": [], "medium": "ink", "width": 20}, canvas=to_picture(paper)) == {}
+    for x in range(30, 271, 60):
+        patch = follow(points=[(x, 50, 1)])
+        paper[Box(*patch["box"]).slices] = raw(patch["pixels"])
+    assert patch["box"][0] > 150, "only what has changed comes back"
+    assert paper[50, 40:250, :3].mean() < 100 and (paper[:25] == 255).all()
+    assert follow(points=[(5000, 50, 1)]) and follow(points=[(6000, 50, 1)]) == {}
 
 
 def test_the_worker_outlives_bad_input(worker):

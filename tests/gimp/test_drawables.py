@@ -126,6 +126,9 @@ def arguments(name):
     if name == "analogy":
         before, after = (scene.open_image(pixels)[1] for pixels in (picture(3), 255 - picture(3)))
         return {"before": before, "after": after}
+    if name == "find-dust":
+        infrared = np.where(disc(SHAPE, (26, 28), 2), np.uint8(40), np.uint8(230))
+        return {"infrared_channel": scene.open_image(infrared)[1], "mend": True}
     return {"quilt": {"width": 50, "height": 40}, "stroke": {"width": 8.0}}.get(name, {})
 
 

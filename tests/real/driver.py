@@ -4,11 +4,13 @@ The events come from the X server as a user's would. Being in one process lets a
 wait for just what it expects.
 """
 
+import contextlib
 import gc
 import sys
 import time
 from dataclasses import replace
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 from gi.repository import Gimp
@@ -50,7 +52,7 @@ class Driver:
         for argument, value in settings.items():
             self.config.set_property(argument.replace("_", "-"), value)
         self.session = Session(
-            FILTERS[name], image, image.get_selected_layers(), self.config, interactive=True
+            FILTERS[name], image, image.get_selected_drawables(), self.config, interactive=True
         )
         self.dialog = Dialog(procedure, self.session)
         self.window, self.viewer = self.dialog.window, self.dialog.preview.viewer
@@ -172,6 +174,17 @@ class Driver:
             self.do("mousemove", *place)
         if release:
             self.do("mouseup", button)
+
+    def draw_with_pen(self, points):
+        """Xvfb has no pen. So the mouse draws, and each of its events is given a pressure."""
+        pressure = [0.0]
+        with contextlib.ExitStack() as patches:
+            for kind in Gdk.EventButton, Gdk.EventMotion:
+                patches.enter_context(mock.patch.object(kind, "get_axis", lambda *_: pressure[0]))
+            for number, (x, y, pressure[0]) in enumerate(points):
+                self.do("mousemove", *self.at(x, y), *(() if number else ("mousedown", 1)))
+            pressure[0] = 0.0
+            self.do("mouseup", 1)
 
     def enter(self, label, value):
         self.find(label, Gtk.SpinButton).grab_focus()

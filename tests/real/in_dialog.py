@@ -16,9 +16,10 @@ import desktop
 import scene
 from driver import Driver, GimpUi, Gtk, descendants
 from exemplar.files.profiles import make_profile
-from pictures import as_type, disc, grain, photo
+from pictures import as_type, disc, dusty, grain, photo
 
 window_manager = desktop.window_manager
+WHITE = 255, 255, 255
 RED, GREEN, BLUE, GREY = (200, 30, 30), (30, 170, 30), (30, 30, 200), (128, 128, 128)
 PROPHOTO = 0.7347, 0.2653, 0.1596, 0.8404, 0.0366, 0.0001, 0.3457, 0.3585
 
@@ -320,6 +321,70 @@ def test_pins_are_set_between_the_photo_and_the_painting(dialog):
     assert not user.session.sketch.pins
 
 
+def test_dust_is_outlined_and_clicked_away_and_in(dialog):
+    scan, (first, second) = dusty()
+    image, layer = scene.open_image(scan)
+    user = dialog("find-dust", image)
+    user.wait_for_result()
+    user.wait_to_read("marked.")
+
+    def is_outlined(place):
+        x, y = user.at(*place)
+        return (user.screen()[y - 14 : y + 14, x - 14 : x + 14] == (255, 60, 220)).all(axis=-1).any()
+
+    missed = 130, 40
+    assert is_outlined(first) and is_outlined(second) and not is_outlined(missed)
+    user.click(user.at(first[0] + 6, first[1]))  # A near miss.
+    user.click(user.at(*missed))
+    user.wait_for_result()
+    assert not is_outlined(first) and is_outlined(second) and is_outlined(missed)
+    user.screen("dust")
+    user.enter(
+        "Largest size (px)", 2
+    )  # The specks are no longer found, and the click must not bring one back.
+    user.wait_for_result()
+    assert not is_outlined(first)
+    user.click(user.find("Auto", Gtk.CheckButton))
+    user.click("Mend at once")
+    user.wait_for_result()
+    assert is_outlined(second) and user.colour_at(user.at(*second), 1).max() < 150
+    user.click("Mend at once")
+    user.ok()
+    selected = scene.read(image.get_selection())[..., 0]
+    assert [selected[y, x] for x, y in (first, second, missed)] == [0, 255, 255]
+    assert np.array_equal(scene.read(layer), scan)
+
+
+def test_strokes_are_drawn_by_hand_undone_and_delivered_at_full_size(dialog):
+    image, _ = scene.open_image(flat(WHITE, (1000, 1500)))
+    user = dialog("stroke", image, medium="ink")
+    user.wait_to_read("Draw in the preview")
+    user.wait_to_see(WHITE, 750, 500)
+    assert user.find("Width (px)").get_text() == "61.2"
+
+    def is_painted(x, y):
+        return user.colour_at(user.at(x, y)).max() < 150
+
+    user.drag(*(user.at(x, 200) for x in range(200, 1301, 100)), release=False)
+    user.wait_for(lambda: is_painted(500, 200), "paint while the hand is down")
+    assert not user.session.sketch.strokes
+    user.screen("drawing")
+    user.do("mouseup", 1)
+    user.wait_for_result()
+    user.drag(*(user.at(x, 500) for x in range(200, 1301, 275)))
+    user.wait_for(lambda: is_painted(500, 500), "the second stroke")
+    user.press("ctrl+z")
+    user.wait_for(lambda: not is_painted(500, 500) and is_painted(500, 200), "Undo")
+    user.draw_with_pen([(x, 800, 0.15 if x < 750 else 1) for x in range(200, 1301, 50)])
+    user.wait_for_result()
+    user.screen("drawn")
+    user.ok()
+    widths = (scene.visible(image).max(axis=-1) < 235).reshape(10, 100, -1).sum(axis=1)
+    mouse, undone, pen = (widths[band - 1] + widths[band] for band in (2, 5, 8))
+    assert 40 < mouse[400:600].mean() < 80 and not undone.any()
+    assert 0 < pen[400:600].mean() < 0.7 * pen[850:1000].mean()
+
+
 def test_one_chooser_offers_built_in_examples_layers_files_and_recent_ones(dialog, tmp_path):
     Image.fromarray(flat(GREEN) + as_type(grain((200, 300)), np.uint8) // 16).save(
         file := tmp_path / "<i>Zoë & co.png"
@@ -408,7 +473,7 @@ def test_a_preset_sets_the_rare_options_and_reset_takes_it_back(dialog):
 
 
 def test_stroke_has_a_colour_button(dialog):
-    image, _ = scene.open_image(flat((255, 255, 255)))
+    image, _ = scene.open_image(flat(WHITE))
     scene.add_path(image, [(30, 100), (270, 100)])
     user = dialog("stroke", image, width=40.0)
     user.wait_for_result()
@@ -458,6 +523,29 @@ def test_help_shows_the_filter_s_page_and_follows_its_links(dialog):
     user.wait_for(lambda: user.window.is_active() and not manual.get_visible(), "the manual to close")
     user.press("F1")
     user.find_window("Exemplar Help: Heal Selection")
+
+
+def test_a_layer_mask_is_shown_in_its_own_greys(dialog):
+    image, layer = scene.open_image(as_type(flat(RED) / 255, np.float32))
+    layer.add_mask(mask := layer.create_mask(Gimp.AddMaskType.WHITE))
+    scene.write(mask, np.full((200, 300), 0.25, np.float32))
+    user = dialog("smooth", image)
+    user.wait_for_result()
+    user.wait_to_see(64, 150, 100, tolerance=1)
+    user.press("alt+b")
+    user.wait_to_see(64, 150, 100, tolerance=1)
+
+
+@pytest.mark.parametrize("name", ["heal", "stroke"])
+def test_closing_the_image_under_a_dialog_is_said(name, dialog):
+    image, _ = blemished(flat(GREY), (150, 100))
+    user = dialog(name, image)
+    user.wait_for_result()
+    image.delete()
+    user.wait_to_read("was closed")
+    user.press("alt+2")
+    user.drag(user.at(20, 20), user.at(90, 90))
+    user.wait_for(lambda: not user.find("OK", Gtk.Button).get_sensitive(), "OK to be withheld")
 
 
 @pytest.mark.parametrize("change", ["selection", "pixels", "first selection"])

@@ -16,7 +16,7 @@ import desktop
 import meanwhile
 import scene
 from exemplar.catalogue import ENTRIES, FILTERS
-from pictures import as_type, disc, grain, photo, stripes, with_channels
+from pictures import as_type, disc, dusty, grain, photo, stripes, with_channels
 
 window_manager = desktop.window_manager
 
@@ -88,6 +88,8 @@ def prepared(name):
     """An image on which this filter's defaults have something to do."""
     cat, cup = photo("chelsea.png"), photo("coffee.png")[50:350, 80:531].copy()
     spot = disc(cat.shape, (230, 110), 30)
+    if name == "find-dust":
+        return scene.open_image(dusty()[0])[0]
     if name == "heal-transparency":
         return scene.open_image(np.dstack([cat, ~spot * np.uint8(255)]))[0]
     image, _ = scene.open_image(cup if name in ("analogy", "paint") else cat)

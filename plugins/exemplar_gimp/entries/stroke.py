@@ -5,7 +5,7 @@ from exemplar.catalogue.filters.strokes import automatic_width, reach
 from exemplar.errors import InputError
 from exemplar_gimp.api import Gimp
 from exemplar_gimp.arguments import colour_in
-from exemplar_gimp.jobs import Call, Display, Job, Request, Results
+from exemplar_gimp.jobs import Call, Display, Job, NothingYet, Request, Results
 from exemplar_gimp.paths import polylines
 from exemplar_gimp.reading import canvas_of
 from exemplar_gimp.selection import Selection
@@ -17,31 +17,43 @@ WORKS_ON_WHAT_SHOWS = True
 def plan(request: Request) -> Job:
     request.source()
     image, canvas = request.image, canvas_of(request.image)
-    width = request.values["width"] or automatic_width(canvas.width, canvas.height)
-    lines = polylines(image) or _selection_outline(image, request.selection)
+    width = width_on(canvas, request.values["width"])
+    flat = polylines(image) or _selection_outline(image, request.selection)
+    lines = [*(list(zip(line[::2], line[1::2], strict=True)) for line in flat), *request.sketch.strokes]
     if not lines:
-        raise InputError("There is no path to paint. Select one in the Paths dialog, or make a selection.")
-    xs, ys = ([round(value) for line in lines for value in line[axis::2]] for axis in (0, 1))
+        raise NothingYet(
+            "There is no path to paint. Draw in the preview, select a path, or make a selection."
+        )
+    xs, ys = ([round(point[axis]) for line in lines for point in line] for axis in (0, 1))
     box = Box.between(min(xs), min(ys), max(xs), max(ys)).grown(reach(width)) & canvas
     if not box.area:
         raise InputError("The selected paths lie outside the image. Move them onto it.")
-    paths = [[value - box[at % 2] for at, value in enumerate(line)] for line in lines]
-    shown = request.read.visible(image, box)
-    inputs = {"examples": _examples(request), "canvas": shown, "paths": paths}
-    colour = request.values["colour"]
-    if request.values["use_foreground"]:
-        colour = colour_in(image, Gimp.context_get_foreground())
+    paths = [[(x - box.x, y - box.y, *pressure) for x, y, *pressure in line] for line in lines]
+    shown, brush = request.read.visible(image, box), brush_of(request)
+    inputs = {"examples": brush["examples"], "canvas": shown, "paths": paths}
+    options = {"width": width, "colour": brush["colour"]}
 
     def deliver(results: Results) -> None:
         # On top, because the paint was mixed with all that shows.
         add_layer(image.get_layers()[0], "Strokes", [(box, results[0][0])])
 
     return Job(
-        [Call(inputs, {"width": width, "colour": colour}, shown)],
+        [Call(inputs, options, shown)],
         deliver,
         layers="glaze",
         display=Display(canvas),
     )
+
+
+def width_on(canvas: Box, chosen: float | None) -> float:
+    return chosen or automatic_width(canvas.width, canvas.height)
+
+
+def brush_of(request: Request) -> dict[str, Any]:
+    colour = request.values["colour"]
+    if request.values["use_foreground"]:
+        colour = colour_in(request.image, Gimp.context_get_foreground())
+    return {"examples": _examples(request), "colour": colour}
 
 
 def _selection_outline(image: Gimp.Image, selection: Selection) -> list[list[float]]:

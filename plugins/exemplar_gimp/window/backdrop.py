@@ -27,11 +27,11 @@ class Backdrop:
     def sheets(self) -> list[Sheet]:
         return list(self._sheets.values())
 
-    def renew(self) -> None:
-        """The picture may have changed. What was read shows until it has been read again."""
-        self._current.clear()
+    def renew(self, boxes: list[Box]) -> None:
+        """The picture may have changed there. What was read shows until it has been read again."""
+        self._current = {cell for cell in self._current if not any((cell & box).area for box in boxes)}
         if self.extent != (extent := _extent_of(self.origin)):
-            self.extent, self._sheets = extent, {}
+            self.extent, self._sheets, self._current, self._coarse = extent, {}, set(), set()
 
     def load(self, visible: Box) -> bool:
         """Read some more of what is `visible`, from the middle outwards. True if there was any."""

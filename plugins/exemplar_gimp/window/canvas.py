@@ -26,6 +26,7 @@ class Gesture:
     """What a drag with the first button does. The other buttons always pan."""
 
     cursor = "crosshair"
+    paints = False  # If it does, slow work waits until it ends.
 
     def press(self, touch: Touch) -> None:
         pass
@@ -37,7 +38,7 @@ class Gesture:
         pass
 
 
-class _Pan(Gesture):
+class Pan(Gesture):
     cursor = "grab"
 
     def __init__(self, canvas: "Canvas") -> None:
@@ -65,7 +66,7 @@ class Canvas:
         gesture_at: Callable[[Touch], Gesture | None],
     ) -> None:
         self._paint, self._decorate, self._gesture_at = paint, decorate, gesture_at
-        self.view, self._pan = View(), _Pan(self)
+        self.view, self._pan = View(), Pan(self)
         self.pointer: Touch | None = None
         self._picture: GdkPixbuf.Pixbuf | None = None
         self._dragging: tuple[int, Gesture] | None = None
@@ -84,6 +85,10 @@ class Canvas:
         self.widget.connect("button-release-event", self._released)
         self.widget.connect("leave-notify-event", self._left)
         self.widget.connect("scroll-event", self._wheeled)
+
+    @property
+    def is_drawn_on(self) -> bool:
+        return self._dragging is not None and self._dragging[1].paints
 
     @property
     def is_dragged(self) -> bool:

@@ -48,9 +48,8 @@ class Dialog:
         self._options = Options(session, self._settings, self._thumbnails)
         kinds = TOOLS.get(session.entry.name)
         bench = Bench(session, self._settings, self.preview, self._thumbnails)
+        self.preview.check, self.preview.on_automatic = self._options.check, self._options.learn
         self._toolbox = Toolbox(bench, kinds) if kinds else None
-        self.preview.check = self._options.check
-        self.preview.listeners.append(self._options.learn)
         self._settings.followers.append(self._follow)
         self._lay_out()
         self._follow()

@@ -1,6 +1,6 @@
 """The column of a filter's options, with the rare ones folded away."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from exemplar.catalogue.options import SEED, Number, Option
 from exemplar_gimp.arguments import as_in_menu
@@ -13,7 +13,6 @@ from exemplar_gimp.window.examples import slots_of
 from exemplar_gimp.window.settings import Settings
 from exemplar_gimp.window.thumbnails import Thumbnails
 from exemplar_gimp.window.toolkit import SPACING, Gtk, column
-from exemplar_gimp.window.variations import Variation
 
 _WIDTH = 320
 
@@ -54,8 +53,9 @@ class Options:
             more = Gtk.Expander(label=MORE_OPTIONS, use_underline=True, child=folded)
             more.set_expanded(self._hides_a_change(session))
             box.add(more)
-        box.set_properties(width_request=_WIDTH, margin_end=2 * SPACING)
+        box.set_properties(width_request=_WIDTH, margin_end=SPACING)
         self.widget = Gtk.ScrolledWindow(hscrollbar_policy=Gtk.PolicyType.NEVER, child=box, hexpand=False)
+        self.widget.set_overlay_scrolling(False)  # It must be plain that more lies below.
 
     def _hides_a_change(self, session: Session) -> bool:
         """What the last run left set must not act from hiding. The strip shows the seed."""
@@ -74,9 +74,9 @@ class Options:
         for control in self._presets:
             control.follow()
 
-    def learn(self, variation: Variation) -> None:
+    def learn(self, automatic: Mapping[str, float]) -> None:
         for _, control in self._controls:
-            control.learn(variation.automatic)
+            control.learn(automatic)
 
     def check(self) -> None:
         """Raises InputError if the options, though each is in its range, ask for nothing."""

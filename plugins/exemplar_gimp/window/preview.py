@@ -11,7 +11,7 @@ from exemplar.errors import OUT_OF_MEMORY, InputError
 from exemplar.protocol import Message
 from exemplar_gimp.api import GLib
 from exemplar_gimp.countdown import Countdown
-from exemplar_gimp.jobs import Call, Display, Job
+from exemplar_gimp.jobs import Call, Display, Job, NothingYet
 from exemplar_gimp.reading import Composite, Reading
 from exemplar_gimp.session import Session
 from exemplar_gimp.stencil import Stencil
@@ -38,13 +38,15 @@ class _Stale(Exception):
 class Preview:
     """`allow` is told whether the present options can work, for the OK button.
 
-    Each of the `listeners` is given the chosen variation whenever more is known of it. `check` may raise
-    InputError to keep a run from starting.
+    Each of the `listeners` is given the chosen variation whenever more is known of it, and `on_automatic`
+    the values that the filter chose. `check` may raise InputError to keep a run from starting.
     """
 
     def __init__(self, session: Session, allow: Callable[[bool], object]) -> None:
         self._session, self._allow = session, allow
         self.listeners: list[Callable[[Variation], object]] = []
+        self.on_automatic: Callable[[dict[str, float]], object] = bool
+        self._automatic: dict[str, float] = {}
         self.check: Callable[[], object] = bool
         self._due: int | None = 0
         self._watcher: Watcher | None = None
@@ -74,6 +76,7 @@ class Preview:
         """Say why there is no result. The settings stay as they are."""
         self._failed.add(self._seed)
         self.status.trouble = str(error) or OUT_OF_MEMORY
+        self.status.is_warning = not isinstance(error, NothingYet)
         self._allow(not isinstance(error, InputError | Refusal))
         if isinstance(error, InputError):
             self._session.forget()
@@ -89,6 +92,8 @@ class Preview:
             return False
         try:
             self._follow_seed()
+            if self.viewer.canvas.is_drawn_on:  # Reading pixels would make the hand stutter.
+                return True
             if self._due:
                 self._due -= 1
             elif self._due == 0:
@@ -130,6 +135,7 @@ class Preview:
             countdown=self._countdown if self._session.running == self._seed else Countdown(),
             before=self.viewer.shows_before,
             split=self.viewer.is_split,
+            found=len(self.viewer.scene.spots) if variation.marks else None,
         )
 
     def _follow_seed(self) -> None:
@@ -148,7 +154,7 @@ class Preview:
         self.check()
         watcher = Watcher(self._session, self._breathe)
         _, job = self._session.plan(watcher)
-        self._watcher, self._failed, self.status.trouble = watcher, set(), None
+        self._watcher, self._failed, self._automatic, self.status.trouble = watcher, set(), {}, None
         self._allow(True)
         self._work(job)
         self.viewer.show(self._scene_of(job))
@@ -191,6 +197,10 @@ class Preview:
             self._countdown.note(reply["progress"])
         elif "results" in reply:
             self._make_room()
+        elif "automatic" in reply:
+            for name, value in reply["automatic"].items():
+                self._automatic[name] = max(value, self._automatic.get(name, 0))
+            self.on_automatic(self._automatic)
         elif "spots" in reply:
             found = zip(reply["spots"], (_read_by(call).box for call in job.calls), strict=True)
             self.viewer.scene.set_spots(
@@ -200,10 +210,13 @@ class Preview:
         else:
             call, shown = job.calls[reply["call"]], reply["preview"]
             variation = self._variations.setdefault(seed, Variation())
-            sheet = Sheet(_place_of(call, shown), shown["after"], _read_by(call).form.in_eight_bits())
-            variation.sheets[reply["call"]], variation.is_draft = sheet, shown["reduced"]
-            for name, value in shown.get("automatic", {}).items():
-                variation.automatic[name] = max(value, variation.automatic.get(name, 0))
+            variation.is_draft = shown["reduced"]
+            if "after" in shown:
+                form = _read_by(call).form.in_eight_bits()
+                variation.sheets[reply["call"]] = Sheet(_place_of(call, shown), shown["after"], form)
+            if "found" in shown:
+                variation.marks = Stencil()
+                variation.marks.put(_read_by(call).box, shown["found"])
             if "sampled" in shown:
                 variation.sampled = variation.sampled or Stencil()
                 variation.sampled.put(_read_by(call).box, shown["sampled"])
@@ -213,7 +226,8 @@ class Preview:
 
     def _show(self) -> None:
         if variation := self._variations.get(self._seed):
-            self.viewer.show(replace(self.viewer.scene, after=list(variation.sheets.values())))
+            after = list(variation.sheets.values())
+            self.viewer.show(replace(self.viewer.scene, after=after, marks=variation.marks))
             for listener in self.listeners:
                 listener(variation)
 
@@ -229,8 +243,8 @@ class Preview:
                     sheet.coarsen(max(THUMBNAIL))
 
     def _clear(self) -> None:
-        if self.viewer.scene.after:
-            self.viewer.show(replace(self.viewer.scene, after=[], spots=[]))
+        if (scene := self.viewer.scene).after or scene.marks or scene.spots:
+            self.viewer.show(replace(scene, after=[], spots=[], marks=None))
 
     def _bare_scene(self) -> Scene:
         """Until there is a plan."""
@@ -245,17 +259,20 @@ class Preview:
         if backdrop.origin != readings[0].origin:
             backdrop = Backdrop(readings[0].origin)
         elif boxes != self._boxes:
-            backdrop.renew()
+            backdrop.renew(boxes if self._boxes else [backdrop.extent])
         backdrop.in_hand, self._boxes = readings, boxes
-        apart = job.calls[0].over is None
+        apart = job.calls[0].over is None and job.display.focus is None
+        is_alike = apart == old.apart and backdrop is old.backdrop
         return Scene(
             backdrop,
             functools.reduce(Box.__or__, boxes),
             job.display,
             apart,
             self._selection(),
-            old.spots if old.after and old.display.focus == job.display.focus else [],
-            old.after if apart == old.apart and backdrop is old.backdrop else [],
+            old.spots if old.display.focus == job.display.focus else [],
+            old.after if is_alike else [],
+            old.marks,
+            old.wet,
         )
 
     def _selection(self) -> Stencil | None:

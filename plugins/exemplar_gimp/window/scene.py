@@ -18,7 +18,10 @@ _BANDS = 8  # Spots are read like text, in so many lines.
 
 @dataclass
 class Scene:
-    """`read` is the box of what the filter took. A result that is `apart` is a picture of its own."""
+    """`read` is the box of what the filter took. A result that is `apart` is a picture of its own.
+
+    `marks` are what the filter has found. The `wet` sheets lie over the result, and are a tool's to change.
+    """
 
     backdrop: Backdrop
     read: Box
@@ -27,6 +30,8 @@ class Scene:
     selection: Stencil | None = None
     spots: list[Box] = field(default_factory=list)
     after: list[Sheet] = field(default_factory=list)
+    marks: Stencil | None = None
+    wet: list[Sheet] = field(default_factory=list)
 
     def set_spots(self, spots: list[Box]) -> None:
         band = self.read.height // _BANDS + 1

@@ -9,9 +9,10 @@ from exemplar.protocol import Picture
 from exemplar_gimp.formats import Format
 from exemplar_gimp.window import colours
 from exemplar_gimp.window.toolkit import GdkPixbuf, Gtk
-from exemplar_gimp.window.view import View
+from exemplar_gimp.window.view import Point, View
 
 _SURROUND = 0x2B2B2BFF  # Where there is no picture.
+_ONCE = ((0, 0),)
 _REPEATS = 1  # A tile is shown so many more times on each side.
 
 
@@ -25,6 +26,19 @@ class Sheet:
     @property
     def size_in_bytes(self) -> int:
         return self._levels[0].get_byte_length()
+
+    def to_pixels(self, point: Point) -> Point:
+        """From the image's coordinates to those of its picture."""
+        picture, box = self._levels[0], self.box
+        return (point[0] - box.x) * picture.get_width() / box.width, (
+            point[1] - box.y
+        ) * picture.get_height() / box.height
+
+    def patch(self, box: Box, picture: Picture) -> None:
+        """Replace a box of its picture with pixels of the same kind."""
+        del self._levels[1:]
+        new = colours.pixbuf_from(picture.data, box.width, picture.shape[2])
+        new.copy_area(0, 0, box.width, box.height, self._levels[0], box.x, box.y)
 
     def coarsen(self, side: int) -> None:
         """Keep only what a thumbnail of this side needs."""
@@ -59,14 +73,35 @@ def repeats(tile: Box, wrap: str) -> list[Box]:
     return [tile.moved(x * tile.width, y * tile.height) for y in down for x in across]
 
 
+def copy_of(sheets: list[Sheet], box: Box, scale: float) -> tuple[Sheet, Picture]:
+    """What the sheets show in a box, as one sheet at that scale, and its pixels."""
+    view = View(*(max(round(side * scale), 1) for side in box[2:]))
+    view.zoom, view.centre = scale, (box.x + box.width / 2, box.y + box.height / 2)
+    data = _laid_out(sheets, view, _ONCE, 0).read_pixel_bytes().get_data()
+    picture = Picture((view.screen.height, view.screen.width, 4), "uint8", data)
+    return Sheet(box, picture, sheets[-1].form), picture
+
+
 def picture_of(
-    sheets: list[Sheet], view: View, widget: Gtk.Widget, shifts: Iterable[tuple[int, int]] = ((0, 0),)
+    sheets: list[Sheet], view: View, widget: Gtk.Widget, shifts: Iterable[tuple[int, int]] = _ONCE
 ) -> GdkPixbuf.Pixbuf:
     """What the view shows of the sheets, laid out once at each of the `shifts`, ready for the screen."""
-    size = view.screen.width, view.screen.height
-    picture = GdkPixbuf.Pixbuf.new(GdkPixbuf.Colorspace.RGB, True, 8, *size)
-    picture.fill(_SURROUND)
-    for shift in shifts:
-        for sheet in sheets:
-            sheet.draw(picture, view.place(sheet.box.moved(*shift)), view.screen)
+    picture = _laid_out(sheets, view, shifts, _SURROUND)
     return colours.on_checks(colours.for_screen(picture, sheets[-1].form, widget) if sheets else picture)
+
+
+def _uncovered(sheets: list[Sheet]) -> list[Sheet]:
+    """Without those that the largest hides, which are often all the others."""
+    top = max(reversed(range(len(sheets))), key=lambda at: sheets[at].box.area, default=0)
+    return [each for at, each in enumerate(sheets) if at >= top or each.box & sheets[top].box != each.box]
+
+
+def _laid_out(
+    sheets: list[Sheet], view: View, shifts: Iterable[tuple[int, int]], ground: int
+) -> GdkPixbuf.Pixbuf:
+    picture = GdkPixbuf.Pixbuf.new(GdkPixbuf.Colorspace.RGB, True, 8, view.screen.width, view.screen.height)
+    picture.fill(ground)
+    for shift in shifts:
+        for sheet in _uncovered(sheets):
+            sheet.draw(picture, view.place(sheet.box.moved(*shift)), view.screen)
+    return picture

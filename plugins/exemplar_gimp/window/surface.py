@@ -44,10 +44,16 @@ class Surface:
 
     def rim_of(self, mask: bytes) -> bytes:
         """The pixels just outside a mask."""
+        return bitmaps.both(self.grown(mask, 1), bitmaps.inverse(mask))
+
+    def grown(self, mask: bytes, pixels: int) -> bytes:
+        """Without the first and last column, as the rows run on into each other."""
         width = self.view.screen.width
-        rim = bytearray(bitmaps.both(bitmaps.with_rim(mask, width), bitmaps.inverse(mask)))
-        rim[::width] = rim[width - 1 :: width] = bytes(len(mask) // width)  # Rows run on into each other.
-        return bytes(rim)
+        for _ in range(pixels):
+            wider = bytearray(bitmaps.with_rim(mask, width))
+            wider[::width] = wider[width - 1 :: width] = bytes(len(mask) // width)
+            mask = bytes(wider)
+        return mask
 
     def ants(self, mask: bytes) -> None:
         """Colour a mask in black and white dashes, as GIMP does a selection's outline."""

@@ -19,12 +19,12 @@ _MOST_LISTED = 24
 
 @dataclass
 class Variation:
-    """What has come of one seed so far: a sheet for each call, and what the filter decided for itself."""
+    """What has come of one seed so far: a sheet for each call, and what the filter sampled or found."""
 
     sheets: dict[int, Sheet] = field(default_factory=dict)
     is_draft: bool = False
-    automatic: dict[str, float] = field(default_factory=dict)
     sampled: Stencil | None = None
+    marks: Stencil | None = None
 
 
 class Strip:

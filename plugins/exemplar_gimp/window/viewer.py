@@ -67,7 +67,7 @@ class Viewer:
         self._captions = [self._caption("Before", Gtk.Align.START), self._caption("After", Gtk.Align.END)]
         self._before = self._switch(BEFORE, "Show the picture without the filter.")
         self._split = self._switch("Split", "Show before and after side by side. Drag the line to move it.")
-        self._outline = self._switch("Outline", "Show the selection's outline, and the picture's old border.")
+        self._outline = self._switch("Outline", "Show the outlines that are drawn over the picture.")
         self._spot_name, self._percent = text(xalign=0.5, width_chars=13), text(xalign=1, width_chars=5)
         self._stepper = row(
             button("The previous spot (Page Up).", lambda: self.step(-1), icon="go-previous"),
@@ -97,7 +97,7 @@ class Viewer:
 
     @property
     def _after(self) -> list[Sheet]:
-        return [] if self.shows_before else self.scene.after
+        return [] if self.shows_before else self.scene.after + self.scene.wet
 
     @property
     def detail(self) -> Box:
@@ -125,12 +125,18 @@ class Viewer:
                 view.fit(home)
         if self._spot is not None and self._spot >= len(scene.spots):
             self._spot = None
-        if len(scene.spots) > 1 and view.fitted == home and not self._has_chosen_spot:
+        if (
+            scene.display.has_spots
+            and len(scene.spots) > 1
+            and view.fitted == home
+            and not self._has_chosen_spot
+        ):
             self._has_chosen_spot = True
             if view.zoom * max(spot.area for spot in scene.spots) ** 0.5 < _SMALLEST_SPOT and view.zoom < 1:
                 self.step(1)
         self._split.set_sensitive(not scene.apart)
-        reveal(self._outline, bool(scene.selection or scene.display.border or scene.display.wrap != "none"))
+        outlined = scene.selection, scene.marks, scene.display.border, scene.display.wrap != "none"
+        reveal(self._outline, any(outlined))
         reveal(self._stepper, len(scene.spots) > 1)
         self.canvas.repaint()
 

@@ -50,7 +50,7 @@ def _call(
 ) -> list[Picture]:
     entry, call = ENTRIES[request["filter"]], request["calls"][number]
     subject = request.get("subject") or entry.subject.name
-    inputs = {each.name: _decode(each, call["inputs"].get(each.name)) for each in entry.inputs}
+    inputs = {each.name: decode(each, call["inputs"].get(each.name)) for each in entry.inputs}
     inputs = {name: value for name, value in inputs.items() if value is not None}
     before, maps = inputs[subject], inputs.get(MAPS.name, [])
     drafts = request.get("preview") and request.get("drafts", True) and number == 0
@@ -59,19 +59,31 @@ def _call(
         if preview:
             reply(preview=preview, call=number)
 
+    told: dict[str, float] = {}
+
+    def progress_and_news(fraction: float) -> None:
+        """An automatic value is known long before the result."""
+        if request.get("preview") and told != report.automatic:
+            told.update(report.automatic)
+            reply(automatic=told)
+        progress(fraction)
+
     if drafts:
         show(previews.reduced(entry, subject, inputs, call["options"], spots, stage(progress, 0, 0)))
     with (
         reported() as report,
         drafts_shown_by((lambda draft: show(previews.draft(draft))) if drafts else None),
     ):
-        made = entry.load()(**inputs, **call["options"], progress=progress)
+        made = entry.load()(**inputs, **call["options"], progress=progress_and_news)
     after, *cut = made if MAPS.name in inputs else [made]
     locks = [request.get("keep_alpha"), *request.get("maps_keep_alpha", ())]
     for old, new, locked in zip([before, *maps], [after, *cut], locks, strict=False):
         if locked and has_alpha(old):
             new[..., -1] = old[..., -1]
     if request.get("preview"):
+        progress_and_news(1)
+        if report.found is not None:
+            reply(spots=[previews.spots_in(before, report.found)])
         show(previews.result(after, report, with_sampled=bool(spots)))
     results = _encode(call["inputs"][subject], before, after, request.get("layers"))
     for like, old, new in zip(call["inputs"].get(MAPS.name, ()), maps, cut, strict=True):
@@ -79,7 +91,7 @@ def _call(
     return results
 
 
-def _decode(declared: Input, value: Any) -> Any:
+def decode(declared: Input, value: Any) -> Any:
     if value is None:
         return None
     match declared.kind:
@@ -106,12 +118,22 @@ def _decode(declared: Input, value: Any) -> Any:
         case "mask":
             return pictures.to_mask(value)
         case "paths":
-            return [np.array(points, float).reshape(-1, 2) for points in value]
+            return list(map(_points, value))
+        case "points":
+            return _points(value)
         case "pins":
             return np.array(value, float).reshape(-1, 4)
 
 
+def _points(value: list[Any]) -> Array:
+    """From rows, or from x, y, x, y and so on."""
+    points = np.array(value, float)
+    return points if points.ndim == 2 else points.reshape(-1, 2)
+
+
 def _encode(like: Picture, before: Array, after: Array, as_layers: str | None) -> list[Picture]:
+    if after.dtype == bool:
+        return [pictures.from_mask(after)]
     if as_layers:
         arrays = [
             pictures.to_raw(layer, like) for layer in _LAYERS[as_layers](to_float(before), to_float(after))

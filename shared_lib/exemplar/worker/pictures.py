@@ -31,6 +31,10 @@ def to_mask(picture: Picture) -> Array:
     return np.divide(values, white_of(values.dtype), dtype=np.float32).clip(0, 1)
 
 
+def from_mask(mask: Array) -> Picture:
+    return to_picture(mask[..., None] * np.uint8(255))
+
+
 def to_raw(image: Array, like: Picture) -> Array:
     """`image` (H, W, C) in the encoding of `like`."""
     if image.dtype == like.dtype and not like.linear:

@@ -25,7 +25,7 @@ from exemplar.core.regions import clusters
 from exemplar.core.reports import Report
 from exemplar.errors import InputError
 from exemplar.protocol import Message, Picture
-from exemplar.worker.pictures import to_picture
+from exemplar.worker.pictures import from_mask, to_picture
 
 _DRAFT_PIXELS = 108_900
 _MOST_SHOWN = 40_000_000  # Pixels. A larger result is shown scaled down.
@@ -54,6 +54,8 @@ def reduced(
     """A preview at a size that is quick. None if the full size is quick too, or the filter offers its own."""
     factor = (_DRAFT_PIXELS / (inputs[subject].shape[0] * inputs[subject].shape[1])) ** 0.5
     if factor > 0.7 or entry.offers_drafts:
+        return None
+    if any(each.kind == "points" for each in entry.inputs):  # What is clicked on is found at full size.
         return None
     if spots and factor * max(spot.area for spot in spots) ** 0.5 < _SMALLEST_DRAFTED:
         return None
@@ -85,15 +87,18 @@ def draft(after: Array, changed: Box | None = None) -> Message:
 
 
 def result(after: Array, report: Report, *, with_sampled: bool) -> Message:
-    """With the values that were left `automatic`, and a mask of what could be `sampled`."""
+    """With masks of what was `found` and could be `sampled`."""
     height, width = after.shape[:2]
-    shown = in_eight_bits(after, (_MOST_SHOWN / (height * width)) ** 0.5)
-    message = {"after": shown, "size": (width, height), "reduced": False, "automatic": report.automatic}
+    message = {"size": (width, height), "reduced": False}
+    if after.dtype != bool:
+        message["after"] = in_eight_bits(after, (_MOST_SHOWN / (height * width)) ** 0.5)
+    if report.found is not None:
+        message["found"] = from_mask(report.found)
     if with_sampled and report.sampled:
-        sampled = np.zeros((height, width, 1), np.uint8)
+        sampled = np.zeros((height, width), bool)
         for box, usable in report.sampled:
-            sampled[box.slices][usable] = 255
-        message["sampled"] = to_picture(sampled)
+            sampled[box.slices] |= usable
+        message["sampled"] = from_mask(sampled)
     return message
 
 
@@ -125,7 +130,7 @@ def _shrink_input(declared: Input, value: Any, factor: float) -> Any:
         case "mask":
             return resize(value, tuple(max(round(side * factor), 1) for side in value.shape)).clip(0, 1)
         case "paths":
-            return [points * factor for points in value]
+            return [points * (factor, factor, 1)[: points.shape[1]] for points in value]
         case "pins":
             return value * (factor, factor, 1, 1)
 

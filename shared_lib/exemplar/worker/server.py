@@ -6,12 +6,15 @@ import sys
 import threading
 import time
 import traceback
-from typing import IO, NoReturn
+from typing import IO, TYPE_CHECKING, NoReturn
 
 from exemplar import protocol
 from exemplar.errors import OUT_OF_MEMORY, InputError, is_out_of_memory
 from exemplar.protocol import Message
 from exemplar.worker import standby
+
+if TYPE_CHECKING:
+    from exemplar.worker.live import Hand
 
 Requests = queue.Queue[tuple[Message, IO[bytes]]]  # Each with the stream for its replies.
 _SECONDS_BETWEEN_REPORTS = 0.05
@@ -26,12 +29,13 @@ def serve() -> NoReturn:
     os.dup2(2, 1)  # Whatever a library prints must not get among the replies.
     requests: Requests = queue.Queue()
     # Loaded before the listener starts: on Windows, a pending read of the pipe stalls numpy's import.
-    from exemplar.worker import jobs  # noqa: F401
+    from exemplar.worker.live import Hand
 
+    hand = Hand()
     threading.Thread(target=_listen, args=(sys.stdin.buffer, replies, requests), daemon=True).start()
     while True:
         try:
-            _answer(*requests.get(), requests)
+            _answer(*requests.get(), requests, hand)
         except ConnectionError:
             os._exit(0)
         requests.task_done()
@@ -55,7 +59,7 @@ def _listen(incoming: IO[bytes], replies: IO[bytes], requests: Requests) -> NoRe
         os._exit(0)
 
 
-def _answer(request: Message, replies: IO[bytes], waiting: Requests) -> None:
+def _answer(request: Message, replies: IO[bytes], waiting: Requests, hand: "Hand") -> None:
     from exemplar.worker import jobs, thumbnails
 
     reported = 0.0
@@ -75,6 +79,8 @@ def _answer(request: Message, replies: IO[bytes], waiting: Requests) -> None:
         progress(0)
         if "thumbnail" in request:
             reply(results=thumbnails.thumbnail(request["thumbnail"]))
+        elif "hand" in request:
+            reply(results=hand.follow(request["hand"]))
         else:
             reply(results=jobs.run(request, progress, reply))
     except _Superseded:

@@ -24,6 +24,10 @@ class Selection(Channel):
         return True, True, int(columns.min()), int(rows.min()), int(columns.max()) + 1, int(rows.max()) + 1
 
     @staticmethod
+    def all(image: "Image") -> None:
+        image.select_rectangle(ChannelOps.REPLACE, 0, 0, image.width, image.height)
+
+    @staticmethod
     def none(image: "Image") -> None:
         image.selection.buffer.pixels[:] = 0
 

@@ -18,6 +18,7 @@ _REMOVE = Mode("Remove source", "The fill is copied from what is green. Paint ov
 
 class Sampling(Tool):
     modes = _ADD, _REMOVE
+    paints = True
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
