@@ -14,7 +14,7 @@ from exemplar.protocol import Message, Picture
 from exemplar_gimp import undo
 from exemplar_gimp.api import Gimp
 from exemplar_gimp.materials import maps_among
-from exemplar_gimp.reading import Reader, Reading
+from exemplar_gimp.reading import Composite, Reader, Reading
 from exemplar_gimp.selection import Selection
 from exemplar_gimp.sketch import Sketch
 from exemplar_gimp.stack import Chosen, check_writable, is_attached
@@ -46,13 +46,15 @@ class Display:
     """How a dialog shows a job.
 
     The preview opens on `focus`, if that is not all that was read. It steps through the places that are
-    mended if the job `has_spots`, repeats a tile as it will `wrap`, and marks a `border`.
+    mended if the job `has_spots`, repeats a tile as it will `wrap`, and marks a `border`. The picture
+    `before` is the one that was read, unless another is named.
     """
 
     focus: Box | None = None
     has_spots: bool = False
     wrap: str = "none"
     border: Box | None = None
+    before: Composite | None = None
 
 
 @dataclass(frozen=True)

@@ -525,6 +525,16 @@ def test_help_shows_the_filter_s_page_and_follows_its_links(dialog):
     user.find_window("Exemplar Help: Heal Selection")
 
 
+def test_a_clone_is_compared_with_the_plain_paste(dialog):
+    image, _ = scene.open_image(flat(GREY))
+    scene.add_layer(image, flat(RED, (60, 80)), at=(110, 70))
+    user = dialog("clone", image, mode="poisson")
+    user.wait_for_result()
+    user.click("Split")
+    user.wait_to_see(RED, 130, 90)
+    user.wait_to_see(GREY, 170, 90)
+
+
 def test_a_layer_mask_is_shown_in_its_own_greys(dialog):
     image, layer = scene.open_image(as_type(flat(RED) / 255, np.float32))
     layer.add_mask(mask := layer.create_mask(Gimp.AddMaskType.WHITE))

@@ -4,10 +4,12 @@ from exemplar.errors import InputError
 from exemplar.protocol import Picture
 from exemplar_gimp import undo
 from exemplar_gimp.api import Gimp
-from exemplar_gimp.jobs import Call, Job, Request, Results
-from exemplar_gimp.reading import Reader, box_of, canvas_of
+from exemplar_gimp.jobs import Call, Display, Job, Request, Results
+from exemplar_gimp.reading import Composite, Reader, box_of, canvas_of
 from exemplar_gimp.stack import hide, twin_of
 from exemplar_gimp.writing import add_layer
+
+_RIM = 4  # A cut-out is known by the edge across its rim, so a little more than the piece is read.
 
 
 def plan(request: Request) -> Job:
@@ -18,7 +20,8 @@ def plan(request: Request) -> Job:
     piece = (selected or box_of(layer)) & canvas_of(image)
     if not piece.area:
         raise InputError(f"'{layer.get_name()}' lies outside the canvas. Move it over the picture.")
-    window, frame = sampled_surroundings(piece) & canvas_of(image), piece.grown(1) & box_of(layer)
+    window = sampled_surroundings(piece, request.values["mode"]) & canvas_of(image)
+    frame = piece.grown(_RIM) & box_of(layer)
     target, own = read.visible(image, window, beneath=layer), [read.pixels(layer, frame)]
     inputs: dict[str, Picture] = {"target": target, "source": own[0]}
     if layer.get_mask() is not None and layer.get_apply_mask() and not layer.is_group():
@@ -34,7 +37,13 @@ def plan(request: Request) -> Job:
             hide(layer)
 
     corner = frame.inside(window)
-    return Job([Call(inputs, {"offset": (corner.y, corner.x)}, target)], deliver, "cutout", needs=own)
+    # Under a selection the rest of the layer will be hidden, and so must not show around the result.
+    display = Display(
+        sampled_surroundings(piece) & canvas_of(image),
+        before=None if selected else Composite(image, up_to=layer),
+    )
+    call = Call(inputs, {"offset": (corner.y, corner.x)}, target)
+    return Job([call], deliver, "cutout", needs=own, display=display)
 
 
 def _masked(layer: Gimp.Layer, box: Box) -> Picture:

@@ -256,11 +256,11 @@ class Preview:
     def _scene_of(self, job: Job) -> Scene:
         old, readings = self.viewer.scene, [_read_by(call) for call in job.calls]
         backdrop, boxes = old.backdrop, [each.box for each in readings]
-        if backdrop.origin != readings[0].origin:
-            backdrop = Backdrop(readings[0].origin)
+        if backdrop.origin != (origin := job.display.before or readings[0].origin):
+            backdrop = Backdrop(origin)
         elif boxes != self._boxes:
             backdrop.renew(boxes if self._boxes else [backdrop.extent])
-        backdrop.in_hand, self._boxes = readings, boxes
+        backdrop.in_hand, self._boxes = [each for each in readings if each.origin == origin], boxes
         apart = job.calls[0].over is None and job.display.focus is None
         is_alike = apart == old.apart and backdrop is old.backdrop
         return Scene(
