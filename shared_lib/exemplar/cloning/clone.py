@@ -13,12 +13,13 @@ from exemplar.cloning.placing import place
 from exemplar.cloning.published import clone_as_published
 from exemplar.cloning.recolouring import visible_colour
 from exemplar.cloning.texturing import Texturing, clone_with_texture
+from exemplar.core import parallel
 from exemplar.core.checks import check_image
 from exemplar.core.kinds import Array, Image, Pixels, Weights
 from exemplar.core.pixels import blend_into, channel_count, with_channels
 from exemplar.core.progress import Progress, stage
 
-_STRIP = 64
+_STRIP = 100_000  # Pixels.
 
 
 @CLONE.checks
@@ -92,6 +93,9 @@ def clone(
 
 def _lay(pixels: Pixels, colour: Image, weights: Weights) -> None:
     """In strips, which stay in the processor's cache."""
-    for top in range(0, len(pixels), _STRIP):
-        strip = slice(top, top + _STRIP)
-        blend_into(pixels[strip], with_channels(colour[strip], channel_count(pixels)), weights[strip])
+
+    def lay(strip: Box) -> None:
+        rows = strip.slices
+        blend_into(pixels[rows], with_channels(colour[rows], channel_count(pixels)), weights[rows])
+
+    parallel.for_each(lay, parallel.strips(pixels.shape, _STRIP))

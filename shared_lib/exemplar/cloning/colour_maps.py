@@ -4,6 +4,7 @@ A few families are fitted, each of which carries on sensibly to colours that the
 that does well on samples held back is taken.
 """
 
+import itertools
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
@@ -17,7 +18,8 @@ from exemplar.core.kinds import Array, Image
 
 Change = Callable[[Image], Image]
 EXACT = 0.6 / 255  # An error that rounding to 8 bits explains.
-WORTHWHILE = 0.88  # A later, less simple candidate must leave no more than this share of the error.
+_WORTHWHILE = 0.88  # A later, less simple candidate must leave no more than this share of the error.
+_QUICK = 3
 _LEAST_UNCLIPPED = 0.03
 _RIDGE, _RIDGE_PER_MISFIT = 1e-7, 0.002  # Towards keeping colours, the more firmly the worse the fit.
 _ALTERNATIONS = 3
@@ -25,8 +27,7 @@ _KNOTS, _STIFFNESS = np.linspace(0, 1, 17, dtype=np.float32), 0.02
 _TABLE_NODES, _TABLE_PRIOR, _TABLE_ROUNDS = 17, 0.3, 4
 _ROW = 8192  # OpenCV refuses maps with a side of 32767 or more.
 _REC_709 = np.array([[0.2126, 0.7152, 0.0722]], np.float32)
-_GREYS: tuple[Change, ...] = (
-    luma,
+_OTHER_GREYS: tuple[Change, ...] = (
     lambda rgb: _mixed(rgb, _REC_709),
     lambda rgb: encode_gamma(_mixed(decode_gamma(rgb), _REC_709)),
     lambda rgb: _mixed(rgb, np.full((1, 3), 1 / 3)),
@@ -56,7 +57,7 @@ def simplest(fits: Iterable[Fit]) -> Fit:
     """Of `fits`, which come in order of simplicity."""
     best = None
     for fit in fits:
-        if best is None or fit.error < WORTHWHILE * best.error:
+        if best is None or fit.error < _WORTHWHILE * best.error:
             best = fit
         if best.error < EXACT:
             break
@@ -65,14 +66,13 @@ def simplest(fits: Iterable[Fit]) -> Fit:
 
 
 def learn_colours(before: Array, after: Array, *, quickly: bool = False) -> Fit:
-    """`quickly` tries only a matrix and a curve."""
+    """`quickly` tries only a matrix, a curve and a gradient map."""
     (before, unseen), (after, wanted) = halves(before), halves(after)
 
     def judged(change: Change) -> Fit:
         return Fit(change, error_of(change(unseen), wanted))
 
-    candidates = _candidates(before, after)
-    best = simplest(map(judged, (next(candidates), next(candidates)) if quickly else candidates))
+    best = simplest(map(judged, itertools.islice(_candidates(before, after), _QUICK if quickly else None)))
     if quickly or best.error < EXACT:
         return best
     return simplest([best, judged(_with_table(best.change, before, after))])
@@ -116,8 +116,9 @@ def _candidates(before: Array, after: Array) -> Iterator[Change]:
     matrix = fit_matrix(before[free], after[free])
     yield lambda colour: clip(matrix(colour))
     yield _shared_curve(before, after)
+    yield _gradient_map(luma, before, after)
     yield _curves(before, after)
-    for grey in _GREYS:
+    for grey in _OTHER_GREYS:
         yield _gradient_map(grey, before, after)
     yield _between(
         decode_gamma, fit_matrix, lambda light: clip(encode_gamma(light)), before[free], after[free]

@@ -5,7 +5,7 @@ import functools
 import cv2
 import numpy as np
 
-from exemplar.cloning.colour_maps import EXACT, WORTHWHILE, Change, error_of, halves, hats
+from exemplar.cloning.colour_maps import EXACT, Change, error_of, halves, hats
 from exemplar.core.kinds import Array, Image
 from exemplar.core.patches import Patches
 
@@ -13,6 +13,7 @@ REACH = 24  # No kernel reads further than this many pixels.
 _RADII = 1, 2, 4, 7  # A kernel has a weight of its own for each pixel within one of these,
 _WIDE_SIGMAS = 3.0, 4.2, 5.9, 8.0  # and beyond the last it is a sum of these Gaussians.
 _SAMPLES_PER_WEIGHT = 4
+_LARGER = 0.99  # A larger kernel must leave no more than this share of the error.
 _STEPS = np.indices((2 * _RADII[-1] + 1,) * 2).reshape(2, -1) - _RADII[-1]
 _TAPS = np.argsort(abs(_STEPS).max(axis=0), kind="stable")[1:]  # Nearest first, without the centre.
 _SIZES = [(2 * radius + 1) ** 2 - 1 for radius in _RADII] + [len(_TAPS) + len(_WIDE_SIGMAS)]
@@ -75,7 +76,7 @@ def _fewest_weights(details: Array, wanted: Array) -> Array:
     for size in _SIZES:
         if size * _SAMPLES_PER_WEIGHT < len(fitted):
             weights = np.linalg.solve(scatter[:size, :size], shared[:size])
-            if (error := error_of(unseen[:, :size] @ weights, checks)) < WORTHWHILE * least:
+            if (error := error_of(unseen[:, :size] @ weights, checks)) < _LARGER * least:
                 best, least = weights[:, 0], error
     return best
 

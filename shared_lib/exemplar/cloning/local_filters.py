@@ -21,7 +21,7 @@ from exemplar.core.colour import decode_gamma, encode_gamma
 from exemplar.core.kinds import Array, Image, Mask
 
 _SAMPLES, _KERNEL_SAMPLES, _LEAST_SAMPLES = 24_000, 4000, 200
-_PROMISING = 0.8  # Only a filter that leaves less than this share of the error is fitted with care.
+_PROMISING = 0.92  # Only a filter that leaves less than this share of the error is fitted with care.
 _REPLICATE = {"borderType": cv2.BORDER_REPLICATE}
 
 

@@ -16,8 +16,8 @@ from exemplar.core.pyramid import halve
 
 _MOST_LEVELS, _LEAST_SIDE = 4, 8  # A level is halved only while it is so many radii across.
 _PASSES = 2
-_PROBES, _PROBE_AXES = 512, 14  # The approximate search compares so many places, along so many axes.
-_PROBED_SHARE = 0.25
+_PROBES, _PROBE_AXES = 640, 14  # The approximate search compares so many places, along so many axes.
+_PROBED_SHARE = 0.4  # On the finest level.
 _PROBED_AT_ONCE = 32  # Larger products would start threads of their own.
 _FLOOR = 1.0  # Added to the squared difference of each pixel, so that coherence counts in flat areas too.
 # The share of the coherence penalty that is paid when 0 to 4 neighbours belong to other copies.
@@ -81,7 +81,10 @@ class Search:
         for height in reversed(range(len(pyramid))):
             report = stage(progress, 0.25 ** (height + 1) * (above is not None), 0.25**height)
             level = _Level(self, self._levels[height], pyramid.pop(), self.coherence / 2**height, above, rng)
-            level.start(None if corner is None else np.array(corner)[:, None] >> height)
+            level.start(
+                None if corner is None else np.array(corner)[:, None] >> height,
+                1 if height else _PROBED_SHARE,
+            )
             for number in range(_PASSES):
                 level.improve()
                 report((number + 1) / _PASSES)
@@ -156,33 +159,28 @@ class _Level:
             coarse = Patches(above[1], 2 * search.radius - 1)
             self._coarse_wanted = coarse.take(_parents(rows, columns, coarse.width))
 
-    def start(self, corner: Array | None) -> None:
-        """First matches, from what is known before anything is made at this level."""
+    def start(self, corner: Array | None, probed_share: float) -> None:
+        """First matches, from what is known before anything is made at this level.
+
+        The worst `probed_share` of them are then compared with places all over the example.
+        """
         self._describe(self._example.plain_windows, self.plain)
         copies, grid = self.copies, self.copies.grid
-        if self._above is None:
-            probed = self._example.nearest_probes(self._wanted)
-            first = probed if corner is None else self._flat(grid.corners + corner)
-            copies.origins = np.where(self._example.usable.take(first, mode="clip"), first, probed)
+        if self._above is not None:
+            coarse = self._above[0]
+            shifts = np.array(np.divmod(coarse.origins, coarse.width)) - coarse.grid.corners
+            first = self._flat(
+                grid.corners + 2 * shifts.take(coarse.grid.number_at(*(grid.cells >> 1)), axis=1)
+            )
         else:
-            probed = self._inherit(self._above[0])
+            first = np.full(len(grid), -1) if corner is None else self._flat(grid.corners + corner)
+        copies.origins = first
+        lost = np.flatnonzero(~self._is_usable(first))
+        first[lost] = self._probe(lost)
         self._update_errors()
-        self._offer(self._everywhere, [probed, self._near(1), self._near(4)])
-
-    def _inherit(self, coarse: Copies) -> Array:
-        """Start from the level above. Returns places for a few centres to try: good ones will spread."""
-        grid = self.copies.grid
-        parents = coarse.grid.number_at(*(grid.cells >> 1))
-        shifts = np.array(np.divmod(coarse.origins, coarse.width)) - coarse.grid.corners
-        inherited = self._flat(grid.corners + 2 * shifts.take(parents, axis=1))
-        usable = self._example.usable.take(inherited, mode="clip") & (inherited >= 0)
-        some = np.flatnonzero(~usable | (self._rng.random(len(grid), np.float32) < _PROBED_SHARE))
-        probed = inherited.copy()
-        probed[some] = self._example.nearest_probes(
-            np.hstack([self._wanted[some], self._coarse_wanted[some]])
-        )
-        self.copies.origins = np.where(usable, inherited, probed)
-        return probed
+        worst = np.flatnonzero(self._errors >= np.quantile(self._errors[::7], 1 - probed_share))
+        self._offer(worst, [self._probe(worst)])
+        self._offer(self._everywhere, [self._near(1), self._near(4)])
 
     def improve(self) -> None:
         """One pass: the approximate search, then the coherence search for each half of a checkerboard."""
@@ -205,6 +203,13 @@ class _Level:
         rows, columns = self.copies.grid.corners
         self._offered = offered
         self._wanted = Patches(features, offered.size).take(rows * features.shape[1] + columns)
+
+    def _probe(self, which: Array) -> Array:
+        parts = [self._wanted] if self._above is None else [self._wanted, self._coarse_wanted]
+        return self._example.nearest_probes(np.hstack([each.take(which, axis=0) for each in parts]))
+
+    def _is_usable(self, origins: Array) -> Array:
+        return self._example.usable.take(origins, mode="clip") & (origins >= 0)
 
     def _flat(self, places: Array) -> Array:
         return places[0] * self._example.width + places[1]
@@ -252,7 +257,7 @@ class _Level:
         tried = [copies.origins.take(which)]
         costs = self._errors.take(which) * penalties(tried[0])
         for origins in continuing if candidates is None else candidates:
-            allowed = self._example.usable.take(origins, mode="clip") & (origins >= 0)
+            allowed = self._is_usable(origins)
             for earlier in tried:
                 allowed &= origins != earlier
             tried.append(origins)

@@ -10,7 +10,7 @@ from exemplar.core.kinds import Array, Image, Mask
 from exemplar.core.pyramid import blur
 
 # Weights in the search. In a photo, hue says little about how a place is treated.
-_STYLE, _HUE, _LEAST_TONE = 0.6, 0.25, 0.4
+_STYLE, _HUE, _LEAST_TONE = 0.5, 0.25, 0.4
 _SHAPE_SIGMA = 4.0  # What is broader than this is brightness, and not shape.
 _MOST_GAIN = 4.0
 _VARIETY = 0.15  # Or a plain area would repeat the one place that suits it best.

@@ -7,13 +7,16 @@ Grids are stored flat with an odd row length. A cell's colour on the checkerboar
 of its index, and each colour is one contiguous array whose neighbours are four shifts of the other.
 """
 
+import threading
+
 import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array
 
 _Link = tuple[slice, slice, Array | None]
 _RUN = 1 << 17
+_BUFFER = 128  # With its usual buffer, numpy copies the rows of a view before it works on them.
 _DIRECT_CELLS = 150
 _MAX_ITERATIONS = 200
 # Merging doubles the links' strength, so they are halved. The rim, half a cell away, weakens less.
@@ -48,19 +51,23 @@ class Grid:
             strengths = [red_east, black_east, red_south, black_south]
         cells = len(self._live)
         self._runs = [_runs(cells, [sign * shift for shift in shifts], strengths) for sign in (1, -1)]
-        self._scratch: dict[str, Array] = {}
+        self._scratch = threading.local()
         coarse = self._merge(east, south, rim, tie)
         self._coarse = _Direct(*coarse) if coarse[0].size <= _DIRECT_CELLS else Grid(*coarse)
 
     def solve(self, load: Array, tolerance: float) -> Array:
-        """The solution (C, H, W) for `load` (C, H, W), to within about `tolerance`.
+        """The solution (C, H, W) for `load` (C, H, W), to within about `tolerance`. Threads may share a grid.
 
         Black cells follow from red ones, so the iteration runs on the red half alone.
         """
-        red_load, black_load = self._split(load)
+        with np.errstate():
+            np.setbufsize(_BUFFER)
+            return self._conjugate_gradients(*self._split(load), tolerance)
+
+    def _conjugate_gradients(self, red_load: Array, black_load: Array, tolerance: float) -> Array:
         residual = self._gather(black_load * self._inverse[1], 0, red_load, self._live, red_load)
-        red, direction, energy = np.zeros_like(residual), np.zeros_like(residual), np.ones((len(load), 1))
-        black = self._spare("black", red)
+        red, direction, energy = np.zeros_like(residual), np.zeros_like(residual), np.ones((len(residual), 1))
+        black = self._spare("black", red.shape)
         for _ in range(_MAX_ITERATIONS):
             error = self._cycle(residual, None)
             if max(error.max(), -error.min()) <= tolerance:
@@ -77,12 +84,14 @@ class Grid:
         return self._join(red, self._gather(red, 1, black_load, self._inverse[1], black))
 
     def approximate(self, load: Array) -> Array:
-        red = self._cycle(*self._split(load))
-        return self._join(red, self._spare("black", red))
+        red = self._cycle(
+            *self._split(load, self._spare("loads", (2, len(load), self._rows, 2 * self._half + 1)))
+        )
+        return self._join(red, self._spare("black", red.shape))
 
     def _cycle(self, red_load: Array, black_load: Array | None) -> Array:
         """One V-cycle from zero. Returns the red cells, and leaves the black ones in their spare array."""
-        red, black = self._spare("red", red_load), self._spare("black", red_load)
+        red, black = self._spare("red", red_load.shape), self._spare("black", red_load.shape)
         np.multiply(red_load, self._inverse[0], out=red)
         self._gather(red, 1, black_load, self._inverse[1], black)
         upper, lower = self._blocks(self._gather(black, 0, None, self._live, red))
@@ -99,27 +108,29 @@ class Grid:
         for run, links in self._runs[colour]:
             total = out[:, run]
             first = others[:, run] if links[0][2] is None else others[:, run] * links[0][2]
-            np.add(first, 0 if load is None else load[:, run], out=total)
+            np.copyto(total, first) if load is None else np.add(first, load[:, run], out=total)
             for here, there, strength in links[1:]:
                 cells = out[:, here]
                 cells += others[:, there] if strength is None else others[:, there] * strength
             total *= factor[run]
         return out
 
-    def _spare(self, name: str, like: Array) -> Array:
+    def _spare(self, name: str, shape: tuple[int, ...]) -> Array:
         """An array that is kept between cycles: fresh memory costs more than the arithmetic done in it."""
-        if name not in self._scratch or self._scratch[name].shape != like.shape:
-            self._scratch[name] = np.empty_like(like)
-        return self._scratch[name]
+        spares = vars(self._scratch)
+        if name not in spares or spares[name].shape != shape:
+            spares[name] = np.zeros(shape, np.float32)
+        return spares[name]
 
     def _blocks(self, red: Array) -> tuple[Array, Array]:
         """Views of the two red cells in each 2 x 2 block."""
         pairs = red.reshape(len(red), self._rows, -1)
         return pairs[..., : self._half], pairs[..., self._half + 1 :]
 
-    def _split(self, grid: Array) -> tuple[Array, Array]:
+    def _split(self, grid: Array, halves: Array | None = None) -> tuple[Array, Array]:
         """The red cells and the black ones, each flat."""
-        halves = np.zeros((2, *grid.shape[:-2], self._rows, 2 * self._half + 1), np.float32)
+        if halves is None:
+            halves = np.zeros((2, *grid.shape[:-2], self._rows, 2 * self._half + 1), np.float32)
         for colour, row, column, start in self._quarters():
             quarter = grid[..., row::2, column::2]
             halves[colour, ..., : quarter.shape[-2], start : start + quarter.shape[-1]] = quarter

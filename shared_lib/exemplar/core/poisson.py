@@ -5,33 +5,33 @@ from typing import Any
 import cv2
 import numpy as np
 
+from exemplar.core import parallel
+from exemplar.core.kinds import Array, Field, Image, Mask, Weights
 from exemplar.core.multigrid import Grid
-from exemplar.core.pixels import Array
-from exemplar.core.progress import Progress, stage
+from exemplar.core.progress import Progress
 
-Gradients = tuple[Array, Array]
+Gradients = tuple[Field, Field]
 _SIDES = (np.s_[..., :, :-1], np.s_[..., :, 1:]), (np.s_[..., :-1, :], np.s_[..., 1:, :])
-_SMALL = (
-    100_000  # Up to this many pixels, channels share each numpy call. Beyond, one at a time fits the cache.
-)
+_SMALL = 100_000  # Up to so many pixels, channels share each numpy call. Beyond, each gets a core.
+_BYTES_PER_PIXEL = 32  # For each channel in hand.
 
 
-def gradients(values: Array) -> Gradients:
+def gradients(values: Image) -> Gradients:
     """Forward differences of (H, W, C): rightwards (H, W - 1, C) and downwards (H - 1, W, C)."""
     return values[:, 1:] - values[:, :-1], values[1:] - values[:-1]
 
 
 def solve_poisson(
-    guide: Gradients | Array,
-    values: Array,
-    region: Array,
+    guide: Gradients | Image,
+    values: Image,
+    region: Mask,
     *,
-    grip: Array | None = None,
-    tie: float | Array = 0.0,
+    grip: Weights | None = None,
+    tie: float | Field = 0.0,
     tolerance: float = 5e-4,
     overwrite: bool = False,
     progress: Progress | None = None,
-) -> Array:
+) -> Image:
     """`values` (H, W, C) float32, changed within `region` so that its gradients come closest to `guide`.
 
     A guide may also be a picture (H, W, C), which stands for its own gradients and takes less memory.
@@ -49,7 +49,8 @@ def solve_poisson(
     grid = _grid(region, strengths, tie)
     solved, channels = values if overwrite else values.copy(), values.shape[2]
     together = channels if region.size <= _SMALL else 1
-    for first in range(0, channels, together):
+
+    def solve(first: int) -> None:
         some = np.s_[..., first : first + together]
         load = _load(guide, values, some, strengths)
         load *= region
@@ -58,11 +59,14 @@ def solve_poisson(
         change = grid.solve(load, max(tolerance / scale, 1e-6))
         change *= scale
         solved[some] += change.transpose(1, 2, 0)
-        stage(progress)((first + together) / channels)
+
+    parallel.for_each(
+        solve, range(0, channels, together), bytes_each=_BYTES_PER_PIXEL * region.size, progress=progress
+    )
     return solved
 
 
-def _grid(region: Array, strengths: list[Array], tie: float | Array) -> Grid:
+def _grid(region: Mask, strengths: list[Array], tie: float | Field) -> Grid:
     """The equations' left side. `strengths` weigh the links along each axis; with none, all weigh 1."""
     east, south, rim = (np.zeros(region.shape, np.float32 if strengths else np.uint8) for _ in range(3))
     for axis, (links, (here, there)) in enumerate(zip((east, south), _SIDES, strict=True)):
@@ -77,7 +81,7 @@ def _grid(region: Array, strengths: list[Array], tie: float | Array) -> Grid:
     return Grid(east, south, rim, ties, unit_links=True)
 
 
-def _load(guide: Gradients | Array, values: Array, some: tuple[Any, ...], strengths: list[Array]) -> Array:
+def _load(guide: Gradients | Image, values: Image, some: tuple[Any, ...], strengths: list[Array]) -> Array:
     """(C, H, W), for `some` channels: the divergence of the values' own gradients, less that of the guide."""
     own = values[some] if isinstance(guide, tuple) else values[some] - guide[some]
     planes = np.ascontiguousarray(own.transpose(2, 0, 1))
@@ -97,7 +101,7 @@ def _load(guide: Gradients | Array, values: Array, some: tuple[Any, ...], streng
     return load
 
 
-def _hold_loose_pieces(region: Array, rim: Array, ties: Array) -> None:
+def _hold_loose_pieces(region: Mask, rim: Array, ties: Array) -> None:
     count, labels = cv2.connectedComponents(region.astype(np.uint8), connectivity=4)
     loose = np.ones(count, bool)
     loose[0] = loose[labels[rim + ties > 1e-4]] = False
