@@ -49,7 +49,7 @@ def test_the_gauss_transform_matches_the_direct_sum():
     weights = np.exp(-0.5 * ((places[:, None] - places) / 10) ** 2)
     expected = np.einsum("ijm,cjm->cim", weights, values) / weights.sum(axis=1)
     codes = gap_codes(gaps)
-    Gaussian(10, int(codes.max())).average(values, codes)
+    Gaussian(10, int(codes.max())).average(values, codes, None, np.empty((70, 3, 3), np.float32))
     assert np.abs(values - expected).max() < 2e-4
 
 

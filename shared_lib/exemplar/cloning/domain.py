@@ -12,7 +12,8 @@ from exemplar.core.progress import Progress, stage
 _PASSES = 3  # V.
 _LINES_AT_ONCE = 2048  # Fewer make numpy's calls so short that threads wait for each other.
 _TILE = 384
-_CLEAR = 1e-12  # The weight of a clear pixel. At 0, sums would decay through slow subnormal numbers.
+# Added to every colour, and the weight of a clear pixel: at 0, sums decay through slow subnormal numbers.
+_LIFT, _CLEAR = np.float32(1e-6), 1e-12
 
 
 def contrast(colour: Image, counted: Mask) -> float:
@@ -37,15 +38,21 @@ def smooth_keeping_edges(
     weights = None if alpha is None else np.maximum(alpha, _CLEAR)
     turned_weights = None if weights is None else cv2.transpose(weights)
     height, width, channels = colour.shape
-    planes, turned = colour.transpose(2, 0, 1).copy(), np.empty((channels, width, height), np.float32)
+    planes, turned = (
+        np.empty((channels, height, width), np.float32),
+        np.empty((channels, width, height), np.float32),
+    )
+    np.add(colour.transpose(2, 0, 1), _LIFT, out=planes)
+    room = np.empty((channels + 1) * height * width, np.float32)
     last_code = int(max(across.max(), down.max()))
     for number in range(1, _PASSES + 1):
         report = stage(progress, (number - 1) / _PASSES, number / _PASSES)
         gaussian = Gaussian(sigma * 3**0.5 * 2 ** (_PASSES - number) / (4**_PASSES - 1) ** 0.5, last_code)
         _transpose(planes, turned)
-        _average(gaussian, turned, across, turned_weights, stage(report, 0, 0.5))
+        _average(gaussian, turned, across, turned_weights, room, stage(report, 0, 0.5))
         _transpose(turned, planes)
-        _average(gaussian, planes, down, weights, stage(report, 0.5, 1))
+        _average(gaussian, planes, down, weights, room, stage(report, 0.5, 1))
+    planes -= _LIFT
     return cv2.merge(list(planes), turned.reshape(colour.shape)).reshape(colour.shape)
 
 
@@ -73,13 +80,14 @@ def _transformed(guide: Image, alpha: Weights | None, stretch: float) -> tuple[A
 
 
 def _average(
-    gaussian: Gaussian, planes: Array, codes: Array, weights: Weights | None, progress: Progress
+    gaussian: Gaussian, planes: Array, codes: Array, weights: Weights | None, room: Array, progress: Progress
 ) -> None:
     """Equation 4, in place, down the columns of `planes` (C, N, M)."""
 
     def average(part: Box) -> None:
         columns = np.s_[..., part.x : part.right]
-        gaussian.average(planes[columns], codes[columns], None if weights is None else weights[columns])
+        sums = room.reshape(planes.shape[2], -1)[part.x : part.right].reshape(part.height, -1, part.width)
+        gaussian.average(planes[columns], codes[columns], None if weights is None else weights[columns], sums)
 
     parts = parallel.tiles(planes.shape[1:], planes.shape[1], _LINES_AT_ONCE)
     parallel.for_each(average, parts, progress=progress)

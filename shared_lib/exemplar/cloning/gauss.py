@@ -15,10 +15,9 @@ from exemplar.core.kinds import Array
 _RATES = np.array([2.29220292 + 0.52279844j, 2.26129697 + 1.60412202j, 2.18886908 + 2.8341891j], np.complex64)
 _WEIGHTS = np.array([3.54958777 - 9.477709j, -2.76920798 + 1.6179238j, 0.219596 + 0.00117482j], np.complex64)
 _OUT_OF_REACH = 12.0  # Longer gaps are cut to this, which keeps the sums clear of slow subnormal numbers.
-_LIFT = np.float32(1e-6)  # Sums over pure black would decay through those too.
 _LEAST_WEIGHT = 1e-3  # A sample with less than this in reach is left as it is.
 _DROPPED_BITS, _BITS_OF_ONE = 11, 0x3F800000  # A gap's code is its float32, less the last bits.
-_SAMPLES_AT_ONCE = 12_000
+_SAMPLES_AT_ONCE = 8000
 _BUFFER = 128  # With its usual buffer, numpy copies what it broadcasts, and takes twice as long.
 
 
@@ -37,53 +36,45 @@ class Gaussian:
         sizes, turns = np.exp(-_RATES.real[:, None] * near), _RATES.imag[:, None] * near
         self._decays = sizes * np.cos(turns) + 1j * (sizes * np.sin(turns))
 
-    def average(self, planes: Array, codes: Array, weights: Array | None = None) -> None:
+    def average(self, planes: Array, codes: Array, weights: Array | None, sums: Array) -> None:
         """Replace `planes` (C, N, M) by their normalised convolution down each of the M columns.
 
         `codes` (N + 1, M) are of the gaps before, between and after the samples, which have `weights` (N, M).
+        `sums` (N, C + 1, M) is room to work in.
         """
-        backwards = np.s_[..., ::-1, :]
-        sums = np.empty((planes.shape[1], len(planes) + 1, planes.shape[2]), np.float32)
         with np.errstate():
             np.setbufsize(_BUFFER)
-            for rows, own, earlier in self._sweep(planes, codes, weights):
-                np.subtract(earlier, own, out=sums[rows])
-            planes, sums = planes[backwards], sums[::-1]
-            for rows, _, total in self._sweep(
-                planes, codes[backwards], None if weights is None else weights[backwards]
-            ):
+            for rows, real, imaginary in self._sweep(planes, codes, weights, with_own=False):
+                np.add(real, imaginary, out=sums[rows])
+            planes, sums, weights = planes[:, ::-1], sums[::-1], None if weights is None else weights[::-1]
+            for rows, real, imaginary in self._sweep(planes, codes[::-1], weights, with_own=True):
+                total = real + imaginary
                 total += sums[rows]
-                means = planes[:, rows].swapaxes(0, 1)
-                np.divide(
-                    total[:, :-1],
-                    total[:, -1:],
-                    out=means,
-                    where=weights is None or total[:, -1:] > _LEAST_WEIGHT,
-                )
-                means -= _LIFT
+                reached = weights is None or total[:, -1:] > _LEAST_WEIGHT
+                np.divide(total[:, :-1], total[:, -1:], out=planes[:, rows].swapaxes(0, 1), where=reached)
 
     def _sweep(
-        self, planes: Array, codes: Array, weights: Array | None
+        self, planes: Array, codes: Array, weights: Array | None, *, with_own: bool
     ) -> Iterator[tuple[slice, Array, Array]]:
-        """For each block of rows: their weighted values, and the Gaussian's sums over them and all above.
+        """For each block of rows, two terms that add up to the Gaussian's sums over the rows above.
 
-        Both are (rows, C + 1, M), and end in the weights.
+        Both are (rows, C + 1, M): the weighted values, and then the weights.
         """
         channels, length, width = planes.shape
         step = min(max(_SAMPLES_AT_ONCE // width, 1), length)
-        values = np.ones((step, channels + 1, width), np.float32)
+        values = np.ones((step, channels + 1, width), np.complex64)
         waves = np.zeros((step, len(_RATES), channels + 1, width), np.complex64)
-        mixing, previous = np.array([_WEIGHTS.real, -_WEIGHTS.imag]), waves[-1]
+        mixing, carried = np.array([_WEIGHTS.real, -_WEIGHTS.imag]), np.zeros_like(waves[0])
         for start in range(0, length, step):
             rows = slice(start, min(start + step, length))
             own = values[: rows.stop - start]
-            np.add(planes[:, rows].swapaxes(0, 1), _LIFT, out=own[:, :-1])
+            own[:, :-1] = planes[:, rows].swapaxes(0, 1)
             if weights is not None:
                 own[:, -1] = weights[rows]
                 own[:, :-1] *= own[:, -1:]
-            decays = self._decays.take(codes[rows], axis=1).swapaxes(0, 1)[:, :, None]
-            for wave, decay, value in zip(waves, decays, own.astype(np.complex64), strict=False):
-                np.multiply(previous, decay, out=wave)
-                previous = np.add(wave, value, out=wave)
-            parts = mixing @ waves[: len(own)].view(np.float32).swapaxes(1, 2)
-            yield rows, own, parts[:, :, 0, ::2] + parts[:, :, 1, 1::2]
+            decays = self._decays.take(codes[rows].astype(np.intp), axis=1, mode="clip")
+            for wave, decay, value in zip(waves, decays.swapaxes(0, 1)[:, :, None], own, strict=False):
+                np.multiply(carried, decay, out=wave)
+                carried = np.add(wave, value, out=wave if with_own else carried)
+            terms = mixing @ waves[: len(own)].view(np.float32).swapaxes(1, 2)
+            yield rows, terms[:, :, 0, ::2], terms[:, :, 1, 1::2]
