@@ -22,6 +22,7 @@ _STANDING_OUT, _FAINT_CORNER = (
     0.8,
 )  # A corner stands alone if it is so many times as strong as those around.
 _SPARED = 0.45, 0.75  # Between these importances, dabs give way to the piece's own drawing.
+_LONGEST_SIDE = 32766  # OpenCV samples no larger picture.
 _BROKEN_COLOUR = 0.6  # The share of the borrowed strokes' colour that the dabs pick up.
 
 
@@ -32,6 +33,8 @@ def boldness(detail: Image, around: Mask) -> float:
 
 def redrawn(piece: Image, borrowed: Image, where: Weights, bold: float, rng: np.random.Generator) -> Image:
     """What lies beyond black and white, which Lab cannot hold, is kept as it is."""
+    if max(piece.shape) > _LONGEST_SIDE:
+        return piece
     lab, size = to_lab(piece), max(bold, _FAINTEST_DABS)
     importance = _importance(lab)
     slack = size * (np.square(1 - importance) + _LEAST_SLACK)

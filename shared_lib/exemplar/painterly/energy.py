@@ -7,10 +7,10 @@ import numpy as np
 
 from exemplar.core.brushwork.directions import Orientations, as_complex, normals
 from exemplar.core.brushwork.sampling import LabImage, Positions, grid, product, sample, wide_blur
-from exemplar.core.kinds import Array
+from exemplar.core.kinds import Array, Field
 from exemplar.painterly.canvas import Poses
 from exemplar.painterly.source import Source
-from exemplar.painterly.tiling import Tiles
+from exemplar.painterly.tiling import OVERLAP, Tiles
 
 _PROBES = 5  # A tile's pattern is read at this many points a side.
 # A tile's shortlist is the best of each of a few lots of random patches. Each batch of tiles draws other
@@ -30,7 +30,11 @@ _MOST_DETAIL, _DETAIL_PER_SLOPE = (
     20.0,
     1.5,
 )  # Squared gradients: wanted on a flat tile, and added for its own.
-_CLEARANCE = 0.6, 4  # A patch's centre keeps this share of its side, and so many pixels, from any edge.
+_WANTED_DETAIL = 2.0  # On a flat tile, as a multiple of the painting's usual.
+_FLAT = 0.05  # Added to squared gradients.
+_PROBE_BLUR, _DIRECTION_BLUR = 0.4, 1 / 3  # Sigmas, as shares of the probes' spacing and of a tile's side.
+# A patch's centre keeps this share of its side from any edge, but at most this share of the room there is.
+_CLEARANCE, _MOST_CLEARANCE = 0.6, 0.7
 
 
 @dataclass(frozen=True)
@@ -64,27 +68,29 @@ class DataTerms:
     def __init__(self, source: Source, target: Target, tiles: Tiles, weights: TermWeights) -> None:
         self._source, self._weights = source, weights
         spacing, size = tiles.side / _PROBES, tiles.side + 2 * tiles.bleed
-        self._probes = grid(_PROBES, spacing)
-        # These three are at half size.
-        self._colours = wide_blur(source.halved, max((spacing / 5) ** 2 - 0.25, 0.01) ** 0.5)
-        self._structure = wide_blur(source.structure, tiles.side / 6 + 0.75)
-        # One edge or speck far above the usual gradient marks a patch as a thing and not as paint.
-        power = source.structure[..., 2] + 0.05
-        means = cv2.blur(cv2.merge([power**2, np.sqrt(power)]), (size // 2 | 1,) * 2).clip(1e-3)
-        self._peaks = cv2.merge([np.sqrt(means[..., 0]), means[..., 1] ** 2])
+        self._probes, sigma = grid(_PROBES, spacing), _PROBE_BLUR * spacing
+        # These four are at half size, where halving has already blurred by 0.5.
+        self._means = cv2.blur(source.halved, (tiles.side // 2 - 1 | 1,) * 2)
+        self._tones = wide_blur(cv2.extractChannel(source.halved, 0), max(sigma**2 - 1, 0.04) ** 0.5 / 2)
+        self._structure = wide_blur(source.structure, (tiles.side + OVERLAP) * _DIRECTION_BLUR / 2)
+        self._peaks = _peak_and_usual(source.structure[..., 2] + _FLAT, size // 2 | 1)
         self._unevenness = _UNEVENNESS.get(tiles.stride, _UNEVENNESS_OF_LARGE)
-        self._fits = source.room >= min(_CLEARANCE[0] * size + _CLEARANCE[1], 0.7 * source.room.max())
+        self._fits = source.room >= min(_CLEARANCE * size + OVERLAP, _MOST_CLEARANCE * source.room.max())
 
         centres = tiles.centres
         self.frames = np.ones_like(centres)
         if weights.direction:
-            self.frames = normals(sample(wide_blur(target.flow, tiles.side / 5), centres))
-        probes = centres[:, None] + self.frames[:, None] * self._probes
-        colours = sample(wide_blur(target.lab, max(spacing / 2.5, 1)), probes)
-        slope = colours.var(axis=1).sum(axis=-1) * 12 / tiles.side**2
-        detail = 1 / (0.5 / source.detail + 1 / _MOST_DETAIL) + _DETAIL_PER_SLOPE * slope
+            self.frames = normals(sample(wide_blur(target.flow, spacing), centres))
+        colours = sample(
+            wide_blur(target.lab, max(sigma, 1)), centres[:, None] + self.frames[:, None] * self._probes
+        )
+        slope = (
+            colours.var(axis=1).sum(axis=-1) * 12 / tiles.side**2
+        )  # The square of it, if the tile were a ramp.
+        detail = 1 / (1 / (_WANTED_DETAIL * source.detail) + 1 / _MOST_DETAIL) + _DETAIL_PER_SLOPE * slope
+        coherence = np.full_like(centres, _WANTED_COHERENCE)
         self.wanted = self._describe(
-            colours, np.full_like(centres, _WANTED_COHERENCE), detail, np.ones_like(detail)
+            colours.mean(axis=1), colours[..., 0], coherence, detail, np.ones_like(detail)
         )
 
     def costs(self, which: Array, poses: Poses) -> Array:
@@ -122,16 +128,17 @@ class DataTerms:
         return np.stack([centres[best], frames[best] / self.frames[:, None]], axis=-1)
 
     def _offered(self, centres: Positions, frames: Positions) -> Array:
-        colours = sample(self._colours, (centres / 2)[..., None] + frames[..., None] * (self._probes / 2))
-        tensor = sample(self._structure, centres / 2)
-        direction = as_complex(tensor) / ((tensor[..., 2] + 0.05) * frames**2)
-        peak, usual = np.moveaxis(sample(self._peaks, centres / 2), -1, 0)
-        return self._describe(colours, direction, peak, peak / usual)
+        centres = centres / 2
+        tones = sample(self._tones, centres[..., None] + frames[..., None] * (self._probes / 2))[..., 0]
+        mean, tensor, peaks = (sample(each, centres) for each in (self._means, self._structure, self._peaks))
+        direction = as_complex(tensor) / ((tensor[..., 2] + _FLAT) * frames**2)
+        return self._describe(mean, tones, direction, peaks[..., 0], peaks[..., 0] / peaks[..., 1])
 
-    def _describe(self, colours: Array, direction: Array, detail: Array, unevenness: Array) -> Array:
+    def _describe(
+        self, mean: Array, tones: Array, direction: Array, detail: Array, unevenness: Array
+    ) -> Array:
         weights, count = self._weights, _PROBES**2
-        mean = np.full(count, 1 / count, np.float32) @ colours
-        pattern = colours[..., 0] - mean[..., :1]
+        pattern = tones - np.vecdot(tones, np.full(count, 1 / count, np.float32))[..., None]
         power = np.vecdot(pattern, pattern) / (count * self._source.detail)
         pattern /= (power + _PATTERN_KNEE)[..., None] ** _PATTERN_COMPRESSION
         return np.concatenate(
@@ -145,6 +152,12 @@ class DataTerms:
             axis=-1,
             dtype=np.float32,
         )
+
+
+def _peak_and_usual(power: Field, side: int) -> Field:
+    """(h, w, 2). One edge or speck far above the usual gradient marks a patch as a thing and not as paint."""
+    squares, roots = cv2.split(cv2.blur(cv2.merge([power**2, np.sqrt(power)]), (side, side)).clip(_FLAT**2))
+    return cv2.merge([np.sqrt(squares), roots**2])
 
 
 def overlap_errors(patches: Array, under: Array, shared: Array) -> Array:

@@ -43,7 +43,8 @@ class Tiles:
 
     @property
     def centres(self) -> Positions:
-        return ((self.corners + (self.side - 1) / 2) @ np.array([1j, 1])).astype(np.complex64)
+        rows, columns = self.corners.T + (self.side - 1) / 2
+        return (columns + 1j * rows).astype(np.complex64)
 
     def nearest(self, points: Positions) -> Array:
         """The number of the square nearest to each of `points` (n,)."""
