@@ -4,9 +4,8 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
-from exemplar.cloning import grain
 from exemplar.cloning.copies import padded
-from exemplar.cloning.grain import expected, grain_of, tent_blur
+from exemplar.cloning.grain import balanced, expected, grain_of, tent_blur
 from exemplar.cloning.matching import Pair, Search
 from exemplar.cloning.tones import luma
 from exemplar.core.kinds import Field, Image, Mask
@@ -18,7 +17,6 @@ _BOLD_BENEATH, _BOLD_AROUND = 1.7, 2.5  # Marks this many times as strong as the
 _SOFTENING = 1.5  # What this blur takes off the base's edges counts as a mark too.
 # Weights in the search: of local shapes, brightness, the grain's logarithm, and detail of usual strength.
 _SHAPES, _TONE, _GRAIN, _DETAIL = 0.4, 0.15, 0.08, 0.06
-_MOST_MADE_GOOD = 1.5  # The gain for contrast that is lost where copies overlap.
 
 
 class Lender:
@@ -45,7 +43,7 @@ class Lender:
         self._search = Search(
             example, region.shape, rng, radius=_RADIUS, stride=_RADIUS, coherence=_COHERENCE, variety=_VARIETY
         )
-        self._offered = padded(np.dstack([self.detail, np.square(luma(self.detail))]), _RADIUS)
+        self._offered = padded(self.detail, _RADIUS)
 
     def lend(self, piece: Image, area: Mask, progress: Progress, *, in_place: bool) -> Image:
         """Detail for the `area` of `piece`. `in_place` starts it from what lies beneath."""
@@ -63,15 +61,9 @@ class Lender:
             area,
         )
         corner = (self._box.y, self._box.x) if in_place else None
-        painted = self._search.copies(image, self._rng, corner, progress).paint(self._offered)
-        mixed, energy = np.ascontiguousarray(painted[..., :-1]), painted[..., -1:]
-        mixed *= (np.sqrt(abs(tent_blur(energy, _MARK_SIGMA))) / grain_of(mixed, _MARK_SIGMA)).clip(
-            1, _MOST_MADE_GOOD
-        )
-        return np.where(area[..., None], mixed, self.detail[near])
-
-    def balanced(self, borrowed: Image, piece: Image, *, evenly: bool) -> Image:
-        return grain.balanced(borrowed, piece, *self._surroundings, evenly=evenly)
+        borrowed = self._search.copies(image, self._rng, corner, progress).paint(self._offered)
+        borrowed = np.where(area[..., None], borrowed, self.detail[near])
+        return balanced(borrowed, piece, *self._surroundings, evenly=not in_place)
 
     def _plain_texture(self, detail: Image, region: Mask) -> Mask:
         """Where no mark or edge is too bold to be texture. What the clone covers is judged more strictly."""

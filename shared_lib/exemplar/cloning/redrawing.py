@@ -8,11 +8,11 @@ from exemplar.core.brushwork.dabs import Brush, trace_dabs
 from exemplar.core.brushwork.directions import as_complex, flow, structure
 from exemplar.core.brushwork.sampling import LabImage, ramp, wide_blur
 from exemplar.core.colour import from_lab, to_lab
-from exemplar.core.kinds import Field, Image, Mask, Weights
+from exemplar.core.kinds import Image, Mask, Weights
 from exemplar.core.pixels import with_channels
 
 _STROKE = 1.5, 6.0  # Strokes lie between these sigmas. Grain is finer, and reshapes nothing.
-_STRENGTHS, _BOLDNESS = (0.0115, 0.016, 0.045), (0, 1, 1.8)  # Root mean squares of strokes, and their effect.
+_STRENGTHS, _BOLDNESS = (0.0128, 0.016, 0.045), (0, 1, 1.8)  # Root mean squares of strokes, and their effect.
 _BRUSHES = (4.5, 0.0), (2.6, 5.0), (1.5, 11.0), (0.9, 26.0)  # Radii, and tolerances in Lab units.
 _FAINTEST_DABS = 0.5  # Below this boldness, dabs get no finer, but fade.
 _LEAST_SLACK = 0.02  # The share of the tolerances that is left at an importance of 1.
@@ -23,15 +23,15 @@ _STANDING_OUT, _FAINT_CORNER = (
 )  # A corner stands alone if it is so many times as strong as those around.
 _SPARED = 0.45, 0.75  # Between these importances, dabs give way to the piece's own drawing.
 _LONGEST_SIDE = 32766  # OpenCV samples no larger picture.
-_BROKEN_COLOUR = 0.6  # The share of the borrowed strokes' colour that the dabs pick up.
 
 
 def boldness(detail: Image, around: Mask) -> float:
     """0 for a target that is smooth or only grainy, 1 for one with clear brushwork, and more for impasto."""
-    return float(np.interp(np.median(grain_of(_strokes(luma(detail)))[around]), _STRENGTHS, _BOLDNESS))
+    fine, broad = (wide_blur(luma(detail), sigma) for sigma in _STROKE)
+    return float(np.interp(np.median(grain_of(fine - broad)[around]), _STRENGTHS, _BOLDNESS))
 
 
-def redrawn(piece: Image, borrowed: Image, where: Weights, bold: float, rng: np.random.Generator) -> Image:
+def redrawn(piece: Image, where: Weights, bold: float, rng: np.random.Generator) -> Image:
     """What lies beyond black and white, which Lab cannot hold, is kept as it is."""
     if max(piece.shape) > _LONGEST_SIDE:
         return piece
@@ -39,13 +39,9 @@ def redrawn(piece: Image, borrowed: Image, where: Weights, bold: float, rng: np.
     importance = _importance(lab)
     slack = size * (np.square(1 - importance) + _LEAST_SLACK)
     brushes = [Brush(radius * size**0.5, 1, tolerance * slack) for radius, tolerance in _BRUSHES]
-    dabbed = trace_dabs(to_lab(piece + _BROKEN_COLOUR * _strokes(borrowed)), flow(lab, rng), brushes, rng)[1]
+    dabbed = trace_dabs(lab, flow(lab, rng), brushes, rng)[1]
     share = where * (bold / size) * (1 - ramp(importance, *_SPARED))
     return piece + with_channels(from_lab(dabbed) - from_lab(lab), piece.shape[2]) * share[..., None]
-
-
-def _strokes(detail: Field) -> Field:
-    return wide_blur(detail, _STROKE[0]) - wide_blur(detail, _STROKE[1])
 
 
 def _importance(lab: LabImage) -> Weights:

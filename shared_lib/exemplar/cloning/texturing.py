@@ -10,10 +10,8 @@ from exemplar.cloning.blending import Colouring, continue_past
 from exemplar.cloning.borrowing import Lender
 from exemplar.cloning.cut_outs import relit
 from exemplar.cloning.domain import contrast, smooth_keeping_edges
-from exemplar.cloning.grain import grain_of, tent_blur
 from exemplar.cloning.headroom import with_headroom
 from exemplar.cloning.redrawing import boldness, redrawn
-from exemplar.cloning.tones import luma
 from exemplar.core.checks import bounding_box
 from exemplar.core.kinds import Image, Mask, Weights
 from exemplar.core.progress import Progress, stage
@@ -24,7 +22,6 @@ _STEPS_SMOOTHED = 20.0  # The automatic phi is this many of the target's usual s
 _NEAR = 32  # The target within this many pixels of the rim says what the texture is like.
 _SOLID = 0.65  # A subject keeps at least this share of its colour, or it would look transparent.
 _SUBJECT_SHARES = 0.12, 0.25  # One that fills less of the piece may be only its features, as in a face.
-_OWN_SIGMA, _OWN_PHI_SHARE, _MOST_OWN_PHI = 2.0, 1 / 3, 0.2  # The smoothing of the source's own grain.
 _RIM = 8  # Within this many pixels of the rim, the very detail that lay beneath carries on.
 
 
@@ -62,34 +59,26 @@ def clone_with_texture(
     colouring = colouring.within(box)
     region, lender = colouring.region, Lender(target, base, solid, around, colouring.region, box, rng)
 
-    # Step 2: the piece's colour, without its own grain.
+    # Step 2: the piece's colour.
     if how.cut_out:
         own = relit(source[near], region, target, around, 1 - colouring.keep_colour)
         blended = np.where(region[..., None], own, base[near])
     else:
         blended = _blend(source[near].copy(), base[near], colouring, lender.usual, stage(progress, 0.3, 0.4))
-    calm = smooth_keeping_edges(blended, _OWN_SIGMA, min(_OWN_PHI_SHARE * phi, _MOST_OWN_PHI))
-    blended += np.float32(min(how.amount, 1)) * region[..., None] * (calm - blended)
 
     # Step 3: the margin carries on the target's detail, and the subject gets strokes of its own.
     subject = np.zeros(region.shape, np.float32) if colouring.subject is None else colouring.subject
     beneath, nearness = lender.detail[near], _nearness_to_rim(region)
-    of_margin = lender.lend(blended, region & (subject < 1), stage(progress, 0.5, 0.7), in_place=True)
-    of_subject = lender.lend(blended, subject > 0, stage(progress, 0.7, 0.9), in_place=False)
-    if redraw := how.redraw * boldness(beneath, around[near]):
-        strokes = of_margin + subject[..., None] * (of_subject - of_margin)
-        where = np.maximum(subject, 1 - nearness[..., 0])
-        blended = redrawn(blended, lender.balanced(strokes, blended, evenly=True), where, redraw, rng)
-    of_margin = _crossfade(
-        how.amount * lender.balanced(of_margin, blended, evenly=False),
-        beneath,
-        np.maximum(nearness, how.cut_out),
+    if bold := how.redraw * boldness(beneath, around[near]):
+        blended = redrawn(blended, np.maximum(subject, 1 - nearness[..., 0]), bold, rng)
+    detail = how.amount * lender.lend(
+        blended, region & (subject < 1), stage(progress, 0.5, 0.7), in_place=True
     )
+    detail += np.maximum(nearness, how.cut_out) * (beneath - detail)
     if subject.any():
-        of_margin += subject[..., None] * (
-            how.amount * lender.balanced(of_subject, blended, evenly=True) - of_margin
-        )
-    base[near] = blended + of_margin
+        own = how.amount * lender.lend(blended, subject > 0, stage(progress, 0.7, 0.9), in_place=False)
+        detail += subject[..., None] * (own - detail)
+    base[near] = blended + detail
     return base
 
 
@@ -122,10 +111,3 @@ def _blend(source: Image, base: Image, colouring: Colouring, room: float, progre
 def _nearness_to_rim(region: Mask) -> Weights:
     depth = cv2.distanceTransform(region.view(np.uint8), cv2.DIST_L2, 3)[..., None]
     return np.clip(1 - (depth - 1) / min(_RIM, 1 + depth.max() / 4), 0, 1)
-
-
-def _crossfade(first: Image, second: Image, share: Weights) -> Image:
-    """From `first` to `second` as `share` rises, with no dip in contrast halfway if they are unrelated."""
-    correlation = tent_blur(luma(first) * luma(second), 4) / (grain_of(first) * grain_of(second))
-    power = 1 - 2 * share * (1 - share) * (1 - correlation.clip(0, 1))
-    return (first + share * (second - first)) / np.sqrt(power)
