@@ -6,7 +6,6 @@ from gi.repository import Gimp
 
 import exemplar
 import scene
-from exemplar_gimp.materials import maps_among
 from pictures import as_type, disc, grain
 
 COLOUR, HEIGHT, ROUGHNESS = (as_type(grain((60, 72), seed=seed), np.uint16) for seed in range(3))
@@ -58,11 +57,11 @@ def test_maps_are_quilted_into_an_image_under_their_own_names():
     assert holds(layers, exemplar.quilt(COLOUR, (70, 90), maps=[HEIGHT, ROUGHNESS]))
 
 
+@pytest.mark.beyond_stubs
 def test_a_group_whose_top_layer_lets_the_others_show_is_one_picture():
     image, selected, layers = material(grouped=True)
-    assert maps_among(selected) == layers
     layers[0].set_opacity(50)
-    assert maps_among(selected) == selected
+    assert len(opened_by("quilt", image, selected, width=90, height=70)) == 1
     layers[0].set_opacity(100)
     scene.add_layer(
         image,
@@ -70,7 +69,7 @@ def test_a_group_whose_top_layer_lets_the_others_show_is_one_picture():
         at=(5, 9),
         parent=selected[0],
     )
-    assert maps_among(selected) == selected
+    assert len(opened_by("quilt", image, selected, width=90, height=70)) == 1
 
 
 def test_maps_are_quilted_into_layers():
