@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import exemplar
-from exemplar.cloning import analogy as analogy_module
+from exemplar.cloning import tiles
 from exemplar.cloning.matching import Pair, Search
 from exemplar.core.colour import decode_gamma, encode_gamma
 from pictures import as_type, grain, photo, stripes
@@ -102,7 +102,7 @@ def test_what_no_filter_explains_is_copied_from_like_places():
 def test_tiles_leave_no_trace_in_a_filter_and_no_gap_in_a_texture(monkeypatch):
     blurred, grainy = cv2.GaussianBlur(BEFORE, (0, 0), 4), BEFORE + (grain(BEFORE.shape[:2]) - 0.5) / 4
     whole = exemplar.analogy(BEFORE, blurred, IMAGE)
-    monkeypatch.setattr(analogy_module, "_TILE", 40)
+    monkeypatch.setattr(tiles, "_TILE", 40)
     assert np.allclose(exemplar.analogy(BEFORE, blurred, IMAGE), whole, atol=1e-3)
     assert (exemplar.analogy(BEFORE, grainy, IMAGE) != IMAGE).any(axis=2).all()
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import exemplar
-from exemplar.cloning import analogy, domain
+from exemplar.cloning import domain, tiles
 from exemplar.core import parallel
 from pictures import disc, photo
 
@@ -20,7 +20,7 @@ CALLS = {
 
 @pytest.mark.parametrize("name", CALLS)
 def test_the_count_of_cores_changes_nothing(name, monkeypatch):
-    monkeypatch.setattr(analogy, "_TILE", 150)
+    monkeypatch.setattr(tiles, "_TILE", 150)
     monkeypatch.setattr(domain, "_LINES_AT_ONCE", 150)
     results = []
     for cores in 1, 4:

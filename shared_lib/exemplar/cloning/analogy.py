@@ -1,28 +1,20 @@
 """Image Analogy."""
 
-import cv2
 import numpy as np
 
 from exemplar.box import Box
 from exemplar.catalogue.filters.cloning import ANALOGY
-from exemplar.cloning.effect import Effect
+from exemplar.cloning.effect import Effect, Example
 from exemplar.cloning.kernels import REACH
-from exemplar.cloning.recolouring import recolour, visible_colour
-from exemplar.cloning.tones import to_opponents
-from exemplar.cloning.transfer import Transfer, luminance_remapping
-from exemplar.core import parallel
+from exemplar.cloning.recolouring import visible_colour
+from exemplar.cloning.tiles import changed_in_tiles
+from exemplar.cloning.transfer import Transfer
 from exemplar.core.checks import check_image, check_mask
-from exemplar.core.kinds import Array, Image, Mask, Pixels
-from exemplar.core.pixels import channel_count, with_channels
+from exemplar.core.kinds import Array, Image, Pixels
+from exemplar.core.pixels import with_channels
 from exemplar.core.progress import Progress, stage
 from exemplar.errors import InputError
 
-_TILE, _BYTES_PER_PIXEL = 768, 100
-_WANDER, _WAVELENGTH = (
-    6,
-    41,
-)  # Tiles meet along a wave of this height, as a straight break in strokes would show.
-_SAMPLES = 100_000
 _LEARNING = 0.1  # Its share of the time.
 
 
@@ -51,55 +43,28 @@ def analogy(
     """
     image = check_image(image)
     chosen = None if mask is None else check_mask(mask, image.shape)
-    whole, rng = Box.of(image.shape), np.random.default_rng(seed)
-    box = chosen.box if chosen else whole
-    before, after, usable = _read_example(
-        check_image(before, "example before"), check_image(after, "example after")
-    )
+    example = _read_example(check_image(before, "example before"), check_image(after, "example after"))
+    rng, radius = np.random.default_rng(seed), int(neighbourhood)
 
     # What a colour map or a small filter explains is applied directly, and only the remainder is copied.
-    effect, transfer = Effect(before, after, usable, rng), None
+    effect, transfer = Effect(example, rng), None
     if not effect.complete:
-        remainder = after - effect.applied(before, Box.of(before.shape), before.shape)
+        subject = image[chosen.box.slices] if chosen else image
         transfer = Transfer(
-            before,
-            after,
-            remainder,
-            usable,
-            (box.grown(REACH) & whole)[:1:-1],
-            rng,
-            radius=int(neighbourhood),
-            coherence=coherence,
-            tonal=effect.tonal if match_tones else None,
+            example, effect, subject, rng, radius=radius, coherence=coherence, match_tones=match_tones
         )
-    remapping = luminance_remapping(
-        _sample(image[box.slices]), before[usable][::7, None], match_tones * (1 - effect.tonal)
-    )
-    result = np.array(image, order="C")
 
-    def change(tile: Box) -> None:
-        window = tile.grown(REACH + _WANDER) & whole
-        weights = _share_of(tile, window, box) * (chosen.weights(window) if chosen else np.float32(1))
-        if weights.any():
-            colour = with_channels(visible_colour(image[window.slices])[0], 3)
-            made = effect.applied(colour, window, image.shape)
-            if transfer:
-                near = (tile.grown(_WANDER + 2 * neighbourhood) & window).inside(window).slices
-                given = cv2.transform(to_opponents(colour[near]), remapping)
-                made[near] += transfer.onto(given, np.random.default_rng([seed, tile.x, tile.y]))
-            recolour(
-                result[window.slices], with_channels(made, 1 if channel_count(image) < 3 else 3), weights
-            )
+    def change(colour: Image, window: Box, needed: Box) -> Image:
+        made = effect.applied(colour, window, image.shape)
+        if transfer:
+            near = (needed.grown(2 * radius) & window).inside(window).slices
+            made[near] += transfer.onto(colour[near], np.random.default_rng([seed, needed.x, needed.y]))
+        return made
 
-    tiles = [each.moved(box.x, box.y) for each in parallel.tiles((box.height, box.width), _TILE, _TILE)]
-    parallel.for_each(
-        change, tiles, bytes_each=_TILE**2 * _BYTES_PER_PIXEL, progress=stage(progress, _LEARNING, 1)
-    )
-    return result
+    return changed_in_tiles(image, chosen, change, REACH, stage(progress, _LEARNING, 1))
 
 
-def _read_example(before: Pixels, after: Pixels) -> tuple[Image, Image, Mask]:
-    """Both in RGB, and where both show."""
+def _read_example(before: Pixels, after: Pixels) -> Example:
     if before.shape[:2] != after.shape[:2]:
         raise InputError(
             f"The example is {before.shape[1]} x {before.shape[0]} pixels before, but {after.shape[1]} x "
@@ -112,22 +77,4 @@ def _read_example(before: Pixels, after: Pixels) -> tuple[Image, Image, Mask]:
             usable &= alpha > 0
     if not usable.any():
         raise InputError("No pixel is visible in both examples. Use two versions of one picture.")
-    return with_channels(plain, 3), with_channels(styled, 3), usable
-
-
-def _sample(image: Pixels) -> Array:
-    """(n, 1, 3): colours from all over what is visible."""
-    step = int((image.shape[0] * image.shape[1] / _SAMPLES) ** 0.5) + 1
-    colour, alpha = visible_colour(image[::step, ::step])
-    colour = with_channels(colour, 3)
-    return (colour if alpha is None or not alpha.any() else colour[alpha > 0]).reshape(-1, 1, 3)
-
-
-def _share_of(tile: Box, window: Box, box: Box) -> Mask:
-    """The pixels of `window` that fall to `tile`, one of those that cover `box`."""
-    rows, columns = np.arange(window.y, window.bottom)[:, None], np.arange(window.x, window.right)
-    down, across = (
-        np.rint(_WANDER * np.sin(2 * np.pi * each / _WAVELENGTH)).astype(np.int32) for each in (columns, rows)
-    )
-    rows, columns = (rows + down).clip(box.y, box.bottom - 1), (columns + across).clip(box.x, box.right - 1)
-    return (rows >= tile.y) & (rows < tile.bottom) & (columns >= tile.x) & (columns < tile.right)
+    return Example(with_channels(plain, 3), with_channels(styled, 3), usable)

@@ -1,7 +1,5 @@
 """Seamless Clone."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from exemplar.box import Box
@@ -9,7 +7,7 @@ from exemplar.catalogue.filters.cloning import CLONE, sampled_surroundings
 from exemplar.cloning.blending import Colouring, mixed_gradients
 from exemplar.cloning.cut_outs import is_cut_out
 from exemplar.cloning.matte import subject_matte
-from exemplar.cloning.placing import place
+from exemplar.cloning.placing import Piece, place
 from exemplar.cloning.published import clone_as_published
 from exemplar.cloning.recolouring import visible_colour
 from exemplar.cloning.texturing import Texturing, clone_with_texture
@@ -64,18 +62,11 @@ def clone(
         colour, alpha = visible_colour(target[window.slices])
         pasted, weights = piece.read(window, colour.shape[2])
         solid = None if alpha is None else alpha > 0
-        colouring = Colouring(weights > 0, solid, float(keep_colour) / 100, float(stop_bleeding) / 100)
-        tight = False
-        if mode == "texture" or keep_colour:
-            tight = (
-                is_cut_out(pasted, weights, *piece.visibility(window))
-                if cut_out == "auto"
-                else cut_out == "yes"
-            )
-            subject = (
-                colouring.region.astype(np.float32) if tight else subject_matte(pasted, colouring.region)
-            )
-            colouring = replace(colouring, subject=subject)
+        needs_subject = mode == "texture" or keep_colour > 0
+        subject, tight = _subject(piece, window, pasted, weights, cut_out) if needs_subject else (None, False)
+        colouring = Colouring(
+            weights > 0, solid, float(keep_colour) / 100, float(stop_bleeding) / 100, subject
+        )
         if mode == "texture":
             how = Texturing(float(texture_amount) / 100, float(redraw) / 100, strength, tight)
             colour = clone_with_texture(pasted, colour, colouring, how, rng, report)
@@ -89,6 +80,15 @@ def clone(
         _lay(result[window.slices], colour, weights)
         report(1)
     return result
+
+
+def _subject(
+    piece: Piece, window: Box, pasted: Image, weights: Weights, cut_out: str
+) -> tuple[Weights | None, bool]:
+    """The matte of what the piece shows, if anything stands out, and whether that is all of the piece."""
+    if cut_out == "yes" or (cut_out == "auto" and is_cut_out(pasted, weights, *piece.visibility(window))):
+        return (weights > 0).astype(np.float32), True
+    return subject_matte(pasted, weights > 0), False
 
 
 def _lay(pixels: Pixels, colour: Image, weights: Weights) -> None:

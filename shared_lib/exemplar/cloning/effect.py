@@ -1,5 +1,7 @@
 """The part of an example's change that can be learnt outright. It spares the search all that it explains."""
 
+from typing import NamedTuple
+
 import cv2
 import numpy as np
 
@@ -21,14 +23,23 @@ _NEGLIGIBLE, _STRAYS = 1.0 / 255, 0.01  # An error that is not worth copying, bu
 _TONAL = 0.4, 0.73  # A change is tonal if it explains between these shares of what a matrix cannot.
 
 
+class Example(NamedTuple):
+    """A and A', both (h, w, 3), and where both show."""
+
+    before: Image
+    after: Image
+    usable: Mask
+
+
 class Effect:
-    """What turns `before` into `after`, both (h, w, 3), where they are `usable`.
+    """What turns an example's `before` into its `after`.
 
     It is `complete` if it leaves nothing worth copying. `tonal` is 1 for a change like Threshold, which
     depends on brightness and is not linear, and 0 for one that depends on shapes.
     """
 
-    def __init__(self, before: Image, after: Image, usable: Mask, rng: np.random.Generator) -> None:
+    def __init__(self, example: Example, rng: np.random.Generator) -> None:
+        before, after, usable = example
         inner = _eroded(usable, _WIDEST_FRAME)
         places = np.flatnonzero(inner)
         places = rng.permutation(places) if len(places) < 4 * _SAMPLES else rng.choice(places, _SAMPLES)

@@ -17,7 +17,7 @@ _WEIGHTS = np.array([3.54958777 - 9.477709j, -2.76920798 + 1.6179238j, 0.219596 
 _OUT_OF_REACH = 12.0  # Longer gaps are cut to this, which keeps the sums clear of slow subnormal numbers.
 _LEAST_WEIGHT = 1e-3  # A sample with less than this in reach is left as it is.
 _DROPPED_BITS, _BITS_OF_ONE = 11, 0x3F800000  # A gap's code is its float32, less the last bits.
-_SAMPLES_AT_ONCE = 8000
+_SAMPLES_AT_ONCE = 24_000
 _BUFFER = 128  # With its usual buffer, numpy copies what it broadcasts, and takes twice as long.
 
 

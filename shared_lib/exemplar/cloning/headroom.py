@@ -2,15 +2,18 @@
 
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Image, Mask
 from exemplar.core.poisson import gradients, solve_poisson
 from exemplar.core.pyramid import resize
 
 _COARSE = 96  # The correction is smooth, so it is found on about this many cells a side.
 _ROUNDS = 2
+_BLACK, _WHITE, _HIGHLIGHT_ROOM = 0.02, 0.98, 1.5  # Burnt highlights show more, so they get more margin.
+_PERCENTILES = 5, 95  # What the target counts as reaching.
+_PULL = 300.0  # How firmly, over the whole piece, an excess is drawn back.
 
 
-def with_headroom(blended: Array, region: Array, source: Array, target: Array, *, margin: float) -> Array:
+def with_headroom(blended: Image, region: Mask, source: Image, target: Image, *, margin: float) -> Image:
     """`blended` with a smooth change of brightness, nil at the rim, that keeps it `margin` inside its range.
 
     What the source or the target already reach is allowed, so black ink stays black and HDR stays bright.
@@ -23,14 +26,15 @@ def with_headroom(blended: Array, region: Array, source: Array, target: Array, *
     tones, own, theirs = (resize(each, shape) for each in (blended, source, target))
     tones, own, theirs = tones.mean(axis=2), own.mean(axis=2), theirs.mean(axis=2)
     bright = (tones + resize(blended, shape).max(axis=2)) / 2
-    ceiling = np.maximum(max(0.98 - 1.5 * margin, np.percentile(theirs, 95)), own)
-    floor = np.minimum(min(0.02 + margin, np.percentile(theirs, 5)), own)
+    darkest, lightest = np.percentile(theirs, _PERCENTILES)
+    ceiling = np.maximum(max(_WHITE - _HIGHLIGHT_ROOM * margin, lightest), own)
+    floor = np.minimum(min(_BLACK + margin, darkest), own)
     change = np.zeros((*shape, 1), np.float32)
     level = gradients(change)
     for _ in range(_ROUNDS):
         excess = np.maximum(bright + change[..., 0] - ceiling, 0) + np.minimum(
             tones + change[..., 0] - floor, 0
         )
-        pull = ((excess != 0) * (300 / inside.sum())).astype(np.float32)
+        pull = ((excess != 0) * (_PULL / inside.sum())).astype(np.float32)
         change += solve_poisson(level, (-excess * inside)[..., None].astype(np.float32), inside, tie=pull)
     return blended + resize(change, region.shape) * region[..., None]

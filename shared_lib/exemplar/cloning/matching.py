@@ -233,14 +233,17 @@ class _Level:
         rows = origins // width
         return rows // radius * (width // radius + 1) + (origins - rows * width) // radius
 
-    def _distances(self, which: Array, origins: Array) -> Array:
-        """|F(x) - F(y)| ** 2, for the centres `which` and the places `origins`."""
-        errors = self._offered.distances(origins, self._wanted, which)
+    def _distances(self, which: Array, origins: Array, limits: Array | float = np.inf) -> Array:
+        """|F(x) - F(y)| ** 2, for the centres `which` and the places `origins`. It may stop at `limits`."""
+        reuse = self._reuse.take(self._reuse_cells(origins)) if self._search.variety else np.float32(1)
+        errors = self._offered.distances(origins, self._wanted, which) + _FLOOR * self._offered.size**2
         if self._above is not None:
-            parents = self._example.parents.take(origins)
-            errors += self._example.coarse_windows.distances(parents, self._coarse_wanted, which)
-        errors += _FLOOR * self._offered.size**2
-        return errors * self._reuse.take(self._reuse_cells(origins)) if self._search.variety else errors
+            some = np.flatnonzero(errors * reuse < limits)
+            parents = self._example.parents.take(origins.take(some))
+            errors[some] += self._example.coarse_windows.distances(
+                parents, self._coarse_wanted, which.take(some)
+            )
+        return errors * reuse
 
     def _offer(self, which: Array, candidates: list[Array] | None) -> None:
         """BestMatch: a place that continues no neighbour's copy costs 1 + 2 ** (l - L) * k times as much.
@@ -262,11 +265,12 @@ class _Level:
                 allowed &= origins != earlier
             tried.append(origins)
             some = np.flatnonzero(allowed)
-            errors = self._distances(which.take(some), origins.take(some))
-            offers = errors * penalties(origins).take(some)
-            better = np.flatnonzero(offers < costs.take(some))
+            factors = penalties(origins).take(some)
+            limits = costs.take(some) / factors
+            errors = self._distances(which.take(some), origins.take(some), limits)
+            better = np.flatnonzero(errors < limits)
             some = some.take(better)
-            costs[some], centres = offers.take(better), which.take(some)
+            costs[some], centres = errors.take(better) * factors.take(better), which.take(some)
             copies.origins[centres], self._errors[centres] = origins.take(some), errors.take(better)
 
 
