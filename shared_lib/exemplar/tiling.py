@@ -16,9 +16,9 @@ from exemplar.core.pixels import Array
 from exemplar.core.progress import Progress, stage
 from exemplar.core.reports import report_automatic
 from exemplar.errors import check_size
-from exemplar.quilting.cloth import Cloth, reduction
 from exemplar.quilting.lighting import find_light
 from exemplar.quilting.material import Map, Material
+from exemplar.quilting.source import Source, reduction
 from exemplar.quilting.straightening import straightened
 from exemplar.quilting.tile import quilt_tile, wraps_already
 
@@ -63,7 +63,7 @@ def make_tile(
     report_automatic("height", shape[0])
     if method == "quilting":
         wraps = wrapped_axes(wrap)
-        cloth = Cloth(
+        source = Source(
             material,
             shape,
             patch_size,
@@ -72,13 +72,13 @@ def make_tile(
             even_light=even_light,
             skip_landmarks=skip_landmarks,
         )
-        report_automatic("patch_size", cloth.patch_size * cloth.factor)
+        report_automatic("patch_size", source.patch_size * source.factor)
         unasked = not seed and patch_size is None and shape == material.shape
-        if unasked and cloth.is_flawless and wraps_already(material.colour.pixels, wraps):
+        if unasked and source.is_flawless and wraps_already(material.colour.pixels, wraps):
             made = [each.holding(each.pixels.copy()) for each in material.maps]
             stage(progress)(1)
         else:
-            made = quilt_tile(cloth, shape, wraps, rng, stage(progress), vary=patch_size is None)
+            made = quilt_tile(source, shape, wraps, rng, stage(progress), vary=patch_size is None)
     else:
         made = _grown(material, shape, even_light, seed, stage(progress))
     tiles = [each.delivered() for each in made]

@@ -10,7 +10,7 @@ from exemplar.core.patches import Patches, all_distances, whole_patches
 from exemplar.core.pixels import blend_into, premultiply
 from exemplar.core.poisson import gradients, solve_poisson
 from exemplar.core.seams import cheapest_seams
-from exemplar.core.search import Field, Vote
+from exemplar.core.search import MatchField, Vote
 from pictures import disc, grain
 
 RNG = np.random.default_rng(0)
@@ -42,7 +42,7 @@ def test_whole_patches():
 
 def test_the_vote_is_the_weighted_mean_of_overlapping_patches():
     source, wanted = RNG.random((20, 20, 2), np.float32), np.ones((12, 12), bool)
-    field = Field(RNG.random((5, 5)) < 0.7, 2)
+    field = MatchField(RNG.random((5, 5)) < 0.7, 2)
     field.matches, weights = RNG.integers(0, 17, field.matches.shape), RNG.random(len(field), np.float32)
     total, mass = np.zeros((12, 12, 2)), np.zeros((12, 12, 1))
     for (y, x), (top, left), weight in zip(field.corners.T, field.matches.T, weights, strict=True):

@@ -7,12 +7,12 @@ import pytest
 import exemplar
 from exemplar.core.correlation import Correlator
 from exemplar.quilting.choosing import Chooser
-from exemplar.quilting.cloth import Cloth
 from exemplar.quilting.cutting import cut
 from exemplar.quilting.layout import Layout
 from exemplar.quilting.material import Material
+from exemplar.quilting.placing import Quilt
 from exemplar.quilting.scale import Scale
-from exemplar.quilting.sewing import Quilt
+from exemplar.quilting.source import Source
 from pictures import as_type, disc, grain, photo, stripes
 
 PAPER = {"patch_size": 70, "overlap": 1 / 6, "tolerance": 0.2, "refine": False}
@@ -50,7 +50,7 @@ def test_cuts_agree_with_trying_every_path(left, top):
 
 
 def test_the_papers_choice_is_among_all_positions_within_the_tolerance():
-    cloth = Cloth(Material.of([grain((30, 30))]), (40, 40), 8, refine=False)
+    cloth = Source(Material.of([grain((30, 30))]), (40, 40), 8, refine=False)
     chooser, rng = Chooser(cloth, Layout.flat((40, 40), 8, 0.25)), np.random.default_rng(0)
     errors = chooser.errors(grain((8, 8), seed=5) - 0.5, np.indices((8, 8))[1] < 2)
     picks = {tuple(chooser.any_within(errors, 0.6, rng)[0]) for _ in range(400)}
@@ -100,10 +100,12 @@ def test_the_patch_size_follows_the_period_and_the_features():
 
 
 def test_a_large_result_uses_the_whole_sample_and_does_not_repeat():
-    cloth = Cloth(Material.of([photo("gravel.png")[:128, :128]]), (640, 640))
+    cloth = Source(Material.of([photo("gravel.png")[:128, :128]]), (640, 640))
     layout = Layout.flat((640, 640), cloth.patch_size, 0.3)
     work = Quilt(cloth, layout)
-    work.sew(np.ones((len(layout.rows), len(layout.columns)), bool), 0.1, 6, np.random.default_rng(0), float)
+    work.place(
+        np.ones((len(layout.rows), len(layout.columns)), bool), 0.1, 6, np.random.default_rng(0), float
+    )
     rows, columns = np.divmod(work.origins, 128)
     assert np.bincount((rows // 64 * 2 + columns // 64).ravel()).min() > 0.17 * rows.size
     texture = cloth.sample.pixels.take(work.origins) - cloth.sample.pixels.mean()

@@ -47,9 +47,11 @@ def test_the_choice_of_a_level(votes, chosen):
 
 
 def test_equal_neighbours_agrees_with_a_loop():
-    wanted, spots = LEVELS[2:5, 3:6], [(3, 4), (7, 9), (12, 15)]
-    expected = [(LEVELS[y - 1 : y + 2, x - 1 : x + 2] == wanted).sum() for y, x in spots]
-    assert equal_neighbours(wanted.reshape(1, 9), LEVELS, np.array([spots]) @ (17, 1)).tolist() == [expected]
+    wanted, indices = LEVELS[2:5, 3:6], [(3, 4), (7, 9), (12, 15)]
+    expected = [(LEVELS[y - 1 : y + 2, x - 1 : x + 2] == wanted).sum() for y, x in indices]
+    assert equal_neighbours(wanted.reshape(1, 9), LEVELS, np.array([indices]) @ (17, 1)).tolist() == [
+        expected
+    ]
 
 
 def test_each_pixel_is_decided_once_and_after_its_corners():

@@ -1,6 +1,5 @@
 """The rules that every filter keeps, tried on each one in the catalogue with seeded random inputs."""
 
-import contextlib
 import inspect
 import math
 
@@ -48,7 +47,7 @@ def arguments(entry, image, **options):
             given[each.name] = disc(image.shape, (height // 2, width // 2), min(height, width) // 6)
         elif each.kind == "image" and each.required:
             given[each.name] = picture((height, width), seed=number)
-        elif each.kind == "paths":
+        elif each.kind == "paths" and each.required:
             given[each.name] = [np.array([(0.2, 0.3), (0.5, 0.7), (0.8, 0.4)]) * (width, height)]
         elif each.kind == "images":
             given[each.name] = []
@@ -65,12 +64,35 @@ def run(entry, image, **options):
     return entry.load()(**arguments(entry, image, **options))
 
 
-def works_or_refuses(entry, image, **options):
-    with contextlib.suppress(exemplar.InputError):
-        result = run(entry, image, **options)
-        if options.get("mend", True):
-            assert (result.dtype, result.shape[2:]) == (image.dtype, image.shape[2:])
-        assert np.sum(~np.isfinite(result)) <= np.sum(~np.isfinite(image))
+def assert_works(entry, image, **options):
+    result = run(entry, image, **options)
+    if options.get("mend", True):
+        assert (result.dtype, result.shape[2:]) == (image.dtype, image.shape[2:])
+    assert np.sum(~np.isfinite(result)) <= np.sum(~np.isfinite(image))
+
+
+def assert_works_unless(refusal, entry, image, **options):
+    """`refusal` has the words with which this input must be refused, or is false if it must work."""
+    if not refusal:
+        return assert_works(entry, image, **options)
+    with pytest.raises(exemplar.InputError, match=refusal):
+        run(entry, image, **options)
+
+
+def refusal_of(entry, image):
+    """All that a filter may refuse of a well-formed picture, at its defaults."""
+    alpha = image[..., 3] if image.shape[2:] == (4,) else np.full(image.shape[:2], 255)
+    match entry.name:
+        case "heal" | "repair" | "find-dust" | "clone" if alpha.size == 1:
+            return "selects everything|covers the whole"
+        case "heal-transparency" if alpha.min() == 255:
+            return "no transparency"
+        case "heal-transparency" if alpha.max() < 255:
+            return "no fully opaque part"
+        case "quilt" | "make-tile" if not alpha.any():
+            return "wholly transparent"
+        case "quilt" | "make-tile" if min(alpha.shape) < 5:
+            return "no solid square"
 
 
 @every_filter
@@ -148,15 +170,15 @@ def test_progress_rises_to_one(entry):
     "shape", [(1, 1), (1, 2), (2, 2), (1, 70), (70, 1), (3, 90), (90, 4), (7, 7), (13, 17)], ids=str
 )
 def test_tiny_and_thin_images(entry, shape):
-    works_or_refuses(entry, picture(shape, 4))
-    works_or_refuses(entry, picture(shape, 0, np.float32))
+    for image in picture(shape, 4), picture(shape, 0, np.float32):
+        assert_works_unless(refusal_of(entry, image), entry, image)
 
 
 @every_filter
 @pytest.mark.parametrize("level", [0, 0.5, 1])
 def test_flat_images(entry, level):
-    works_or_refuses(entry, np.full((*SHAPE, 3), level, np.float32))
-    works_or_refuses(entry, as_type(np.full((*SHAPE, 4), level), np.uint8))
+    for image in np.full((*SHAPE, 3), level, np.float32), as_type(np.full((*SHAPE, 4), level), np.uint8):
+        assert_works_unless(refusal_of(entry, image), entry, image)
 
 
 @every_filter
@@ -164,7 +186,7 @@ def test_flat_images(entry, level):
 def test_odd_values(entry, odd):
     image = picture(channels=4, dtype=np.float32)
     image[..., :3][np.random.default_rng(1).random((*SHAPE, 3)) < 0.01] = odd
-    works_or_refuses(entry, image)
+    assert_works(entry, image)
 
 
 @pytest.mark.parametrize(
@@ -173,6 +195,15 @@ def test_odd_values(entry, odd):
 def test_hdr_is_not_clipped(entry):
     image = picture(channels=4, dtype=np.float32) * np.float32([8, 8, 8, 1])
     assert np.median(run(entry, image)[20:36, 24:40, :3].max(axis=(1, 2))) > 2
+
+
+# The only settings that a picture of `SHAPE` is too small for.
+TOO_MUCH = {
+    ("heal", "grow", 100): "selects everything",
+    ("heal-transparency", "grow", 100): "no fully opaque part",
+    ("make-tile", "width", 4): "no solid square",
+    ("make-tile", "height", 4): "no solid square",
+}
 
 
 def extremes(option):
@@ -194,10 +225,13 @@ def test_options_at_their_extremes(entry):
     image, rng = picture(channels=4), np.random.default_rng(2)
     choices = {option.name: values for option in library_options(entry) if (values := extremes(option))}
     for name, values in choices.items():
-        for value in values:
-            works_or_refuses(entry, image, **{name: value})
+        for value in list(values):
+            refusal = TOO_MUCH.get((entry.name, name, value))
+            assert_works_unless(refusal, entry, image, **{name: value})
+            if refusal:
+                values.remove(value)
     for _ in range(4):
-        works_or_refuses(
+        assert_works(
             entry, image, **{name: values[rng.integers(len(values))] for name, values in choices.items()}
         )
 

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from exemplar.core.kinds import Array, Field, Mask
-from exemplar.core.search import Field as Grid
+from exemplar.core.search import MatchField
 
 
 def padded(values: Array, radius: int) -> Array:
@@ -23,7 +23,7 @@ class Copies:
         self.shape, self.radius, self.stride, self.width = area.shape, radius, stride, width
         near = cv2.dilate(padded(area.view(np.uint8), radius), np.ones((2 * stride - 1,) * 2, np.uint8))
         rows, columns = (-(-(side - 1) // stride) + 1 for side in area.shape)
-        self.grid = Grid(near[radius::stride, radius::stride][:rows, :columns] > 0, stride)
+        self.grid = MatchField(near[radius::stride, radius::stride][:rows, :columns] > 0, stride)
         self.places = self.grid.corners[0] * width + self.grid.corners[1]
         self.origins = np.zeros_like(self.places)
 

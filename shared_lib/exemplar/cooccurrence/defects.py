@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
-from exemplar.core.checks import Mask
+from exemplar.core.checks import Selection
 from exemplar.core.pixels import Array
 from exemplar.core.regions import clusters, stretches
 
@@ -48,7 +48,7 @@ class Defect:
         return Site(image[frame.slices], known, wanted, origin, first_step)
 
 
-def find_defects(mask: Mask) -> Iterator[Defect]:
+def find_defects(mask: Selection) -> Iterator[Defect]:
     """A long scratch comes in stretches, each of which learns from its own surroundings."""
     for box, wanted in clusters(mask.region, mask.box):
         depth = float(cv2.distanceTransform(np.pad(wanted, 1).view(np.uint8), cv2.DIST_L2, 3).max())

@@ -13,7 +13,9 @@ from exemplar.core.progress import Progress
 Phase = tuple[int, Array, Array]
 _BATCH = 1024
 _EXPECTED_WEIGHT = 0.1  # Of an estimate, beside a decided pixel. More trades grain for truer shading.
-_LOYALTY = 0.4  # What each neighbour that offers a witness adds to its standing.
+_LEAST_WEIGHT = 0.02  # A tone is shifted less where the decided pixels nearby weigh about this little.
+_AGREEMENT = 0.25  # And by this power of how well they agree.
+_COHERENCE = 0.4  # What each neighbour that proposes a match adds to its standing.
 # The other decided points around a square's centre; turned by 45 degrees, those around a diamond's.
 _RING = np.array([(y, x) for y in (-3, -1, 1, 3) for x in (-3, -1, 1, 3) if abs(y * x) == 3])
 _TURNED_RING = _RING @ np.array([(1, 1), (-1, 1)]) // 2
@@ -38,7 +40,7 @@ def phases(wanted: Array, origin: tuple[int, int], first_step: int) -> Iterator[
 
 @cache
 def _context(step: int) -> tuple[Array, Array, Array]:
-    """The points (m, 2) around a pixel on which witnesses are compared, with broad and sharp weights (m,).
+    """The points (m, 2) around a pixel on which matches are compared, with broad and sharp weights (m,).
 
     They thin out as the step grows, but always include the next pixels, which may be the defect's rim.
     """
@@ -55,17 +57,17 @@ def _context(step: int) -> tuple[Array, Array, Array]:
 class Growth:
     """A picture being decided. `levels` is the source's `count` where a pixel is not decided yet.
 
-    Eq. 6 nearly always leaves several levels tied. So each decided pixel keeps a *witness*: the place
-    in the source whose surroundings are most like its own. Ties go to the witness's level.
+    Eq. 6 nearly always leaves several levels tied. So each decided pixel keeps a match: the place
+    in the source whose surroundings are most like its own. Ties go to the match's level.
     """
 
-    def __init__(self, source: Source, levels: Array, looks: Array, *, wraps: bool) -> None:
+    def __init__(self, source: Source, levels: Array, colours: Array, *, wraps: bool) -> None:
         self.source, self._wraps, self._shape = source, wraps, levels.shape
         # One more pixel, never decided, stands for everything beyond the edge.
         self.levels = np.append(levels, np.int32(source.count))
-        self.looks = np.append(looks, np.uint32(0))
+        self.colours = np.append(colours, np.uint32(0))
         self._weights = (self.levels < source.count).astype(np.float32)
-        self.witnesses = np.full(len(self.levels), -1, np.int32)
+        self.matches = np.full(len(self.levels), -1, np.int32)
 
     def at(self, points: Array, offsets: Array, lattice: int = 1) -> Array:
         """Flat indices (n, m) of the pixels at `offsets` (m, 2) from `points` (n, 2)."""
@@ -86,15 +88,15 @@ class Growth:
         inside = (rows.view(np.uintp) < height) & (columns.view(np.uintp) < width)
         return np.where(inside, rows * width + columns, height * width)
 
-    def expect(self, wanted: Array, looks: Array) -> None:
-        """Until the `wanted` pixels are decided, let these estimates guide their witnesses and tones."""
-        spots = np.flatnonzero(wanted)
-        self.looks[spots], self._weights[spots] = looks, _EXPECTED_WEIGHT
+    def expect(self, wanted: Array, colours: Array) -> None:
+        """Until the `wanted` pixels are decided, let these estimates guide their matches and tones."""
+        indices = np.flatnonzero(wanted)
+        self.colours[indices], self._weights[indices] = colours, _EXPECTED_WEIGHT
 
-    def settle(self, points: Array, levels: Array, witnesses: Array, looks: Array) -> None:
-        spots = points[:, 0] * self._shape[1] + points[:, 1]
-        self.levels[spots], self.witnesses[spots], self._weights[spots] = levels, witnesses, 1
-        self.looks[spots] = self.source.at_levels(looks, levels)
+    def decide(self, points: Array, levels: Array, matches: Array, colours: Array) -> None:
+        indices = points[:, 0] * self._shape[1] + points[:, 1]
+        self.levels[indices], self.matches[indices], self._weights[indices] = levels, matches, 1
+        self.colours[indices] = self.source.at_levels(colours, levels)
 
     def grow(
         self,
@@ -105,23 +107,23 @@ class Growth:
         rng: np.random.Generator,
         progress: Progress,
     ) -> None:
-        """Decide the `wanted` pixels. `shifts` (k, 2) lead from here to likely witnesses, best first."""
+        """Decide the `wanted` pixels. `shifts` (k, 2) lead from here to likely matches, best first."""
         done, total = 0, np.count_nonzero(wanted)
         for step, figure, points in self._turns(phases(wanted, origin, first_step)):
             around = self.levels.take(self.at(points, figure * step, step))
             sides = multi_distance(self.source.levels, self.source.count, figure * step, around)
-            levels, witnesses = np.empty((2, len(points)), np.intp)
-            looks = np.empty(len(points), np.uint32)
+            levels, matches = np.empty((2, len(points)), np.intp)
+            colours = np.empty(len(points), np.uint32)
             size = max(_BATCH // step**2, 64)
             for start in range(0, len(points), size):
                 batch = slice(start, start + size)
-                offers = self._offers(points[batch], step, figure, shifts, rng)
-                witnesses[batch], looks[batch] = self._testimony(points[batch], step, offers)
-                suggested = self.source.levels_of(looks[batch])
+                candidates = self._candidates(points[batch], step, figure, shifts, rng)
+                matches[batch], colours[batch] = self._best_matches(points[batch], step, candidates)
+                suggested = self.source.levels_of(colours[batch])
                 levels[batch] = choose_levels(support(sides, batch), around[batch], suggested)
-                done += len(offers)
+                done += len(candidates)
                 progress(done / total)
-            self.settle(points, levels, witnesses, looks)
+            self.decide(points, levels, matches, colours)
 
     def _turns(self, plan: Iterator[Phase]) -> Iterator[Phase]:
         """Where the lattice does not go evenly round a torus, the last points must see the first."""
@@ -133,10 +135,10 @@ class Growth:
             else:
                 yield step, figure, points
 
-    def _carried(self, points: Array, offsets: Array, step: int) -> Array:
-        """(n, m): the source pixels that go on from the witnesses at `offsets`; -1 where none does."""
+    def _propagated(self, points: Array, offsets: Array, step: int) -> Array:
+        """(n, m): the source pixels that go on from the matches at `offsets`; -1 where none does."""
         ys, xs = self._places(points, offsets, step)
-        theirs = self.witnesses.take(self._flat(ys, xs))
+        theirs = self.matches.take(self._flat(ys, xs))
         rows, columns = np.divmod(theirs, self.source.usable.shape[1])
         return np.where(
             theirs >= 0, self._usable(rows - ys + points[:, :1], columns - xs + points[:, 1:]), -1
@@ -144,62 +146,62 @@ class Growth:
 
     def _usable(self, rows: Array, columns: Array) -> Array:
         height, width = self.source.usable.shape
-        spots = rows * width + columns
+        indices = rows * width + columns
         inside = (rows.view(np.uintp) < height) & (columns.view(np.uintp) < width)
-        return np.where(inside & self.source.usable.take(spots, mode="clip"), spots, -1)
+        return np.where(inside & self.source.usable.take(indices, mode="clip"), indices, -1)
 
-    def _offers(
+    def _candidates(
         self, points: Array, step: int, figure: Array, shifts: Array, rng: np.random.Generator
     ) -> Array:
-        """Possible witnesses (n, m), sorted, with -1 in the gaps."""
+        """Possible matches (n, m), sorted, with -1 in the gaps."""
         neighbours = np.concatenate([figure, _RING if figure is SQUARE else _TURNED_RING]) * step
         shifts = shifts[: step * step // 4 if self._wraps else 4 * step * step]
         rows, columns = points[:, :1] + shifts[:, 0], points[:, 1:] + shifts[:, 1]
         if self._wraps:  # Otherwise every shift would break off at the tile's edge.
             rows, columns = rows % self._shape[0], columns % self._shape[1]
         moved = self._usable(rows, columns)
-        offers = np.hstack([self._carried(points, neighbours, step), moved])
-        if len(lost := np.flatnonzero(offers.max(axis=1) < 0)):
-            offers[lost] = rng.choice(self.source.spots, (len(lost), offers.shape[1]))
-        return np.sort(offers, axis=1)
+        candidates = np.hstack([self._propagated(points, neighbours, step), moved])
+        if len(lost := np.flatnonzero(candidates.max(axis=1) < 0)):
+            candidates[lost] = rng.choice(self.source.indices, (len(lost), candidates.shape[1]))
+        return np.sort(candidates, axis=1)
 
-    def _testimony(self, points: Array, step: int, offers: Array) -> tuple[Array, Array]:
-        """Each pixel's witness among its `offers`, and the look that it suggests.
+    def _best_matches(self, points: Array, step: int, candidates: Array) -> tuple[Array, Array]:
+        """Each pixel's match among its `candidates`, and the colour that it suggests.
 
-        That is the witness's own, shifted by as much as the decided pixels nearby differ from its neighbours.
+        That is the match's own, shifted by as much as the decided pixels nearby differ from its neighbours.
         """
         offsets, broad, sharp = _context(step)
         context, source = self.at(points, offsets, max(step // 4, 1)), self.source
-        ours, weights = self.looks.take(context), self._weights.take(context)
+        ours, weights = self.colours.take(context), self._weights.take(context)
         around = offsets[:, 0] * source.usable.shape[1] + offsets[:, 1]
-        witnesses = self._likest(offers, around, ours, weights * broad)
-        theirs = witnesses[:, None] + around
+        matches = self._cheapest(candidates, around, ours, weights * broad)
+        theirs = matches[:, None] + around
         weights *= source.usable.take(theirs, mode="clip")
-        found = source.looks.take(theirs, mode="clip")
+        found = source.colours.take(theirs, mode="clip")
         inexact = ((ours != found) & (weights == 1)).any(axis=1, keepdims=True)
         weights *= sharp * inexact  # No estimate may shift a perfect match.
         gaps = np.subtract(unpack(ours), unpack(found), dtype=np.float32)
-        weights /= weights.sum(axis=1, keepdims=True) + 0.02
+        weights /= weights.sum(axis=1, keepdims=True) + _LEAST_WEIGHT
         shift = (weights[:, None] @ gaps)[:, 0]
         # Where the gaps disagree among themselves they are grain, and following them would blur.
         agreement = np.vecdot(shift, shift) / (
             np.vecdot(weights, np.square(gaps) @ np.ones(4, np.float32)) + 1e-3
         )
-        shift *= agreement[:, None] ** 0.25
-        return witnesses, pack(unpack(source.looks.take(witnesses)) + shift)
+        shift *= agreement[:, None] ** _AGREEMENT
+        return matches, pack(unpack(source.colours.take(matches)) + shift)
 
-    def _likest(self, offers: Array, around: Array, ours: Array, weights: Array) -> Array:
-        """The offer whose surroundings agree best with `ours`. One that many neighbours make is favoured."""
-        distinct = offers >= 0
-        distinct[:, :-1] &= offers[:, :-1] != offers[:, 1:]
-        pixel, offer = np.nonzero(distinct & (distinct.sum(axis=1, keepdims=True) > 1))
+    def _cheapest(self, candidates: Array, around: Array, ours: Array, weights: Array) -> Array:
+        """The candidate whose surroundings agree best with `ours`. Many neighbours' votes favour one."""
+        distinct = candidates >= 0
+        distinct[:, :-1] &= candidates[:, :-1] != candidates[:, 1:]
+        pixel, candidate = np.nonzero(distinct & (distinct.sum(axis=1, keepdims=True) > 1))
         if not len(pixel):
-            return offers[:, -1]
-        spots = offers[pixel, offer][:, None]
-        gaps = difference(self.source.looks.take(spots + around, mode="clip"), ours[pixel])
-        costs = np.full(offers.shape, np.inf, np.float32)
+            return candidates[:, -1]
+        indices = candidates[pixel, candidate][:, None]
+        gaps = difference(self.source.colours.take(indices + around, mode="clip"), ours[pixel])
+        costs = np.full(candidates.shape, np.inf, np.float32)
         costs[:, -1] = np.finfo(np.float32).max
-        costs[pixel, offer] = np.vecdot(gaps, weights[pixel]) / (
-            1 + _LOYALTY * (offers[pixel] == spots).sum(axis=1)
+        costs[pixel, candidate] = np.vecdot(gaps, weights[pixel]) / (
+            1 + _COHERENCE * (candidates[pixel] == indices).sum(axis=1)
         )
-        return offers[np.arange(len(offers)), costs.argmin(axis=1)]
+        return candidates[np.arange(len(candidates)), costs.argmin(axis=1)]

@@ -27,8 +27,10 @@ def covariance(tones: Array, usable: Array, reach: tuple[int, ...]) -> Array:
     return np.fft.irfft2(spectrum.real**2 + spectrum.imag**2, shape) / np.count_nonzero(usable)
 
 
-def expected_looks(source: Source, looks: Array, known: Array, wanted: Array, depth: float) -> Array | None:
-    """The kriging estimate (n,) of the `wanted` pixels of `looks`. None where it does not pay."""
+def expected_colours(
+    source: Source, colours: Array, known: Array, wanted: Array, depth: float
+) -> Array | None:
+    """The kriging estimate (n,) of the `wanted` pixels of `colours`. None where it does not pay."""
     if depth > _DEEPEST:
         return None
     rim = known & cv2.dilate(wanted.view(np.uint8), _RIM).view(bool)
@@ -36,11 +38,11 @@ def expected_looks(source: Source, looks: Array, known: Array, wanted: Array, de
     costly = max(len(around), len(inside)) > _MOST_PIXELS or source.usable.size > _LARGEST_SOURCE
     if costly or not len(around):
         return None
-    table = covariance(unpack(source.looks)[..., 0], source.usable, wanted.shape)
+    table = covariance(unpack(source.colours)[..., 0], source.usable, wanted.shape)
     among, between = (
         table[points[:, :1] - around[:, 0], points[:, 1:] - around[:, 1]] for points in (around, inside)
     )
     np.fill_diagonal(among, table[0, 0] * (1 + _NUGGET) + _FLAT)
-    values = unpack(looks[rim])
+    values = unpack(colours[rim])
     mean = values.mean(axis=0)
     return pack(mean + between @ np.linalg.solve(among, values - mean))

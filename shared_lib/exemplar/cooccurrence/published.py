@@ -21,8 +21,8 @@ def fill_as_published(site: Site, sample: Array, usable: Array, progress: Progre
     levels, source = _quantised(ours / white, site.known), _quantised(theirs / white, usable)
     levels = decide_levels(levels, site, source, stage(progress, 0, _DECIDING_SHARE))
     grey = sample.ndim == 2 or sample.shape[2] < 3
-    spots = best_matches(levels, site.wanted, source, stage(progress, _DECIDING_SHARE), keep_levels=grey)
-    return np.nan_to_num(sample[np.divmod(spots, usable.shape[1])], False, 0, 1, 0)
+    indices = best_matches(levels, site.wanted, source, stage(progress, _DECIDING_SHARE), keep_levels=grey)
+    return np.nan_to_num(sample[np.divmod(indices, usable.shape[1])], False, 0, 1, 0)
 
 
 def _element(pixels: Array) -> Array:
@@ -73,18 +73,18 @@ def best_matches(
     count, for grey pictures, which the paper does not colour.
     """
     usable = source < _LEVELS
-    spots, theirs, ours = np.flatnonzero(usable), _windows(source, usable), _windows(levels, wanted)
+    indices, theirs, ours = np.flatnonzero(usable), _windows(source, usable), _windows(levels, wanted)
     ours[ours == _LEVELS] = -1  # Two absent pixels are no match.
-    chosen, size = np.empty(ours.shape[1], np.intp), max(_COMPARED_AT_ONCE // len(spots), 1)
+    chosen, size = np.empty(ours.shape[1], np.intp), max(_COMPARED_AT_ONCE // len(indices), 1)
     centre = len(ours) // 2
     for start in range(0, len(chosen), size):
         batch = ours[:, start : start + size, None]
-        matches = np.zeros((batch.shape[1], len(spots)), np.uint8)
+        matches = np.zeros((batch.shape[1], len(indices)), np.uint8)
         for here, there in zip(batch, theirs, strict=True):
             matches += (here == there).view(np.uint8)
         gaps = abs(batch[centre] - theirs[centre])
         scores = matches - gaps * (len(ours) + 1) if keep_levels else matches * np.int16(_LEVELS) - gaps
-        chosen[start : start + size] = spots[scores.argmax(axis=1)]
+        chosen[start : start + size] = indices[scores.argmax(axis=1)]
         progress(min((start + size) / len(chosen), 1))
     return chosen
 

@@ -7,7 +7,7 @@ from exemplar.catalogue.filters.texture import REPAIR, statistics_reach
 from exemplar.cooccurrence.colouring import colour
 from exemplar.cooccurrence.defects import Defect, Site, find_defects
 from exemplar.cooccurrence.growth import Growth
-from exemplar.cooccurrence.kriging import expected_looks
+from exemplar.cooccurrence.kriging import expected_colours
 from exemplar.cooccurrence.published import fill_as_published
 from exemplar.cooccurrence.shifts import likely_shifts
 from exemplar.cooccurrence.source import Source, appearance
@@ -61,11 +61,8 @@ def repair(
     for defect in defects:
         area, window = np.count_nonzero(defect.wanted), _statistics_region(defect, usable, bounds)
         sound = usable[window.slices]
-        if method == "matched" and source_mask is None and defect.depth >= ghosts.SHALLOWEST:
-            alike = sound & ~ghosts.foreign(
-                image, hole.region, window, defect.box, defect.wanted, defect.depth
-            )
-            sound = alike if np.count_nonzero(alike) >= _ENOUGH_ALIKE else sound
+        if method == "matched" and source_mask is None:
+            sound = _like_the_rim(image, hole.region, defect, window)
         report_sampled(window, sound)
         site, sample = defect.site(result, missing), image[window.slices]
         report = stage(progress, done / total, (done + area) / total)
@@ -96,17 +93,26 @@ def _statistics_region(defect: Defect, usable: Array, bounds: Box) -> Box:
     return bounding_box(usable[window.slices]).moved(window.x, window.y)
 
 
+def _like_the_rim(image: Array, holes: Array, defect: Defect, window: Box) -> Array:
+    """The sound pixels in `window`, without those that would be ghosts in a deep defect."""
+    sound = ~holes[window.slices]
+    if defect.depth < ghosts.SHALLOWEST:
+        return sound
+    alike = sound & ~ghosts.foreign(image, holes, window, defect.box, defect.wanted, defect.depth)
+    return alike if np.count_nonzero(alike) >= _ENOUGH_ALIKE else sound
+
+
 def _fill_by_matching(
     site: Site, depth: float, source: Source, rng: np.random.Generator, progress: Progress, *, varied: bool
 ) -> Array:
     """New values for the site's wanted pixels, with J3's ties broken by a patch match."""
-    looks = source.looks_of(appearance(site.pixels))
-    levels = source.levels_of(looks)
-    levels[~site.known], looks[~site.known] = source.count, 0
+    colours = source.packed_colours(appearance(site.pixels))
+    levels = source.levels_of(colours)
+    levels[~site.known], colours[~site.known] = source.count, 0
 
-    growth = Growth(source, levels, looks, wraps=False)
-    if (expected := expected_looks(source, looks, site.known, site.wanted, depth)) is not None:
+    growth = Growth(source, levels, colours, wraps=False)
+    if (expected := expected_colours(source, colours, site.known, site.wanted, depth)) is not None:
         growth.expect(site.wanted, expected)
-    shifts = likely_shifts(source, looks, site.known, site.wanted, depth, rng if varied else None)
+    shifts = likely_shifts(source, colours, site.known, site.wanted, depth, rng if varied else None)
     growth.grow(site.wanted, site.origin, site.first_step, shifts, rng, progress)
     return source.pixels_at(colour(growth, site.wanted))

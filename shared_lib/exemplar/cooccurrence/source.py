@@ -10,7 +10,9 @@ from exemplar.core.pixels import Array, premultiply, split_alpha, to_float
 _OPPONENTS = np.array([(0.3, 0.5, -0.17), (0.59, -0.42, -0.33), (0.11, -0.08, 0.5)], np.float32)
 _UNUSABLE = 70  # Added to the fourth byte of a pixel that may not be copied, so that it matches badly.
 _OPAQUE = 150
-_SPOT_BITS = (1 << 30) - 1
+_LEVELS_PER_ROOT, _LEVELS = 0.7, (6, 48)  # A few sightings for each triple: fewer would leave J3 to chance.
+_SAMPLED = 50_000
+_INDEX_BITS = (1 << 30) - 1
 _SPREAD = np.array([int(f"{byte:b}", 8) for byte in range(256)], np.int64)  # Each bit, three places apart.
 
 
@@ -28,65 +30,64 @@ def appearance(pixels: Array) -> Array:
 class Source:
     """A picture of which the `usable` pixels count.
 
-    `looks` (H, W) packs four bytes of appearance into each uint32. `levels` (H, W) is the brightness in
+    `colours` (H, W) packs four bytes of appearance into each uint32. `levels` (H, W) is the brightness in
     `count` steps, and `count` itself where a pixel is not usable.
     """
 
     def __init__(self, pixels: Array, usable: Array, count: int | None) -> None:
         self._pixels, self.usable = pixels, usable
-        self.spots = np.flatnonzero(usable)
-        # A few sightings for each triple of levels: fewer would leave J3 to chance.
-        self.count = count or int(np.clip(0.7 * len(self.spots) ** (1 / 3), 6, 48))
+        self.indices = np.flatnonzero(usable)
+        self.count = count or int(np.clip(_LEVELS_PER_ROOT * len(self.indices) ** (1 / 3), *_LEVELS))
         planes = appearance(pixels)
-        some = planes.reshape(-1, 4).take(self.spots[:: len(self.spots) // 50_000 + 1], axis=0).T.copy()
+        some = planes.reshape(-1, 4).take(self.indices[:: len(self.indices) // _SAMPLED + 1], axis=0).T.copy()
         low, high = some.min(axis=1), some.max(axis=1)
         gain = 255 / max((high - low)[:3].max(), 1e-4)
         self._scaling = np.column_stack(
             [np.diag([gain, gain, gain, _OPAQUE]), [*(128 - (low + high)[:3] / 2 * gain), 0]]
         )
-        self.looks = self.looks_of(planes)
+        self.colours = self.packed_colours(planes)
         self._level_of_tone = (
             np.arange(256, dtype=np.int32)
             if self.count == 256
-            else _quantiser(unpack(self.looks.take(self.spots))[:, 0], self.count)
+            else _quantiser(unpack(self.colours.take(self.indices))[:, 0], self.count)
         )
         self._first_tones = np.searchsorted(self._level_of_tone, np.arange(self.count + 1))
-        self.levels = np.where(usable, self.levels_of(self.looks), self.count)
-        self.looks[~usable] = pack(np.array([128, 128, 128, _OPAQUE * high[3] + _UNUSABLE]))
+        self.levels = np.where(usable, self.levels_of(self.colours), self.count)
+        self.colours[~usable] = pack(np.array([128, 128, 128, _OPAQUE * high[3] + _UNUSABLE]))
 
-    def pixels_at(self, spots: Array) -> Array:
-        return np.nan_to_num(self._pixels[np.divmod(spots, self.usable.shape[1])], False, 0, 1, 0)
+    def pixels_at(self, indices: Array) -> Array:
+        return np.nan_to_num(self._pixels[np.divmod(indices, self.usable.shape[1])], False, 0, 1, 0)
 
-    def looks_of(self, planes: Array) -> Array:
-        """The looks of any pixels, from their `appearance`, on this source's scale."""
+    def packed_colours(self, planes: Array) -> Array:
+        """The colours of any pixels, from their `appearance`, on this source's scale."""
         return pack(cv2.transform(planes, self._scaling))
 
-    def levels_of(self, looks: Array) -> Array:
-        return self._level_of_tone.take(unpack(looks)[..., 0])
+    def levels_of(self, colours: Array) -> Array:
+        return self._level_of_tone.take(unpack(colours)[..., 0])
 
-    def at_levels(self, looks: Array, levels: Array) -> Array:
-        """`looks` (n,), made just so much lighter or darker that they have these `levels`."""
-        parts = unpack(looks).copy()
+    def at_levels(self, colours: Array, levels: Array) -> Array:
+        """`colours` (n,), made just so much lighter or darker that they have these `levels`."""
+        parts = unpack(colours).copy()
         parts[:, 0] = (
             parts[:, 0].clip(self._first_tones[levels], self._first_tones[levels + 1] - 1).clip(0, 255)
         )
         return parts.view(np.uint32)[:, 0]
 
-    def alike(self, looks: Array, number: int) -> Array:
-        """(n, number) usable pixels that are near `looks` (n,) along a curve through colour space."""
-        keys, spots = self._sorted
-        places = np.searchsorted(keys, self._key(looks))
-        return spots.take(places[:, None] + np.arange(number) - number // 2, mode="clip")
+    def nearest_in_colour(self, colours: Array, number: int) -> Array:
+        """(n, number) usable pixels that are near `colours` (n,) along a curve through colour space."""
+        keys, indices = self._sorted
+        places = np.searchsorted(keys, self._key(colours))
+        return indices.take(places[:, None] + np.arange(number) - number // 2, mode="clip")
 
     @cached_property
     def _sorted(self) -> tuple[Array, Array]:
-        keys = np.sort(self._key(self.looks.take(self.spots)) | self.spots)
-        return keys, keys & _SPOT_BITS
+        keys = np.sort(self._key(self.colours.take(self.indices)) | self.indices)
+        return keys, keys & _INDEX_BITS
 
-    def _key(self, looks: Array) -> Array:
+    def _key(self, colours: Array) -> Array:
         """The level, then the three bytes of colour with their bits interleaved, then room for an index."""
-        tone, red, blue = _SPREAD.take(unpack(looks).T[:3])
-        return (self.levels_of(looks).astype(np.int64) << 24 | tone << 2 | red << 1 | blue) << 30
+        tone, red, blue = _SPREAD.take(unpack(colours).T[:3])
+        return (self.levels_of(colours).astype(np.int64) << 24 | tone << 2 | red << 1 | blue) << 30
 
 
 def _quantiser(tones: Array, count: int) -> Array:
@@ -101,14 +102,14 @@ def pack(parts: Array) -> Array:
     return (parts + np.float32(0.5)).clip(0, 255).astype(np.uint8).view(np.uint32)[..., 0]
 
 
-def unpack(looks: Array) -> Array:
-    return looks[..., None].view(np.uint8)
+def unpack(colours: Array) -> Array:
+    return colours[..., None].view(np.uint8)
 
 
-def difference(looks: Array, others: Array) -> Array:
-    """The squared distance, as float32, between two arrays of packed looks of one shape."""
+def difference(colours: Array, others: Array) -> Array:
+    """The squared distance, as float32, between two arrays of packed colours of one shape."""
     gaps = cv2.absdiff(
-        *(np.ascontiguousarray(each).view(np.uint8).reshape(len(each), -1) for each in (looks, others))
+        *(np.ascontiguousarray(each).view(np.uint8).reshape(len(each), -1) for each in (colours, others))
     )
     squares = np.square(gaps, dtype=np.float32).reshape(-1, 4)
-    return (squares @ np.ones(4, np.float32)).reshape(looks.shape)
+    return (squares @ np.ones(4, np.float32)).reshape(colours.shape)

@@ -33,8 +33,8 @@ def grow_tile(
     growth = Growth(source, np.full(shape, source.count, np.int32), np.zeros(shape, np.uint32), wraps=True)
     points = np.indices((2, 2)).reshape(2, -1).T * (shape[0] // 2, shape[1] // 2)
     levels = first_levels(source.levels, source.count).ravel()
-    witnesses = np.array([_central_pixel(source, level, rng) for level in levels])
-    growth.settle(points, levels, witnesses, source.looks.take(witnesses))
+    matches = np.array([_central_pixel(source, level, rng) for level in levels])
+    growth.decide(points, levels, matches, source.colours.take(matches))
 
     wanted = np.ones(shape, bool)
     wanted[tuple(points.T)] = False
@@ -46,7 +46,7 @@ def grow_tile(
 
 def _central_pixel(source: Source, level: int, rng: np.random.Generator) -> int:
     """A pixel as near to `level` as there is, with plenty of the sample around it."""
-    gaps = abs(source.levels.take(source.spots) - level)
-    spots = rng.choice(source.spots[gaps == gaps.min()], 16)
-    (height, width), (rows, columns) = source.usable.shape, np.divmod(spots, source.usable.shape[1])
-    return int(spots[np.maximum(abs(rows / height - 0.5), abs(columns / width - 0.5)).argmin()])
+    gaps = abs(source.levels.take(source.indices) - level)
+    indices = rng.choice(source.indices[gaps == gaps.min()], 16)
+    (height, width), (rows, columns) = source.usable.shape, np.divmod(indices, source.usable.shape[1])
+    return int(indices[np.maximum(abs(rows / height - 0.5), abs(columns / width - 0.5)).argmin()])

@@ -35,7 +35,7 @@ def check_image(value: Any, name: str = "image") -> Array:
 
 
 @dataclass(frozen=True)
-class Mask:
+class Selection:
     """A checked mask. `region` is true wherever it selects at all, and `box` bounds that.
 
     `full` is the value that selects wholly, and `peak` the greatest weight that it has.
@@ -53,7 +53,9 @@ class Mask:
         return values.astype(np.float32) / np.float32(self.full)
 
 
-def check_mask(value: Any, shape: tuple[int, ...], name: str = "mask", *, may_be_full: bool = True) -> Mask:
+def check_mask(
+    value: Any, shape: tuple[int, ...], name: str = "mask", *, may_be_full: bool = True
+) -> Selection:
     """Read a mask of bool, 0 to 1, 0 to 255 or 16 bits, which must fit `shape` and select something."""
     values = _as_array(value, name)
     if values.ndim == 3 and values.shape[2] == 1:
@@ -74,7 +76,7 @@ def check_mask(value: Any, shape: tuple[int, ...], name: str = "mask", *, may_be
         raise InputError(f"The {name} selects everything, which leaves nothing to copy from. Select less.")
     region = np.greater(values, 0, order="C")
     full = 1 if high <= 1 else 255 if high <= 255 else 65535
-    return Mask(values, full, region, bounding_box(region), high / full)
+    return Selection(values, full, region, bounding_box(region), high / full)
 
 
 def check_lines(value: Any, name: str, columns: tuple[int, ...] = (2,)) -> list[Array]:

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
-from exemplar.core.checks import Mask, bounding_box
+from exemplar.core.checks import Selection, bounding_box
 from exemplar.core.pixels import Array, blend_into, to_float
 
 CELL = 8  # Marks in touching cells of this size are one cluster. A row of a cell is one uint64.
@@ -41,7 +41,7 @@ def stretches(pixels: Array, side: int) -> Iterator[tuple[int, int, Box]]:
                 yield row, column, box.moved(x, y)
 
 
-def feather(result: Array, image: Array, mask: Mask, box: Box, pixels: Array) -> None:
+def feather(result: Array, image: Array, mask: Selection, box: Box, pixels: Array) -> None:
     """Mix `image` back into those `pixels` of `box` in `result` that the mask selects only in part.
 
     An anti-aliased edge is no feather: it holds the last of the object, and is replaced like the rest.

@@ -10,7 +10,7 @@ from exemplar.core.pixels import Array
 Cost = Callable[[Array, Array, Array], Array]
 
 
-class Field:
+class MatchField:
     """Target patches on a grid, each with the place in a source image that it copies.
 
     `corners` and `matches` are (2, n): rows, then columns. `cells` (rows, columns) says which points
@@ -60,7 +60,7 @@ class Field:
         self.matches[:, better] = candidates[:, best[better], better]
         costs[better] = tried[best[better], better]
 
-    def inherit(self, coarse: "Field", size: int) -> Array:
+    def inherit(self, coarse: "MatchField", size: int) -> Array:
         """Start from the matches of a field at half the scale. Returns each patch's parent there."""
         centres = (self.corners + size / 2) / 2
         nearest = np.rint((centres - size / 2) / coarse.stride).astype(np.intp)
@@ -79,7 +79,7 @@ class Vote:
     are the patches over each, with `present` false for the gaps.
     """
 
-    def __init__(self, field: Field, size: int, wanted: Array) -> None:
+    def __init__(self, field: MatchField, size: int, wanted: Array) -> None:
         self._field, stride, width = field, field.stride, wanted.shape[1]
         steps = np.indices((size // stride,) * 2).reshape(2, -1)
         under = np.zeros(np.add(field.number.shape, size // stride), bool)

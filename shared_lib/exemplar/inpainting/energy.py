@@ -5,7 +5,7 @@ import numpy as np
 
 from exemplar.core.patches import Patches, PatchSet, patch_means, whole_patches
 from exemplar.core.pixels import Array
-from exemplar.core.search import Field, Vote
+from exemplar.core.search import MatchField, Vote
 from exemplar.inpainting import lattice
 from exemplar.inpainting.atlas import Atlas
 from exemplar.inpainting.features import GRAIN_CHANNELS, Level
@@ -21,6 +21,9 @@ _COMPENSATED = 0.9  # The share of that difference that is made good when a patc
 _GRAIN_LIFT = 0.03  # Nearest matches are a little smoother than their targets; this stops the drift.
 _TRUST_FALL = 2.2  # A vote is worth this much less for each pixel further from what is known.
 _DEEP_HOLE = 100  # In a hole of fewer patches, the rim keeps all of them in step.
+_DEEPEST_TRUST = 12  # Beyond so many pixels, votes are worth alike.
+_REPLACEMENTS = 24  # So many copies, and so many places, are offered to a match that has become invalid.
+_MOST_PAIRS = 20_000_000  # In the wide search of one hole.
 _USAGE_CELL = 2  # Reuse is counted in cells of 2 ** this pixels.
 
 
@@ -33,7 +36,7 @@ class Stage:
         self.level, self.size, self._rng = level, atlas.patch_size, rng
         size, (_, self._width, channels) = self.size, level.features.shape
         touching = cv2.dilate(level.wanted.view(np.uint8), np.ones((size, size), np.uint8), anchor=(0, 0))
-        self.field = field = Field(touching[::stride, ::stride] > 0, stride)
+        self.field = field = MatchField(touching[::stride, ::stride] > 0, stride)
         self.vote = Vote(field, size, ~level.known)
         self._patches, self._blocks = Patches(level.features, size), Patches(level.features, stride)
         self._own, self._neighbours = self.flat(field.corners), (field.neighbours(1), field.neighbours(2))
@@ -47,7 +50,7 @@ class Stage:
         self._homes = field.corners + (atlas.homes >> height)[:, self._holes]
         self._reach = (self._last - self._first).max(axis=0).astype(np.float32) / 2 + 1
         self._beside = atlas.tasks[0].source.beside
-        self._farness = np.float32(_FAR * atlas.local) / self._reach
+        self._distance_weights = np.float32(_FAR * atlas.local) / self._reach
 
         self._means = patch_means(level.features, size).reshape(-1, channels)
         # Flat art is not joined, so a difference in tone cannot be made good there.
@@ -55,7 +58,9 @@ class Stage:
         self._is_grain = (np.arange(channels) >= level.tones).astype(np.float32)
         self._averager = np.tile(np.eye(channels, dtype=np.float32), (size * size, 1)) / size**2
         depths = cv2.distanceTransform((~level.known).view(np.uint8), cv2.DIST_L1, 3, dstType=cv2.CV_8U)
-        self._trust = _TRUST_FALL ** -depths[tuple(field.corners + size // 2)].clip(0, 12).astype(np.float32)
+        self._trust = _TRUST_FALL ** -depths[tuple(field.corners + size // 2)].clip(0, _DEEPEST_TRUST).astype(
+            np.float32
+        )
         self.costs: Array = np.ones(len(field), np.float32)
         self.shifts: Array = np.zeros((len(field), channels), np.float32)
 
@@ -74,21 +79,21 @@ class Stage:
             if self._beside and len(group) >= _DEEP_HOLE:
                 offsets, probes = (
                     matches[:, group] - corners[:, group],
-                    self._choices(group[0], lattice.PROBES),
+                    self._random_corners(group[0], lattice.PROBES),
                 )
                 matches[:, group] = corners[:, group] + lattice.snapped(
                     offsets, probes, self._patches, self._valid
                 )
-            self._mend(group)
+            self._replace_invalid(group)
 
-    def _mend(self, group: Array) -> None:
+    def _replace_invalid(self, group: Array) -> None:
         """Coarse pixels are rough, so some matches now touch a hole. They join another copy if they can."""
         matches, corners = self.field.matches, self.field.corners
         lost = group[~self._allows(matches[:, group], group[0])]
         if len(lost):
-            others = self._rng.choice(group, 24)
+            others = self._rng.choice(group, _REPLACEMENTS)
             copies = (matches[:, others] - corners[:, others])[..., None] + corners[:, None, lost]
-            anywhere = self._choices(group[0], 24)[..., None].repeat(len(lost), axis=2)
+            anywhere = self._random_corners(group[0], _REPLACEMENTS)[..., None].repeat(len(lost), axis=2)
             places = np.hstack([copies, anywhere])
             moves = np.abs(places - matches[:, None, lost]).sum(axis=0) * 1.0
             moves[-anywhere.shape[1] :] += 1e6
@@ -107,32 +112,37 @@ class Stage:
         """
         searches = []
         for group in self._by_hole(self.field.each):
-            choices = self._choices(group[0], min(most, len(group) ** 2, 20_000_000 // len(group)))
+            choices = self._random_corners(group[0], min(most, len(group) ** 2, _MOST_PAIRS // len(group)))
             down, across = self._homes[:, group, None].astype(np.float32) - choices[:, None].astype(
                 np.float32
             )
-            penalty = cv2.magnitude(down, across) * self._farness[group[0]] + 1
+            penalty = cv2.magnitude(down, across) * self._distance_weights[group[0]] + 1
             searches.append(
-                (group, choices, penalty, PatchSet(self._levelled(self._patches.take(self.flat(choices)))))
+                (
+                    group,
+                    choices,
+                    penalty,
+                    PatchSet(self._without_shading(self._patches.take(self.flat(choices)))),
+                )
             )
         for _ in range(rounds):
-            self._look()
-            targets = self._levelled(self._targets)
+            self._read_targets()
+            targets = self._without_shading(self._targets)
             for group, choices, penalty, offered in searches:
                 errors = offered.distances(targets[group], _FLOOR * self.size**2)
                 errors *= penalty
                 self.field.matches[:, group] = choices[:, errors.argmin(axis=1)]
-            self._reckon()
+            self._update_costs()
             self._compensate()
             self.paint()
 
     def search_nearby(self, radii: tuple[float, ...]) -> None:
         """Try random places within `radii`, as shares of the source's size, then the neighbours' copies."""
-        self._look()
-        self._reckon()
-        self._offer(self.field.around(np.maximum(np.outer(radii, self._reach), 1), self._rng))
+        self._read_targets()
+        self._update_costs()
+        self._try(self.field.around(np.maximum(np.outer(radii, self._reach), 1), self._rng))
         for others in self._neighbours:
-            self._offer(self.field.continuing(others))
+            self._try(self.field.continuing(others))
         self._compensate()
 
     def offers(self) -> Array:
@@ -145,18 +155,18 @@ class Stage:
         features, voted = self.level.features.reshape(-1, pixels.shape[1]), self.level.tones + GRAIN_CHANNELS
         features[self.vote.pixels, :voted] = pixels.clip(0, 255, out=pixels)[:, :voted]
 
-    def _look(self) -> None:
+    def _read_targets(self) -> None:
         self._targets = self._patches.take(self._own)
         self._target_means = self._targets @ self._averager
 
-    def _levelled(self, patches: Array) -> Array:
+    def _without_shading(self, patches: Array) -> Array:
         """Patches with so much of their mean taken out that plain distances are compensated ones."""
         centred = patches - np.float32(128)
         means = centred @ self._averager * self._is_tone * (1 - (1 - _FORGIVEN) ** 0.5)
         centred -= means @ (self._averager.T * self.size**2)
         return centred
 
-    def _reckon(self) -> None:
+    def _update_costs(self) -> None:
         """Bring the penalties, and the costs of the present matches, up to date."""
         matches = self.field.matches
         self._steps_beside = (self.flat(matches) - self._own).take(self._neighbours[0])
@@ -174,14 +184,14 @@ class Stage:
         gaps = self._target_means.take(which, axis=0) - self._means.take(corners, axis=0)
         errors = np.maximum(errors - gaps**2 @ (self._is_tone * _FORGIVEN), 0) + _FLOOR
         down, across = (self._homes.take(which, axis=1) - (rows, columns)).astype(np.float32)
-        errors *= 1 + np.sqrt(down**2 + across**2) * self._farness.take(which)
+        errors *= 1 + np.sqrt(down**2 + across**2) * self._distance_weights.take(which)
         errors *= 1 + self._reuse.take(
             (rows >> _USAGE_CELL) * self._reuse.shape[1] + (columns >> _USAGE_CELL)
         )
-        strangers = self._steps_beside.take(which, axis=1) != corners - self._own.take(which)
-        return errors * (1 + _INCOHERENT / 4 * strangers.sum(axis=0, dtype=np.float32))
+        unlike_neighbours = self._steps_beside.take(which, axis=1) != corners - self._own.take(which)
+        return errors * (1 + _INCOHERENT / 4 * unlike_neighbours.sum(axis=0, dtype=np.float32))
 
-    def _offer(self, candidates: Array) -> None:
+    def _try(self, candidates: Array) -> None:
         candidates = np.minimum(np.maximum(candidates, self._first[:, None]), self._last[:, None])
         self.field.improve(candidates, self._valid.take(self.flat(candidates)), self.costs, self._cost)
 
@@ -191,7 +201,7 @@ class Stage:
             self._is_grain * _GRAIN_LIFT
         )
 
-    def _choices(self, patch: int, most: int) -> Array:
+    def _random_corners(self, patch: int, most: int) -> Array:
         """(2, m): up to `most`, and at most half, of the corners that this patch's hole may copy from."""
         (top, left), (bottom, right) = self._first[:, patch], self._last[:, patch]
         found = np.flatnonzero(self._valid[top : bottom + 1, left : right + 1])

@@ -7,7 +7,7 @@ import numpy as np
 
 from exemplar.catalogue.filters.healing import HEAL
 from exemplar.catalogue.filters.materials import wrapped_axes
-from exemplar.core.checks import Mask, bounding_box, check_image, check_lines, check_mask
+from exemplar.core.checks import Selection, bounding_box, check_image, check_lines, check_mask
 from exemplar.core.kinds import Array, Pixels
 from exemplar.core.maps import Normals, check_maps
 from exemplar.core.pixels import from_float, to_float
@@ -102,7 +102,7 @@ def _rolled(lines: list[Array], roll: Roll, shape: tuple[int, ...]) -> list[Arra
     ]
 
 
-def _blend(result: Array, picture: Array, hole: Mask, normals: Normals | None) -> None:
+def _blend(result: Array, picture: Array, hole: Selection, normals: Normals | None) -> None:
     if hole.values.dtype == bool:
         return
     for box, pixels in clusters(hole.region, hole.box):

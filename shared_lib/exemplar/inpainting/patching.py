@@ -6,7 +6,7 @@ from threading import Lock
 import numpy as np
 
 from exemplar.core import parallel
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array
 from exemplar.core.progress import Progress
 from exemplar.inpainting.atlas import Atlas
 from exemplar.inpainting.canvas import Canvas

@@ -9,7 +9,7 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.catalogue.filters.healing import automatic_reach, repeat_reach
 from exemplar.core import ghosts
-from exemplar.core.checks import Mask
+from exemplar.core.checks import Selection
 from exemplar.core.flat_art import is_flat_art
 from exemplar.core.patches import whole_patches
 from exemplar.core.pixels import Array, has_alpha, with_channel_axis
@@ -52,7 +52,7 @@ class Sampler:
     image: Array
     unknown: Array
     other: Array | None = None
-    allowed: Mask | None = None
+    allowed: Selection | None = None
     direction: str = "around"
     distance: int | None = None
     layout: Array | None = None

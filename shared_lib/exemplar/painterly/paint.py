@@ -82,7 +82,7 @@ def paint(
 
 
 def _delivered(
-    image: Pixels, box: Box, selected: checks.Mask | None, painted: Enlargement, progress: Progress
+    image: Pixels, box: Box, selected: checks.Selection | None, painted: Enlargement, progress: Progress
 ) -> Pixels:
     """A copy of `image` with the tiles of its `box` painted. Alpha stays as it is."""
     result = image.copy()

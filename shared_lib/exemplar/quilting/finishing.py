@@ -1,25 +1,25 @@
-"""From a sewn quilt to the full-size maps."""
+"""From a quilted quilt to the full-size maps."""
 
 from exemplar.core.drafts import offer_draft
 from exemplar.core.pixels import Array
 from exemplar.core.progress import Progress, stage
 from exemplar.quilting.assembling import assemble
-from exemplar.quilting.cloth import Cloth
 from exemplar.quilting.material import Map
-from exemplar.quilting.sewing import Quilt
+from exemplar.quilting.placing import Quilt
+from exemplar.quilting.source import Source
 
 
-def finish(work: Quilt, cloth: Cloth, shape: tuple[int, ...], progress: Progress) -> list[Map]:
-    """The maps in `shape`. If the quilt was sewn at a reduced size, that is offered as a draft first."""
-    patchwork = work.patchwork(cloth.shape)
+def finish(work: Quilt, source: Source, shape: tuple[int, ...], progress: Progress) -> list[Map]:
+    """The maps in `shape`. If the quilt was quilted at a reduced size, that is offered as a draft first."""
+    patchwork = work.patchwork(source.shape)
 
     def draft() -> Array:
-        return assemble(patchwork, [cloth.colour], stage(None))[0].delivered()
+        return assemble(patchwork, [source.colour], stage(None))[0].delivered()
 
-    if cloth.factor > 1:
+    if source.factor > 1:
         offer_draft(draft)
-    material = cloth.full_size()
+    material = source.full_size()
     progress(0.3)
-    if cloth.factor > 1:
+    if source.factor > 1:
         patchwork = patchwork.enlarged(shape, material.colour.pixels)
-    return assemble(patchwork, material.maps, stage(progress, 0.3, 1), join=cloth.refine)
+    return assemble(patchwork, material.maps, stage(progress, 0.3, 1), join=source.refine)

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
-from exemplar.core.checks import Mask, bounding_box
+from exemplar.core.checks import Selection, bounding_box
 from exemplar.core.flat_art import is_flat_art
 from exemplar.core.maps import Normals
 from exemplar.core.pixels import (
@@ -102,7 +102,7 @@ class Material:
 
     @classmethod
     def of(
-        cls, images: Sequence[Array], selection: Mask | None = None, *, see_through: bool = False
+        cls, images: Sequence[Array], selection: Selection | None = None, *, see_through: bool = False
     ) -> "Material":
         usable = np.ones(images[0].shape[:2], bool)
         if selection is not None:

@@ -1,4 +1,4 @@
-"""What sewing decided: which piece of the sample shows where. Every map is assembled from it."""
+"""What quilting decided: which piece of the sample shows where. Every map is assembled from it."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property

@@ -10,18 +10,18 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.catalogue.filters.materials import wrapped_axes
 from exemplar.catalogue.filters.texture import QUILT
-from exemplar.core.checks import check_image, check_mask
+from exemplar.core.checks import Selection, check_image, check_mask
 from exemplar.core.drafts import drafts_shown_by
 from exemplar.core.maps import check_maps
 from exemplar.core.pixels import Array, blend_into, channel_count, to_float, with_channels
 from exemplar.core.progress import Progress, stage
 from exemplar.core.reports import report_automatic
 from exemplar.errors import InputError, check_size
-from exemplar.quilting.cloth import Cloth, middle_of, reduction
 from exemplar.quilting.finishing import finish
 from exemplar.quilting.layout import Axes, Layout
 from exemplar.quilting.material import Map, Material
-from exemplar.quilting.sewing import Quilt
+from exemplar.quilting.placing import Quilt
+from exemplar.quilting.source import Source, middle_of, reduction
 from exemplar.quilting.straightening import straightened
 
 _TRIES = 6
@@ -54,7 +54,7 @@ def quilt(
     see_through: bool = False,
     progress: Progress | None = None,
 ) -> Any:
-    """A texture of `shape` (rows, columns), sewn from patches of `sample`.
+    """A texture of `shape` (rows, columns), quilted from patches of `sample`.
 
     `sample` is (H, W) or (H, W, 1 to 4), and the result has its type and channels. Only what
     `source_mask` (H, W) selects is copied, and nothing transparent unless it is `see_through`.
@@ -64,48 +64,55 @@ def quilt(
     of Colqui, Suzuki, Chigusa and Hattori, "Texture Synthesis".
 
     >>> stripes = np.tile(np.uint8([0, 0, 200, 200]), (40, 10))
-    >>> cloth = quilt(stripes, (60, 100))
-    >>> cloth.shape, np.array_equal(cloth[:, 4:], cloth[:, :-4])
+    >>> texture = quilt(stripes, (60, 100))
+    >>> texture.shape, np.array_equal(texture[:, 4:], texture[:, :-4])
     ((60, 100), True)
     """
     image = check_image(sample, "sample")
     selection = None if source_mask is None else check_mask(source_mask, image.shape, "source mask")
-    shape, area = (int(shape[0]), int(shape[1])), None
     further = check_maps(maps, image.shape)
-    if canvas is not None:
-        if further:
-            raise InputError("Only one map can fill a canvas. Leave out the maps, or make a new texture.")
-        canvas = check_image(canvas, "canvas")
-        everywhere = np.broadcast_to(True, canvas.shape[:2])
-        area = check_mask(everywhere if canvas_mask is None else canvas_mask, canvas.shape, "canvas mask")
-        shape = area.box.height, area.box.width
-    elif canvas_mask is not None:
-        raise InputError("There is a canvas mask but no canvas. Give the picture to fill as well.")
+    canvas, area = _check_canvas(canvas, canvas_mask, has_maps=bool(further))
+    shape = (area.box.height, area.box.width) if area else (int(shape[0]), int(shape[1]))
     check_size(shape[1], shape[0], "result")
+    wraps = wrapped_axes("both" if tileable and wrap == "none" else wrap)
 
     material = Material.of([image, *further], selection, see_through=see_through)
     if corners is not None:
         material = straightened(material, corners)
-    wraps = wrapped_axes("both" if tileable and wrap == "none" else wrap)
-    sewing = _Sewing(overlap, tolerance / 100, refine, np.random.default_rng(seed))
-    cloth = sewing.cloth(material.trimmed(), shape, patch_size, wraps, even_light * refine, skip_landmarks)
-    report_automatic("patch_size", cloth.patch_size * cloth.factor)
+    quilter = _Quilter(overlap, tolerance / 100, refine, np.random.default_rng(seed))
+    source = quilter.prepared(
+        material.trimmed(), shape, patch_size, wraps, even_light * refine, skip_landmarks
+    )
+    report_automatic("patch_size", source.patch_size * source.factor)
     with nullcontext() if canvas is None else drafts_shown_by(None):  # A draft would not show the canvas.
-        results = [each.delivered() for each in sewing.sew(cloth, shape, wraps, stage(progress))]
+        results = [each.delivered() for each in quilter.quilt(source, shape, wraps, stage(progress))]
     if canvas is not None and area is not None:
         texture, results = with_channels(to_float(results[0]), channel_count(canvas)), [canvas.copy()]
         blend_into(results[0][area.box.slices], texture, area.weights(area.box))
     return results[0] if maps is None else results
 
 
+def _check_canvas(canvas: Any, mask: Any, *, has_maps: bool) -> tuple[Array | None, Selection | None]:
+    if canvas is None:
+        if mask is not None:
+            raise InputError("There is a canvas mask but no canvas. Give the picture to fill as well.")
+        return None, None
+    if has_maps:
+        raise InputError("Only one map can fill a canvas. Leave out the maps, or make a new texture.")
+    canvas = check_image(canvas, "canvas")
+    return canvas, check_mask(
+        np.broadcast_to(True, canvas.shape[:2]) if mask is None else mask, canvas.shape, "canvas mask"
+    )
+
+
 @dataclass(frozen=True)
-class _Sewing:
+class _Quilter:
     overlap: float
     tolerance: float
     refine: bool
     rng: np.random.Generator
 
-    def cloth(
+    def prepared(
         self,
         material: Material,
         shape: tuple[int, ...],
@@ -113,7 +120,7 @@ class _Sewing:
         wraps: Axes,
         even_light: float = 0,
         skip_landmarks: bool = False,
-    ) -> Cloth:
+    ) -> Source:
         """Of no more of the material than patches of this size can make use of."""
         factor = reduction(material.shape) if self.refine else 1
         if patch_size:
@@ -126,7 +133,7 @@ class _Sewing:
                 box = Box(0, box.y, material.shape[1], box.height)
             material = material.cropped(box)
             factor = min(reduction(material.shape), factor)
-        return Cloth(
+        return Source(
             material,
             shape,
             patch_size,
@@ -137,25 +144,29 @@ class _Sewing:
             skip_landmarks=skip_landmarks,
         )
 
-    def sew(self, cloth: Cloth, shape: tuple[int, ...], wraps: Axes, progress: Progress) -> list[Map]:
+    def quilt(self, source: Source, shape: tuple[int, ...], wraps: Axes, progress: Progress) -> list[Map]:
         """Tiny patches make a swatch first, and large patches of that make the result."""
-        step = cloth.patch_size * (1 - self.overlap)
-        area = cloth.shape[0] * cloth.shape[1]
+        step = source.patch_size * (1 - self.overlap)
+        area = source.shape[0] * source.shape[1]
         least = _LEAST_STEP / 3 if sum(wraps) == 1 else _LEAST_STEP
         if step >= least or area <= 2 * _SWATCH_PATCHES * step**2:
-            return self._sew_once(cloth, shape, wraps, progress)
-        side = round(_SWATCH_PATCHES**0.5 * step * cloth.factor)
-        swatch = self._sew_once(
-            cloth.reshaped((side, side)), (side, side), (False, False), stage(progress, 0, 0.6)
+            return self._quilt_once(source, shape, wraps, progress)
+        side = round(_SWATCH_PATCHES**0.5 * step * source.factor)
+        swatch = self._quilt_once(
+            source.reshaped((side, side)), (side, side), (False, False), stage(progress, 0, 0.6)
         )
-        larger = self.cloth(Material(swatch, np.ones((side, side), bool)), shape, max(side // 2, 48), wraps)
-        return self._sew_once(larger, shape, wraps, stage(progress, 0.6, 1))
+        larger = self.prepared(
+            Material(swatch, np.ones((side, side), bool)), shape, max(side // 2, 48), wraps
+        )
+        return self._quilt_once(larger, shape, wraps, stage(progress, 0.6, 1))
 
-    def _sew_once(self, cloth: Cloth, shape: tuple[int, ...], wraps: Axes, progress: Progress) -> list[Map]:
+    def _quilt_once(
+        self, source: Source, shape: tuple[int, ...], wraps: Axes, progress: Progress
+    ) -> list[Map]:
         if any(wraps):
-            layout = Layout.fitted(cloth.shape, cloth.patch_size, self.overlap, wraps)
+            layout = Layout.fitted(source.shape, source.patch_size, self.overlap, wraps)
         else:
-            layout = Layout.flat(cloth.shape, cloth.patch_size, self.overlap)
-        work = Quilt(cloth, layout)
-        work.sew(np.ones(layout.cells, bool), self.tolerance, _TRIES, self.rng, stage(progress, 0, 0.8))
-        return finish(work, cloth, shape, stage(progress, 0.8, 1))
+            layout = Layout.flat(source.shape, source.patch_size, self.overlap)
+        work = Quilt(source, layout)
+        work.place(np.ones(layout.cells, bool), self.tolerance, _TRIES, self.rng, stage(progress, 0, 0.8))
+        return finish(work, source, shape, stage(progress, 0.8, 1))

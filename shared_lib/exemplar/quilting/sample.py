@@ -10,6 +10,8 @@ from exemplar.core.pixels import Array, premultiply, split_alpha, to_float
 from exemplar.core.pyramid import blur, spread
 
 _MOST_ELONGATION = 10.0
+_UNITS, _GRAIN, _EDGE_BLUR = 80, 0.7, 1.2  # The sigmas are in units, of which a patch has so many.
+_SHADING = 0.6  # The share of it that is taken out.
 _OPPONENTS = np.array([(0.52, 0.71, 0.41), (0.71, 0, -0.82), (0.35, -0.71, 0.41)], np.float32)
 
 
@@ -45,14 +47,16 @@ class Sample:
 
         Mortar lines and cracks are thin, so on colour alone a patch that breaks them would cost little.
         """
-        unit = max(patch_size / 80, 1)
+        unit = max(patch_size / _UNITS, 1)
         planes = self.features()
         if planes.shape[-1] > 2:
             some = planes[self.usable][:: planes.size // 100_000 + 1]
             planes = planes @ np.linalg.eigh(some.T @ some)[1][:, :-3:-1]
-        planes = blur(planes if self.usable.all() else spread(planes, self.usable), 0.7 * unit)
-        edges = blur(edge_strength(blur(planes[..., 0], 0.7 * unit)), 1.2 * unit)
-        planes -= np.float32(0.6) * cv2.blur(planes, (patch_size // 8 * 2 + 1,) * 2).reshape(planes.shape)
+        planes = blur(planes if self.usable.all() else spread(planes, self.usable), _GRAIN * unit)
+        edges = blur(edge_strength(blur(planes[..., 0], _GRAIN * unit)), _EDGE_BLUR * unit)
+        planes -= np.float32(_SHADING) * cv2.blur(planes, (patch_size // 8 * 2 + 1,) * 2).reshape(
+            planes.shape
+        )
         edges -= edges[self.usable].mean()
         edges *= planes[..., 0][self.usable].std() / max(edges[self.usable].std(), 0.1 * edges.max(), 1e-4)
         return np.dstack([planes, edges])

@@ -9,7 +9,19 @@ from exemplar.quilting.periods import Periods
 from exemplar.quilting.sample import Sample, edge_strength
 
 _MEASURED_SIDE = 400
-_REGULAR = 0.2  # The correlation from which a peak counts as a period.
+_GRAIN = 0.8  # The sigma that takes it out.
+_REGULAR, _RISE = (
+    0.2,
+    0.3,
+)  # A period's peak has this correlation, and stands this far over the dip before it.
+_STRONG = 0.6  # The first peak with this share of the highest is the period.
+_MULTIPLE = 0.2  # A later peak within this share of a period refines it.
+_UNRELATED = 0.1  # A feature ends where the correlation falls to this.
+_FEATURES, _PERIODS, _LARGEST_SHARE = (
+    12,
+    2,
+    0.45,
+)  # A patch spans so many, and at most this much of the sample.
 
 
 class Scale:
@@ -20,7 +32,7 @@ class Scale:
         rows, columns = (side // self._factor for side in sample.usable.shape)
         whole = np.s_[: rows * self._factor, : columns * self._factor]
         present = resize(sample.usable[whole].astype(np.float32), (rows, columns))
-        brightness = blur(resize(sample.features()[whole][..., 0], (rows, columns)), 0.8)
+        brightness = blur(resize(sample.features()[whole][..., 0], (rows, columns)), _GRAIN)
         reach = min(max(min(rows, columns) / 16, 2), 30)
         support = np.maximum(blur(present, reach), 1e-3)
         self._similarity = np.mean(
@@ -32,13 +44,15 @@ class Scale:
         )
         profiles = self._similarity[: rows * 3 // 4 + 1, 0], self._similarity[0, : columns * 3 // 4 + 1]
         self.periods: Periods = tuple(period and period * self._factor for period in map(_period, profiles))
-        widths = [np.argmax(np.append(profile, 0) < 0.1) for profile in profiles]
+        widths = [np.argmax(np.append(profile, 0) < _UNRELATED) for profile in profiles]
         self.feature_size = float(np.mean(widths)) * self._factor
 
     def patch_size(self, room: int) -> int:
         """Large enough to hold the structure, small enough to leave a choice in a sample `room` wide."""
-        wanted = max(12 * self.feature_size, *(2 * (period or 0) for period in self.periods))
-        return max(round(np.clip(wanted, min(room / 4, 128 + room / 16), room * 0.45)), min(room, 4))
+        wanted = max(_FEATURES * self.feature_size, *(_PERIODS * (period or 0) for period in self.periods))
+        return max(
+            round(np.clip(wanted, min(room / 4, 128 + room / 16), room * _LARGEST_SHARE)), min(room, 4)
+        )
 
     def similarity(self, shifts: Array) -> Array:
         """How like itself the sample is when moved by `shifts` (..., 2): 1 at best, about 0 by chance."""
@@ -63,13 +77,13 @@ def _period(profile: Array) -> float | None:
     inner = profile[1:-1]
     rise = inner - np.minimum.accumulate(profile)[1:-1]
     peaks = 1 + np.flatnonzero(
-        (inner > profile[:-2]) & (inner >= profile[2:]) & (inner > _REGULAR) & (rise > 0.3)
+        (inner > profile[:-2]) & (inner >= profile[2:]) & (inner > _REGULAR) & (rise > _RISE)
     )
     if not len(peaks):
         return None
-    period = float(peaks[np.argmax(profile[peaks] >= 0.6 * profile[peaks].max())])
+    period = float(peaks[np.argmax(profile[peaks] >= _STRONG * profile[peaks].max())])
     for peak in peaks:
         count = round(peak / period)
-        if count > 1 and abs(peak - count * period) < 0.2 * period:
+        if count > 1 and abs(peak - count * period) < _MULTIPLE * period:
             period = float(peak / count)
     return period

@@ -4,8 +4,8 @@ import cv2
 import numpy as np
 
 from exemplar.core.pixels import Array
-from exemplar.quilting.cloth import Cloth
 from exemplar.quilting.layout import Layout
+from exemplar.quilting.source import Source
 
 _WEIGHT = 4.0  # Against an equal difference in the overlap.
 
@@ -16,11 +16,11 @@ class Strata:
     A texture that is alike all over has no strata, and all its positions do equally well.
     """
 
-    def __init__(self, cloth: Cloth, layout: Layout, shape: tuple[int, ...], factor: int) -> None:
+    def __init__(self, source: Source, layout: Layout, shape: tuple[int, ...], factor: int) -> None:
         self._axis = axis = layout.wraps.index(False)
         length, side = layout.patch[axis], layout.canvas[axis]
-        counts = np.maximum(cloth.sample.usable.sum(axis=1 - axis), 1).astype(np.float32)
-        profile = cloth.sample.features().sum(axis=1 - axis) / counts[:, None]
+        counts = np.maximum(source.sample.usable.sum(axis=1 - axis), 1).astype(np.float32)
+        profile = source.sample.features().sum(axis=1 - axis) / counts[:, None]
         profile = cv2.blur(profile, (1, length // 4 * 2 + 1))
         offered = profile[np.arange(shape[axis])[:, None] * factor + np.arange(length)]
         # A taller result stretches the strata.

@@ -1,15 +1,15 @@
-"""Make a sample wrap by sewing patches across its edges."""
+"""Make a sample wrap by laying patches across its edges."""
 
 import numpy as np
 
 from exemplar.core.pixels import Array, to_float
 from exemplar.core.progress import Progress, stage
 from exemplar.errors import InputError
-from exemplar.quilting.cloth import Cloth
 from exemplar.quilting.finishing import finish
 from exemplar.quilting.layout import Axes, Layout
 from exemplar.quilting.material import Map
-from exemplar.quilting.sewing import Quilt
+from exemplar.quilting.placing import Quilt
+from exemplar.quilting.source import Source
 
 _SIZES = (1, 0.65, 0.8, 1.2, 0.55) * 2  # Of the automatic patch size, one for each attempt.
 _MOST_PATCHES_ACROSS = 64
@@ -19,11 +19,11 @@ _OVERLAP, _TOLERANCE, _TRIES = 0.36, 0.15, 16
 # In each of so many stretches of a tile's edge, the step across it is at most `_SEAMLESS` times that
 # between neighbouring lines, and `_ALIKE` times that between lines `_APART`.
 _STRETCHES, _SEAMLESS, _ALIKE, _APART = 4, 1.7, 0.85, 8
-_SEWING = 0.6  # Its share of the time.
+_PLACING = 0.6  # Its share of the time.
 
 
 def quilt_tile(
-    cloth: Cloth,
+    source: Source,
     shape: tuple[int, ...],
     wraps: Axes,
     rng: np.random.Generator,
@@ -31,24 +31,24 @@ def quilt_tile(
     *,
     vary: bool,
 ) -> list[Map]:
-    """The attempt with the cleanest cuts, of patch sizes that may `vary`. Gaps are sewn over too."""
+    """The attempt with the cleanest cuts, of patch sizes that may `vary`. Gaps are quilted over too."""
     layouts: list[tuple[Layout, Array]] = []
     patches = 0
-    _check_patch_size(cloth, wraps)
-    for share in _SIZES[: max(_ATTEMPTED_PIXELS // (cloth.shape[0] * cloth.shape[1]), 1)]:
-        size = min(max(round(cloth.patch_size * share), 2), cloth.room) if vary else cloth.patch_size
-        layout = Layout.fitted(cloth.shape, size, _OVERLAP, wraps)
-        kept = _kept(cloth, layout)
+    _check_patch_size(source, wraps)
+    for share in _SIZES[: max(_ATTEMPTED_PIXELS // (source.shape[0] * source.shape[1]), 1)]:
+        size = min(max(round(source.patch_size * share), 2), source.room) if vary else source.patch_size
+        layout = Layout.fitted(source.shape, size, _OVERLAP, wraps)
+        kept = _kept(source, layout)
         patches += int(np.count_nonzero(~kept))
         if layouts and patches > _ATTEMPTED_PATCHES:
             break
         layouts.append((layout, kept))
-    step = _SEWING / len(layouts)
+    step = _PLACING / len(layouts)
     attempts = (
-        _attempt(cloth, layout, kept, rng, stage(progress, number * step, (number + 1) * step))
+        _attempt(source, layout, kept, rng, stage(progress, number * step, (number + 1) * step))
         for number, (layout, kept) in enumerate(layouts)
     )
-    return finish(min(attempts, key=_roughness), cloth, shape, stage(progress, _SEWING, 1))
+    return finish(min(attempts, key=_roughness), source, shape, stage(progress, _PLACING, 1))
 
 
 def wraps_already(pixels: Array, wraps: Axes) -> bool:
@@ -68,15 +68,15 @@ def wraps_already(pixels: Array, wraps: Axes) -> bool:
     return True
 
 
-def _check_patch_size(cloth: Cloth, wraps: Axes) -> None:
-    least = cloth.sample.usable.size**0.5 / _MOST_PATCHES_ACROSS
-    if cloth.patch_size >= least:
-        layout = Layout.fitted(cloth.shape, cloth.patch_size, _OVERLAP, wraps)
-        least = cloth.patch_size * (np.count_nonzero(~_kept(cloth, layout)) / _MOST_PATCHES) ** 0.5
-    if cloth.patch_size < least:
+def _check_patch_size(source: Source, wraps: Axes) -> None:
+    least = source.sample.usable.size**0.5 / _MOST_PATCHES_ACROSS
+    if source.patch_size >= least:
+        layout = Layout.fitted(source.shape, source.patch_size, _OVERLAP, wraps)
+        least = source.patch_size * (np.count_nonzero(~_kept(source, layout)) / _MOST_PATCHES) ** 0.5
+    if source.patch_size < least:
         raise InputError(
-            f"Patches of {cloth.patch_size * cloth.factor:.0f} pixels are too small for this sample. "
-            f"Set a patch size over {least * cloth.factor:.0f}. If transparent gaps leave no room for one, "
+            f"Patches of {source.patch_size * source.factor:.0f} pixels are too small for this sample. "
+            f"Set a patch size over {least * source.factor:.0f}. If transparent gaps leave no room for one, "
             "heal them, or turn on See-through."
         )
 
@@ -86,10 +86,10 @@ def _roughness(work: Quilt) -> float:
     return float(np.linalg.norm(work.cut_errors, 3))
 
 
-def _kept(cloth: Cloth, layout: Layout) -> Array:
+def _kept(source: Source, layout: Layout) -> Array:
     """The cells that stay as they are in the sample."""
-    top, left = cloth.start(layout.canvas)
-    usable = cloth.sample.usable[top : top + layout.canvas[0], left : left + layout.canvas[1]]
+    top, left = source.start(layout.canvas)
+    usable = source.sample.usable[top : top + layout.canvas[0], left : left + layout.canvas[1]]
     kept = np.zeros(layout.cells, bool)
     for row, column in np.ndindex(kept.shape):
         box = layout.box(row, column)
@@ -100,12 +100,12 @@ def _kept(cloth: Cloth, layout: Layout) -> Array:
 
 
 def _attempt(
-    cloth: Cloth, layout: Layout, kept: Array, rng: np.random.Generator, progress: Progress
+    source: Source, layout: Layout, kept: Array, rng: np.random.Generator, progress: Progress
 ) -> Quilt:
-    work = Quilt(cloth, layout)
-    work.keep(kept, cloth.start(layout.canvas))
+    work = Quilt(source, layout)
+    work.keep(kept, source.start(layout.canvas))
     # A patch that met the kept part at a corner only could not be cut there, so those come last.
     beside = ~kept & np.any([np.roll(kept, step, axis) for step in (-1, 1) for axis in (0, 1)], axis=0)
-    work.sew(beside, _TOLERANCE, _TRIES, rng, stage(progress, 0, 0.8))
-    work.sew(~kept & ~beside, _TOLERANCE, _TRIES, rng, stage(progress, 0.8, 1))
+    work.place(beside, _TOLERANCE, _TRIES, rng, stage(progress, 0, 0.8))
+    work.place(~kept & ~beside, _TOLERANCE, _TRIES, rng, stage(progress, 0.8, 1))
     return work

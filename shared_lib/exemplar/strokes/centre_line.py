@@ -67,20 +67,20 @@ def longest_path(vertices: Array, triangles: Array) -> Array:
     for number, (a, b, c) in enumerate(triangles.tolist()):
         for side in (a, b), (b, c), (a, c):
             owners[side].append(number)
-    centres, doors = vertices[triangles].mean(axis=1), defaultdict(list)
+    centres, neighbours = vertices[triangles].mean(axis=1), defaultdict(list)
     for side, pair in owners.items():
         if len(pair) == 2:
             gap = float(np.hypot(*(centres[pair[0]] - centres[pair[1]])))
-            doors[pair[0]].append((pair[1], side, gap))
-            doors[pair[1]].append((pair[0], side, gap))
-    if not doors:
+            neighbours[pair[0]].append((pair[1], side, gap))
+            neighbours[pair[1]].append((pair[0], side, gap))
+    if not neighbours:
         return np.empty((0, 2))
 
-    end = max(doors, key=lambda number: cv2.contourArea(vertices[triangles[number]]))
+    end = max(neighbours, key=lambda number: cv2.contourArea(vertices[triangles[number]]))
     for _ in range(2):  # In a tree, the farthest place from anywhere is an end of the longest path.
         start, walked, way_back, queue = end, {end: 0.0}, {}, [end]
         for here in queue:
-            for there, side, gap in doors[here]:
+            for there, side, gap in neighbours[here]:
                 if there not in walked:
                     walked[there], way_back[there] = walked[here] + gap, (here, side)
                     queue.append(there)

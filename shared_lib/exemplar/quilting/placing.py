@@ -5,21 +5,21 @@ import numpy as np
 from exemplar.core.pixels import Array
 from exemplar.core.progress import Progress
 from exemplar.quilting.choosing import Chooser
-from exemplar.quilting.cloth import Cloth
 from exemplar.quilting.cutting import cut
 from exemplar.quilting.layout import Layout
 from exemplar.quilting.patchwork import Patchwork
+from exemplar.quilting.source import Source
 
 _JOIN_REACH = 0.5  # Of a patch.
 
 
 class Quilt:
-    """The flat index in the cloth of the `origins` of each pixel, -1 while bare, and the pieces laid."""
+    """The flat index in the source of the `origins` of each pixel, -1 while bare, and the pieces laid."""
 
-    def __init__(self, cloth: Cloth, layout: Layout) -> None:
-        self._cloth, self._layout, self._refine = cloth, layout, cloth.refine
-        self._chooser, self._width = Chooser(cloth, layout), cloth.sample.usable.shape[1]
-        self._features = cloth.features.reshape(cloth.sample.usable.size, -1)
+    def __init__(self, source: Source, layout: Layout) -> None:
+        self._source, self._layout, self._refine = source, layout, source.refine
+        self._chooser, self._width = Chooser(source, layout), source.sample.usable.shape[1]
+        self._features = source.features.reshape(source.sample.usable.size, -1)
         self._within = np.arange(layout.patch[0])[:, None] * self._width + np.arange(layout.patch[1])
         self.cut_errors: list[float] = []
         self.origins = np.full(layout.canvas, -1, np.int32)
@@ -27,7 +27,7 @@ class Quilt:
         self._corners, self._sources = [(0, 0)], [(0, 0)]  # Piece 0 is what is kept.
 
     def keep(self, cells: Array, start: tuple[int, int]) -> None:
-        """Begin with the cloth's own pixels under the true `cells`, with its pixel `start` in the corner."""
+        """Begin with the source's own pixels under the true `cells`, with its pixel `start` in the corner."""
         self._sources[0] = start
         for row, column in np.argwhere(cells):
             box = self._layout.box(row, column)
@@ -35,7 +35,7 @@ class Quilt:
 
     def patchwork(self, shape: tuple[int, ...]) -> Patchwork:
         """Of the canvas, cut down to `shape`."""
-        layout, usable = self._layout, self._cloth.sample.usable
+        layout, usable = self._layout, self._source.sample.usable
         return Patchwork(
             owners=self._owners[: shape[0], : shape[1]],
             corners=np.array(self._corners),
@@ -48,7 +48,7 @@ class Quilt:
             sample_shape=usable.shape,
         )
 
-    def sew(
+    def place(
         self, cells: Array, tolerance: float, tries: int, rng: np.random.Generator, progress: Progress
     ) -> None:
         """Lay a patch at each true cell of the layout: of `tries` that fit, the one with the cleanest cut."""

@@ -18,7 +18,7 @@ from exemplar.quilting.sample import Sample
 from exemplar.quilting.scale import Scale
 
 _SMALLEST_PATCH = 4
-# A sample of more pixels than the first is sewn at about the second, and only assembled at full size.
+# A sample of more pixels than the first is quilted at about the second, and only assembled at full size.
 _LARGE, _REDUCED = 1_000_000, 400_000
 _SHORTEST_REDUCED = 64
 _FREE_SHARE = 0.15  # Patches shrink until they miss the landmarks in this share of all positions.
@@ -27,13 +27,13 @@ _FIT_SMOOTHING = 4.0
 
 
 def reduction(shape: tuple[int, ...]) -> float:
-    """How many times smaller a sample of this shape is sewn."""
+    """How many times smaller a sample of this shape is quilted."""
     area = shape[0] * shape[1]
     factor = min((area / _REDUCED) ** 0.5, min(shape) / _SHORTEST_REDUCED)
     return factor if area > _LARGE and factor >= 1.5 else 1
 
 
-class Cloth:
+class Source:
     """`sample` is the colour map, `factor` times smaller, and `features` are what is compared in it.
 
     `patch_size` and the `periods` that patches keep in step with are on that scale, and so is `shape`,
@@ -86,8 +86,8 @@ class Cloth:
         self.patch_size = min(wanted, self.room)
         self.features = sample.structure(self.patch_size) if refine else sample.features()
 
-    def reshaped(self, shape: tuple[int, ...]) -> "Cloth":
-        """The same cloth, for a result of another `shape`."""
+    def reshaped(self, shape: tuple[int, ...]) -> "Source":
+        """The same source, for a result of another `shape`."""
         other = copy.copy(self)
         other.shape = tuple(max(round(side / self.factor), 1) for side in shape)
         return other
