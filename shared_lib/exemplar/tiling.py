@@ -11,8 +11,8 @@ from exemplar.catalogue.filters.texture import MAKE_TILE
 from exemplar.cooccurrence.torus import grow_tile
 from exemplar.core.checks import check_image
 from exemplar.core.drafts import offer_draft
+from exemplar.core.kinds import Array, Pixels
 from exemplar.core.maps import check_maps
-from exemplar.core.pixels import Array
 from exemplar.core.progress import Progress, stage
 from exemplar.core.reports import report_automatic
 from exemplar.errors import check_size
@@ -27,7 +27,7 @@ _DRAFT_SIDE = 330
 
 @MAKE_TILE.checks
 def make_tile(
-    sample: Array,
+    sample: Pixels,
     *,
     maps: Sequence[Array] | None = None,
     corners: Array | Sequence[Sequence[float]] | None = None,

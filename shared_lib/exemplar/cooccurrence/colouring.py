@@ -4,7 +4,7 @@ import numpy as np
 
 from exemplar.cooccurrence.growth import Growth
 from exemplar.cooccurrence.source import difference
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Mask
 
 _WINDOW = np.indices((3, 3)).reshape(2, -1).T - 1
 _SHORTLIST = 12
@@ -18,7 +18,7 @@ def equal_neighbours(wanted: Array, levels: Array, candidates: Array) -> Array:
     return (theirs == wanted[:, None]).sum(axis=2)
 
 
-def colour(growth: Growth, wanted: Array) -> Array:
+def colour(growth: Growth, wanted: Mask) -> Array:
     """For each `wanted` pixel, the flat index of the source pixel that it becomes.
 
     Eq. 7 picks it from a shortlist: the match, and pixels of the decided level and nearly the suggested

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array
 
 # P1 to P4, clockwise, in steps from the pixel to decide.
 SQUARE = np.array([(-1, -1), (-1, 1), (1, 1), (1, -1)])

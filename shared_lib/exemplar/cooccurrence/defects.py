@@ -8,7 +8,7 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.core.checks import Selection
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Mask, Pixels
 from exemplar.core.regions import clusters, stretches
 
 _SHORTEST_STRETCH = 32
@@ -23,8 +23,8 @@ class Site:
     """
 
     pixels: Array
-    known: Array
-    wanted: Array
+    known: Mask
+    wanted: Mask
     origin: tuple[int, int]
     first_step: int
 
@@ -34,10 +34,10 @@ class Defect:
     """The `wanted` pixels of `box`, of which none is further than `depth` from a sound one."""
 
     box: Box
-    wanted: Array
+    wanted: Mask
     depth: float
 
-    def site(self, image: Array, missing: Array) -> Site:
+    def site(self, image: Pixels, missing: Mask) -> Site:
         """This defect in `image`, under a first square that is centred on it and spans its thickness."""
         first_step = 1 << max(round(self.depth) - 1, 0).bit_length()
         frame = self.box.grown(first_step + _RIM) & Box.of(image.shape)

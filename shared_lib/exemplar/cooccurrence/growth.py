@@ -7,7 +7,7 @@ import numpy as np
 
 from exemplar.cooccurrence.counts import DIAMOND, SQUARE, choose_levels, multi_distance, support
 from exemplar.cooccurrence.source import Source, difference, pack, unpack
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Mask, Weights
 from exemplar.core.progress import Progress
 
 Phase = tuple[int, Array, Array]
@@ -21,7 +21,7 @@ _RING = np.array([(y, x) for y in (-3, -1, 1, 3) for x in (-3, -1, 1, 3) if abs(
 _TURNED_RING = _RING @ np.array([(1, 1), (-1, 1)]) // 2
 
 
-def phases(wanted: Array, origin: tuple[int, int], first_step: int) -> Iterator[Phase]:
+def phases(wanted: Mask, origin: tuple[int, int], first_step: int) -> Iterator[Phase]:
     """The step, the figure and the pixels (n, 2) of each phase, for a lattice through `origin`.
 
     The lattice's own points come first, in case any is `wanted`: they have no decided corners.
@@ -100,7 +100,7 @@ class Growth:
 
     def grow(
         self,
-        wanted: Array,
+        wanted: Mask,
         origin: tuple[int, int],
         first_step: int,
         shifts: Array,
@@ -190,7 +190,7 @@ class Growth:
         shift *= agreement[:, None] ** _AGREEMENT
         return matches, pack(unpack(source.colours.take(matches)) + shift)
 
-    def _cheapest(self, candidates: Array, around: Array, ours: Array, weights: Array) -> Array:
+    def _cheapest(self, candidates: Array, around: Array, ours: Array, weights: Weights) -> Array:
         """The candidate whose surroundings agree best with `ours`. Many neighbours' votes favour one."""
         distinct = candidates >= 0
         distinct[:, :-1] &= candidates[:, :-1] != candidates[:, 1:]

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from exemplar.cooccurrence.source import Source, pack, unpack
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Mask
 
 _RIM = np.ones((5, 5), np.uint8)  # The known pixels within two of the defect.
 _NUGGET = 0.02  # The share of the variance that is taken for noise, which keeps the solution stable.
@@ -27,9 +27,7 @@ def covariance(tones: Array, usable: Array, reach: tuple[int, ...]) -> Array:
     return np.fft.irfft2(spectrum.real**2 + spectrum.imag**2, shape) / np.count_nonzero(usable)
 
 
-def expected_colours(
-    source: Source, colours: Array, known: Array, wanted: Array, depth: float
-) -> Array | None:
+def expected_colours(source: Source, colours: Array, known: Mask, wanted: Mask, depth: float) -> Array | None:
     """The kriging estimate (n,) of the `wanted` pixels of `colours`. None where it does not pay."""
     if depth > _DEEPEST:
         return None

@@ -5,7 +5,8 @@ import numpy as np
 from exemplar.cooccurrence.counts import choose_levels, multi_distance, support
 from exemplar.cooccurrence.defects import Site
 from exemplar.cooccurrence.growth import phases
-from exemplar.core.pixels import Array, premultiply, split_alpha, to_float
+from exemplar.core.kinds import Array, Mask, Pixels
+from exemplar.core.pixels import premultiply, split_alpha, to_float
 from exemplar.core.progress import Progress, stage
 
 _LEVELS = 256  # Also the mark of a pixel that is undecided, or left out of the statistics.
@@ -14,7 +15,7 @@ _COMPARED_AT_ONCE = 1 << 20  # Pairs of a new pixel and a source pixel.
 _DECIDING_SHARE = 0.2  # Of the time; eq. 7 takes the rest.
 
 
-def fill_as_published(site: Site, sample: Array, usable: Array, progress: Progress) -> Array:
+def fill_as_published(site: Site, sample: Pixels, usable: Mask, progress: Progress) -> Array:
     """New values for the site's wanted pixels, from the `usable` pixels of `sample`."""
     ours, theirs = _element(site.pixels), _element(sample)
     white = max(float(theirs[usable].max()), 1.0)
@@ -25,13 +26,13 @@ def fill_as_published(site: Site, sample: Array, usable: Array, progress: Progre
     return np.nan_to_num(sample[np.divmod(indices, usable.shape[1])], False, 0, 1, 0)
 
 
-def _element(pixels: Array) -> Array:
+def _element(pixels: Pixels) -> Array:
     """(H, W): the one channel that the method works on (section 2.4), green or grey."""
     colour, _ = split_alpha(premultiply(to_float(pixels)))
     return colour[..., colour.shape[-1] // 2]
 
 
-def _quantised(values: Array, present: Array) -> Array:
+def _quantised(values: Array, present: Mask) -> Array:
     return np.where(present, np.rint(values.clip(0, 1) * (_LEVELS - 1)), _LEVELS).astype(np.int32)
 
 
@@ -65,7 +66,7 @@ def _corner_levels(levels: Array, corners: Array, side: int) -> Array:
 
 
 def best_matches(
-    levels: Array, wanted: Array, source: Array, progress: Progress, *, keep_levels: bool
+    levels: Array, wanted: Mask, source: Array, progress: Progress, *, keep_levels: bool
 ) -> Array:
     """Eq. 7: for each `wanted` pixel, the flat index of the source pixel with most equal levels in 3 x 3.
 

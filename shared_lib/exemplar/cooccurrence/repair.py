@@ -13,7 +13,7 @@ from exemplar.cooccurrence.shifts import likely_shifts
 from exemplar.cooccurrence.source import Source, appearance
 from exemplar.core import ghosts
 from exemplar.core.checks import bounding_box, check_image, check_mask
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Mask, Pixels
 from exemplar.core.progress import Progress, stage
 from exemplar.core.regions import feather
 from exemplar.core.reports import report_automatic, report_sampled
@@ -24,15 +24,15 @@ _ENOUGH_ALIKE = 400  # With so many pixels like its rim, a defect takes none tha
 
 @REPAIR.checks
 def repair(
-    image: Array,
-    mask: Array,
+    image: Pixels,
+    mask: Mask,
     *,
     source_mask: Array | None = None,
     grey_levels: int | None = None,
     seed: int = 0,
     method: str = "matched",
     progress: Progress | None = None,
-) -> Array:
+) -> Pixels:
     """Replace the defects that `mask` selects with real pixels, chosen by co-occurrence statistics.
 
     `image` is (H, W) or (H, W, 1 to 4), and the result has its shape and type. `mask` and `source_mask`
@@ -81,7 +81,7 @@ def repair(
     return result
 
 
-def _statistics_region(defect: Defect, usable: Array, bounds: Box) -> Box:
+def _statistics_region(defect: Defect, usable: Mask, bounds: Box) -> Box:
     """The defect's surroundings, widened until they hold enough usable pixels (section 3.5)."""
     box = defect.box
     reach = statistics_reach(*(min(side, round(4 * defect.depth)) for side in (box.width, box.height)))
@@ -93,7 +93,7 @@ def _statistics_region(defect: Defect, usable: Array, bounds: Box) -> Box:
     return bounding_box(usable[window.slices]).moved(window.x, window.y)
 
 
-def _like_the_rim(image: Array, holes: Array, defect: Defect, window: Box) -> Array:
+def _like_the_rim(image: Pixels, holes: Mask, defect: Defect, window: Box) -> Mask:
     """The sound pixels in `window`, without those that would be ghosts in a deep defect."""
     sound = ~holes[window.slices]
     if defect.depth < ghosts.SHALLOWEST:

@@ -5,7 +5,7 @@ import numpy as np
 
 from exemplar.cooccurrence.source import Source, unpack
 from exemplar.core.correlation import Correlator, local_minima
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Mask
 from exemplar.core.pyramid import reduced
 
 _MOST = 32
@@ -18,7 +18,7 @@ _SEARCHED_SIDE = 512  # A larger source is searched at a reduced size.
 
 
 def likely_shifts(
-    source: Source, colours: Array, known: Array, wanted: Array, depth: float, rng: np.random.Generator | None
+    source: Source, colours: Array, known: Mask, wanted: Mask, depth: float, rng: np.random.Generator | None
 ) -> Array:
     """Shifts (k, 2) from the picture `colours` into the source, best first.
 
@@ -60,7 +60,7 @@ def likely_shifts(
     return (corners - before_edge * errors.shape) * factor
 
 
-def _planes(colours: Array, present: Array, depth: float) -> Array:
+def _planes(colours: Array, present: Mask, depth: float) -> Array:
     """Brightness and colour, with fine detail raised: shading can be made up for, a broken line cannot."""
     weight = present.astype(np.float32)
     planes = np.subtract(unpack(colours)[..., :3], 128, dtype=np.float32) * weight[..., None]

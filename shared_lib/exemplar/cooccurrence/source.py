@@ -5,7 +5,8 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array, premultiply, split_alpha, to_float
+from exemplar.core.kinds import Array, Field, Mask, Pixels
+from exemplar.core.pixels import premultiply, split_alpha, to_float
 
 _OPPONENTS = np.array([(0.3, 0.5, -0.17), (0.59, -0.42, -0.33), (0.11, -0.08, 0.5)], np.float32)
 _UNUSABLE = 70  # Added to the fourth byte of a pixel that may not be copied, so that it matches badly.
@@ -16,7 +17,7 @@ _INDEX_BITS = (1 << 30) - 1
 _SPREAD = np.array([int(f"{byte:b}", 8) for byte in range(256)], np.int64)  # Each bit, three places apart.
 
 
-def appearance(pixels: Array) -> Array:
+def appearance(pixels: Pixels) -> Array:
     """(H, W, 4) float32: brightness, two colour differences and alpha."""
     colour, alpha = split_alpha(premultiply(to_float(pixels)))
     if pixels.dtype.kind == "f":
@@ -34,7 +35,7 @@ class Source:
     `count` steps, and `count` itself where a pixel is not usable.
     """
 
-    def __init__(self, pixels: Array, usable: Array, count: int | None) -> None:
+    def __init__(self, pixels: Pixels, usable: Mask, count: int | None) -> None:
         self._pixels, self.usable = pixels, usable
         self.indices = np.flatnonzero(usable)
         self.count = count or int(np.clip(_LEVELS_PER_ROOT * len(self.indices) ** (1 / 3), *_LEVELS))
@@ -58,7 +59,7 @@ class Source:
     def pixels_at(self, indices: Array) -> Array:
         return np.nan_to_num(self._pixels[np.divmod(indices, self.usable.shape[1])], False, 0, 1, 0)
 
-    def packed_colours(self, planes: Array) -> Array:
+    def packed_colours(self, planes: Field) -> Array:
         """The colours of any pixels, from their `appearance`, on this source's scale."""
         return pack(cv2.transform(planes, self._scaling))
 

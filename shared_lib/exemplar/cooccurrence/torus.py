@@ -6,7 +6,7 @@ from exemplar.cooccurrence.colouring import colour
 from exemplar.cooccurrence.counts import cooccurrence
 from exemplar.cooccurrence.growth import Growth
 from exemplar.cooccurrence.source import Source
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Mask, Pixels
 from exemplar.core.progress import Progress
 from exemplar.errors import InputError
 
@@ -23,7 +23,7 @@ def first_levels(levels: Array, count: int) -> Array:
 
 
 def grow_tile(
-    image: Array, usable: Array, rng: np.random.Generator, progress: Progress
+    image: Pixels, usable: Mask, rng: np.random.Generator, progress: Progress
 ) -> tuple[Array, Array]:
     """A new texture of the shape of `image`, whose opposite edges meet: the rows and columns to copy."""
     shape = image.shape[:2]

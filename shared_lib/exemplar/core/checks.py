@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Mask
 from exemplar.errors import InputError, check_size
 
 
@@ -43,7 +43,7 @@ class Selection:
 
     values: Array
     full: float
-    region: Array
+    region: Mask
     box: Box
     peak: float
 
@@ -97,6 +97,6 @@ def check_lines(value: Any, name: str, columns: tuple[int, ...] = (2,)) -> list[
     return lines
 
 
-def bounding_box(region: Array) -> Box:
+def bounding_box(region: Mask) -> Box:
     """The smallest box around the true pixels; its area is 0 if there are none."""
     return Box(*cv2.boundingRect(np.ascontiguousarray(region).view(np.uint8)))

@@ -3,7 +3,8 @@
 import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array, with_channels
+from exemplar.core.kinds import Array
+from exemplar.core.pixels import with_channels
 
 LIGHTNESS_AND_CHROMA = np.array([[0.3, 0.59, 0.11], [0.75, -0.63, -0.12], [-0.25, -0.5, 0.75]], np.float32)
 

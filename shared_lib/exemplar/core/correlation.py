@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Field
 
 
 class Correlator:
@@ -12,7 +12,7 @@ class Correlator:
     Every map has that shape, is indexed by the template's top-left corner, and wraps around.
     """
 
-    def __init__(self, features: Array) -> None:
+    def __init__(self, features: Field) -> None:
         self.shape = cv2.getOptimalDFTSize(features.shape[0]), cv2.getOptimalDFTSize(features.shape[1])
         self._planes = [self._spectrum(-2 * plane) for plane in features.transpose(2, 0, 1)]
         self._squares = self._spectrum(np.einsum("ijc,ijc->ij", features, features))
@@ -21,7 +21,7 @@ class Correlator:
         """The part of `errors` that depends on the weights alone, for reuse."""
         return cv2.mulSpectrums(self._squares, self._spectrum(weights), 0, conjB=True)
 
-    def errors(self, template: Array, weights: Array, energy: Array | None = None) -> Array:
+    def errors(self, template: Field, weights: Array, energy: Array | None = None) -> Array:
         """Sums of squared differences from `template` (h, w, C), each pixel counted by `weights` (h, w)."""
         total = self.energy(weights) if energy is None else energy.copy()
         constant = 0.0

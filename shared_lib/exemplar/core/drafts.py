@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array
 
 _viewer: ContextVar[Callable[[Array], object] | None] = ContextVar("viewer", default=None)
 

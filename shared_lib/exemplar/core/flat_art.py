@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from exemplar.core.pixels import Array, premultiply, to_float
+from exemplar.core.kinds import Mask, Pixels
+from exemplar.core.pixels import premultiply, to_float
 
 _MOST_COLOURS = 64
 _DISTINCT = 12 / 255  # A smooth photo can have few colours too, but its neighbours differ by less.
@@ -10,7 +11,7 @@ _GLANCE = 8
 _LINES = 16  # So many rows, and as many columns, stand for the picture.
 
 
-def is_flat_art(image: Array, known: Array) -> bool:
+def is_flat_art(image: Pixels, known: Mask) -> bool:
     """Whether the `known` pixels have a few colours that meet in clear steps."""
     # A photo nearly always gives itself away along one row, by its slight steps.
     glance = np.abs(np.diff(premultiply(to_float(image[:1]))[0][known[0]][:, 0]))

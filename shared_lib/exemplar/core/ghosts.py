@@ -7,7 +7,7 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.core.colour import LIGHTNESS_AND_CHROMA
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Image, Mask, Pixels
 from exemplar.core.pyramid import reduced_values
 from exemplar.core.regions import any_in_blocks
 
@@ -35,7 +35,7 @@ def margin_for(depth: float) -> int:
     return 2 * _scale_for(depth)
 
 
-def traits(values: Array, known: Array) -> Array:
+def traits(values: Image, known: Mask) -> Array:
     """(H, W, T) from (H, W, C): each tone, its negative, and last the upright and level edges."""
     if values.shape[2] >= 3:
         mixing = np.eye(values.shape[2], dtype=np.float32)
@@ -56,7 +56,7 @@ def excess(found: Array, limits: Array) -> Array:
     return np.maximum.reduce(np.moveaxis((found - limits) / tolerance, -1, 0).copy())
 
 
-def local_limits(found: Array, rim: Array) -> Array:
+def local_limits(found: Array, rim: Mask) -> Array:
     """(H, W, T): the greatest of the traits `found` on that part of the `rim` which each pixel is near."""
     view = _VIEW * cv2.distanceTransform((~rim).view(np.uint8), cv2.DIST_C, 3) + _LEAST_VIEW
     reached = np.full_like(found, _NONE)
@@ -69,7 +69,7 @@ def local_limits(found: Array, rim: Array) -> Array:
     return limits
 
 
-def _on_rim(found: Array, rim: Array) -> Array:
+def _on_rim(found: Array, rim: Mask) -> Array:
     """(n, T). A stretch of rim may by chance miss the strong edges of a texture that is all around."""
     values = found[rim]
     edges = values[:, -2:]
@@ -77,11 +77,11 @@ def _on_rim(found: Array, rim: Array) -> Array:
     return values
 
 
-def rim_of(hole: Array, known: Array) -> Array:
+def rim_of(hole: Mask, known: Mask) -> Mask:
     return cv2.dilate(hole.view(np.uint8), _SQUARE).view(bool) & known
 
 
-def foreign(image: Array, unknown: Array, window: Box, box: Box, wanted: Array, depth: float) -> Array:
+def foreign(image: Pixels, unknown: Mask, window: Box, box: Box, wanted: Mask, depth: float) -> Mask:
     """The pixels in `window` of `image` that are like nothing on the rim of the `wanted` pixels of `box`."""
     factor, hole = _scale_for(depth), np.zeros((window.height, window.width), bool)
     hole[(box & window).inside(window).slices] = wanted[(box & window).inside(box).slices]
@@ -92,7 +92,7 @@ def foreign(image: Array, unknown: Array, window: Box, box: Box, wanted: Array, 
     return _marks(excess(found, _on_rim(found, rim).max(axis=0)) * seen, 0, factor, hole.shape)
 
 
-def find_ghosts(filled: Array, known: Array, hole: Array, depth: float) -> Array:
+def find_ghosts(filled: Array, known: Mask, hole: Mask, depth: float) -> Mask:
     """The marks in the filled `hole` that the rim near them does not call for."""
     factor = _scale_for(depth)
     seen, inside = ~any_in_blocks(~known, factor), any_in_blocks(hole, factor)
@@ -114,7 +114,7 @@ def find_ghosts(filled: Array, known: Array, hole: Array, depth: float) -> Array
     return _marks(beyond * (inside & there), 2, factor, hole.shape) & hole
 
 
-def _marks(beyond: Array, margin: int, factor: int, shape: tuple[int, ...]) -> Array:
+def _marks(beyond: Array, margin: int, factor: int, shape: tuple[int, ...]) -> Mask:
     """At full size: all of each mark that is strong somewhere, with a `margin`. Grain has only weak ones."""
     if beyond.max() <= _STRONG:
         return np.zeros(shape, bool)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from exemplar.core.pixels import Array, premultiply, split_alpha, unpremultiply, with_channels
+from exemplar.core.kinds import Array
+from exemplar.core.pixels import premultiply, split_alpha, unpremultiply, with_channels
 
 
 def _with_alpha(values: Array) -> Array:

@@ -8,7 +8,8 @@ import numpy as np
 
 from exemplar.core.checks import check_image
 from exemplar.core.colour import decode_gamma, encode_gamma
-from exemplar.core.pixels import Array, channel_count, to_float
+from exemplar.core.kinds import Array, Image, Pixels
+from exemplar.core.pixels import channel_count, to_float
 from exemplar.errors import InputError
 
 _PROBES = 96  # So many rows and columns stand for a map.
@@ -50,7 +51,7 @@ class Normals:
     linear: bool = False
 
     @classmethod
-    def of(cls, image: Array) -> "Normals | None":
+    def of(cls, image: Pixels) -> "Normals | None":
         """None unless `image` is a normal map."""
         if channel_count(image) < 3:
             return None
@@ -76,7 +77,7 @@ class Normals:
         """`values` with every normal of unit length."""
         return self._stored(self._vectors(values), values)
 
-    def turned(self, values: Array, jacobian: Array) -> Array:
+    def turned(self, values: Image, jacobian: Array) -> Image:
         """Copied `values`, renormalised and turned or mirrored as their pixels were.
 
         `jacobian` (..., 2, 2) or (2, 2) is d(source x, y) / d(result x, y), with y downwards. Only its
@@ -91,7 +92,7 @@ class Normals:
         vectors[..., 0], vectors[..., 1] = cosine * x + sine * y, handed * (cosine * y - sine * x)
         return self._stored(vectors, values)
 
-    def _vectors(self, values: Array) -> Array:
+    def _vectors(self, values: Image) -> Image:
         stored = decode_gamma(values[..., :3]) if self.linear else values[..., :3]
         return stored.copy() if self.signed else 2 * stored - 1
 

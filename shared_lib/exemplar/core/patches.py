@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Mask
 
 # Patches are compared in batches of about this many bytes, which stay in the processor's cache.
 _BATCH_BYTES = 1 << 18
@@ -42,7 +42,7 @@ class Patches:
         return sums
 
 
-def whole_patches(usable: Array, size: int) -> Array:
+def whole_patches(usable: Mask, size: int) -> Mask:
     """True at the corner of every patch that lies wholly on `usable` pixels."""
     kernel = np.ones((size, size), np.uint8)
     border = {"borderType": cv2.BORDER_CONSTANT, "borderValue": 0}

@@ -4,22 +4,22 @@ from typing import Any
 
 import numpy as np
 
-from exemplar.core.kinds import Array
+from exemplar.core.kinds import Array, Image, Pixels, Weights
 
 # Working values stay under this, so that sums of their squares fit in float32.
 BRIGHTEST = 1e12
 _LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 
 
-def with_channel_axis(image: Array) -> Array:
+def with_channel_axis(image: Pixels) -> Pixels:
     return image[..., None] if image.ndim == 2 else image
 
 
-def channel_count(image: Array) -> int:
+def channel_count(image: Pixels) -> int:
     return 1 if image.ndim == 2 else image.shape[-1]
 
 
-def has_alpha(image: Array) -> bool:
+def has_alpha(image: Pixels) -> bool:
     return channel_count(image) in (2, 4)
 
 
@@ -27,7 +27,7 @@ def white_of(dtype: np.dtype[Any]) -> float:
     return 1.0 if dtype.kind == "f" else float(np.iinfo(dtype).max)
 
 
-def to_float(image: Array) -> Array:
+def to_float(image: Pixels) -> Image:
     """A new, finite (H, W, C) float32 array. NaN reads as black, and infinity as black or white."""
     image = with_channel_axis(image)
     if image.dtype.kind != "f":
@@ -39,7 +39,7 @@ def to_float(image: Array) -> Array:
     return values
 
 
-def from_float(values: Array, like: Array) -> Array:
+def from_float(values: Image, like: Pixels) -> Pixels:
     """Working values (..., C) in the type of `like`, and without a channel axis if it has none."""
     values = values[..., 0] if like.ndim == 2 else values
     if like.dtype.kind == "f":
@@ -49,18 +49,18 @@ def from_float(values: Array, like: Array) -> Array:
     return np.rint(scaled.clip(0, white_of(like.dtype), out=scaled), out=scaled).astype(like.dtype)
 
 
-def split_alpha(values: Array) -> tuple[Array, Array | None]:
+def split_alpha(values: Image) -> tuple[Array, Array | None]:
     """Views of the colour (..., 1 or 3) and of the alpha (..., 1), if there is one."""
     return (values[..., :-1], values[..., -1:]) if values.shape[-1] in (2, 4) else (values, None)
 
 
-def premultiply(values: Array) -> Array:
+def premultiply(values: Image) -> Image:
     """Colour times alpha, which erases whatever was hidden under zero alpha."""
     colour, alpha = split_alpha(values)
     return values if alpha is None else np.concatenate([colour * alpha, alpha], axis=-1)
 
 
-def unpremultiply(values: Array) -> Array:
+def unpremultiply(values: Image) -> Image:
     colour, alpha = split_alpha(values)
     if alpha is None:
         return values
@@ -68,7 +68,7 @@ def unpremultiply(values: Array) -> Array:
     return np.concatenate([straight, alpha.clip(0, 1)], axis=-1)
 
 
-def with_channels(values: Array, count: int) -> Array:
+def with_channels(values: Image, count: int) -> Image:
     """Working values as grey or RGB, with or without alpha. New alpha is opaque; spare alpha is dropped."""
     if values.shape[-1] == count:
         return values
@@ -82,7 +82,7 @@ def with_channels(values: Array, count: int) -> Array:
     return np.concatenate([colour, np.ones_like(colour[..., :1]) if alpha is None else alpha], axis=-1)
 
 
-def blend_into(pixels: Array, values: Array, weights: Array) -> None:
+def blend_into(pixels: Pixels, values: Image, weights: Weights) -> None:
     """Lay working `values` over a user's `pixels`, in place, by `weights` (H, W) from 0 to 1.
 
     Pixels of weight 0 keep their bits, and nothing of a pixel of weight 1 survives.

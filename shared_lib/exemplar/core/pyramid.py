@@ -46,7 +46,7 @@ def blur(image: Array, sigma: float) -> Array:
     return cv2.GaussianBlur(image, (0, 0), sigma).reshape(image.shape)
 
 
-def spread(values: Array, known: Array) -> Array:
+def spread(values: Array, known: Mask) -> Array:
     """`values` (H, W, C) with a smooth continuation of the `known` pixels in place of all others."""
     weight = known.astype(np.float32)[..., None]
     return _push_pull(np.where(known[..., None], values, np.float32(0)), weight)

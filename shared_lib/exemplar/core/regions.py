@@ -7,14 +7,15 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.core.checks import Selection, bounding_box
-from exemplar.core.pixels import Array, blend_into, to_float
+from exemplar.core.kinds import Array, Mask, Pixels
+from exemplar.core.pixels import blend_into, to_float
 
 CELL = 8  # Marks in touching cells of this size are one cluster. A row of a cell is one uint64.
 _ANTI_ALIASED = np.ones((5, 5), np.uint8)  # Such an edge lies within two pixels of the unselected,
 _STRAYS = 0.1  # but for this share of it.
 
 
-def clusters(region: Array, bounds: Box, cell: int = CELL) -> Iterator[tuple[Box, Array]]:
+def clusters(region: Mask, bounds: Box, cell: int = CELL) -> Iterator[tuple[Box, Array]]:
     """The box of each cluster of `region`, which lies in `bounds`, and the cluster's pixels in that box.
 
     `cell` is a multiple of `CELL`.
@@ -32,7 +33,7 @@ def clusters(region: Array, bounds: Box, cell: int = CELL) -> Iterator[tuple[Box
         yield tight.moved(bounds.x + coarse.x, bounds.y + coarse.y), pixels[tight.slices]
 
 
-def stretches(pixels: Array, side: int) -> Iterator[tuple[int, int, Box]]:
+def stretches(pixels: Mask, side: int) -> Iterator[tuple[int, int, Box]]:
     """Cut a cluster by a grid of about `side`: each cell's row and column, and the box of what it holds."""
     height, width = (-(-length // max(round(length / side), 1)) for length in pixels.shape)
     for row, y in enumerate(range(0, pixels.shape[0], height)):
@@ -41,7 +42,7 @@ def stretches(pixels: Array, side: int) -> Iterator[tuple[int, int, Box]]:
                 yield row, column, box.moved(x, y)
 
 
-def feather(result: Array, image: Array, mask: Selection, box: Box, pixels: Array) -> None:
+def feather(result: Pixels, image: Pixels, mask: Selection, box: Box, pixels: Mask) -> None:
     """Mix `image` back into those `pixels` of `box` in `result` that the mask selects only in part.
 
     An anti-aliased edge is no feather: it holds the last of the object, and is replaced like the rest.
@@ -57,7 +58,7 @@ def feather(result: Array, image: Array, mask: Selection, box: Box, pixels: Arra
         result[box.slices][partly] = mixed[partly]
 
 
-def any_in_blocks(mask: Array, factor: int) -> Array:
+def any_in_blocks(mask: Mask, factor: int) -> Mask:
     """Whether each whole block of `factor` x `factor` holds a true pixel."""
     if factor == 1:
         return mask

@@ -6,7 +6,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 
 from exemplar.box import Box
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Mask
 
 
 @dataclass
@@ -44,7 +44,7 @@ def report_found(marks: Array) -> None:
         report.found = marks
 
 
-def report_sampled(box: Box, usable: Array) -> None:
+def report_sampled(box: Box, usable: Mask) -> None:
     """`usable` is bool, of the size of `box`, which lies in the filter's subject."""
     if report := _report.get():
         report.sampled.append((box, usable))

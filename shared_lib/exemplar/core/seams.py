@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array
 
 
 def cheapest_seams(error: Array) -> Array:

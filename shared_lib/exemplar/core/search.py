@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Mask
 
 # cost(patches, rows, columns): what it costs each numbered patch to copy from that corner.
 Cost = Callable[[Array, Array, Array], Array]
@@ -17,7 +17,7 @@ class MatchField:
     of the grid, `stride` pixels apart, hold a patch; `number` maps them to 0..n-1, and others to -1.
     """
 
-    def __init__(self, cells: Array, stride: int) -> None:
+    def __init__(self, cells: Mask, stride: int) -> None:
         self.stride = stride
         self.cells = np.array(np.nonzero(cells))
         self.corners = self.cells * stride
@@ -79,7 +79,7 @@ class Vote:
     are the patches over each, with `present` false for the gaps.
     """
 
-    def __init__(self, field: MatchField, size: int, wanted: Array) -> None:
+    def __init__(self, field: MatchField, size: int, wanted: Mask) -> None:
         self._field, stride, width = field, field.stride, wanted.shape[1]
         steps = np.indices((size // stride,) * 2).reshape(2, -1)
         under = np.zeros(np.add(field.number.shape, size // stride), bool)

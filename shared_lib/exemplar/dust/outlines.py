@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
-from exemplar.core.kinds import Array
+from exemplar.core.kinds import Array, Field, Mask
 from exemplar.dust.candidates import Candidates
 
 _SKIRT = 0.15  # A mark ends at this share of its peak,
@@ -15,7 +15,7 @@ _DEVIATIONS_PER_MEAN = 1.5
 FRINGE = np.ones((3, 3), np.uint8)
 
 
-def outline(found: Candidates, mark: int, tone: Array, largest: float) -> tuple[Box, Array] | None:
+def outline(found: Candidates, mark: int, tone: Field, largest: float) -> tuple[Box, Array] | None:
     """The mark in `tone`, which is at full size. None if it is wider than `largest`."""
     scale, small = found.octave.scale, found.box(mark).grown(_REACH + 1) & Box.of(found.labels.shape)
     box = Box(*(side * scale for side in small))
@@ -36,7 +36,7 @@ def outline(found: Candidates, mark: int, tone: Array, largest: float) -> tuple[
     return box, cv2.dilate(touching(raised, core), FRINGE).view(bool)
 
 
-def _width(pixels: Array) -> float:
+def _width(pixels: Mask) -> float:
     framed = cv2.copyMakeBorder(pixels.view(np.uint8), 1, 1, 1, 1, cv2.BORDER_CONSTANT)
     return 2 * float(cv2.distanceTransform(framed, cv2.DIST_L2, 3).max()) - 1
 

@@ -4,7 +4,8 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
-from exemplar.core.pixels import Array, channel_count, premultiply, to_float, with_channels
+from exemplar.core.kinds import Array, Image, Mask, Pixels
+from exemplar.core.pixels import channel_count, premultiply, to_float, with_channels
 from exemplar.inpainting.packing import pack
 from exemplar.inpainting.pieces import Task
 
@@ -18,7 +19,7 @@ class Atlas:
     `layout`, if there is one to keep, is like `values` but for showing the holes too, where it is `drawn`.
     """
 
-    def __init__(self, tasks: list[Task], image: Array, missing: Array, layout: Array | None) -> None:
+    def __init__(self, tasks: list[Task], image: Pixels, missing: Mask, layout: Pixels | None) -> None:
         self.tasks = tasks
         self.levels, self.patch_size = tasks[0].source.levels, tasks[0].source.patch_size
         self.local, self.flat = tasks[0].source.in_image, tasks[0].source.flat
@@ -61,12 +62,12 @@ class Atlas:
         self.layout = None if layout is None else self._gather(layout)
         self.drawn = self.known | self.wanted
 
-    def values_of(self, picture: Array) -> Array:
+    def values_of(self, picture: Pixels) -> Image:
         """The atlas of any picture of the image's size."""
         values = self._gather(picture)
         return cv2.copyTo(values, self.known.view(np.uint8)).reshape(values.shape)
 
-    def _gather(self, picture: Array) -> Array:
+    def _gather(self, picture: Pixels) -> Array:
         values = np.zeros((*self.known.shape, channel_count(picture)), np.float32)
         for place, box, other in self._tiles:
             pixels = (picture if other is None else other)[box.slices]

@@ -6,27 +6,28 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.core.flat_art import is_flat_art
+from exemplar.core.kinds import Array, Image, Mask
 from exemplar.core.maps import Normals
-from exemplar.core.pixels import Array, blend_into, premultiply, to_float
+from exemplar.core.pixels import blend_into, premultiply, to_float
 from exemplar.inpainting.copies import Copy, in_groups, laid
 
 
 class Canvas:
     """Copies of an image and of its further maps, which are all cut alike, and the pixels still `missing`."""
 
-    def __init__(self, pictures: Sequence[Array], unknown: Array) -> None:
+    def __init__(self, pictures: Sequence[Array], unknown: Mask) -> None:
         self.pictures, self.missing = [each.copy() for each in pictures], unknown.copy()
         self.normals = [None, *map(Normals.of, pictures[1:])]
         self.image, self.box = self.pictures[0], Box.of(unknown.shape)
         self.certain: list[tuple[Box, Array]] = []  # Where certain copies lie.
 
-    def values(self, window: Box) -> Array:
+    def values(self, window: Box) -> Image:
         """Premultiplied working values of the image, with 0 for what is missing."""
         values = premultiply(to_float(self.image[window.slices]))
         values[self.missing[window.slices]] = 0
         return values
 
-    def lay(self, copies: list[Copy], window: Box, kept: Array | None = None) -> None:
+    def lay(self, copies: list[Copy], window: Box, kept: Mask | None = None) -> None:
         """Lay `copies` whose places are measured in `window`, but for pixels there that are not `kept`."""
         self.certain += [(each.box.moved(*window[:2]), each.pixels) for each in copies if each.certain]
         known = ~self.missing[window.slices]
@@ -39,7 +40,7 @@ class Canvas:
             self.write(box.moved(*window[:2]), region if kept is None else region & kept[box.slices], fills)
             known = ~self.missing[window.slices]
 
-    def write(self, box: Box, pixels: Array, fills: Sequence[Array]) -> None:
+    def write(self, box: Box, pixels: Mask, fills: Sequence[Array]) -> None:
         """Give the true `pixels` of `box` their working values, in each picture."""
         for picture, normals, values in zip(self.pictures, self.normals, fills, strict=True):
             unit = normals.renormalised(values) if normals else values

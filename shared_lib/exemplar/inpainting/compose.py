@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from exemplar.core.flat_art import is_flat_art
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Image
 from exemplar.core.poisson import Gradients, gradients
 from exemplar.inpainting.atlas import Atlas
 from exemplar.inpainting.energy import Stage
@@ -23,7 +23,7 @@ def compose(atlas: Atlas, stage: Stage, maps: Sequence[Array]) -> list[tuple[Arr
     wanted, known, origins = map(sheet.gather, (atlas.wanted, atlas.known, origins))
     origins[~wanted] = _KNOWN
 
-    def fills(source: Array, flat: bool) -> list[Array]:
+    def fills(source: Image, flat: bool) -> list[Array]:
         values, has_slopes = sheet.gather(source), atlas.patch_size > 1
         np.copyto(values, source.reshape(-1, values.shape[2]).take(origins, axis=0), where=wanted[..., None])
         guide = None if flat else _guide(values, origins, source) if has_slopes else gradients(0 * values)
@@ -52,7 +52,7 @@ def _choose_origins(stage: Stage) -> Array:
     return vote.at_pixels(np.take_along_axis(origins, winners, axis=1) + stage.flat(within))
 
 
-def _guide(values: Array, origins: Array, source: Array) -> Gradients:
+def _guide(values: Image, origins: Array, source: Image) -> Gradients:
     """The gradients of `values`, but across a seam those that its sources have there.
 
     Of a seam's two sides the stronger counts: their mean would flatten the grain along every seam.

@@ -54,7 +54,7 @@ class Copy:
         )
 
 
-def room_to_resample(usable: Array, factor: int = 1) -> Array:
+def room_to_resample(usable: Mask, factor: int = 1) -> Array:
     """1 in uint8 where a sample reads only `usable` pixels, in a picture `factor` times reduced."""
     side = 2 * -(-_MARGIN // factor) + 1
     inner = cv2.erode(usable.view(np.uint8), np.ones((side, side), np.uint8))
@@ -114,12 +114,12 @@ def laid(
     )
 
 
-def _read(values: Array, copy: Copy, method: int) -> Array:
+def _read(values: Image, copy: Copy, method: int) -> Image:
     piece = cv2.remap(values, copy.xs, copy.ys, method, borderMode=cv2.BORDER_REPLICATE)
     return piece.reshape(*copy.xs.shape, -1)
 
 
-def _resampled(values: Array, copy: Copy) -> Array:
+def _resampled(values: Image, copy: Copy) -> Image:
     """By Lanczos's kernel, which keeps the grain, but where transparency would ring."""
     sharp = _read(values, copy, cv2.INTER_LANCZOS4)
     if not has_alpha(values):

@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
+from exemplar.core.kinds import Array
 from exemplar.core.patches import Patches, PatchSet, patch_means, whole_patches
-from exemplar.core.pixels import Array
 from exemplar.core.search import MatchField, Vote
 from exemplar.inpainting import lattice
 from exemplar.inpainting.atlas import Atlas

@@ -11,7 +11,8 @@ import cv2
 import numpy as np
 
 from exemplar.core.colour import LIGHTNESS_AND_CHROMA
-from exemplar.core.pixels import Array, split_alpha
+from exemplar.core.kinds import Array, Field, Image, Mask, Weights
+from exemplar.core.pixels import split_alpha
 from exemplar.core.pyramid import blur, halve, spread
 from exemplar.inpainting.atlas import Atlas
 
@@ -31,9 +32,9 @@ class Level:
     """
 
     features: Array
-    known: Array
-    usable: Array
-    wanted: Array
+    known: Mask
+    usable: Mask
+    wanted: Mask
     tones: int
 
 
@@ -71,7 +72,7 @@ def feature_pyramid(atlas: Atlas) -> list[Level]:
     return levels if atlas.layout is None else list(_with_layout(levels, atlas.layout, atlas))
 
 
-def _with_layout(levels: list[Level], layout: Array, atlas: Atlas) -> Iterator[Level]:
+def _with_layout(levels: list[Level], layout: Image, atlas: Atlas) -> Iterator[Level]:
     """A rough painting has no fine detail, so it is blurred, and so is the picture that it is matched to."""
     planes = tone_planes(layout, atlas.drawn)
     tones = spread(np.dstack(planes + planes[:1] * (_LAYOUT_WEIGHT - 1)), atlas.drawn)
@@ -83,7 +84,7 @@ def _with_layout(levels: list[Level], layout: Array, atlas: Atlas) -> Iterator[L
         tones = halve(tones)
 
 
-def _merge(tones: list[Array], grain: list[Array], support: Array, window: int) -> Array:
+def _merge(tones: list[Array], grain: list[Array], support: Weights, window: int) -> Array:
     divisor = cv2.blur(support, (window, window))
     divisor += 1e-4
     strengths = []
@@ -94,7 +95,7 @@ def _merge(tones: list[Array], grain: list[Array], support: Array, window: int) 
     return cv2.merge(tones + strengths)
 
 
-def tone_planes(values: Array, known: Array) -> list[Array]:
+def tone_planes(values: Image, known: Mask) -> list[Array]:
     """Planes of lightness, chroma and alpha, stretched to use 0 to 255, and 0 where unknown."""
     colour, alpha = split_alpha(values)
     if colour.max() > 1 or colour.min() < 0:
@@ -114,7 +115,7 @@ def tone_planes(values: Array, known: Array) -> list[Array]:
     return [plane for plane, _, _ in planes]
 
 
-def _slopes(lightness: Array, known: Array) -> tuple[Array, Array, Array]:
+def _slopes(lightness: Field, known: Mask) -> tuple[Array, Array, Array]:
     """The size of the steps rightwards and downwards, and 1 where both could be measured."""
     across, down, support = (np.zeros(known.shape, np.float32) for _ in range(3))
     support[:-1, :-1] = known[:-1, :-1] & known[1:, :-1] & known[:-1, 1:]

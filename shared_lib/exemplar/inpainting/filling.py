@@ -8,7 +8,7 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.core import ghosts
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Mask
 from exemplar.core.progress import Progress, stage
 from exemplar.inpainting.canvas import Canvas
 from exemplar.inpainting.guide_lines import follow_lines
@@ -35,7 +35,7 @@ class Method:
 
 @np.errstate(invalid="ignore")  # OpenBLAS can raise this flag on finite numbers, from stale registers.
 def fill(
-    hole: Array,
+    hole: Mask,
     bounds: Box,
     sampler: Sampler,
     method: Method,
@@ -88,7 +88,7 @@ def _copy_repeats(
     return share
 
 
-def _reopen_ghosts(canvas: Canvas, pieces: list[Piece], unknown: Array) -> bool:
+def _reopen_ghosts(canvas: Canvas, pieces: list[Piece], unknown: Mask) -> bool:
     """Mark as missing what the fill brought in without cause. Says whether there was any."""
     found = False
     for piece in pieces:

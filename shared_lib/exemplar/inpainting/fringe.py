@@ -10,7 +10,8 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.catalogue.filters.healing import widest_fringe
-from exemplar.core.pixels import Array, premultiply, to_float
+from exemplar.core.kinds import Array, Mask, Pixels
+from exemplar.core.pixels import premultiply, to_float
 from exemplar.core.regions import clusters
 
 _SHORTEST_OUTLINE = 12
@@ -30,7 +31,7 @@ _PINHOLE = 0.005  # An island of this share of a hole is a bit of the object tha
 _SLIVER = 2  # A strip this thin, between a hole and the picture's edge, cannot be checked.
 
 
-def find_fringe(image: Array, hole: Array, bounds: Box) -> Array:
+def find_fringe(image: Pixels, hole: Mask, bounds: Box) -> Mask:
     """(H, W) bool: the pixels around `hole`, which lies in `bounds`, that still show what was in it."""
     fringe, whole = np.zeros_like(hole), Box.of(hole.shape)
     for box, pixels in clusters(hole, bounds):
@@ -63,7 +64,7 @@ def _slivers(own: Array, around: Box, whole: Box) -> Array:
     return found
 
 
-def _profiles(image: Array, known: Array, outline: Array, length: int) -> tuple[Array, Array]:
+def _profiles(image: Pixels, known: Mask, outline: Array, length: int) -> tuple[Array, Array]:
     """The colours (n, length, C) outwards from each point of `outline` (n, 2), and which are known."""
     along = np.roll(outline, -_TANGENT_SPAN, axis=0) - np.roll(outline, _TANGENT_SPAN, axis=0)
     # Each step is a whole pixel along the longer axis, so that no pixel is met twice.
@@ -76,7 +77,7 @@ def _profiles(image: Array, known: Array, outline: Array, length: int) -> tuple[
     return premultiply(to_float(image[inside])), present
 
 
-def _widths(profiles: Array, present: Array, widest: int) -> Array:
+def _widths(profiles: Array, present: Mask, widest: int) -> Array:
     """The fringe's width at each point of the outline, or 0."""
     slopes, counted = (profiles[:, :-1] - profiles[:, 1:]) * present[:, 1:, None], present[:, 1:, None]
     if (

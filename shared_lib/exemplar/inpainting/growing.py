@@ -4,12 +4,12 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Mask
 
 _CROSS = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
 
 
-def grown(mask: Array, bounds: Box, radius: int) -> Array:
+def grown(mask: Mask, bounds: Box, radius: int) -> Mask:
     """A copy of `mask`, whose selected part lies in `bounds`, dilated by an octagon. Feathering is kept."""
     box = (bounds.grown(radius) & Box.of(mask.shape)).slices
     part = mask[box].astype(np.uint8 if mask.itemsize == 1 else np.float32)

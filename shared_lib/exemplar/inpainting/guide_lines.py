@@ -12,7 +12,7 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.core.checks import bounding_box
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Image, Mask, Points
 from exemplar.errors import InputError
 from exemplar.inpainting.canvas import Canvas
 from exemplar.inpainting.copies import Copy, room_to_resample
@@ -33,7 +33,7 @@ class _Line:
     normals: Array
 
     @classmethod
-    def through(cls, points: Array) -> "_Line":
+    def through(cls, points: Points) -> "_Line":
         along = np.gradient(_smoothed(points), axis=0)
         return cls(points, along[:, ::-1] * (-1, 1) / np.hypot(*along.T).clip(1e-6)[:, None])
 
@@ -87,7 +87,7 @@ def follow_lines(canvas: Canvas, lines: Sequence[Array], sampler: Sampler) -> No
     canvas.lay([copy for copy, _ in found], window)
 
 
-def _gaps(line: Array, missing: Array) -> Iterator[tuple[Array, range]]:
+def _gaps(line: Points, missing: Mask) -> Iterator[tuple[Array, range]]:
     """For each crossing of the hole: the line's points around it, and which of those are in it."""
     far = max(missing.shape)
     line = line.clip(-far, 2 * far)
@@ -108,7 +108,7 @@ def _gaps(line: Array, missing: Array) -> Iterator[tuple[Array, range]]:
 
 
 def _copies(
-    line: _Line, gap: range, values: Array, room: Array, missing: Array, half: int
+    line: _Line, gap: range, values: Image, room: Array, missing: Mask, half: int
 ) -> Iterator[tuple[Copy, Array]]:
     """The copies that bridge one gap, each with its pixels' distances from the line."""
     slip = round(_SLIP * half)

@@ -8,7 +8,7 @@ import numpy as np
 from exemplar.catalogue.filters.healing import HEAL
 from exemplar.catalogue.filters.materials import wrapped_axes
 from exemplar.core.checks import Selection, bounding_box, check_image, check_lines, check_mask
-from exemplar.core.kinds import Array, Pixels
+from exemplar.core.kinds import Array, Mask, Pixels
 from exemplar.core.maps import Normals, check_maps
 from exemplar.core.pixels import from_float, to_float
 from exemplar.core.progress import Progress, stage
@@ -23,8 +23,8 @@ from exemplar.inpainting.wrapping import Roll, fill_around
 
 @HEAL.checks
 def heal(
-    image: Array,
-    mask: Array,
+    image: Pixels,
+    mask: Mask,
     *,
     source: Array | None = None,
     source_mask: Array | None = None,
@@ -68,7 +68,7 @@ def heal(
     if other is not None and (guides or len(pictures) > 1):
         raise InputError("Guide lines and maps need a fill from the picture itself. Leave out the source.")
 
-    def filled(pictures: list[Pixels], region: Array, roll: Roll, is_seam: bool) -> list[Pixels]:
+    def filled(pictures: list[Pixels], region: Mask, roll: Roll, is_seam: bool) -> list[Pixels]:
         """The pictures and the hole have been rolled, if they wrap."""
         unknown = region | find_fringe(pictures[0], region, bounding_box(region))
         place = allowed
@@ -102,7 +102,7 @@ def _rolled(lines: list[Array], roll: Roll, shape: tuple[int, ...]) -> list[Arra
     ]
 
 
-def _blend(result: Array, picture: Array, hole: Selection, normals: Normals | None) -> None:
+def _blend(result: Pixels, picture: Pixels, hole: Selection, normals: Normals | None) -> None:
     if hole.values.dtype == bool:
         return
     for box, pixels in clusters(hole.region, hole.box):

@@ -6,7 +6,8 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
-from exemplar.core.pixels import Array, split_alpha, unpremultiply
+from exemplar.core.kinds import Array, Image, Mask
+from exemplar.core.pixels import split_alpha, unpremultiply
 from exemplar.core.poisson import Gradients, gradients, solve_poisson
 
 _SLACK, _STRAYS = 0.1, 0.01  # A join has run away when this share of it is so far out of range.
@@ -22,15 +23,15 @@ _USUAL, _SLIGHT = 3.0, 0.04  # A step is an edge beyond so many times the usual 
 
 
 def join(
-    copies: Array,
+    copies: Image,
     guide: Gradients | None,
-    region: Array,
-    known: Array,
+    region: Mask,
+    known: Mask,
     holes: list[Box],
     *,
     robust: bool = True,
     held: bool = False,
-) -> Array:
+) -> Image:
     """Working values from premultiplied `copies` (H, W, C), changed in `region` to have the `guide`'s slopes.
 
     The `known` pixels hold the result, and each of `holes` is a box around one fill. Without a guide the
@@ -62,7 +63,7 @@ class _Seams(NamedTuple):
     sizes: Array
 
 
-def _keep_edges(guide: Gradients, copies: Array, region: Array, known: Array) -> None:
+def _keep_edges(guide: Gradients, copies: Image, region: Mask, known: Mask) -> None:
     """Put the steps that are far larger than their seam's others into the `guide`, so that they stay.
 
     A difference in shading makes a like step all along a seam. An edge that is out of line, or the last of
@@ -91,7 +92,7 @@ def _keep_edges(guide: Gradients, copies: Array, region: Array, known: Array) ->
         _add_softly(slopes, each.links, each.places[:, kept], each.steps[kept] * shares[kept, None], axis)
 
 
-def _seams(steps: Array, links: Array, rim: Array) -> _Seams:
+def _seams(steps: Array, links: Array, rim: Mask) -> _Seams:
     seam = links & (rim | (cv2.transform(np.abs(steps), np.ones((1, steps.shape[2]))) > 1e-5))
     places, marks = np.nonzero(seam), seam.view(np.uint8)
     # Grain that does not match changes its sign along the seam, and cancels in this mean.
@@ -120,7 +121,7 @@ def _runs_away(joined: Array, copies: Array) -> bool:
     return bool(np.count_nonzero((planes < low - slack) | (planes > high + slack)) > _STRAYS * len(joined))
 
 
-def _straight(joined: Array, copies: Array) -> Array:
+def _straight(joined: Image, copies: Image) -> Image:
     """Working values from the premultiplied join and the copies that it was made of."""
     copied, copied_alpha = split_alpha(unpremultiply(copies))
     limits = min(copied.min(), 0), max(copied.max(), 1)

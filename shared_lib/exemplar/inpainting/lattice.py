@@ -6,8 +6,8 @@ and only those at the rim would find out. Here the offset of each large piece is
 
 import numpy as np
 
+from exemplar.core.kinds import Array, Mask
 from exemplar.core.patches import Patches
-from exemplar.core.pixels import Array
 
 PROBES, _PROBES_USED = 96, 6  # Most probes fall off the picture, or in the hole, once they are moved.
 _COMMONEST = 32
@@ -15,7 +15,7 @@ _CLEARLY_BETTER = 0.4  # A nudge is taken only if it leaves this share of the er
 _NUDGES = np.indices((5, 5)).reshape(2, -1) - 2
 
 
-def snapped(offsets: Array, probes: Array, patches: Patches, valid: Array) -> Array:
+def snapped(offsets: Array, probes: Array, patches: Patches, valid: Mask) -> Array:
     """`offsets` (2, n), the commonest of them moved to where the picture repeats itself, if that is near.
 
     `probes` (2, k) are corners of known patches, and `valid` marks all such corners.

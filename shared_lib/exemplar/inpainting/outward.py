@@ -5,7 +5,8 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.catalogue.filters.healing import EXTEND_CANVAS, HEAL_TRANSPARENCY, extended
 from exemplar.core.checks import bounding_box, check_image, check_mask
-from exemplar.core.pixels import Array, blend_into, has_alpha, premultiply, to_float, white_of
+from exemplar.core.kinds import Array, Pixels
+from exemplar.core.pixels import blend_into, has_alpha, premultiply, to_float, white_of
 from exemplar.core.progress import Progress
 from exemplar.core.regions import clusters
 from exemplar.errors import InputError, check_size
@@ -18,7 +19,7 @@ from exemplar.inpainting.sampling import Sampler
 
 @HEAL_TRANSPARENCY.checks
 def heal_transparency(
-    image: Array,
+    image: Pixels,
     mask: Array | None = None,
     *,
     grow: int = 1,
@@ -27,7 +28,7 @@ def heal_transparency(
     quality: str = "balanced",
     seed: int = 0,
     progress: Progress | None = None,
-) -> Array:
+) -> Pixels:
     """Make `image` opaque, everywhere or within `mask`, by healing behind what it shows."""
     image = check_image(image)
     within = None if mask is None else check_mask(mask, image.shape)
@@ -66,7 +67,7 @@ def heal_transparency(
 
 @EXTEND_CANVAS.checks
 def extend_canvas(
-    image: Array,
+    image: Pixels,
     *,
     left: int = 0,
     right: int = 0,
@@ -77,7 +78,7 @@ def extend_canvas(
     quality: str = "balanced",
     seed: int = 0,
     progress: Progress | None = None,
-) -> Array:
+) -> Pixels:
     """`image` with a healed border of so many pixels on each side."""
     image = check_image(image)
     whole = extended(Box.of(image.shape), left, right, top, bottom)

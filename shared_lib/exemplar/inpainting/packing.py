@@ -3,7 +3,7 @@
 import numpy as np
 
 from exemplar.box import Box
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array
 
 
 def pack(sizes: list[Box], unit: int) -> tuple[list[Box], tuple[int, int]]:

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
-from exemplar.core.kinds import Array, Field, Mask
+from exemplar.core.kinds import Field, Mask
 from exemplar.core.regions import CELL, clusters, stretches
 from exemplar.inpainting.sampling import Sampler, Source
 
@@ -27,8 +27,8 @@ class Piece:
     """
 
     box: Box
-    wanted: Array
-    own: Array
+    wanted: Mask
+    own: Mask
     depth: float
     turn: int = 0
 
@@ -49,7 +49,7 @@ class Piece:
             picture
         )
 
-    def within(self, window: Box, pixels: Array | None = None) -> Array:
+    def within(self, window: Box, pixels: Mask | None = None) -> Mask:
         """The `wanted` pixels, or others of the same shape, in a `window` that holds the piece."""
         placed = np.zeros((window.height, window.width), bool)
         placed[self.box.inside(window).slices] = self.wanted if pixels is None else pixels

@@ -11,8 +11,9 @@ from exemplar.catalogue.filters.healing import automatic_reach, repeat_reach
 from exemplar.core import ghosts
 from exemplar.core.checks import Selection
 from exemplar.core.flat_art import is_flat_art
+from exemplar.core.kinds import Array, Mask, Pixels
 from exemplar.core.patches import whole_patches
-from exemplar.core.pixels import Array, has_alpha, with_channel_axis
+from exemplar.core.pixels import has_alpha, with_channel_axis
 from exemplar.core.reports import report_automatic, report_sampled
 from exemplar.errors import InputError
 
@@ -34,7 +35,7 @@ class Source:
 
     pixels: Array
     box: Box
-    usable: Array
+    usable: Mask
     in_image: bool
     beside: bool
     patch_size: int
@@ -49,8 +50,8 @@ class Sampler:
     `layout` is the image with a rough picture, in the hole, of what should go there.
     """
 
-    image: Array
-    unknown: Array
+    image: Pixels
+    unknown: Mask
     other: Array | None = None
     allowed: Selection | None = None
     direction: str = "around"
@@ -62,7 +63,7 @@ class Sampler:
         """Whether the user has left it to the rim to say what belongs in the hole."""
         return self.other is None and self.allowed is None and self.layout is None
 
-    def source_for(self, hole: Box, wanted: Array, depth: float) -> Source:
+    def source_for(self, hole: Box, wanted: Mask, depth: float) -> Source:
         """The nearest surroundings that hold enough whole patches, with the largest patches that fit."""
         pixels, area = self.image if self.other is None else self.other, int(np.count_nonzero(wanted))
         limit, reach = (
@@ -96,7 +97,7 @@ class Sampler:
         )
 
     def _source(
-        self, pixels: Array, box: Box, usable: Array, size: int, hole: Box, wanted: Array, depth: float
+        self, pixels: Pixels, box: Box, usable: Mask, size: int, hole: Box, wanted: Mask, depth: float
     ) -> Source:
         if self.follows_rim and depth >= ghosts.SHALLOWEST:
             alike = usable & ~ghosts.foreign(pixels, self.unknown, box, hole, wanted, depth)
@@ -114,7 +115,7 @@ class Sampler:
         levels = _levels(usable, size, depth if self.layout is None else depth / _LAID_OUT)
         return Source(pixels, box, usable, in_image, beside, size, levels, flat)
 
-    def usable(self, box: Box, hole: Box, wanted: Array) -> Array:
+    def usable(self, box: Box, hole: Box, wanted: Mask) -> Mask:
         """The pixels in `box` of the image that may be copied to the `wanted` ones of `hole`."""
         permitted = np.zeros((box.height, box.width), bool)
         permitted[(self._permitted(hole) & box).inside(box).slices] = True
@@ -131,7 +132,7 @@ class Sampler:
             band if self.direction == "above-below" else far, band if self.direction == "sides" else far
         )
 
-    def _usable(self, pixels: Array, box: Box, hole: Box, wanted: Array) -> Array:
+    def _usable(self, pixels: Pixels, box: Box, hole: Box, wanted: Mask) -> Mask:
         part = with_channel_axis(pixels[box.slices])
         if self.other is None:
             usable = ~self.unknown[box.slices]
@@ -149,7 +150,7 @@ class Sampler:
         return usable
 
 
-def corners_with_rim(usable: Array, size: int) -> Array:
+def corners_with_rim(usable: Mask, size: int) -> Mask:
     """Corners of the patches that are usable with one more pixel all round, which gradients need."""
     if size == 1:
         return usable
@@ -158,7 +159,7 @@ def corners_with_rim(usable: Array, size: int) -> Array:
     return corners
 
 
-def _levels(usable: Array, size: int, depth: float) -> int:
+def _levels(usable: Mask, size: int, depth: float) -> int:
     """How many times to halve: until the hole is shallow, or the source would run out of patches."""
     for levels in range(math.ceil(math.log2(max(depth / _COARSEST_DEPTH, 1))), 0, -1):
         rows, columns = (side >> levels for side in usable.shape)

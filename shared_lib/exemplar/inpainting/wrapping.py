@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Mask
 
 Roll = tuple[int, int]  # By rows and columns.
 # fill(pictures, hole, roll, is_seam): a seam is a second hole, in what the first call filled.
@@ -13,7 +13,7 @@ _SEAM_SHARE = 8  # A seam through the hole is healed again over one part in so m
 
 
 def fill_around(
-    pictures: list[Array], hole: Array, axes: tuple[bool, bool], fill: RolledFill, is_seam: bool = False
+    pictures: list[Array], hole: Mask, axes: tuple[bool, bool], fill: RolledFill, is_seam: bool = False
 ) -> list[Array]:
     """Roll the tile until its edges are as far from `hole` as can be, fill that, and roll it back.
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.core.checks import bounding_box
-from exemplar.core.pixels import Array, white_of
+from exemplar.core.kinds import Array, Mask
+from exemplar.core.pixels import white_of
 from exemplar.core.progress import Progress
 from exemplar.core.pyramid import resize
 from exemplar.quilting.joining import Joiner
@@ -67,7 +68,7 @@ class _Stencil:
     cells: Box
     box: Box
     source: Box
-    own: Array
+    own: Mask
     first: Array
     shared: tuple[Array, ...]
     shares: Array

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from exemplar.core.correlation import Correlator, local_minima
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Field, Mask
 from exemplar.core.pyramid import reduced
 from exemplar.quilting.layout import Layout
 from exemplar.quilting.source import Source
@@ -61,7 +61,7 @@ class Chooser:
         self._wear = np.ones_like(self._uses)
         self._chosen = np.full((len(layout.rows), len(layout.columns), 2), -1)
 
-    def errors(self, old: Array, laid: Array) -> Array:
+    def errors(self, old: Array, laid: Mask) -> Array:
         """The overlap error of every position, against `old` (height, width, C) where it is `laid`."""
         weights = reduced(laid.astype(np.float32), self.factor)
         if (key := weights.tobytes()) not in self._energies:
@@ -69,12 +69,12 @@ class Chooser:
         errors = self._correlator.errors(reduced(old, self.factor), weights, self._energies[key])
         return np.maximum(errors[: len(self._open), : self._open.shape[1]], 0) + self._barred
 
-    def any_within(self, errors: Array, tolerance: float, rng: np.random.Generator) -> Array:
+    def any_within(self, errors: Field, tolerance: float, rng: np.random.Generator) -> Array:
         """The paper's choice: (1, 2), at random among those within `tolerance` of the best."""
         return self._positions(rng.choice(np.flatnonzero(errors <= errors.min() * (1 + tolerance) + 1e-4), 1))
 
     def shortlist(
-        self, errors: Array, cell: Array, tolerance: float, count: int, rng: np.random.Generator
+        self, errors: Field, cell: Array, tolerance: float, count: int, rng: np.random.Generator
     ) -> Array:
         """Up to `count` distinct fits (k, 2) within `tolerance` of the best, once repeats are marked down."""
         typical = cv2.mean(errors, self._open.view(np.uint8))[0] * _TYPICAL + 1e-4

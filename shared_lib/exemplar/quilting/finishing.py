@@ -1,7 +1,7 @@
 """From a quilted quilt to the full-size maps."""
 
 from exemplar.core.drafts import offer_draft
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array
 from exemplar.core.progress import Progress, stage
 from exemplar.quilting.assembling import assemble
 from exemplar.quilting.material import Map

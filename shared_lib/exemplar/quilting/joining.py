@@ -9,7 +9,8 @@ from collections.abc import Callable
 import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array, has_alpha, to_float
+from exemplar.core.kinds import Array, Pixels
+from exemplar.core.pixels import has_alpha, to_float
 from exemplar.quilting.patchwork import Patchwork
 from exemplar.quilting.sample import elongation
 
@@ -43,7 +44,7 @@ class Joiner:
         near = np.minimum(distances[margin:-margin, margin:-margin] / np.float32(patchwork.reach), 1)
         self._taper = np.square(1 - np.square(near))  # Far from every cut, pixels keep their bits.
 
-    def correction(self, pixels: Array) -> Array | None:
+    def correction(self, pixels: Pixels) -> Array | None:
         """What to add to each cell of this map (h, w, C), in working values; None if the cuts are exact."""
         steps = [self._steps(pixels, *probes) for probes in self._probes]
         if not any(each.any() for each in steps):
@@ -90,7 +91,7 @@ class Joiner:
         return one, other, (one_valid & other_valid).astype(np.float32)
 
     @staticmethod
-    def _steps(pixels: Array, one: Array, other: Array, valid: Array) -> Array:
+    def _steps(pixels: Pixels, one: Array, other: Array, valid: Array) -> Array:
         """(n, C): by how much the second piece is lighter than the first, at each cut."""
         before, after = (
             to_float(pixels.reshape(-1, pixels.shape[2]).take(at, axis=0)) for at in (one, other)

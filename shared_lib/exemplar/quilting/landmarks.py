@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Field, Mask
 from exemplar.core.pyramid import blur, resize
 from exemplar.quilting.sample import Sample
 
@@ -17,7 +17,7 @@ _MOST, _MOST_AREA = 10, 0.1  # More than this are the texture itself.
 _FAINTEST = 0.002
 
 
-def find_landmarks(sample: Sample) -> Array:
+def find_landmarks(sample: Sample) -> Mask:
     """(H, W): true on and around each landmark."""
     factor = max(sample.usable.size**0.5 / _MEASURED_SIDE, 1)
     shape = tuple(max(round(side / factor), 1) for side in sample.usable.shape)
@@ -39,7 +39,7 @@ def find_landmarks(sample: Sample) -> Array:
     return resize(found.astype(np.float32), sample.usable.shape) > 0
 
 
-def _spots(planes: Array, usable: Array, sigma: float) -> Array:
+def _spots(planes: Field, usable: Mask, sigma: float) -> Array:
     """How odd each place is at this size, over what is usual.
 
     Curvatures are measured against their own spread, so that those of a grain or of joints count for little.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from exemplar.box import Box
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Mask
 
 Axes = tuple[bool, bool]  # Down, and across.
 _BATCH_PIXELS = 200_000
@@ -50,7 +50,7 @@ class Layout:
     def cells(self) -> tuple[int, int]:
         return len(self.rows), len(self.columns)
 
-    def waves(self, cells: Array) -> list[Array]:
+    def waves(self, cells: Mask) -> list[Array]:
         """The true `cells` in batches (n, 2) that give what raster order gives, but can be laid together."""
         fronts = defaultdict(list)
         for row, column in np.argwhere(cells).tolist():

@@ -11,7 +11,8 @@ from itertools import pairwise
 import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array, has_alpha, split_alpha, to_float, white_of
+from exemplar.core.kinds import Array, Field, Image, Pixels, Weights
+from exemplar.core.pixels import has_alpha, split_alpha, to_float, white_of
 from exemplar.core.pyramid import blur, resize
 from exemplar.quilting.layout import Axes
 from exemplar.quilting.material import Material, bands_of, shifted
@@ -43,7 +44,7 @@ class Light:
     amount: float
     grid: "_Grid"
 
-    def applied(self, pixels: Array) -> Array:
+    def applied(self, pixels: Pixels) -> Pixels:
         """`pixels` (H, W, C), the measured sample or a larger version of it, evenly lit."""
         white = np.float32(white_of(pixels.dtype))
         gain, offset = _Field(self.gain - 1, pixels.shape), _Field(self.offset * white, pixels.shape)
@@ -52,7 +53,7 @@ class Light:
             lit[band] = shifted(pixels[band], pixels[band] * gain.at(band) + offset.at(band))
         return self._with_even_grain(lit)
 
-    def _with_even_grain(self, pixels: Array) -> Array:
+    def _with_even_grain(self, pixels: Pixels) -> Pixels:
         """Even out the contrast of the finest detail, band by band, without raising colour noise.
 
         A lens is softer towards the corners and a shadow is noisier, and both would show at a cut.
@@ -80,7 +81,7 @@ class Light:
 class _Field:
     """Values (h, w, C) enlarged to `shape`, a band of rows at a time."""
 
-    def __init__(self, values: Array, shape: tuple[int, ...]) -> None:
+    def __init__(self, values: Image, shape: tuple[int, ...]) -> None:
         self._widened = cv2.resize(values, (shape[1], len(values))).reshape(len(values), shape[1], -1)
         self._rows = ((np.arange(shape[0]) + 0.5) * len(values) / shape[0] - 0.5).clip(0, len(values) - 1)
 
@@ -121,14 +122,14 @@ def find_light(material: Material, sample: Sample, degree: float, wraps: Axes) -
 class _Grid:
     """Coarse cells over a picture whose pixels count by `weights` (H, W)."""
 
-    def __init__(self, weights: Array, along: Axes) -> None:
+    def __init__(self, weights: Weights, along: Axes) -> None:
         self.weights, self._along = weights[..., None], along
         step = weights.size**0.5 / _GRID
         self._shape = tuple(min(max(round(side / step), 4), side) for side in weights.shape)
         self.cover = resize(self.weights, self._shape) + np.float32(1e-6)
         self.present = self.cover[..., 0] > 0.25 * self.cover.max()
 
-    def means(self, values: Array) -> Array:
+    def means(self, values: Image) -> Image:
         return resize(values * self.weights, self._shape) / self.cover
 
     def enlarged(self, cells: Array) -> Array:
@@ -147,7 +148,7 @@ class _Grid:
             steps = np.arange(-round(3 * each), round(3 * each) + 1) / each
             kernels.append([np.exp(-0.5 * steps**2) * steps**power for power in range(3)])
 
-        def moment(values: Array, down: int, across: int) -> Array:
+        def moment(values: Image, down: int, across: int) -> Image:
             sums = cv2.sepFilter2D(
                 values, -1, kernels[1][across], kernels[0][down], borderType=cv2.BORDER_CONSTANT
             )
@@ -160,7 +161,7 @@ class _Grid:
         normal += normal[..., :1, :1] * np.diag([0, 0.01, 0.01])  # Slopes need evidence.
         return np.linalg.solve(normal, np.stack([moment(weighted, *term) for term in terms], 2))[:, :, 0]
 
-    def levelling(self, strength: Array, floor: float, sigma: float, rank: float = 0.5) -> Array:
+    def levelling(self, strength: Field, floor: float, sigma: float, rank: float = 0.5) -> Array:
         """The smooth gain (H, W, 1) that brings `strength` (H, W, 1) to its quantile `rank` everywhere."""
         logs, most = self.deviations(np.log(self.means(strength) + floor)), math.log(_MOST_CONTRAST_GAIN)
         smooth = self.smoothed(logs, sigma)
@@ -200,7 +201,7 @@ def _shading(grid: _Grid, logs: Array, degree: float, grain: float) -> tuple[Arr
     return shading - np.median(shading[grid.present], axis=0), amount
 
 
-def _figure_change(grid: _Grid, colour: Array) -> Array:
+def _figure_change(grid: _Grid, colour: Image) -> Image:
     """What to add, for tones and hues above the grain to have one contrast. Glare dulls both."""
     sigma = max(_GRAIN * grid.weights.size**0.5, 1)
     soft = blur(colour * grid.weights, sigma) / (blur(grid.weights, sigma) + 1e-6)
@@ -209,7 +210,7 @@ def _figure_change(grid: _Grid, colour: Array) -> Array:
     tone = figure @ average
     floor = _FAINTEST * float(grid.means(colour)[grid.present].mean()) / 4 + 1e-9
 
-    def gain(detail: Array) -> Array:
+    def gain(detail: Field) -> Array:
         return grid.levelling(abs(detail) @ average[: detail.shape[2]], floor, _CONTRAST_SIGMA, _LIVELY)
 
     return (gain(tone) - 1) * tone + (gain(figure - tone) - 1) * (figure - tone)

@@ -10,10 +10,10 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.core.checks import Selection, bounding_box
 from exemplar.core.flat_art import is_flat_art
+from exemplar.core.kinds import Array, Mask, Pixels
 from exemplar.core.maps import Normals
 from exemplar.core.pixels import (
     BRIGHTEST,
-    Array,
     from_float,
     has_alpha,
     to_float,
@@ -43,7 +43,7 @@ class Map:
     normals: Normals | None
 
     @classmethod
-    def of(cls, image: Array, usable: Array) -> "Map":
+    def of(cls, image: Pixels, usable: Mask) -> "Map":
         pixels = with_channel_axis(image)
         if image.dtype.kind == "f":
             pixels = np.nan_to_num(
@@ -56,7 +56,7 @@ class Map:
             pixels = pixels * visible[..., None] if flat or not visible.any() else _bled(pixels, visible)
         return cls(pixels, image.dtype, image.ndim, flat, None if flat else Normals.of(pixels))
 
-    def holding(self, pixels: Array) -> "Map":
+    def holding(self, pixels: Pixels) -> "Map":
         return replace(self, pixels=with_channel_axis(pixels))
 
     def resized(self, shape: tuple[int, ...]) -> "Map":
@@ -98,7 +98,7 @@ class Material:
     """`maps`, the colour first, of which the `usable` (H, W) pixels may be copied."""
 
     maps: Sequence[Map]
-    usable: Array
+    usable: Mask
 
     @classmethod
     def of(
@@ -142,7 +142,7 @@ class Material:
             usable &= inner.remapped(rows, columns).pixels[..., 0]
         return Material([each.remapped(rows, columns) for each in self.maps], usable)
 
-    def with_colour(self, pixels: Array) -> "Material":
+    def with_colour(self, pixels: Pixels) -> "Material":
         return replace(self, maps=[self.colour.holding(pixels), *self.maps[1:]])
 
     def sample(self, factor: float = 1) -> Sample:
@@ -152,7 +152,7 @@ class Material:
         shape = tuple(max(round(side / factor), 1) for side in self.shape)
         return Sample(resize(self.colour.pixels, shape), self._usable_at(shape))
 
-    def _usable_at(self, shape: tuple[int, ...]) -> Array:
+    def _usable_at(self, shape: tuple[int, ...]) -> Mask:
         """With a margin, for interpolation and feathered cuts reach beyond a pixel."""
         if self.usable.all():
             return np.ones(shape, bool)
@@ -160,12 +160,12 @@ class Material:
         return _eroded(resize((~self.usable).astype(np.float32), shape) == 0, margin)
 
 
-def bands_of(image: Array) -> list[slice]:
+def bands_of(image: Pixels) -> list[slice]:
     rows = _BAND_PIXELS // image.shape[1] + 1
     return [slice(top, top + rows) for top in range(0, len(image), rows)]
 
 
-def shifted(pixels: Array, change: Array) -> Array:
+def shifted(pixels: Pixels, change: Array) -> Pixels:
     """`pixels` plus a float32 `change` on their own scale, in their own type. None is pushed below black."""
     if pixels.dtype.kind == "f":
         return np.maximum(pixels + change, np.minimum(pixels, 0))
@@ -175,11 +175,11 @@ def shifted(pixels: Array, change: Array) -> Array:
     return cv2.add(pixels, change, dtype=depth).reshape(pixels.shape)
 
 
-def _eroded(mask: Array, radius: int) -> Array:
+def _eroded(mask: Mask, radius: int) -> Mask:
     return cv2.erode(mask.view(np.uint8), np.ones((2 * radius + 1,) * 2, np.uint8)).view(bool)
 
 
-def _solid(alpha: Array, selected: Array) -> Array:
+def _solid(alpha: Array, selected: Array) -> Mask:
     """The selected pixels that show, without the soft rim if the sample is a cut-out."""
     visible = selected & (alpha > 0)
     if not visible.any():
@@ -188,7 +188,7 @@ def _solid(alpha: Array, selected: Array) -> Array:
     return visible & (opaque | _eroded(np.ascontiguousarray(visible), 3))
 
 
-def _bled(pixels: Array, visible: Array) -> Array:
+def _bled(pixels: Pixels, visible: Array) -> Pixels:
     """With the visible colours continued under zero alpha, so that filtering leaves no fringe."""
     step = int(visible.size**0.5 / _BLED_SIDE) + 1
     shape = tuple(-(-side // step) for side in visible.shape)

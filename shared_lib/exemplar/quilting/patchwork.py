@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from exemplar.core.pixels import Array, to_float
+from exemplar.core.kinds import Array, Mask
+from exemplar.core.pixels import to_float
 from exemplar.quilting.layout import Axes
 
 _COMPARED = 1200  # So many pixels along its cuts place a piece.
@@ -24,7 +25,7 @@ class Patchwork:
     corners: Array
     sources: Array
     sizes: Array
-    usable: Array
+    usable: Mask
     wraps: Axes
     reach: float
     shape: tuple[int, ...]

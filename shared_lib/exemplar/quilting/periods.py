@@ -5,7 +5,7 @@ from itertools import pairwise
 import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Field
 from exemplar.core.pyramid import blur
 from exemplar.quilting.sample import Sample, edge_strength
 
@@ -69,7 +69,7 @@ def _unstaggered(wave: Array, axis: int) -> Array:
     return wave * np.expand_dims(np.exp(-2j * np.pi * turns).astype(np.complex64), axis)
 
 
-def _lines(brightness: Array, stretch: float) -> Array:
+def _lines(brightness: Field, stretch: float) -> Array:
     """Which rows to take. Dropping or doubling the quietest row of each band blurs nothing."""
     change = np.square(np.gradient(brightness, axis=0)).sum(axis=1)
     copies = np.ones(len(brightness), np.intp)

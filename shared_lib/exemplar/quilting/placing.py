@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Mask
 from exemplar.core.progress import Progress
 from exemplar.quilting.choosing import Chooser
 from exemplar.quilting.cutting import cut
@@ -26,7 +26,7 @@ class Quilt:
         self._owners = np.zeros(layout.canvas, np.int32)
         self._corners, self._sources = [(0, 0)], [(0, 0)]  # Piece 0 is what is kept.
 
-    def keep(self, cells: Array, start: tuple[int, int]) -> None:
+    def keep(self, cells: Mask, start: tuple[int, int]) -> None:
         """Begin with the source's own pixels under the true `cells`, with its pixel `start` in the corner."""
         self._sources[0] = start
         for row, column in np.argwhere(cells):
@@ -49,7 +49,7 @@ class Quilt:
         )
 
     def place(
-        self, cells: Array, tolerance: float, tries: int, rng: np.random.Generator, progress: Progress
+        self, cells: Mask, tolerance: float, tries: int, rng: np.random.Generator, progress: Progress
     ) -> None:
         """Lay a patch at each true cell of the layout: of `tries` that fit, the one with the cleanest cut."""
         done, total = 0, np.count_nonzero(cells)
@@ -76,7 +76,7 @@ class Quilt:
             progress(done / total)
 
     def _offers(
-        self, cell: Array, old: Array, laid: Array, tolerance: float, tries: int, rng: np.random.Generator
+        self, cell: Array, old: Array, laid: Mask, tolerance: float, tries: int, rng: np.random.Generator
     ) -> Array:
         errors = self._chooser.errors(old, laid)
         if self._refine:

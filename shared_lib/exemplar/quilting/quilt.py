@@ -12,8 +12,9 @@ from exemplar.catalogue.filters.materials import wrapped_axes
 from exemplar.catalogue.filters.texture import QUILT
 from exemplar.core.checks import Selection, check_image, check_mask
 from exemplar.core.drafts import drafts_shown_by
+from exemplar.core.kinds import Array, Pixels
 from exemplar.core.maps import check_maps
-from exemplar.core.pixels import Array, blend_into, channel_count, to_float, with_channels
+from exemplar.core.pixels import blend_into, channel_count, to_float, with_channels
 from exemplar.core.progress import Progress, stage
 from exemplar.core.reports import report_automatic
 from exemplar.errors import InputError, check_size
@@ -34,7 +35,7 @@ _SWATCH_PATCHES = 900
 
 @QUILT.checks
 def quilt(
-    sample: Array,
+    sample: Pixels,
     shape: tuple[int, int],
     *,
     source_mask: Array | None = None,

@@ -6,7 +6,8 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
-from exemplar.core.pixels import Array, premultiply, split_alpha, to_float
+from exemplar.core.kinds import Array, Field, Mask, Pixels
+from exemplar.core.pixels import premultiply, split_alpha, to_float
 from exemplar.core.pyramid import blur, spread
 
 _MOST_ELONGATION = 10.0
@@ -20,7 +21,7 @@ class Sample:
     """`pixels` (H, W, C) of which the `usable` (H, W) ones may be copied."""
 
     pixels: Array
-    usable: Array
+    usable: Mask
 
     def cropped(self, box: Box) -> "Sample":
         return Sample(self.pixels[box.slices], self.usable[box.slices])
@@ -62,11 +63,11 @@ class Sample:
         return np.dstack([planes, edges])
 
 
-def edge_strength(brightness: Array) -> Array:
+def edge_strength(brightness: Field) -> Array:
     return cv2.magnitude(cv2.Scharr(brightness, -1, 1, 0), cv2.Scharr(brightness, -1, 0, 1))
 
 
-def elongation(pixels: Array, stride: int) -> float:
+def elongation(pixels: Pixels, stride: int) -> float:
     """How much more `pixels` change across than down, `stride` apart: over 1 for an upright grain."""
     tones = cv2.blur(np.arcsinh(to_float(pixels[::stride, ::stride, pixels.shape[2] // 3]))[..., 0], (3, 3))
     down, across = (np.square(np.diff(tones, axis=axis)).sum() + 1e-12 for axis in (0, 1))

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Weights
 from exemplar.core.pyramid import blur, resize
 from exemplar.quilting.periods import Periods
 from exemplar.quilting.sample import Sample, edge_strength
@@ -61,7 +61,7 @@ class Scale:
         return self._similarity[steps[..., 0] % rows, steps[..., 1] % columns]
 
 
-def autocorrelation(values: Array, present: Array) -> Array:
+def autocorrelation(values: Array, present: Weights) -> Array:
     """Correlation of `values` (H, W) with itself at every shift, over the pixels `present` in both."""
     shape = [cv2.getOptimalDFTSize(2 * side) for side in values.shape]
     products, pairs = (

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array
 from exemplar.core.pyramid import blur, resize
 from exemplar.errors import InputError
 from exemplar.quilting.landmarks import find_landmarks

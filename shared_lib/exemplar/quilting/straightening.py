@@ -6,7 +6,7 @@ from typing import Any
 import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array
 from exemplar.errors import InputError, check_size
 from exemplar.quilting.material import Map, Material
 

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array
 from exemplar.quilting.layout import Layout
 from exemplar.quilting.source import Source
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from exemplar.core.pixels import Array, to_float
+from exemplar.core.kinds import Array, Mask, Pixels
+from exemplar.core.pixels import to_float
 from exemplar.core.progress import Progress, stage
 from exemplar.errors import InputError
 from exemplar.quilting.finishing import finish
@@ -51,7 +52,7 @@ def quilt_tile(
     return finish(min(attempts, key=_roughness), source, shape, stage(progress, _PLACING, 1))
 
 
-def wraps_already(pixels: Array, wraps: Axes) -> bool:
+def wraps_already(pixels: Pixels, wraps: Axes) -> bool:
     """Whether detail carries on across each wrapping edge, all along it. Likeness in tone is no proof."""
     for axis in np.flatnonzero(wraps):
         if min(pixels.shape[:2]) < 2 * _APART * _STRETCHES:
@@ -86,7 +87,7 @@ def _roughness(work: Quilt) -> float:
     return float(np.linalg.norm(work.cut_errors, 3))
 
 
-def _kept(source: Source, layout: Layout) -> Array:
+def _kept(source: Source, layout: Layout) -> Mask:
     """The cells that stay as they are in the sample."""
     top, left = source.start(layout.canvas)
     usable = source.sample.usable[top : top + layout.canvas[0], left : left + layout.canvas[1]]
@@ -100,7 +101,7 @@ def _kept(source: Source, layout: Layout) -> Array:
 
 
 def _attempt(
-    source: Source, layout: Layout, kept: Array, rng: np.random.Generator, progress: Progress
+    source: Source, layout: Layout, kept: Mask, rng: np.random.Generator, progress: Progress
 ) -> Quilt:
     work = Quilt(source, layout)
     work.keep(kept, source.start(layout.canvas))

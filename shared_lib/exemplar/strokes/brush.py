@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from exemplar.core.checks import check_image
-from exemplar.core.kinds import Array, Image
+from exemplar.core.kinds import Array, Image, Points
 from exemplar.core.progress import Progress
 from exemplar.core.pyramid import resize
 from exemplar.errors import InputError
@@ -49,7 +49,7 @@ class Brush:
         self.width, self.height = width, HEIGHT * width
         self.covering = covering or float(np.median([each.covering for each in self._ribbons]))
 
-    def straight_stroke(self, line: Array, rng: np.random.Generator) -> Image:
+    def straight_stroke(self, line: Points, rng: np.random.Generator) -> Image:
         """Premultiplied paint for a `line` (n, 3) of x, y and pressure, no finer than it will be laid."""
         used = curves.travel(line, self.width) / self.width
         segments, wear = self._stock(used[-1])

@@ -5,12 +5,12 @@ from collections import defaultdict
 import cv2
 import numpy as np
 
-from exemplar.core.kinds import Array
+from exemplar.core.kinds import Array, Mask, Points
 from exemplar.strokes import curves
 from exemplar.strokes.sheets import depth
 
 
-def centre_line(region: Array) -> tuple[Array, float]:
+def centre_line(region: Mask) -> tuple[Array, float]:
     """A smooth line through a connected region, overshooting both its ends, and the region's width."""
     region = _without_holes(region)
     radius = depth(region)
@@ -31,7 +31,7 @@ def centre_line(region: Array) -> tuple[Array, float]:
     return curves.splined(_carried_on(spine, 2 * width)), width
 
 
-def triangulate(outline: Array) -> tuple[Array, Array]:
+def triangulate(outline: Points) -> tuple[Array, Array]:
     """Vertices (n, 2) and the Delaunay triangles (m, 3) inside a closed outline.
 
     The outline constrains them: any side of it that the triangles cross is halved, until none is.
@@ -61,7 +61,7 @@ def _delaunay(vertices: Array) -> Array:
     return np.sort(np.array([number[x, y] for x, y in corners], int).reshape(-1, 3))
 
 
-def longest_path(vertices: Array, triangles: Array) -> Array:
+def longest_path(vertices: Array, triangles: Array) -> Points:
     """The longest walk from triangle to triangle, as the middles of the sides that it crosses."""
     owners = defaultdict(list)
     for number, (a, b, c) in enumerate(triangles.tolist()):
@@ -92,7 +92,7 @@ def longest_path(vertices: Array, triangles: Array) -> Array:
     return vertices[np.array(crossed)].mean(axis=1).astype(float)
 
 
-def _without_holes(region: Array) -> Array:
+def _without_holes(region: Mask) -> Array:
     """Gaps in dry paint are filled. A stroke that closes on itself is cut where it is thinnest."""
     region = region.astype(np.uint8)
     largest_gap = 4 * float(depth(region).max()) ** 2
@@ -115,7 +115,7 @@ def _read(values: Array, points: Array) -> Array:
     return values[y.clip(0, len(values) - 1), x.clip(0, values.shape[1] - 1)]
 
 
-def _without_corner_branches(spine: Array, radius: Array) -> Array:
+def _without_corner_branches(spine: Array, radius: Array) -> Points:
     """At a blunt end the longest path veers into a corner, where the region narrows fast. Drop that."""
     gaps = np.hypot(*(spine[:, None] - spine[[0, -1]]).transpose(2, 0, 1))
     half = len(spine) // 2 + 1
@@ -135,7 +135,7 @@ def _as_arc(spine: Array) -> Array:
     return terms @ np.linalg.lstsq(terms, spine)[0]
 
 
-def _carried_on(spine: Array, distance: float) -> Array:
+def _carried_on(spine: Array, distance: float) -> Points:
     """Longer at both ends, by arcs that begin with the bend of the last stretch and straighten out."""
     step = distance / 16
     for _ in range(2):

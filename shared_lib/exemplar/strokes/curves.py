@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exemplar.core.kinds import Array
+from exemplar.core.kinds import Array, Points
 
 
 def distances(points: Array) -> Array:
@@ -14,13 +14,13 @@ def length_of(points: Array) -> float:
     return float(distances(points)[-1])
 
 
-def points_at(points: Array, wanted: Array) -> Array:
+def points_at(points: Array, wanted: Array) -> Points:
     """The points at these distances along the line."""
     along = distances(points)
     return np.column_stack([np.interp(wanted, along, axis) for axis in points.T])
 
 
-def evenly(points: Array, spacing: float) -> Array:
+def evenly(points: Array, spacing: float) -> Points:
     """The same line through at least three points, about `spacing` apart."""
     length = length_of(points)
     return points_at(points, np.linspace(0, length, max(round(length / spacing), 2) + 1))
@@ -34,7 +34,7 @@ def smoothed(points: Array, sigma: float) -> Array:
     return np.column_stack([np.convolve(axis, kernel / kernel.sum(), "valid") for axis in padded.T])
 
 
-def splined(points: Array) -> Array:
+def splined(points: Points) -> Points:
     """The quadratic B-spline of these control points, by Chaikin's subdivision."""
     for _ in range(3):
         quarters = np.stack([3 * points[:-1] + points[1:], points[:-1] + 3 * points[1:]], axis=1) / 4
@@ -42,31 +42,31 @@ def splined(points: Array) -> Array:
     return points
 
 
-def headings(points: Array) -> Array:
+def headings(points: Points) -> Array:
     """The direction of travel at each point, in radians and without jumps."""
     dx, dy = np.gradient(points[:, :2], axis=0).T
     return np.unwrap(np.arctan2(dy, dx))
 
 
-def curvatures(points: Array) -> Array:
+def curvatures(points: Points) -> Array:
     """Radians a pixel at evenly spaced points; positive where the line turns towards its normal."""
     return np.gradient(headings(points)) * (len(points) - 1) / max(length_of(points), 1e-9)
 
 
-def travel(points: Array, width: float) -> Array:
+def travel(points: Points, width: float) -> Array:
     """How much stroke is used up by each point. A bend takes more, which spares its outside some stretch."""
     turns = np.abs(np.diff(headings(points), prepend=headings(points)[0]))
     return distances(points) + width / 5 * turns.cumsum()
 
 
-def frames(points: Array) -> tuple[Array, Array]:
+def frames(points: Points) -> tuple[Array, Array]:
     """Unit tangents and normals. On a line that runs to the right, the normal points down."""
     angle = headings(points)
     tangents = np.column_stack([np.cos(angle), np.sin(angle)])
     return tangents, tangents[:, ::-1] * (-1, 1)
 
 
-def extended(points: Array, before: float, after: float) -> Array:
+def extended(points: Points, before: float, after: float) -> Points:
     """The line, carried straight on at both ends."""
     tangents = np.pad(frames(points)[0], ((0, 0), (0, points.shape[1] - 2)))
     return np.vstack([points[0] - before * tangents[0], points, points[-1] + after * tangents[-1]])

@@ -5,7 +5,7 @@ from itertools import pairwise
 import cv2
 import numpy as np
 
-from exemplar.core.kinds import Array
+from exemplar.core.kinds import Array, Image
 from exemplar.core.pyramid import blur, resize
 from exemplar.core.seams import cheapest_seams
 from exemplar.strokes.segments import Segments
@@ -53,7 +53,7 @@ def _fitted(segments: Segments, run: Array, ends: tuple[Array, Array]) -> Array:
     return piece.clip(0, 1, out=piece)
 
 
-def _level_tones(before: Array, after: Array, step: int) -> None:
+def _level_tones(before: Image, after: Image, step: int) -> None:
     """Bring both pieces halfway to each other's colour, row by row, so that streaks fade into each other."""
     lap = 2 * step
     one, other = (resize(each, (len(each), 1)) for each in (before[:, -lap:], after[:, :lap]))

@@ -25,7 +25,7 @@ class Ribs(NamedTuple):
     heights: Array
 
     @classmethod
-    def of(cls, line: Array, along: Array, heights: Array) -> "Ribs":
+    def of(cls, line: Points, along: Array, heights: Array) -> "Ribs":
         """At every second point."""
         chosen = np.unique([*range(0, len(line), 2), len(line) - 1])
         return cls(line[chosen, :2] - 0.5, curves.headings(line)[chosen], along[chosen], heights[chosen])
@@ -88,7 +88,7 @@ def _stretches(angles: Array) -> list[slice]:
     return [slice(first, last + 1) for first, last in pairwise(ends)]
 
 
-def _locate(box: Box, centres: Array, angles: Array, half: float) -> tuple[Array, Array, Array, Array]:
+def _locate(box: Box, centres: Points, angles: Array, half: float) -> tuple[Array, Array, Array, Array]:
     """The row and column of each pixel that lies between two ribs, its place among them, and its offset."""
     y, x = np.arange(box.y, box.bottom), np.arange(box.x, box.right)
     cos, sin = np.cos(angles), np.sin(angles)
@@ -119,7 +119,7 @@ def _sample(sheet: Array, x: Array, y: Array) -> Array:
     return values.reshape(-1, 1, sheet.shape[2])[: len(x)]
 
 
-def coat_at(canvas: Pixels, y: Array, x: Array, reflectance: Array, stopped: Array) -> None:
+def coat_at(canvas: Pixels, y: Array, x: Array, reflectance: Field, stopped: Array) -> None:
     seen = np.flatnonzero(stopped[:, 0] @ np.ones(3, np.float32) > _UNSEEN)
     if len(seen):
         y, x, reflectance, stopped = (each.take(seen, axis=0) for each in (y, x, reflectance, stopped))

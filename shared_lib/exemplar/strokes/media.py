@@ -6,7 +6,7 @@ from collections.abc import Callable
 import cv2
 import numpy as np
 
-from exemplar.core.kinds import Array
+from exemplar.core.kinds import Array, Weights
 from exemplar.core.pyramid import blur
 from exemplar.strokes.noise import clouds, noise, ramp
 from exemplar.strokes.pressure import lightened
@@ -61,13 +61,13 @@ class _Swatch:
         return (1 - self.left / min(length, 0.55 * self.length)).clip(0)
 
 
-def _mix(one: tuple[float, ...], other: tuple[float, ...], share: Array) -> Array:
+def _mix(one: tuple[float, ...], other: tuple[float, ...], share: Weights) -> Array:
     """Colours (3, rows, columns): with the channels first, shading them is several times as quick."""
     first, second = (np.array(each, np.float32)[:, None, None] for each in (one, other))
     return first + (second - first) * share
 
 
-def _paint(colour: Array, filled: Array) -> Array:
+def _paint(colour: Array, filled: Weights) -> Array:
     return cv2.merge([*(colour.clip(0, 1) * filled), filled])
 
 

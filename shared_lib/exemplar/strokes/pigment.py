@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
+from exemplar.core.kinds import Array, Field, Image, Pixels
 from exemplar.core.pixels import (
-    Array,
     from_float,
     premultiply,
     split_alpha,
@@ -16,12 +16,12 @@ from exemplar.core.pixels import (
 _NEARLY = 1e-4  # How close to pure black or white a pigment may come.
 
 
-def thickness(on_white: Array, threshold: float) -> Array:
+def thickness(on_white: Image, threshold: float) -> Array:
     """Eq. 18."""
     return np.maximum(1 - (on_white[..., 0] + on_white[..., 1] + on_white[..., 2]) / (3 * threshold), 0)
 
 
-def two_colours(paint: Array, covering: float) -> tuple[Array, Array]:
+def two_colours(paint: Image, covering: float) -> tuple[Array, Array]:
     """How premultiplied `paint` looks over white, and over black."""
     colour = cv2.cvtColor(paint, cv2.COLOR_RGBA2RGB)
     on_white = (colour + cv2.merge([1 - paint[..., 3]] * 3)).clip(0, 1)
@@ -42,7 +42,7 @@ def coefficients(on_white: Array, on_black: Array) -> tuple[Array, Array]:
     return scattering * excess, scattering
 
 
-def layer(absorption: Array, scattering: Array) -> tuple[Array, Array]:
+def layer(absorption: Field, scattering: Field) -> tuple[Array, Array]:
     """Reflectance R and transmittance T, from K and S already multiplied by the thickness (eq. 16, 17)."""
     depth = np.sqrt(absorption * (absorption + 2 * scattering)).clip(1e-6, None)  # bSx
     # Top and bottom are divided by b cosh(bSx), which would overflow in thick paint.
@@ -61,7 +61,7 @@ def over(reflectance: Array, transmittance: Array, ground: Array) -> Array:
     return reflectance + transmittance**2 * ground / np.maximum(1 - reflectance * ground.clip(0, 1), 1e-6)
 
 
-def coat(pixels: Array, reflectance: Array, transmittance: Array) -> Array:
+def coat(pixels: Pixels, reflectance: Field, transmittance: Field) -> Pixels:
     """A user's `pixels` (n, 1, C) with a layer (n, 1, 3) on them, in their own type.
 
     Where they are transparent, the result is right when laid over white.
@@ -83,7 +83,7 @@ def typical_tone(paints: list[Array]) -> float:
     return float(np.median(thick[:, :3].mean(axis=1) / np.maximum(thick[:, 3], 1e-6)))
 
 
-def recoloured(paint: Array, tone: float, colour: Array) -> Array:
+def recoloured(paint: Image, tone: float, colour: Array) -> Image:
     """Paint of brightness `tone` turned to `colour`, keeping its lights and shades."""
     filled = paint[..., 3:]
     change = paint[..., :3] @ np.full((3, 1), 1 / 3, np.float32) - tone * filled

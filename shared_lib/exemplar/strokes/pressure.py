@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from exemplar.core.kinds import Array, Image
+from exemplar.core.kinds import Array, Image, Points
 from exemplar.core.pyramid import blur
 from exemplar.strokes import curves
 from exemplar.strokes.noise import noise, ramp
@@ -18,7 +18,7 @@ _PALEST, _SKIPPING = 0.7, 2.0
 _RELIEF_WIDTHS = 30  # A stroke's relief is what is finer than this share of its width.
 
 
-def pressures(profile: str, line: Array, width: float, rng: np.random.Generator) -> Array:
+def pressures(profile: str, line: Points, width: float, rng: np.random.Generator) -> Array:
     """At each point of an evenly spaced `line`, for one of the option's words."""
     along = np.linspace(0, 1, len(line))
     match profile:

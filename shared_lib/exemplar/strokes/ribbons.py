@@ -7,7 +7,7 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.core.checks import bounding_box
-from exemplar.core.kinds import Array
+from exemplar.core.kinds import Array, Image, Mask, Pixels
 from exemplar.core.pyramid import blur, resize
 from exemplar.strokes import curves
 from exemplar.strokes.centre_line import centre_line
@@ -28,7 +28,7 @@ class Ribbon:
     brush width, and `covering` the covering power that suits it.
     """
 
-    paint: Array
+    paint: Image
     bend: Array
     covering: float
 
@@ -45,7 +45,7 @@ class Ribbon:
         return replace(self, paint=self.paint[::-1, ::-1], bend=-self.bend[::-1])
 
 
-def ribbons_on(scan: Array, finest: float) -> list[Ribbon]:
+def ribbons_on(scan: Pixels, finest: float) -> list[Ribbon]:
     """Every stroke on a scan, at most `finest` pixels wide."""
     sheet = survey(scan)
     found = (_lift(sheet, number, finest) for number in range(1, int(sheet.labels.max()) + 1))
@@ -114,7 +114,7 @@ def _longest_run(flags: Array) -> slice:
     return slice(*runs[np.diff(runs).argmax()]) if len(runs) else slice(0, 0)
 
 
-def _untangled(core: Array, bend: Array) -> Array:
+def _untangled(core: Mask, bend: Array) -> Array:
     """Weights that keep the clean stretch of a long line whose loops touch, and give it round ends."""
     rows, columns = core.shape
     spills = core[0] | core[-1]
@@ -134,21 +134,21 @@ def _untangled(core: Array, bend: Array) -> Array:
     return weights
 
 
-def _crop(scan: Array, box: Box, surveyed: tuple[int, ...]) -> Array:
+def _crop(scan: Pixels, box: Box, surveyed: tuple[int, ...]) -> Pixels:
     down, along = scan.shape[0] / surveyed[0], scan.shape[1] / surveyed[1]
     return scan[
         round(box.y * down) : round(box.bottom * down), round(box.x * along) : round(box.right * along)
     ]
 
 
-def _own_stretch(region: Array) -> Array:
+def _own_stretch(region: Mask) -> Mask:
     """Without the other loops of a winding stroke, which show at the sides and beyond the ends."""
     _, labels = cv2.connectedComponents(region.astype(np.uint8), connectivity=4)
     votes = np.bincount(labels[len(labels) // 2], minlength=2)[1:]
     return labels == votes.argmax() + 1
 
 
-def _surroundings(core: Array) -> Array:
+def _surroundings(core: Mask) -> Array:
     """1 where stray hairs and crumbs belong to the stroke, which is farther off along it than across."""
     rows = len(core)
     near = cv2.dilate(core.astype(np.uint8), np.ones((rows // 10 | 1, rows // 2 | 1), np.uint8))
@@ -156,7 +156,7 @@ def _surroundings(core: Array) -> Array:
     return blur(near.astype(np.float32), max(rows / 80, 0.5))
 
 
-def _off_paper(scanned: Array, paper: Array, sheet: Sheet, core: Array) -> Array:
+def _off_paper(scanned: Image, paper: Array, sheet: Sheet, core: Mask) -> Image:
     """Premultiplied paint, such that over white it is the scan as it would be on pure white paper."""
     *colours, opacity = cv2.split(scanned)
     seen = opacity - np.array(colours) if sheet.dark else np.array(colours)
@@ -172,7 +172,7 @@ def _head_first(ribbon: Ribbon) -> Ribbon:
     """The head is the end where the paint lies thicker and smoother."""
     end = max(min(ribbon.paint.shape[1] // 3, round(1.2 * ribbon.width)), 2)
 
-    def headness(paint: Array) -> float:
+    def headness(paint: Image) -> float:
         small = resize(np.ascontiguousarray(paint), (48, 36))
         amount = small[..., 3] + 1 - darkest(over_white(small))
         roughness = np.abs(np.diff(amount, axis=0)).sum() + 2 * np.abs(np.diff(amount, axis=1)).sum()

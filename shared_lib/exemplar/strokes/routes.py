@@ -9,7 +9,7 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.catalogue.filters.strokes import reach
 from exemplar.core.checks import check_lines
-from exemplar.core.kinds import Array
+from exemplar.core.kinds import Array, Points
 from exemplar.errors import InputError
 from exemplar.strokes import curves
 from exemplar.strokes.pressure import width_share
@@ -39,7 +39,7 @@ def lines_along(paths: list[Array], width: float, canvas: Box) -> list[Array]:
     return lines
 
 
-def _routes(path: Array, width: float, bounds: Box) -> Iterator[Array]:
+def _routes(path: Points, width: float, bounds: Box) -> Iterator[Array]:
     """Evenly spaced lines, one for each time that the brush is put down, as far as they lie in `bounds`."""
     for part in _within(path, bounds):
         length = curves.length_of(part)
@@ -52,12 +52,12 @@ def _routes(path: Array, width: float, bounds: Box) -> Iterator[Array]:
             yield from _dips(_rounded(leg, width))
 
 
-def _dips(line: Array) -> Iterator[Array]:
+def _dips(line: Points) -> Iterator[Array]:
     most, overlap = round(_LONGEST / SPACING), round(_OVERLAP / SPACING)
     return (line[max(at - overlap, 0) : at + most].copy() for at in range(0, max(len(line) - 2, 1), most))
 
 
-def _within(path: Array, bounds: Box) -> list[Array]:
+def _within(path: Points, bounds: Box) -> list[Array]:
     low, high = np.array([bounds.x, bounds.y]), np.array([bounds.right, bounds.bottom])
     inside = np.asarray(((path[:, :2] >= low) & (path[:, :2] <= high)).all(axis=1))
     if inside.all():
@@ -86,7 +86,7 @@ def _dab(path: Array, width: float) -> Array:
     return np.column_stack([ends, (pressure, pressure)])
 
 
-def _corners(line: Array, reach: int = 6) -> list[int]:
+def _corners(line: Points, reach: int = 6) -> list[int]:
     """Where the line turns so sharply that a painter would lift the brush."""
     chords = (line[reach:, :2] - line[:-reach, :2]) @ (1, 1j)
     turn = np.abs(np.angle(chords[reach:] * chords[:-reach].conj()))
@@ -95,7 +95,7 @@ def _corners(line: Array, reach: int = 6) -> list[int]:
     return [int(np.median(run)) + reach for run in runs if len(run)]
 
 
-def _legs(line: Array, corners: list[int], width: float, *, closed: bool = False) -> list[Array]:
+def _legs(line: Points, corners: list[int], width: float, *, closed: bool = False) -> list[Array]:
     """Each overshoots its corners a little, because the ends of a stroke are thin."""
     last = len(line) - 1
     return [
@@ -122,7 +122,7 @@ def _loop_legs(line: Array, width: float) -> list[Array]:
     return [ring[np.arange(-overlap // 2, count + overlap) % count]]
 
 
-def _rounded(line: Array, width: float) -> Array:
+def _rounded(line: Points, width: float) -> Points:
     """Bends too tight for the brush are eased, and the rest is left where it was drawn."""
     line = curves.smoothed(curves.evenly(line, SPACING * width), 1)
     for _ in range(12):

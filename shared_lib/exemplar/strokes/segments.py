@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 import cv2
 import numpy as np
 
-from exemplar.core.kinds import Array
+from exemplar.core.kinds import Array, Image, Weights
 from exemplar.core.pyramid import resize
 from exemplar.strokes.ribbons import HEIGHT, Ribbon
 
@@ -116,12 +116,12 @@ def _counted(ribbons: list[Ribbon], stretch: float) -> Iterator[tuple[Ribbon, in
             yield ribbon, count
 
 
-def _scaled(paint: Array, rows: int, columns: int) -> Array:
+def _scaled(paint: Image, rows: int, columns: int) -> Image:
     """One axis at a time, as one may shrink while the other grows."""
     return resize(resize(paint, (rows, paint.shape[1])), (rows, columns))
 
 
-def _edges(filled: Array, step: int) -> Array:
+def _edges(filled: Weights, step: int) -> Array:
     rows = len(filled)
     cuts = np.arange(0, filled.shape[1] + 1, step).clip(0, filled.shape[1] - 1)
     profile = cv2.blur(filled, (step | 1, rows // 32 | 1))[:, cuts]
@@ -132,7 +132,7 @@ def _edges(filled: Array, step: int) -> Array:
     return np.stack([both[:-1], both[1:]], axis=1)
 
 
-def _samples(paint: Array, count: int) -> Array:
+def _samples(paint: Image, count: int) -> Image:
     """Each segment's 5 x 10 colours, side by side."""
     margin = len(paint) // 10
     return resize(paint[margin : len(paint) - margin], (10, 5 * count))

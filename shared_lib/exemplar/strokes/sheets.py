@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array, premultiply, to_float, with_channels
+from exemplar.core.kinds import Array, Field, Image, Mask, Pixels
+from exemplar.core.pixels import premultiply, to_float, with_channels
 from exemplar.core.pyramid import blur, resize, spread
 
 _SURVEY_PIXELS = 1_500_000
@@ -29,7 +30,7 @@ class Sheet:
     rules: Array
 
 
-def survey(scan: Array) -> Sheet:
+def survey(scan: Pixels) -> Sheet:
     small = reduced(scan, (_SURVEY_PIXELS / (scan.shape[0] * scan.shape[1])) ** 0.5)
     paper, dark = None, False
     if _is_cutout(small):
@@ -45,7 +46,7 @@ def survey(scan: Array) -> Sheet:
     return Sheet(scan, paper, dark, threshold, *_label_strokes(lightness, threshold))
 
 
-def reduced(scan: Array, factor: float) -> Array:
+def reduced(scan: Pixels, factor: float) -> Array:
     """Premultiplied RGBA from 0 to 1, shrunk if `factor` is under 1."""
     shape = [max(round(side * min(factor, 1)), 1) for side in scan.shape[:2]]
     if factor < 1 and scan.dtype.kind == "u" and scan.shape[2:] in ((), (3,)):
@@ -54,12 +55,12 @@ def reduced(scan: Array, factor: float) -> Array:
     return cv2.cvtColor(values, cv2.COLOR_RGB2RGBA) if values.shape[2] == 3 else with_channels(values, 4)
 
 
-def over_white(paint: Array) -> Array:
+def over_white(paint: Image) -> Image:
     *colours, filled = cv2.split(paint)
     return cv2.merge([colour + (1 - filled) for colour in colours])
 
 
-def darkest(colour: Array) -> Array:
+def darkest(colour: Image) -> Array:
     return np.minimum(np.minimum(colour[..., 0], colour[..., 1]), colour[..., 2])
 
 
@@ -71,7 +72,7 @@ def foot_threshold(lightness: Array) -> float:
     return (128 + int((across * up[peak] - up * peak).argmax())) / 255
 
 
-def bare_paper(colour: Array) -> Array:
+def bare_paper(colour: Image) -> Image:
     """The paper's colour everywhere, under the paint too, on a coarse grid."""
     step = max(round((colour.shape[0] * colour.shape[1]) ** 0.5 / 128), 1)
     coarse = resize(colour, (max(len(colour) // step, 1), max(colour.shape[1] // step, 1)))
@@ -92,7 +93,7 @@ def bare_paper(colour: Array) -> Array:
     return np.maximum(blur(spread(coarse, bare), 1.5), 0.05) if bare.any() else np.ones_like(coarse)
 
 
-def _is_cutout(paint: Array) -> bool:
+def _is_cutout(paint: Image) -> bool:
     """A sheet of paper on a larger, clear layer is not one: it fills its box, and its rim is pale."""
     shown = paint[..., 3] > 0.5
     if np.mean(paint[..., 3] < 0.1) < 0.02:
@@ -108,13 +109,13 @@ def _rim(values: Array) -> Array:
     return np.concatenate([values[0], values[-1], values[:, 0], values[:, -1]])
 
 
-def _has_dark_paper(colour: Array) -> bool:
+def _has_dark_paper(colour: Image) -> bool:
     """Dark all round, and mostly dark: white paper on a dark desk fills more of its picture."""
     tone = colour[::4, ::4].mean(axis=2)
     return bool(np.mean(_rim(tone) < 0.35) > 0.9 and np.mean(tone < 0.35) > 0.55)
 
 
-def _label_strokes(lightness: Array, threshold: float) -> tuple[Array, Array]:
+def _label_strokes(lightness: Field, threshold: float) -> tuple[Array, Array]:
     marked = lightness[lightness < min(threshold, 1 - _FAINTEST)]
     nothing = np.zeros(lightness.shape, np.uint8)
     if marked.size < max(30, 3e-4 * lightness.size):
@@ -134,7 +135,7 @@ def _label_strokes(lightness: Array, threshold: float) -> tuple[Array, Array]:
     return (kept * kept.cumsum()).astype(np.int32)[labels], rules
 
 
-def _closed(marks: Array, sigma: float) -> Array:
+def _closed(marks: Array, sigma: float) -> Mask:
     """Blur and threshold again, low enough to hold a dry tail together. Then undo the swelling."""
     step, room = max(int(sigma / 3), 1), int(2 * sigma)
     padded = np.pad(marks, room).astype(np.float32)

@@ -7,7 +7,7 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.catalogue.filters.strokes import STROKE, automatic_width
 from exemplar.core.checks import check_image
-from exemplar.core.kinds import Array, Pixels
+from exemplar.core.kinds import Array, Pixels, Points
 from exemplar.core.pixels import with_channel_axis
 from exemplar.core.progress import Progress, stage
 from exemplar.core.reports import report_automatic
@@ -85,7 +85,7 @@ def stroke(
     return result
 
 
-def _ribs(line: Array, brush: Brush, taper: float) -> Ribs:
+def _ribs(line: Points, brush: Brush, taper: float) -> Ribs:
     used = curves.travel(line, brush.width)
     along = used / used[-1]
     return Ribs.of(line, along, brush.height * width_share(line[:, 2]) * tapered(along, taper))

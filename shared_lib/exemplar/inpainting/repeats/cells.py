@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array
 from exemplar.core.regions import any_in_blocks
 from exemplar.inpainting.repeats.surroundings import Surroundings
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.core.checks import bounding_box
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Mask
 from exemplar.core.pyramid import spread
 from exemplar.inpainting.copies import Copy, room_to_resample
 from exemplar.inpainting.repeats.cells import Cells
@@ -18,7 +18,7 @@ _WHOLE_SHIFT = 0.2  # A copy that is within this of a shift by whole pixels is n
 
 
 def full_size_copies(
-    choice: Choice, flows: Array, cells: Cells, factor: int, usable: Array, hole: Array
+    choice: Choice, flows: Array, cells: Cells, factor: int, usable: Mask, hole: Mask
 ) -> list[Copy]:
     """Each pixel goes to the label with the most cells around it, which rounds the cells' corners."""
     warps, labels, certain = choice

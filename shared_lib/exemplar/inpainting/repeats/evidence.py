@@ -8,7 +8,7 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.core import ghosts
 from exemplar.core.checks import bounding_box
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Field
 from exemplar.core.pyramid import reduced
 from exemplar.core.regions import any_in_blocks
 from exemplar.inpainting.repeats.cells import SPOTS, Cells, spot_sums
@@ -63,7 +63,7 @@ def weigh(
     handicap[len(warps) - len(fan) :] -= _FAN * coherence
     handicap[sample(room, *project(warps, centres), cv2.INTER_NEAREST) == 0] = np.inf
 
-    def mismatch_on(view: Surroundings, detail: Array, warps: Array) -> Array:
+    def mismatch_on(view: Surroundings, detail: Field, warps: Array) -> Array:
         """(k, n): squared differences over energy, on the rim near each cell."""
         zoom, rim = around.factor // view.factor, cells.centres[:, cells.outside]
         spots, sources = cells.spots(zoom)[:, cells.outside], project(warps, rim)
@@ -103,7 +103,7 @@ def _coherence(around: Surroundings, cells: Cells, influence: Array) -> Array:
     return ((aligned * weights) @ influence) / (((total + NOISE) * weights) @ influence)
 
 
-def _read(plane: Array, warps: Array, spots: Array) -> Array:
+def _read(plane: Field, warps: Array, spots: Array) -> Array:
     return sample(plane, *project(warps, spots.reshape(2, -1))).reshape(len(warps), -1, SPOTS)
 
 

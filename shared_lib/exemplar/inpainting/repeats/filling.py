@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from exemplar.catalogue.filters.healing import repeat_reach
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Mask, Pixels
 from exemplar.core.progress import Progress
 from exemplar.inpainting.canvas import Canvas
 from exemplar.inpainting.copies import Copy
@@ -56,10 +56,10 @@ def fill_by_repeats(
 
 
 def _find_copies(
-    pixels: Array,
-    known: Array,
-    usable: Array,
-    hole: Array,
+    pixels: Pixels,
+    known: Mask,
+    usable: Mask,
+    hole: Mask,
     depth: float,
     effort: float,
     enclosed: bool,

@@ -7,7 +7,7 @@ along its seams, by Lucas and Kanade's method, from coarse detail to fine.
 import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array
 from exemplar.inpainting.repeats.cells import SPOTS, Cells, spot_sums
 from exemplar.inpainting.repeats.registration import NOISE, magnified, project, sample
 from exemplar.inpainting.repeats.surroundings import Surroundings

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from exemplar.core.checks import bounding_box
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Mask
 from exemplar.inpainting.repeats.evidence import Candidates
 from exemplar.inpainting.repeats.registration import NOISE
 
@@ -46,7 +46,7 @@ def _trust(candidates: Candidates, limit: float | None) -> Array:
     return np.interp(candidates.coherence, _COHERENCES, _TRUST).clip(0, limit).astype(np.float32)
 
 
-def choose(candidates: Candidates, hole: Array, limit: float | None, *, enclosed: bool) -> Choice | None:
+def choose(candidates: Candidates, hole: Mask, limit: float | None, *, enclosed: bool) -> Choice | None:
     """Label the true cells of `hole`, with a mismatch within `limit`. None if no warp is wanted."""
     if not (candidates.mismatch < _trust(candidates, limit)).any():
         return None
@@ -93,13 +93,13 @@ def choose(candidates: Candidates, hole: Array, limit: float | None, *, enclosed
     return Choice(candidates.warps[used], labels, certain) if certain else None
 
 
-def _on_grid(values: Array, hole: Array) -> Array:
+def _on_grid(values: Array, hole: Mask) -> Array:
     grid = np.zeros(hole.shape + values.shape[1:], np.float32)
     grid[hole] = values
     return grid
 
 
-def _beliefs(costs: Array, seams: Array, hole: Array) -> Array:
+def _beliefs(costs: Array, seams: Array, hole: Mask) -> Array:
     """Min-sum beliefs (h, w, k), for `costs` (h, w, k) and each cell's half of the `seams` (h, w, k, k)."""
     crosswise = np.zeros_like(costs)
     for turn in range(3):
@@ -110,7 +110,7 @@ def _beliefs(costs: Array, seams: Array, hole: Array) -> Array:
     return costs + crosswise + along
 
 
-def _sweep(costs: Array, seams: Array, hole: Array) -> Array:
+def _sweep(costs: Array, seams: Array, hole: Mask) -> Array:
     """The message that each row gets from the one above."""
     messages = np.zeros_like(costs)
     for row, links in enumerate(hole[:-1] & hole[1:]):

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from exemplar.core.kinds import Array, Field, Mask, Points
 from exemplar.core.patches import Patches, patch_means
-from exemplar.core.pixels import Array
 from exemplar.core.pyramid import halve
 from exemplar.inpainting.repeats.registration import (
     Motion,
@@ -145,7 +145,7 @@ def _offspring(ranked: Array, count: int, rng: np.random.Generator) -> Array:
     return np.concatenate([parents, (parents @ parents)[: count // 4], parents[first] @ parents[second]])
 
 
-def _some(mask: Array, most: int, rng: np.random.Generator) -> Array:
+def _some(mask: Mask, most: int, rng: np.random.Generator) -> Array:
     """(2, m): the x and y of up to `most` of the true pixels."""
     flat = np.flatnonzero(mask)
     chosen = rng.choice(flat, min(most, len(flat)), replace=False, shuffle=False)
@@ -153,7 +153,7 @@ def _some(mask: Array, most: int, rng: np.random.Generator) -> Array:
 
 
 def _near(
-    points: Array, anchors: Array, sigma: float, count: int, bias: Array | float, rng: np.random.Generator
+    points: Array, anchors: Points, sigma: float, count: int, bias: Array | float, rng: np.random.Generator
 ) -> Array:
     """(n, 2, count) of `points` (2, m), drawn around each anchor by a Gaussian times exp(`bias`)."""
     keys = ((points[0] - anchors[:, :1]) ** 2 + (points[1] - anchors[:, 1:]) ** 2) / np.float32(2 * sigma**2)
@@ -162,11 +162,11 @@ def _near(
     return np.ascontiguousarray(points[:, drawn].transpose(1, 0, 2))
 
 
-def _whole_patches(mask: Array) -> Array:
+def _whole_patches(mask: Mask) -> Mask:
     return cv2.erode(mask.view(np.uint8), np.ones((_SPAN, _SPAN), np.uint8), borderValue=0).view(bool)
 
 
-def _anchors(around: Surroundings, strength: Array, depth: float) -> Array:
+def _anchors(around: Surroundings, strength: Field, depth: float) -> Array:
     """(n, 2): centres of known patches that touch the hole, spread out and drawn to strong edges."""
     touching = (around.distance > _PATCH) & (around.distance < _PATCH + 3) & _whole_patches(around.known)
     rows, columns = np.nonzero(touching)
@@ -182,7 +182,7 @@ def _anchors(around: Surroundings, strength: Array, depth: float) -> Array:
     return np.column_stack([columns[chosen], rows[chosen]]).astype(np.float32)
 
 
-def _matches(around: Surroundings, anchors: Array, inside: Array, effort: float) -> tuple[Array, Array]:
+def _matches(around: Surroundings, anchors: Points, inside: Array, effort: float) -> tuple[Array, Array]:
     """The best matches of each anchor in each pose, by normalised correlation: warps, and their anchors."""
     small = halve(around.band())
     down, across = ((side - _PATCH) // _BLOCK for side in small.shape)

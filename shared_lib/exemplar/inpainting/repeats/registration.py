@@ -8,7 +8,7 @@ from typing import Literal
 import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Field, Image, Pixels
 
 Motion = Literal["shift", "affine", "perspective"]
 UNSEEN = 0.62  # The mismatch assumed where a source is unknown. Equal pictures have 0, unrelated ones 1.
@@ -48,20 +48,20 @@ def project(warps: Array, points: Array) -> tuple[Array, Array]:
     return np.divide(xs, ws, out=xs), np.divide(ys, ws, out=ys)
 
 
-def sample(picture: Array, xs: Array, ys: Array, method: int = cv2.INTER_LINEAR) -> Array:
+def sample(picture: Pixels, xs: Array, ys: Array, method: int = cv2.INTER_LINEAR) -> Array:
     """`picture` at the places (n, m); 0 beyond its edge."""
     parts = [np.s_[:, start : start + _LONGEST_MAP] for start in range(0, xs.shape[1], _LONGEST_MAP)]
     samples = [cv2.remap(picture, xs[part], ys[part], method) for part in parts]
     return samples[0] if len(samples) == 1 else np.concatenate(samples, axis=1)
 
 
-def with_slopes(plane: Array, copyable: Array) -> Array:
+def with_slopes(plane: Field, copyable: Array) -> Array:
     """(H, W, 4): the plane, its slopes along x and y, and 1 where it may be copied."""
     slopes = (cv2.Sobel(plane, -1, *order, ksize=1, scale=0.5) for order in ((1, 0), (0, 1)))
     return cv2.merge([plane, *slopes, copyable.astype(np.float32)])
 
 
-def register(picture: Array, warps: Array, points: Array, steps: int, motion: Motion) -> tuple[Array, Array]:
+def register(picture: Image, warps: Array, points: Array, steps: int, motion: Motion) -> tuple[Array, Array]:
     """Each of `warps` fitted to its `points` (n, 2, m) of a picture `with_slopes`, and its mismatch there.
 
     A warp that has folded or stretched out of reason has a mismatch of infinity.

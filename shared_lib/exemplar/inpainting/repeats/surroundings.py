@@ -6,7 +6,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array, Field, Mask, Pixels
 from exemplar.core.pyramid import reduced_values
 from exemplar.core.regions import any_in_blocks
 from exemplar.inpainting.copies import room_to_resample
@@ -25,14 +25,14 @@ class Surroundings:
 
     values: Array
     tones: list[Array]
-    known: Array
-    usable: Array
-    hole: Array
+    known: Mask
+    usable: Mask
+    hole: Mask
     factor: int
     _bands: dict[float, Array] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, pixels: Array, known: Array, usable: Array, hole: Array, factor: int) -> "Surroundings":
+    def of(cls, pixels: Pixels, known: Mask, usable: Mask, hole: Mask, factor: int) -> "Surroundings":
         """From a user's `pixels` and three masks, all at full size."""
         small = reduced_values(pixels, factor)
         known = ~any_in_blocks(~known, factor)
@@ -68,7 +68,7 @@ class Surroundings:
             self._bands[sigma] = cv2.divide(total, weight + np.float32(1e-6)) - self.shading
         return self._bands[sigma]
 
-    def local_mean(self, plane: Array, radius: int) -> Array:
+    def local_mean(self, plane: Field, radius: int) -> Array:
         """Of a plane that is 0 where it is not known."""
         size = (2 * radius + 1,) * 2
         total, weight = (cv2.blur(cv2.blur(each, size), size) for each in (plane, self._weight))
@@ -92,7 +92,7 @@ class Surroundings:
         return gain / np.float32(cv2.mean(gain, self.known.view(np.uint8))[0])
 
 
-def structure_tensor(plane: Array, known: Array, window: int) -> tuple[Array, Array]:
+def structure_tensor(plane: Field, known: Mask, window: int) -> tuple[Array, Array]:
     """The difference and the sum of its eigenvalues: the energy of the edges that agree, and of all."""
     clear = cv2.erode(known.view(np.uint8), np.ones((3, 3), np.uint8))
     across, down = (

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from exemplar.core.correlation import local_minima
-from exemplar.core.pixels import Array
+from exemplar.core.kinds import Array
 from exemplar.core.pyramid import halve
 from exemplar.inpainting.repeats.registration import project, sample, translations
 from exemplar.inpainting.repeats.surroundings import Surroundings
