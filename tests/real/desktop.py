@@ -12,9 +12,14 @@ from PIL import ImageGrab
 
 
 @pytest.fixture(scope="module", autouse=True)
-def window_manager():
+def window_manager(tmp_path_factory):
+    """With no bindings, it never holds a click back: on a busy machine that could take any time."""
     Gegl.init(None)
-    with subprocess.Popen(["openbox"]) as manager:
+    settings = tmp_path_factory.mktemp("openbox") / "rc.xml"
+    settings.write_text(
+        '<openbox_config xmlns="http://openbox.org/3.4/rc"><mouse/><keyboard/></openbox_config>'
+    )
+    with subprocess.Popen(["openbox", "--config-file", settings]) as manager:
         time.sleep(1)
         yield
         manager.terminate()

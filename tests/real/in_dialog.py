@@ -1,5 +1,6 @@
 """Runs inside a GIMP with windows, under Xvfb: each thing that can be done in a dialog."""
 
+import contextlib
 import os
 import signal
 import sys
@@ -203,15 +204,16 @@ def test_extend_canvas_shows_real_numbers_shapes_and_the_old_border(dialog):
 
 def test_long_work_shows_the_time_left(dialog):
     user = dialog("quilt", scene.open_image(photo("coffee.png")[:200, :200])[0], width=3000, height=3000)
-    [worker] = desktop.workers()
     user.wait_for(user.find_kind(Gtk.ProgressBar).get_fraction, "progress")
+    workers = desktop.workers()
 
     def slowed():
         """However quick the machine is, the work is long."""
-        os.kill(worker, signal.SIGCONT)
-        time.sleep(0.02)
-        os.kill(worker, signal.SIGSTOP)
-        time.sleep(0.1)
+        for sign, seconds in (signal.SIGSTOP, 0.2), (signal.SIGCONT, 0):
+            for worker in workers:
+                with contextlib.suppress(ProcessLookupError):
+                    os.kill(worker, sign)
+            time.sleep(seconds)
         return user.reads(" left.")
 
     user.wait_for(slowed, "the time left")
@@ -523,6 +525,15 @@ def test_help_shows_the_filter_s_page_and_follows_its_links(dialog):
     user.wait_for(lambda: user.window.is_active() and not manual.get_visible(), "the manual to close")
     user.press("F1")
     user.find_window("Exemplar Help: Heal Selection")
+
+
+def test_ok_takes_a_number_that_is_still_being_typed(dialog):
+    image, _ = scene.open_image(flat(GREY))
+    user = dialog("extend-canvas", image)
+    user.find("Left (px)", Gtk.SpinButton).grab_focus()
+    user.press("ctrl+a", "7")
+    user.ok()
+    assert image.get_width() == 7 + 300 + 20
 
 
 def test_a_clone_is_compared_with_the_plain_paste(dialog):

@@ -116,8 +116,10 @@ class _Number(Control):
         self._field.set_value(self._value.get_value())  # Has the text written anew.
 
     def learn(self, automatic: Mapping[str, float]) -> None:
-        if self._option.default is None and self.settings.get(self._option.name) is None:
-            self._chosen = automatic.get(self._option.name, self._chosen)
+        """Only news is shown, as the user may be typing here."""
+        name = self._option.name
+        if automatic.get(name, self._chosen) != self._chosen and self.settings.get(name) is None:
+            self._chosen = automatic[name]
             self.follow()
 
     def _blank_while_unknown(self, field: Gtk.SpinButton) -> bool:

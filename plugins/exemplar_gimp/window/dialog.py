@@ -58,6 +58,8 @@ class Dialog:
     def run(self) -> bool:
         """True once the result is in the image. If it cannot be made, the dialog comes back and says why."""
         while self.window.run():
+            if isinstance(field := self.window.get_focus(), Gtk.SpinButton):
+                field.update()  # OK's key leaves the focus on a number that may still be only text.
             self.window.hide()
             self.window.get_display().sync()
             try:
@@ -68,6 +70,7 @@ class Dialog:
                 if not self._session.image.is_valid():
                     raise
                 self.preview.fail(error)
+                self.preview.status.setback = self.preview.status.trouble
             else:
                 return True
         return False
@@ -94,9 +97,8 @@ class Dialog:
         self.window.get_content_area().pack_start(whole, True, True, 0)
         self._gather_buttons()
         display = self.window.get_display()
-        room = display.get_monitor_at_point(
-            *display.get_default_seat().get_pointer().get_position()[1:]
-        ).get_workarea()
+        _, x, y = display.get_default_seat().get_pointer().get_position()
+        room = display.get_monitor_at_point(x, y).get_workarea()
         sides = zip(_LARGEST, (room.width, room.height), strict=True)
         self.window.set_default_size(*(min(most, round(_SHARE_OF_SCREEN * side)) for most, side in sides))
 
@@ -105,15 +107,13 @@ class Dialog:
         window = self.window
         if theirs := window.get_widget_for_response(Gtk.ResponseType.HELP):
             theirs.destroy()
-        [saved] = (
-            each for each in window.get_content_area().get_children() if isinstance(each, Gtk.ButtonBox)
-        )
+        content = window.get_content_area().get_children()
+        [saved] = (each for each in content if isinstance(each, Gtk.ButtonBox))
         saved.add(ours := button("This filter's page of the manual (F1).", self._help, label="_Help"))
         saved.reorder_child(ours, 0)
         ours.show()
-        if isinstance(
-            actions := window.get_widget_for_response(Gtk.ResponseType.OK).get_parent(), Gtk.ButtonBox
-        ):
+        actions = window.get_widget_for_response(Gtk.ResponseType.OK).get_parent()
+        if isinstance(actions, Gtk.ButtonBox):  # And not a header bar.
             for each in saved.get_children():
                 saved.remove(each)
                 actions.add(each)
@@ -133,19 +133,16 @@ class Dialog:
         self._manual.show(f"{self._session.entry.name}.md")
 
     def _key_pressed(self, _: Gtk.Widget, key: Gdk.EventKey) -> bool:
-        primary = Gdk.Keymap.get_for_display(self.window.get_display()).get_modifier_mask(
-            Gdk.ModifierIntent.PRIMARY_ACCELERATOR
-        )
+        has_ctrl = key.state & self.window.get_modifier_mask(Gdk.ModifierIntent.PRIMARY_ACCELERATOR)
+        has_alt = key.state & Gdk.ModifierType.MOD1_MASK
         is_typing = isinstance(self.window.get_focus(), Gtk.Entry)
         if key.keyval == Gdk.KEY_F1:
             self._help()
         elif key.keyval in (Gdk.KEY_Page_Up, Gdk.KEY_Page_Down) and not is_typing:
             self.preview.viewer.step(1 if key.keyval == Gdk.KEY_Page_Down else -1)
-        elif self._toolbox and key.keyval == Gdk.KEY_z and key.state & primary:
+        elif self._toolbox and key.keyval == Gdk.KEY_z and has_ctrl:
             self._toolbox.undo()
-        elif (
-            self._toolbox and Gdk.KEY_1 <= key.keyval <= Gdk.KEY_9 and key.state & Gdk.ModifierType.MOD1_MASK
-        ):
+        elif self._toolbox and Gdk.KEY_1 <= key.keyval <= Gdk.KEY_9 and has_alt:
             self._toolbox.pick(key.keyval - Gdk.KEY_1)
         else:
             return False

@@ -68,7 +68,7 @@ class Preview:
             self._due = _QUIET_TICKS
         self._session.forget()
         self._variations, self._failed, self._thumbnails_due = {}, set(), True
-        self.status.trouble = None
+        self.status.trouble = self.status.setback = None
         self._allow(True)
         self._report()
 
@@ -103,7 +103,8 @@ class Preview:
                 self._clear()
                 self.refresh()
             elif self._session.planned:
-                self._work(self._session.planned[1])
+                self._ask(job := self._session.planned[1])
+                self._listen(job)
         except _Stale:
             pass
         except (InputError, WorkerError, MemoryError) as error:
@@ -156,7 +157,7 @@ class Preview:
         _, job = self._session.plan(watcher)
         self._watcher, self._failed, self._automatic, self.status.trouble = watcher, set(), {}, None
         self._allow(True)
-        self._work(job)
+        self._ask(job)
         self.viewer.show(self._scene_of(job))
 
     def _breathe(self) -> None:
@@ -164,12 +165,15 @@ class Preview:
         if self._due is not None or self._stopped:
             raise _Stale
 
-    def _work(self, job: Job) -> None:
+    def _ask(self, job: Job) -> None:
         session = self._session
         if (wanted := self._wanted()) is not None and wanted != session.running:
             self._countdown = Countdown()
             is_first = wanted == self._seed and wanted not in self._variations
             session.submit(wanted, preview=True, drafts=is_first, spots=job.display.has_spots)
+
+    def _listen(self, job: Job) -> None:
+        session = self._session
         while (seed := session.running) is not None:
             try:
                 if not (reply := session.poll()):
@@ -239,7 +243,7 @@ class Preview:
         for seed in [seed for seed in sizes if seed != self._seed]:
             if sum(sizes.values()) > _MOST_KEPT:
                 del results[seed], sizes[seed]
-                for sheet in self._variations[seed].sheets.values():
+                for sheet in self._variations.get(seed, Variation()).sheets.values():
                     sheet.coarsen(max(THUMBNAIL))
 
     def _clear(self) -> None:

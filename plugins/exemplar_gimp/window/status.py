@@ -7,10 +7,14 @@ _LINES = 2
 
 
 class Status:
-    """`trouble` is why there is no result, and `hint` how to use the tool in hand."""
+    """`trouble` is why there is no result, and `hint` how to use the tool in hand.
+
+    `setback` is why OK did nothing. It stays when the trouble has passed, or it could not be read.
+    """
 
     def __init__(self) -> None:
         self.trouble: str | None = None
+        self.setback: str | None = None
         self.is_warning, self.hint = True, ""
         self._bar = Gtk.ProgressBar()
         self._icon = Gtk.Image(icon_name="dialog-warning", valign=Gtk.Align.START, no_show_all=True)
@@ -36,7 +40,8 @@ class Status:
             )
         else:
             news = "Before is on the left, and the result on the right." if split else "This is the result."
-        if (words := "\n".join(filter(None, (news, self.hint)))) != self._words.get_text():
+        aside = f"OK did nothing: {self.setback}" if self.setback and not self.trouble else self.hint
+        if (words := "\n".join(filter(None, (news, aside)))) != self._words.get_text():
             self._words.set_text(words)
         self._icon.set_visible(bool(self.trouble) and self.is_warning)
         if (fraction := 0 if self.trouble else 1 if done else countdown.fraction) != self._bar.get_fraction():
