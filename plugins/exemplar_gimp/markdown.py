@@ -12,7 +12,7 @@ _BLOCK = re.compile(
     r"|^!\[.*\]\((?P<picture>.*)\)$"
     r"|(?P<table>(?:^\|.*\n?)+)"
     r"|^(?P<item>(?:-|\d+\.) .*(?:\n +\S.*)*)"
-    r"|^(?P<paragraph>\S.*(?:\n(?![-|#] |\d+\. |```|<!--)\S.*)*)",
+    r"|^(?P<paragraph> *\S.*(?:\n(?![-|] |#+ |\d+\. |```|<!--) *\S.*)*)",
     re.MULTILINE,
 )
 _INLINE = re.compile(r"`(?P<tt>[^`]+)`|\*\*(?P<b>.+?)\*\*|\[(?P<a>[^]]+)\]\((?P<target>[^)]+)\)")
