@@ -19,7 +19,7 @@ TileChange = Callable[[Image, Box, Box], Image]
 
 
 def changed_in_tiles(
-    image: Pixels, chosen: checks.Mask | None, change: TileChange, reach: int, progress: Progress
+    image: Pixels, chosen: checks.Selection | None, change: TileChange, reach: int, progress: Progress
 ) -> Pixels:
     """A copy of `image`, changed as far as it is `chosen`. `change` sees `reach` beyond what is needed."""
     whole, result = Box.of(image.shape), np.array(image, order="C")
