@@ -17,7 +17,7 @@ from exemplar.core.kinds import Array
 _Link = tuple[slice, slice, Array | None]
 _RUN = 1 << 17
 _BUFFER = 128  # With its usual buffer, numpy copies the rows of a view before it works on them.
-_DIRECT_CELLS = 150
+_DIRECT_CELLS = 90  # Inverting a larger matrix starts threads, which then spin on a core that we need.
 _MAX_ITERATIONS = 200
 # Merging doubles the links' strength, so they are halved. The rim, half a cell away, weakens less.
 _LINK_SCALE, _RIM_SCALE = 0.5, 0.7
@@ -58,7 +58,8 @@ class Grid:
     def solve(self, load: Array, tolerance: float) -> Array:
         """The solution (C, H, W) for `load` (C, H, W), to within about `tolerance`. Threads may share a grid.
 
-        Black cells follow from red ones, so the iteration runs on the red half alone.
+        Black cells follow from red ones, so the iteration runs on the red half alone. The thread's next call
+        overwrites the answer.
         """
         with np.errstate():
             np.setbufsize(_BUFFER)
@@ -95,7 +96,7 @@ class Grid:
         np.multiply(red_load, self._inverse[0], out=red)
         self._gather(red, 1, black_load, self._inverse[1], black)
         upper, lower = self._blocks(self._gather(black, 0, None, self._live, red))
-        correction = self._coarse.approximate(upper + lower)
+        correction = self._coarse.approximate(np.add(upper, lower, out=self._spare("merged", upper.shape)))
         np.multiply(red_load, self._inverse[0], out=red)
         for cells in self._blocks(red):
             cells += correction
@@ -108,10 +109,15 @@ class Grid:
         for run, links in self._runs[colour]:
             total = out[:, run]
             first = others[:, run] if links[0][2] is None else others[:, run] * links[0][2]
-            np.copyto(total, first) if load is None else np.add(first, load[:, run], out=total)
+            np.add(first, 0 if load is None else load[:, run], out=total)
             for here, there, strength in links[1:]:
                 cells = out[:, here]
-                cells += others[:, there] if strength is None else others[:, there] * strength
+                if strength is None:
+                    cells += others[:, there]
+                elif cells.size and len(out) == 1:
+                    cv2.accumulateProduct(others[:, there], strength[None], cells)
+                else:
+                    cells += others[:, there] * strength
             total *= factor[run]
         return out
 
@@ -142,7 +148,7 @@ class Grid:
         return [(0, 0, 0, 0), (1, 0, 1, 0), (1, 1, 0, self._half), (0, 1, 1, self._half + 1)]
 
     def _join(self, red: Array, black: Array) -> Array:
-        grid = np.empty((len(red), *self.shape), np.float32)
+        grid = self._spare("joined", (len(red), *self.shape))
         for colour, row, column, start in self._quarters():
             quarter, pairs = (
                 grid[:, row::2, column::2],
