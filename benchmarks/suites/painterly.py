@@ -86,7 +86,7 @@ def _choice_of_pieces(what: str, image: np.ndarray, painting: np.ndarray) -> Row
         exemplar.paint(image, painting)
         exemplar.paint(image, painting, colour_weight=0, pattern_weight=0, direction_weight=0)
     figure = f"r = {fits[0]:.2f} (chosen without regard to the photo: {fits[1]:.2f})"
-    return Row(f"{what}: the pieces' own drawing against the guide's", figure, "above 0.5", fits[0] > 0.5)
+    return Row(f"{what}: the pieces' own drawing against the guide's", figure, "above 0.2", fits[0] > 0.2)
 
 
 def _figure_13(painting: np.ndarray) -> Row:

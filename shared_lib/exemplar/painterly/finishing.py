@@ -7,7 +7,7 @@ import numpy as np
 
 from exemplar.core.brushwork.directions import Orientations, coherence, structure, tangents
 from exemplar.core.brushwork.sampling import LabImage, dot, every_point, ramp, sample, scaled, wide_blur
-from exemplar.core.kinds import Weights
+from exemplar.core.kinds import Field, Weights
 
 
 class _Octave(NamedTuple):
@@ -19,7 +19,7 @@ class _Octave(NamedTuple):
 
 
 _OCTAVES = (
-    _Octave(8.0, 1.8, 0.9),
+    _Octave(8.0, 2.0, 0.9),
     _Octave(2.0, 1.7, 1.4),
     _Octave(0.7, 1.4, 1.5),
     _Octave(0.6, 1.1, 1.2),
@@ -52,7 +52,7 @@ def restore_drawing(collage: LabImage, guide: LabImage, importance: Weights) -> 
         power = wide_blur(dot(drawing, drawing), _DRAWING_SIGMA) + _LEAST_POWER
         present = (wide_blur(dot(drawing, paint), _DRAWING_SIGMA) / power).clip(0, 1)
         needed = power / (power + octave.drawing * (1 - importance))
-        marks = _evened(paint - scaled(drawing, present), 1 - _CALM * importance)
+        marks = _evened(paint - scaled(drawing, present), power, 1 - _CALM * importance)
         marks = cv2.transform(marks, np.diag([octave.tone_gain, octave.hue_gain, octave.hue_gain]))
         bands.append(scaled(drawing, present + needed * (1 - present)) + marks)
         importance = cv2.pyrDown(importance)
@@ -67,8 +67,9 @@ def _split(lab: LabImage) -> tuple[LabImage, LabImage]:
     return lab - cv2.pyrUp(coarse, dstsize=lab.shape[1::-1]), coarse
 
 
-def _evened(marks: LabImage, gain: Weights) -> LabImage:
+def _evened(marks: LabImage, drawing_power: Field, gain: Weights) -> LabImage:
+    """Harsh marks are held back, except where the drawing is as bold."""
     power = wide_blur(dot(marks, marks), _DRAWING_SIGMA)
     return scaled(
-        marks, gain / np.sqrt(1 + power / (_HARSH * float(np.median(power[::4, ::4])) + _LEAST_POWER))
+        marks, gain / np.sqrt(1 + power / (_HARSH * float(np.median(power[::4, ::4])) + drawing_power))
     )

@@ -55,7 +55,7 @@ class Surface(Enlargement):
         super().__init__(lab, shape)
         zoom, slack = max(self._zoom), 1 - _FOCUS * importance
         brushes = [Brush(radius, source.handling.length, tolerance * slack) for radius, tolerance in _BRUSHES]
-        self._dabs = trace_dabs(lab, directions.flow(lab, rng), brushes, rng)[0]
+        self._dabs = trace_dabs(lab, directions.flow(lab, rng), brushes, rng, oversampling=1)[0]
         self._bristles = Bristles(
             *source.close_ups(zoom),
             self._dabs,

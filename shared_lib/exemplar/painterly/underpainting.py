@@ -10,7 +10,7 @@ from exemplar.painterly.importance import Attention
 _BRUSHES = (5.5, 0.0), (3.0, 6.0), (1.6, 17.0), (0.9, 45.0)  # Radii at size 1, and tolerances in Lab units.
 _CLUTTER = 1.0  # Tolerances grow by this share in a busy place.
 # Lone faint lines gain contrast, or the brushwork would bury them. At this mean square they gain half.
-_LINE_SIGMA, _LINE_GAIN, _FAINT_LINE = 3.0, 1.2, 25.0
+_LINE_SIGMA, _LINE_GAIN, _FAINT_LINE = 3.0, 1.5, 25.0
 _BLENDED = 0.25, 0.7  # Between these importances, the dabs give way to the photo's own drawing.
 _LEAST_SLACK = 0.02  # The share of the tolerances that is left at an importance of 1.
 

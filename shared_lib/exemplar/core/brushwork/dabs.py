@@ -13,7 +13,7 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.core.brushwork.directions import Orientations, tangents
-from exemplar.core.brushwork.sampling import LabImage, Positions, dot, sample, wide_blur
+from exemplar.core.brushwork.sampling import LabImage, Positions, dot, sample, scaled, wide_blur
 from exemplar.core.kinds import Array, Field
 
 # Lengths are in radii of the brush.
@@ -81,11 +81,15 @@ class Dabs:
         loads = np.zeros((len(self.colours) + 1, 4), np.float32)  # The last, number -1, is clear.
         loads[:-1, :3], loads[:-1, 3] = self.colours, 1
         coat = cv2.resize(loads.take(numbers, axis=0), (width, height), interpolation=cv2.INTER_AREA)
-        return canvas * (1 - coat[..., 3:]) + coat[..., :3]
+        return scaled(canvas, 1 - cv2.extractChannel(coat, 3)) + cv2.cvtColor(coat, cv2.COLOR_RGBA2RGB)
 
 
 def trace_dabs(
-    picture: LabImage, flow: Orientations, brushes: Sequence[Brush], rng: np.random.Generator
+    picture: LabImage,
+    flow: Orientations,
+    brushes: Sequence[Brush],
+    rng: np.random.Generator,
+    oversampling: int = 2,
 ) -> tuple[Dabs, LabImage]:
     """The dabs of `brushes`, broadest first, and the canvas that they leave. The first covers all of it."""
     coats: list[Dabs] = []
@@ -103,7 +107,7 @@ def trace_dabs(
             canvas, starts = reference, tries[:, 0]
         if len(starts):
             coats.append(_grow(rng.permutation(starts), brush, reference, canvas, flow, rng))
-            canvas = coats[-1].laid_on(canvas, 2)
+            canvas = coats[-1].laid_on(canvas, oversampling)
     return Dabs(
         *(np.concatenate([getattr(coat, each.name) for coat in coats]) for each in fields(Dabs))
     ), canvas
