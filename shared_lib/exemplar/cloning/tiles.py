@@ -6,7 +6,7 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.cloning.recolouring import recolour, visible_colour
-from exemplar.core import checks, parallel
+from exemplar.core import parallel
 from exemplar.core.kinds import Image, Mask, Pixels
 from exemplar.core.pixels import channel_count, with_channels
 from exemplar.core.progress import Progress
