@@ -7,6 +7,7 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.cloning.recolouring import recolour, visible_colour
 from exemplar.core import parallel
+from exemplar.core.checks import Selection
 from exemplar.core.kinds import Image, Mask, Pixels
 from exemplar.core.pixels import channel_count, with_channels
 from exemplar.core.progress import Progress
@@ -19,7 +20,7 @@ TileChange = Callable[[Image, Box, Box], Image]
 
 
 def changed_in_tiles(
-    image: Pixels, chosen: checks.Selection | None, change: TileChange, reach: int, progress: Progress
+    image: Pixels, chosen: Selection | None, change: TileChange, reach: int, progress: Progress
 ) -> Pixels:
     """A copy of `image`, changed as far as it is `chosen`. `change` sees `reach` beyond what is needed."""
     whole, result = Box.of(image.shape), np.array(image, order="C")
