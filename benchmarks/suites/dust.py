@@ -6,11 +6,12 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from camera import camera_photo
 from dusty import with_dust, with_grain
 from exemplar import find_dust
 from exemplar.demo.samples import photo
 from exemplar.files.reading import read_image
-from measuring import Row, alone, large_photo, sample
+from measuring import Row, alone
 
 _SCAN_SIDE = 2000
 _PER_MEGAPIXEL = (70, 9, 5, 5)  # Specks, hairs, scratches and cracks.
@@ -57,8 +58,8 @@ def _scores(find: Callable[[np.ndarray], np.ndarray], photos: list[np.ndarray]) 
 
 
 def _cleaning(images: Path | None) -> Callable[[], object]:
-    rng, source = np.random.default_rng(0), sample(images, "large/beach.jpg", lambda: large_photo(4000, 6000))
-    scan = with_grain(cv2.resize(source, (6000, 4000), interpolation=cv2.INTER_CUBIC), rng)
+    rng = np.random.default_rng(0)
+    scan = with_grain(camera_photo(images, 24), rng)
     deep = with_dust(scan, rng, 1000, 0, 0, 0)[0] * np.uint16(257)
     return lambda: find_dust(deep, mend=True)
 

@@ -13,6 +13,7 @@ from PIL import Image
 import exemplar
 import heal as scorecard
 from camera import beside_dt_filter, camera_photo
+from exemplar.inpainting.outward import extend_canvas
 from measuring import Row, alone, large_photo, seconds, silenced
 from peers import PEERS
 
@@ -34,21 +35,25 @@ def _scores(title: str, photos: list[Path], seed: int) -> Iterator[Row]:
     )
 
 
-def _hole(area: float, fill: Callable[..., np.ndarray] | None = None) -> Callable[[], object]:
-    image, hole = large_photo(3000, 4000), np.zeros((3000, 4000), np.uint8)
+def _hole(images: Path | None, area: float, fill: Callable[..., np.ndarray] | None = None) -> Callable[[], object]:
+    image, hole = camera_photo(images, 12), np.zeros((3000, 4000), np.uint8)
     cv2.circle(hole, (2000, 1500), round((area / np.pi) ** 0.5), 1, -1)
     return partial(fill or exemplar.heal, image, hole > 0)
 
 
-def _peer_hole(area: float) -> Callable[[], object]:
-    return _hole(area, PEERS["resynthesizer"])
+def _peer_hole(images: Path | None, area: float) -> Callable[[], object]:
+    return _hole(images, area, PEERS["resynthesizer"])
 
 
-def _dust(count: int) -> Callable[[], object]:
-    image, hole = large_photo(3000, 4000), np.zeros((3000, 4000), np.uint8)
+def _dust(images: Path | None, count: int) -> Callable[[], object]:
+    image, hole = camera_photo(images, 12), np.zeros((3000, 4000), np.uint8)
     for x, y in np.random.default_rng(0).integers((4000, 3000), size=(count, 2)).tolist():
         cv2.circle(hole, (x, y), 4, 1, -1)
     return partial(exemplar.heal, image, hole)
+
+
+def _border(images: Path | None, megapixels: float) -> Callable[[], object]:
+    return partial(extend_canvas, camera_photo(images, megapixels))
 
 
 def rows(images: Path | None) -> Iterator[Row]:
@@ -60,8 +65,8 @@ def rows(images: Path | None) -> Iterator[Row]:
         found = [images / name for name in _LARGE] if images else []
         yield from _scores("2 to 3 MP photos", [_DATA / "retina.jpg", enlarged, *found], 7)
 
-    (small, _), (large, memory) = alone(_hole, 1e5), alone(_hole, 1e6)
-    peer = seconds(_peer_hole(1e6), 1)
+    (small, _), (large, memory) = alone(_hole, images, 1e5), alone(_hole, images, 1e6)
+    peer = seconds(_peer_hole(images, 1e6), 1)
     yield Row(
         "1 MP hole in 12 MP",
         f"{large:.1f} s, {peer / large:.0f} times Resynthesizer's speed",
@@ -70,7 +75,7 @@ def rows(images: Path | None) -> Iterator[Row]:
     )
     yield Row("Its peak memory", f"{memory:.0f} MB", "1500 MB", memory < 1500)
     yield Row("Ten times the hole", f"{large / small:.1f} times the time", "about 10", large < 12 * small)
-    (few, _), (many, memory) = alone(_dust, 100), alone(_dust, 1000)
+    (few, _), (many, memory) = alone(_dust, images, 100), alone(_dust, images, 1000)
     yield Row("1,000 specks of 9 px in 12 MP", f"{many:.2f} s, {memory:.0f} MB; 100 take {few:.2f} s")
     yield beside_dt_filter(
         "Extend Canvas, 12 MP by a tenth",
@@ -78,4 +83,7 @@ def rows(images: Path | None) -> Iterator[Row]:
         {"photo.jpg": camera_photo(images, 12)},
         10,
     )
-    yield Row("One hole of their total area", f"{alone(_hole, 49_000)[0]:.2f} s")
+    yield Row("One hole of their total area", f"{alone(_hole, images, 49_000)[0]:.2f} s")
+    (small, _), (large, memory) = alone(_border, images, 10), alone(_border, images, 100)
+    figure = f"{large:.0f} s, {large / small:.1f} times that of 10 MP; {memory:.0f} MB"
+    yield Row("Extend Canvas, 100 MP", figure, "10 times", large <= 10 * small)

@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 
 import exemplar
+from camera import camera_photo
 from exemplar.demo.samples import photo
 from exemplar.files.reading import read_image
 from measuring import Row, alone, gmic, large_photo, sample, seconds, turn_about
@@ -22,8 +23,8 @@ def _quilting(images: Path | None, side: int, patch_size: int | None = None) -> 
     return lambda: exemplar.quilt(bricks, (side, side), patch_size=patch_size)
 
 
-def _specks(count: int) -> Callable[[], object]:
-    scan, mask = large_photo(3000, 4000), np.zeros((3000, 4000), np.uint8)
+def _specks(images: Path | None, count: int) -> Callable[[], object]:
+    scan, mask = camera_photo(images, 12), np.zeros((3000, 4000), np.uint8)
     for x, y, radius in np.random.default_rng(0).integers((0, 0, 2), (4000, 3000, 9), (count, 3)).tolist():
         cv2.circle(mask, (x, y), radius, 255, -1)
     return lambda: exemplar.repair(scan, mask)
@@ -102,14 +103,14 @@ def rows(images: Path | None) -> Iterator[Row]:
     taken = seconds(_hole(images, 64))
     yield Row("Repair 64 x 64 in 256 x 256", f"{taken:.2f} s", "about 0.3 s", taken <= 0.3)
     yield _cost("Repair 202 x 202, ten times the area", _hole, images, 202)
-    taken, memory = alone(_specks, 500)
+    taken, memory = alone(_specks, images, 500)
     yield Row(
         "Repair 500 specks, 5 to 17 px wide, in 12 MP",
         f"{taken:.1f} s, {memory:.0f} MB",
         "about 5 s, under 1 GB",
         taken <= 5 and memory < 1000,
     )
-    yield _cost("Repair 50 such specks", _specks, 50)
+    yield _cost("Repair 50 such specks", _specks, images, 50)
 
     files = sorted((images / "textures").iterdir()) if images else []
     textures = [read_image(file).pixels for file in files] or [

@@ -1,4 +1,4 @@
-"""The one exception that users see, and the size limit that every door enforces."""
+"""The one exception that users see, and the size limit that every interface enforces."""
 
 MAX_PIXELS = 250_000_000
 OUT_OF_MEMORY = "There is not enough memory for this. Work on a smaller area, or close other programs."

@@ -11,7 +11,7 @@ from exemplar.catalogue.options import Option, Pair
 
 P = ParamSpec("P")
 R = TypeVar("R")
-Door = Literal["gimp", "library"]
+Interface = Literal["gimp", "library"]
 Group = Literal["Remove and Fill", "Textures", "Blend and Smooth", "Paint"]
 
 
@@ -87,19 +87,19 @@ class Filter:
     def load(self) -> Callable[..., Any]:
         return pkgutil.resolve_name(self.function)
 
-    def fields(self, door: Door) -> list[Option]:
+    def fields(self, interface: Interface) -> list[Option]:
         """The options that the dialog ("gimp") or the command line ("library") asks for."""
-        asked = (option for option in self.options if option.only in (None, door))
+        asked = (option for option in self.options if option.only in (None, interface))
         return [part for each in asked for part in ((each.x, each.y) if isinstance(each, Pair) else (each,))]
 
-    def keywords(self, values: Mapping[str, Any], door: Door) -> dict[str, Any]:
-        """The function's keywords, from a value for each of `fields(door)`."""
+    def keywords(self, values: Mapping[str, Any], interface: Interface) -> dict[str, Any]:
+        """The function's keywords, from a value for each of `fields(interface)`."""
         return {
             each.name: (values[each.y.name], values[each.x.name])
             if isinstance(each, Pair)
             else values[each.name]
             for each in self.options
-            if each.only != "gimp" and each.only in (None, door)
+            if each.only != "gimp" and each.only in (None, interface)
         }
 
     def values_of(self, preset: Preset) -> dict[str, Any]:

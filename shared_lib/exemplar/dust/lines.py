@@ -30,7 +30,7 @@ _CROSSING = ((0.04, 0.16), (0, 1.5))  # Damage runs on from light things into da
 _AXIS_POWER = 32  # A line within about 5 degrees of an axis is along it.
 _LEAST_PARALLEL, _LEAST_STEP = 0.05, 0.2  # These keep the logarithms finite.
 # Film is scratched as it runs, so a faint line that spans these shares of a side may be level or upright.
-_TRAMLINE, _FAINT = (0.15, 0.35), 0.25
+_TRAMLINE, _FAINT = (0.3, 0.6), 0.25
 _FOLLOWED = 0.55  # A trace with less than this share of its candidate's contrast has lost the line.
 
 

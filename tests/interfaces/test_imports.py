@@ -1,4 +1,4 @@
-"""Imports point one way: doors, then methods, then core, then the parts that need no numpy."""
+"""Imports point one way: interfaces, then methods, then core, then the parts that need no numpy."""
 
 import ast
 import sys
