@@ -35,7 +35,9 @@ def _scores(title: str, photos: list[Path], seed: int) -> Iterator[Row]:
     )
 
 
-def _hole(images: Path | None, area: float, fill: Callable[..., np.ndarray] | None = None) -> Callable[[], object]:
+def _hole(
+    images: Path | None, area: float, fill: Callable[..., np.ndarray] | None = None
+) -> Callable[[], object]:
     image, hole = camera_photo(images, 12), np.zeros((3000, 4000), np.uint8)
     cv2.circle(hole, (2000, 1500), round((area / np.pi) ** 0.5), 1, -1)
     return partial(fill or exemplar.heal, image, hole > 0)
