@@ -31,3 +31,11 @@ def test_copies_that_are_laid_in_groups_give_the_same_picture(monkeypatch):
     monkeypatch.setattr(copies, "_LARGEST_JOIN", 0)
     monkeypatch.setattr(copies, "_CELL", 120)
     assert 0 < np.abs(extend_canvas(fence, bottom=50, right=50) - whole).mean() < 0.01
+
+
+def test_a_far_shore_runs_on_to_the_side_though_it_is_thin_at_the_edge():
+    rows, columns = np.indices((300, 400))
+    shore = (rows <= 150) & (rows > 146 - 10 * np.sin(np.pi * columns / 400) ** 0.5)
+    picture = np.where(shore, 0.05, np.where(rows < 150, 0.8, 0.5)) + grain(rows.shape, 1)[..., 0] / 50
+    side = extend_canvas(picture, right=70, structure=False)[:, 400:]
+    assert (side[135:160].min(axis=0) < 0.3).mean() > 0.9

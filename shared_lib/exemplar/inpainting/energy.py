@@ -14,6 +14,7 @@ from exemplar.inpainting.sampling import corners_with_rim
 # A patch's cost is its mean squared difference, plus _FLOOR, times 1 + each of three penalties.
 _FLOOR = 4.0
 _FAR = 0.3  # At the edge of the source area (Kawai's locality).
+_UPRIGHT = 8.0  # At the side of a picture, a distance up or down counts this many times.
 _INCOHERENT = 0.15  # When no neighbour continues the same copy.
 _REUSED = 0.15  # For each time that the source is already copied.
 _FORGIVEN = 0.8  # The share of a difference in mean colour that is not counted (Kawai's compensation).
@@ -49,6 +50,7 @@ class Stage:
         self._last = (-(-boxes[2:] >> height) - size)[:, self._holes]
         self._homes = field.corners + (atlas.homes >> height)[:, self._holes]
         self._reach = (self._last - self._first).max(axis=0).astype(np.float32) / 2 + 1
+        self._upright = np.float32(_UPRIGHT if atlas.tasks[0].source.sideways else 1)
         self._beside = atlas.tasks[0].source.beside
         self._distance_weights = np.float32(_FAR * atlas.local) / self._reach
 
@@ -116,7 +118,7 @@ class Stage:
             down, across = self._homes[:, group, None].astype(np.float32) - choices[:, None].astype(
                 np.float32
             )
-            penalty = cv2.magnitude(down, across) * self._distance_weights[group[0]] + 1
+            penalty = cv2.magnitude(down * self._upright, across) * self._distance_weights[group[0]] + 1
             searches.append(
                 (
                     group,
@@ -184,7 +186,7 @@ class Stage:
         gaps = self._target_means.take(which, axis=0) - self._means.take(corners, axis=0)
         errors = np.maximum(errors - gaps**2 @ (self._is_tone * _FORGIVEN), 0) + _FLOOR
         down, across = (self._homes.take(which, axis=1) - (rows, columns)).astype(np.float32)
-        errors *= 1 + np.sqrt(down**2 + across**2) * self._distance_weights.take(which)
+        errors *= 1 + np.sqrt((down * self._upright) ** 2 + across**2) * self._distance_weights.take(which)
         errors *= 1 + self._reuse.take(
             (rows >> _USAGE_CELL) * self._reuse.shape[1] + (columns >> _USAGE_CELL)
         )

@@ -14,7 +14,7 @@ from exemplar.inpainting.canvas import Canvas
 from exemplar.inpainting.guide_lines import follow_lines
 from exemplar.inpainting.levelling import level_border
 from exemplar.inpainting.patching import fill_by_patches
-from exemplar.inpainting.pieces import Piece, find_pieces
+from exemplar.inpainting.pieces import Piece, find_pieces, is_at_side, sides_of
 from exemplar.inpainting.repeats.filling import fill_by_repeats
 from exemplar.inpainting.repeats.gate import may_repeat
 from exemplar.inpainting.sampling import Sampler
@@ -53,13 +53,15 @@ def fill(
         fill_by_patches(canvas, pieces, sampler, method.quality, method.seed, progress)
 
     def pieces_left() -> list[Piece]:
-        return find_pieces(hole & canvas.missing, bounds, short_borders=True)
+        left = find_pieces(hole & canvas.missing, bounds, short_borders=True)
+        return [replace(piece, sideways=is_at_side(piece, sides)) for piece in left]
 
     if method.lines:
         follow_lines(canvas, method.lines, sampler)
         hole, sampler = hole & canvas.missing, rest()
     pieces = find_pieces(hole, bounds)
     borders = [piece for piece in pieces if piece.is_long_border(canvas.box)]
+    sides = sides_of(borders, canvas.box)
     done = _copy_repeats(canvas, pieces, sampler, method, progress)
     report = stage(progress, done, 1 - _GHOSTS_SHARE)
     patch(pieces_left() if done or borders else pieces, rest() if done else sampler, report)

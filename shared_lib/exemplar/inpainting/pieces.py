@@ -14,7 +14,7 @@ from exemplar.inpainting.sampling import Sampler, Source
 
 # A stretch's least length in pixels, and its length and overlap in depths of its piece.
 _SCRATCH, _BORDER = (384, 10, 2), (128, 1.6, 0.2)
-_LONG_BORDER, _TURNS = 3.5, 4  # In depths; and how many turns a grid of stretches takes.
+_LONG_BORDER, _TURNS = 2.5, 4  # In depths; and how many turns a grid of stretches takes.
 _OPEN = 0.4  # A piece is open if so much of half its outline is the edge of the picture.
 _BATCH_PIXELS = 1_000_000
 
@@ -23,7 +23,8 @@ _BATCH_PIXELS = 1_000_000
 class Piece:
     """The `wanted` pixels in `box` are filled together, and the `own` ones among them are kept.
 
-    `depth` is the greatest distance to a known pixel. Pieces of a later `turn` continue earlier ones.
+    `depth` is the greatest distance to a known pixel. Pieces of a later `turn` continue earlier ones. A
+    `sideways` one is part of a border at the left or the right.
     """
 
     box: Box
@@ -31,6 +32,7 @@ class Piece:
     own: Mask
     depth: float
     turn: int = 0
+    sideways: bool = False
 
     @property
     def area(self) -> int:
@@ -102,12 +104,31 @@ def _as_border(stretch: Piece, depths: Field) -> Piece:
     return replace(stretch, depth=deepest / 2, turn=stretch.turn + _TURNS * (nearest > CELL))
 
 
+def sides_of(borders: list[Piece], picture: Box) -> list[Box]:
+    """The parts of `borders` that have the rest of the picture to their left or right."""
+    sides = []
+    for piece in borders:
+        box, width = piece.box, round(piece.depth) + 1
+        beside = ~piece.wanted.all(axis=1) | (box.width < picture.width)
+        for column, left, at_edge in (0, 0, box.x == 0), (-1, box.right - width, box.right == picture.right):
+            rows = np.flatnonzero(piece.wanted[:, column] & beside)
+            if at_edge and len(rows) > _LONG_BORDER * piece.depth:
+                sides.append(Box(left, box.y + int(rows[0]), width, int(rows[-1] - rows[0]) + 1))
+    return sides
+
+
+def is_at_side(piece: Piece, sides: list[Box]) -> bool:
+    return any(2 * (piece.box & side).area > piece.box.area for side in sides)
+
+
 def batches(pieces: list[Piece], sampler: Sampler) -> Iterator[list[Task]]:
     """Pieces that can share one atlas: of one turn, pyramid height, patch size and kind, and not too many."""
     groups = defaultdict(list)
     for piece in pieces:
-        source = sampler.source_for(piece.box, piece.wanted, piece.depth)
-        groups[piece.turn, source.levels, source.patch_size, source.flat].append(Task(piece, source))
+        source = sampler.source_for(piece.box, piece.wanted, piece.depth, sideways=piece.sideways)
+        groups[piece.turn, source.levels, source.patch_size, source.flat, source.sideways].append(
+            Task(piece, source)
+        )
     for _, tasks in sorted(groups.items()):
         batch: list[Task] = []
         pixels = 0

@@ -30,7 +30,8 @@ class Source:
     """The `usable` pixels in `box` of `pixels`.
 
     `in_image` says that those are the hole's own picture, and `beside` that the box surrounds the hole.
-    `flat` sources are line art or pixel art.
+    `flat` sources are line art or pixel art. A `sideways` one continues the picture to the left or right,
+    where whatever lies at the same height belongs: a skyline, a far shore.
     """
 
     pixels: Array
@@ -41,6 +42,7 @@ class Source:
     patch_size: int
     levels: int
     flat: bool
+    sideways: bool
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ class Sampler:
         """Whether the user has left it to the rim to say what belongs in the hole."""
         return self.other is None and self.allowed is None and self.layout is None
 
-    def source_for(self, hole: Box, wanted: Mask, depth: float) -> Source:
+    def source_for(self, hole: Box, wanted: Mask, depth: float, *, sideways: bool = False) -> Source:
         """The nearest surroundings that hold enough whole patches, with the largest patches that fit."""
         pixels, area = self.image if self.other is None else self.other, int(np.count_nonzero(wanted))
         limit, reach = (
@@ -90,16 +92,25 @@ class Sampler:
                         else 1
                     )
                     if np.count_nonzero(corners_with_rim(usable, size)) >= least:
-                        return self._source(pixels, box, usable, size, hole, wanted, depth)
+                        return self._source(pixels, box, usable, size, hole, wanted, depth, sideways)
         raise InputError(
             "There is nothing to copy from: the place to sample is selected, empty or outside the picture. "
             "Choose another source, direction or distance."
         )
 
     def _source(
-        self, pixels: Pixels, box: Box, usable: Mask, size: int, hole: Box, wanted: Mask, depth: float
+        self,
+        pixels: Pixels,
+        box: Box,
+        usable: Mask,
+        size: int,
+        hole: Box,
+        wanted: Mask,
+        depth: float,
+        sideways: bool,
     ) -> Source:
-        if self.follows_rim and depth >= ghosts.SHALLOWEST:
+        sideways &= self.follows_rim
+        if self.follows_rim and not sideways and depth >= ghosts.SHALLOWEST:
             alike = usable & ~ghosts.foreign(pixels, self.unknown, box, hole, wanted, depth)
             if np.count_nonzero(corners_with_rim(alike, size)) >= _ENOUGH_ALIKE:
                 usable = alike
@@ -113,7 +124,7 @@ class Sampler:
         beside = in_image and not self.allowed
         flat = beside and is_flat_art(pixels[box.slices], usable)
         levels = _levels(usable, size, depth if self.layout is None else depth / _LAID_OUT)
-        return Source(pixels, box, usable, in_image, beside, size, levels, flat)
+        return Source(pixels, box, usable, in_image, beside, size, levels, flat, sideways)
 
     def usable(self, box: Box, hole: Box, wanted: Mask) -> Mask:
         """The pixels in `box` of the image that may be copied to the `wanted` ones of `hole`."""
