@@ -14,7 +14,6 @@ Phase = tuple[int, Array, Array]
 _BATCH = 1024
 _EXPECTED_WEIGHT = 0.1  # Of an estimate, beside a decided pixel. More trades grain for truer shading.
 _LEAST_WEIGHT = 0.02  # A tone is shifted less where the decided pixels nearby weigh about this little.
-_AGREEMENT = 0.25  # And by this power of how well they agree.
 _COHERENCE = 0.4  # What each neighbour that proposes a match adds to its standing.
 # The other decided points around a square's centre; turned by 45 degrees, those around a diamond's.
 _RING = np.array([(y, x) for y in (-3, -1, 1, 3) for x in (-3, -1, 1, 3) if abs(y * x) == 3])
@@ -183,11 +182,6 @@ class Growth:
         gaps = np.subtract(unpack(ours), unpack(found), dtype=np.float32)
         weights /= weights.sum(axis=1, keepdims=True) + _LEAST_WEIGHT
         shift = (weights[:, None] @ gaps)[:, 0]
-        # Where the gaps disagree among themselves they are grain, and following them would blur.
-        agreement = np.vecdot(shift, shift) / (
-            np.vecdot(weights, np.square(gaps) @ np.ones(4, np.float32)) + 1e-3
-        )
-        shift *= agreement[:, None] ** _AGREEMENT
         return matches, pack(unpack(source.colours.take(matches)) + shift)
 
     def _cheapest(self, candidates: Array, around: Array, ours: Array, weights: Weights) -> Array:
