@@ -13,10 +13,10 @@ from measuring import Row, large_photo, seconds
 
 _MOST_MEMORY = 1200  # MB.
 # The peak is read from /proc, because the one that wait4 gives starts from the parent's.
-_COMMAND = """import sys, cv2
+_COMMAND = """import os, sys
+if cores := int(sys.argv[1]):
+    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:cores])
 from exemplar.cli import main
-if int(sys.argv[1]):
-    cv2.setNumThreads(int(sys.argv[1]))
 assert not main(sys.argv[2:])
 print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])"""
 
