@@ -2,10 +2,17 @@
 
 import cv2
 import numpy as np
+import pytest
 
 from exemplar.inpainting import copies
 from exemplar.inpainting.outward import extend_canvas
-from pictures import grain
+from pictures import grain, stripes
+
+
+@pytest.mark.parametrize("shape", [(60, 80), (96, 128), (200, 300)], ids=str)
+def test_stripes_stay_in_step_all_round(shape):
+    whole = stripes((shape[0] + 40, shape[1] + 32))
+    assert np.array_equal(extend_canvas(whole[20:-20, 8:-24], left=8, right=24, top=20, bottom=20), whole)
 
 
 def test_a_graded_sky_goes_on_without_blotches():

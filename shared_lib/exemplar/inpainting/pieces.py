@@ -15,6 +15,7 @@ from exemplar.inpainting.sampling import Sampler, Source
 # A stretch's least length in pixels, and its length and overlap in depths of its piece.
 _SCRATCH, _BORDER = (384, 10, 2), (128, 1.6, 0.2)
 _LONG_BORDER, _TURNS = 2.5, 4  # In depths; and how many turns a grid of stretches takes.
+_SHALLOW_BORDER = 40  # Up to this depth a stretch keeps all its levels, without which fine patterns slip.
 _OPEN = 0.4  # A piece is open if so much of half its outline is the edge of the picture.
 _BATCH_PIXELS = 1_000_000
 
@@ -101,7 +102,8 @@ def _stretches(piece: Piece, shortest: int, length: float, overlap: float) -> It
 def _as_border(stretch: Piece, depths: Field) -> Piece:
     """It counts as a hole of its width. If it has no rim of its own, it waits for those that have."""
     nearest, deepest, _, _ = cv2.minMaxLoc(depths, stretch.own.view(np.uint8))
-    return replace(stretch, depth=deepest / 2, turn=stretch.turn + _TURNS * (nearest > CELL))
+    depth = max(deepest / 2, min(deepest, _SHALLOW_BORDER))
+    return replace(stretch, depth=depth, turn=stretch.turn + _TURNS * (nearest > CELL))
 
 
 def sides_of(borders: list[Piece], picture: Box) -> list[Box]:
