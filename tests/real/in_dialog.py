@@ -397,9 +397,13 @@ def test_one_chooser_offers_built_in_examples_layers_files_and_recent_ones(dialo
     chooser = user.find("Painting", Gtk.Button)
     thumbnail = next(each for each in descendants(chooser) if isinstance(each, Gtk.Image))
 
+    opened = []
+
     def open_gallery():
+        # A click on a gallery that is still fading out is lost.
+        user.wait_for(lambda: not any(each.get_mapped() for each in opened), "the gallery to close")
         user.click(chooser)
-        gallery = user.find_kind(Gtk.Popover)
+        opened.append(gallery := user.find_kind(Gtk.Popover))
         images = [each for each in descendants(gallery) if isinstance(each, Gtk.Image)]
         user.wait_for(lambda: all(each.get_pixbuf() for each in images), "the thumbnails")
         return user.texts(gallery)
