@@ -138,20 +138,22 @@ def _text(words: str) -> str:
     return words.replace("%", "%%")
 
 
-def _pin(text: str) -> list[float]:
+def _numbers(text: str, count: int, wanted: str) -> list[float]:
     try:
-        x, y, other_x, other_y = (float(part) for part in text.split(","))
+        numbers = [float(part) for part in text.split(",")]
     except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not four numbers, such as 10,20,300,40") from None
-    return [x, y, other_x, other_y]
+        numbers = []
+    if len(numbers) != count:
+        raise argparse.ArgumentTypeError(f"{text!r} is not {wanted}")
+    return numbers
+
+
+def _pin(text: str) -> list[float]:
+    return _numbers(text, 4, "four numbers, such as 10,20,300,40")
 
 
 def _point(text: str) -> list[float]:
-    try:
-        x, y = (float(part) for part in text.split(","))
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not two numbers, such as 10,20") from None
-    return [x, y]
+    return _numbers(text, 2, "two numbers, such as 10,20")
 
 
 def _corners(text: str) -> list[list[float]]:

@@ -29,6 +29,8 @@ class Canvas:
 
     def lay(self, copies: list[Copy], window: Box, kept: Mask | None = None) -> None:
         """Lay `copies` whose places are measured in `window`, but for pixels there that are not `kept`."""
+        if not copies:
+            return
         self.certain += [(each.box.moved(*window[:2]), each.pixels) for each in copies if each.certain]
         known = ~self.missing[window.slices]
         flats = [is_flat_art(picture[window.slices], known) for picture in self.pictures]

@@ -64,9 +64,8 @@ def room_to_resample(usable: Mask, factor: int = 1) -> Array:
 
 def in_groups(copies: list[Copy]) -> list[list[Copy]]:
     """To be laid one after another. Copies that are spread over a large picture are cut by a grid."""
-    if not copies or _bounds(copies).area <= _LARGEST_JOIN:
-        return [copies] if copies else []
-    whole = _bounds(copies)
+    if (whole := _bounds(copies)).area <= _LARGEST_JOIN:
+        return [copies]
     cells = (
         each.moved(whole.x, whole.y) for each in parallel.tiles((whole.height, whole.width), _CELL, _CELL)
     )
