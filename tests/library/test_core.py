@@ -11,9 +11,18 @@ from exemplar.core.pixels import blend_into, premultiply
 from exemplar.core.poisson import gradients, solve_poisson
 from exemplar.core.seams import cheapest_seams
 from exemplar.core.search import MatchField, Vote
+from exemplar.core.vectors import magnitude
 from pictures import disc, grain
 
 RNG = np.random.default_rng(0)
+
+
+def test_magnitudes_keep_their_bits_wherever_the_arrays_lie():
+    vectors = RNG.normal(size=(2, 1001)).astype(np.float32)
+    expected = magnitude(*vectors)
+    assert np.allclose(expected, np.hypot(*vectors))
+    for skipped in range(1, 16):
+        assert np.array_equal(magnitude(*vectors[:, skipped:]), expected[skipped:])
 
 
 def test_seams_are_the_cheapest_of_all_paths():

@@ -6,6 +6,7 @@ import numpy as np
 from exemplar.core.kinds import Array
 from exemplar.core.patches import Patches, PatchSet, patch_means, whole_patches
 from exemplar.core.search import MatchField, Vote
+from exemplar.core.vectors import magnitude
 from exemplar.inpainting import lattice
 from exemplar.inpainting.atlas import Atlas
 from exemplar.inpainting.features import GRAIN_CHANNELS, Level
@@ -118,7 +119,7 @@ class Stage:
             down, across = self._homes[:, group, None].astype(np.float32) - choices[:, None].astype(
                 np.float32
             )
-            penalty = cv2.magnitude(down * self._upright, across) * self._distance_weights[group[0]] + 1
+            penalty = magnitude(down * self._upright, across) * self._distance_weights[group[0]] + 1
             searches.append(
                 (
                     group,

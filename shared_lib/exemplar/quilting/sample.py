@@ -9,6 +9,7 @@ from exemplar.box import Box
 from exemplar.core.kinds import Array, Field, Mask, Pixels
 from exemplar.core.pixels import premultiply, split_alpha, to_float
 from exemplar.core.pyramid import blur, spread
+from exemplar.core.vectors import magnitude
 
 _MOST_ELONGATION = 10.0
 _UNITS, _GRAIN, _EDGE_BLUR = 80, 0.7, 1.2  # The sigmas are in units, of which a patch has so many.
@@ -64,7 +65,7 @@ class Sample:
 
 
 def edge_strength(brightness: Field) -> Array:
-    return cv2.magnitude(cv2.Scharr(brightness, -1, 1, 0), cv2.Scharr(brightness, -1, 0, 1))
+    return magnitude(cv2.Scharr(brightness, -1, 1, 0), cv2.Scharr(brightness, -1, 0, 1))
 
 
 def elongation(pixels: Pixels, stride: int) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 from exemplar.core.kinds import Array, Field, Mask, Points
 from exemplar.core.patches import Patches, patch_means
 from exemplar.core.pyramid import halve
+from exemplar.core.vectors import magnitude
 from exemplar.inpainting.repeats.registration import (
     Motion,
     project,
@@ -100,7 +101,7 @@ def propose(around: Surroundings, depth: float, effort: float, rng: np.random.Ge
     pictures = [
         with_slopes(plane * around.gain, around.copyable) for plane in (around.band(1.6), around.band())
     ]
-    strength = cv2.magnitude(*(cv2.extractChannel(pictures[0], axis) for axis in (1, 2)))
+    strength = magnitude(*(cv2.extractChannel(pictures[0], axis) for axis in (1, 2)))
     anchors = _anchors(around, strength, depth)
     found = [translations(anchors[:0])]
     if not len(anchors):

@@ -9,6 +9,7 @@ import numpy as np
 from exemplar.core.kinds import Array, Field, Mask, Pixels
 from exemplar.core.pyramid import reduced_values
 from exemplar.core.regions import any_in_blocks
+from exemplar.core.vectors import magnitude
 from exemplar.inpainting.copies import room_to_resample
 from exemplar.inpainting.features import tone_planes
 
@@ -99,4 +100,4 @@ def structure_tensor(plane: Field, known: Mask, window: int) -> tuple[Array, Arr
         cv2.copyTo(cv2.Sobel(plane, -1, *order, scale=1 / 8), clear) for order in ((1, 0), (0, 1))
     )
     xx, xy, yy = (cv2.blur(each, (window, window)) for each in (across**2, across * down, down**2))
-    return cv2.magnitude(xx - yy, 2 * xy), np.maximum(xx + yy, 0)
+    return magnitude(xx - yy, 2 * xy), np.maximum(xx + yy, 0)
