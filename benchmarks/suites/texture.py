@@ -85,8 +85,8 @@ def rows(images: Path | None) -> Iterator[Row]:
     yield Row(
         "Quilt 1024 x 1024",
         f"{ours:.2f} s; G'MIC {peer:.2f} s: {peer / ours:.1f} times",
-        "5 times G'MIC",
-        peer >= 5 * ours,
+        "10 times G'MIC",
+        peer >= 10 * ours,
     )
     large, memory = alone(_quilting, images, 4096)
     yield Row(

@@ -6,8 +6,9 @@ import pytest
 
 import exemplar
 from exemplar.core.correlation import Correlator
+from exemplar.quilting import joining
 from exemplar.quilting.choosing import Chooser
-from exemplar.quilting.cutting import cut
+from exemplar.quilting.cutting import cut, cut_costs
 from exemplar.quilting.layout import Layout
 from exemplar.quilting.material import Material
 from exemplar.quilting.placing import Quilt
@@ -46,13 +47,14 @@ def test_cuts_agree_with_trying_every_path(left, top):
         expected &= columns >= cheapest_path(error[:, :3])[:, None]
     if top:
         expected &= rows >= cheapest_path(error[:3].T)
-    assert np.array_equal(cut(error[None], laid[None], 3, refine=False)[0][0], expected | ~laid)
+    assert np.array_equal(cut(error[None], laid[None], 3)[0][0], expected | ~laid)
+    assert cut_costs(error[None], laid[None], 3) == pytest.approx(cut(error[None], laid[None], 3)[1])
 
 
 def test_the_papers_choice_is_among_all_positions_within_the_tolerance():
-    cloth = Source(Material.of([grain((30, 30))]), (40, 40), 8, refine=False)
-    chooser, rng = Chooser(cloth, Layout.flat((40, 40), 8, 0.25)), np.random.default_rng(0)
-    errors = chooser.errors(grain((8, 8), seed=5) - 0.5, np.indices((8, 8))[1] < 2)
+    source = Source(Material.of([grain((30, 30))]), (40, 40), 8, refine=False)
+    chooser, rng = Chooser(source, Layout.flat((40, 40), 8, 0.25)), np.random.default_rng(0)
+    [errors] = chooser.errors(grain((8, 8), seed=5)[None] - 0.5, np.indices((1, 8, 8))[2] < 2)
     picks = {tuple(chooser.any_within(errors, 0.6, rng)[0]) for _ in range(400)}
     assert errors.shape == (23, 23) and np.isfinite(errors).all()
     assert picks == set(map(tuple, np.argwhere(errors <= 1.6 * errors.min()))) and len(picks) > 1
@@ -70,8 +72,10 @@ def test_the_papers_choice_is_among_all_positions_within_the_tolerance():
 )
 def test_waves_cover_the_canvas_and_never_overlap_themselves(kind, shape):
     layout = kind(shape, 16, 0.4)
+    places = np.arange(np.prod(layout.canvas)).reshape(layout.canvas)
     waves = [
-        layout.pixels(wave) for wave in layout.waves(np.ones((len(layout.rows), len(layout.columns)), bool))
+        np.array([places[layout.window(*cell)] for cell in wave])
+        for wave in layout.waves(np.ones(layout.cells, bool))
     ]
     assert all(len(np.unique(wave)) == wave.size for wave in waves)
     assert len(np.unique(np.concatenate(waves))) == np.prod(layout.canvas)
@@ -100,17 +104,77 @@ def test_the_patch_size_follows_the_period_and_the_features():
 
 
 def test_a_large_result_uses_the_whole_sample_and_does_not_repeat():
-    cloth = Source(Material.of([photo("gravel.png")[:128, :128]]), (640, 640))
-    layout = Layout.flat((640, 640), cloth.patch_size, 0.3)
-    work = Quilt(cloth, layout)
+    source = Source(Material.of([photo("gravel.png")[:128, :128]]), (640, 640))
+    layout = Layout.flat((640, 640), source.patch_size, 0.3)
+    work = Quilt(source, layout)
     work.place(
         np.ones((len(layout.rows), len(layout.columns)), bool), 0.1, 6, np.random.default_rng(0), float
     )
     rows, columns = np.divmod(work.origins, 128)
     assert np.bincount((rows // 64 * 2 + columns // 64).ravel()).min() > 0.17 * rows.size
-    texture = cloth.sample.pixels.take(work.origins) - cloth.sample.pixels.mean()
+    texture = source.sample.pixels.take(work.origins) - source.sample.pixels.mean()
     likeness = np.fft.irfft2(abs(np.fft.rfft2(texture)) ** 2)
     assert likeness[20:-20].max() < 0.15 * likeness[0, 0]
+
+
+def shortlisted(fits, earlier):
+    """What the patch at cell (0, 4) may be, when only the positions in `fits` fit, as well as given there."""
+    source = Source(Material.of([grain((120, 120))]), (200, 200), 20)
+    chooser = Chooser(source, Layout.flat((200, 200), 20, 0.25))
+    for cell, position in earlier.items():
+        chooser.record(np.array([cell]), np.array([position]))
+    errors = np.full((1, 101, 101), 100, np.float32)
+    for position, error in fits.items():
+        errors[0][position] = error
+    offers, good = chooser.shortlist(errors, np.array([(0, 4)]), 0.1, 6, np.random.default_rng(0))
+    return set(map(tuple, offers[good]))
+
+
+@pytest.mark.parametrize("error", [0, 10])
+def test_a_patch_avoids_what_its_neighbour_shows_and_what_is_much_used(error):
+    fits = {(20, 20): error, (70, 70): error}
+    assert shortlisted(fits, {}) == set(fits)
+    assert shortlisted(fits, {(0, 3): (20, 23)}) == {(70, 70)}
+    assert shortlisted(fits, {(9, column): (20, 20) for column in range(4)}) == {(70, 70)}
+
+
+def test_carrying_straight_on_is_no_better_than_the_best_jump():
+    assert shortlisted({(20, 35): 0, (70, 70): 10}, {(0, 3): (20, 20)}) == {(20, 35), (70, 70)}
+
+
+def test_equal_fits_contend_from_all_over_the_sample():
+    rows = [
+        row for row, _ in shortlisted(dict.fromkeys(itertools.product(range(0, 101, 5), repeat=2), 0), {})
+    ]
+    assert np.ptp(rows) > 40
+
+
+def test_trying_several_patches_gives_cleaner_cuts():
+    def cut_error(tries):
+        source = Source(Material.of([photo("gravel.png")[:128, :128]]), (400, 400))
+        layout = Layout.flat((400, 400), source.patch_size, 0.3)
+        work = Quilt(source, layout)
+        work.place(np.ones(layout.cells, bool), 0.1, tries, np.random.default_rng(0), float)
+        return np.mean(work.cut_errors)
+
+    assert cut_error(6) < 0.9 * cut_error(1)
+
+
+def test_a_thin_line_counts_for_as_much_beside_it_as_on_it():
+    wall = np.full((80, 80), 150, np.uint8)
+    wall[40] = 60
+    edges = sample_of(wall).structure(40)[:, 40, -1]
+    assert edges[[38, 42]].min() > edges[10] + np.ptp(edges) / 2
+
+
+@pytest.mark.parametrize("tileable", [False, True])
+def test_joining_in_tiles_agrees_with_joining_at_once(tileable, monkeypatch):
+    sample = photo("coffee.png")[200:296, 30:126]
+    whole = exemplar.quilt(sample, (400, 430), patch_size=36, tileable=tileable)
+    monkeypatch.setattr(joining, "_TILE", 100)
+    monkeypatch.setattr(joining, "_TILE_MARGINS", 1)
+    tiled = exemplar.quilt(sample, (400, 430), patch_size=36, tileable=tileable)
+    assert abs(tiled.astype(int) - whole).max() == 1
 
 
 def test_only_what_is_selected_and_visible_is_copied():

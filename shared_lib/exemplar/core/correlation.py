@@ -21,23 +21,24 @@ class Correlator:
         """The part of `errors` that depends on the weights alone, for reuse."""
         return cv2.mulSpectrums(self._squares, self._spectrum(weights), 0, conjB=True)
 
-    def errors(self, template: Field, weights: Array, energy: Array | None = None) -> Array:
-        """Sums of squared differences from `template` (h, w, C), each pixel counted by `weights` (h, w)."""
+    def errors(self, template: Field, weights: Array, energy: Array | None = None, rows: int = 0) -> Array:
+        """Sums of squared differences from `template` (h, w, C), each pixel counted by `weights` (h, w).
+
+        Given `rows`, only so many at the top are worked out.
+        """
         total = self.energy(weights) if energy is None else energy.copy()
-        constant = 0.0
-        for plane, wanted in zip(
-            self._planes, np.ascontiguousarray(template.transpose(2, 0, 1)), strict=True
-        ):
-            weighted = wanted * weights
-            constant += float(np.vdot(weighted, wanted))
-            total += cv2.mulSpectrums(plane, self._spectrum(weighted), 0, conjB=True)
-        total[0, 0] += constant * total.size
-        return cv2.idft(total, flags=cv2.DFT_REAL_OUTPUT | cv2.DFT_SCALE)
+        wanted = np.ascontiguousarray(template.transpose(2, 0, 1))
+        weighted = wanted * weights
+        for plane, own in zip(self._planes, weighted, strict=True):
+            spectrum = self._spectrum(own)
+            total += cv2.mulSpectrums(plane, spectrum, 0, spectrum, conjB=True)
+        total[0, 0] += float(np.vdot(weighted, wanted)) * total.size
+        return cv2.idft(total, total, cv2.DFT_REAL_OUTPUT | cv2.DFT_SCALE, rows)
 
     def _spectrum(self, plane: Array) -> Array:
         padded = np.zeros(self.shape, np.float32)
         padded[: plane.shape[0], : plane.shape[1]] = plane
-        return cv2.dft(padded, nonzeroRows=len(plane))
+        return cv2.dft(padded, padded, nonzeroRows=len(plane))
 
 
 def local_minima(errors: Array, radius: int) -> Array:

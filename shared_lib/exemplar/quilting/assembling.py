@@ -8,26 +8,27 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
+from exemplar.core import parallel
 from exemplar.core.checks import bounding_box
 from exemplar.core.kinds import Array, Mask
-from exemplar.core.pixels import white_of
 from exemplar.core.progress import Progress
 from exemplar.core.pyramid import resize
 from exemplar.quilting.joining import Joiner
-from exemplar.quilting.material import Map, bands_of, shifted
+from exemplar.quilting.material import Map, shifted
 from exemplar.quilting.patchwork import Patchwork
+
+_TILE = 512  # Where nothing is joined, pixels are copied in tiles of this side.
+_BYTES_PER_CELL = 100
 
 
 def assemble(
     patchwork: Patchwork, maps: Sequence[Map], progress: Progress, *, join: bool = True
 ) -> list[Map]:
-    joiner, made = Joiner(patchwork) if join else None, []
+    made = []
     cutter = (_WholePixels if patchwork.shape == patchwork.owners.shape else _Enlarged)(patchwork)
     for each in maps:
-        correction = joiner.correction(each.pixels) if joiner and not each.flat else None
-        if correction is not None:
-            correction *= white_of(each.pixels.dtype)
-        made.append(each.holding(cutter.cut(each, correction)))
+        joiner = Joiner(patchwork, each.pixels) if join and not each.flat else None
+        made.append(each.holding(cutter.cut(each, joiner)))
         progress(len(made) / len(maps))
     return made
 
@@ -36,25 +37,25 @@ class _WholePixels:
     """For a patchwork whose cells are pixels."""
 
     def __init__(self, patchwork: Patchwork) -> None:
-        self._origins = np.empty(patchwork.shape, np.int32)
-        rows, columns = np.indices(patchwork.shape, sparse=True)
-        strides = patchwork.sample_shape[1], 1
-        starts = (patchwork.sources - patchwork.corners) @ strides
-        for band in bands_of(patchwork.owners):
-            owners = patchwork.owners[band]
-            origins = starts.take(owners)
-            for axis, places in enumerate((rows[band], columns)):
-                origins += places * strides[axis]
-                if patchwork.wraps[axis]:
-                    side = patchwork.shape[axis]
-                    origins -= (
-                        (places - patchwork.corners[:, axis].take(owners)) // side * side * strides[axis]
-                    )
-            self._origins[band] = origins
+        self._patchwork = patchwork
 
-    def cut(self, source: Map, correction: Array | None) -> Array:
-        pixels = source.pixels.reshape(-1, source.pixels.shape[2]).take(self._origins, axis=0)
-        return pixels if correction is None else shifted(pixels, correction)
+    def cut(self, source: Map, joiner: Joiner | None) -> Array:
+        patchwork, (_, width, channels) = self._patchwork, source.pixels.shape
+        result = np.empty((*patchwork.shape, channels), source.pixels.dtype)
+
+        def fill(tile: Box) -> None:
+            pieces = patchwork.owners[tile.slices].astype(np.intp)
+            rows, columns = (
+                patchwork.in_sample(axis, pieces, places.astype(np.int32))
+                for axis, places in enumerate(np.ogrid[tile.slices])
+            )
+            pixels = source.pixels.reshape(-1, channels).take(rows * width + columns, axis=0)
+            correction = joiner.correction(tile) if joiner else None
+            result[tile.slices] = pixels if correction is None else shifted(pixels, correction)
+
+        tiles = joiner.tiles if joiner else parallel.tiles(patchwork.shape, _TILE, _TILE)
+        parallel.for_each(fill, tiles, bytes_each=_BYTES_PER_CELL * tiles[0].area)
+        return result
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ class _Enlarged:
     """For a patchwork of larger cells. Cuts are feathered by one cell, which hides its steps."""
 
     def __init__(self, patchwork: Patchwork) -> None:
-        self._shape = patchwork.shape
+        self._shape, self._cells = patchwork.shape, patchwork.owners.shape
         covered = np.zeros(patchwork.shape, np.uint8)
         self._stencils = [
             self._stencil(patchwork, piece, cells, covered)
@@ -86,7 +87,8 @@ class _Enlarged:
             for cells in self._parts(patchwork, piece)
         ]
 
-    def cut(self, source: Map, correction: Array | None) -> Array:
+    def cut(self, source: Map, joiner: Joiner | None) -> Array:
+        correction = self._correction(joiner, source.pixels.shape[2]) if joiner else None
         result = np.zeros((*self._shape, source.pixels.shape[2]), source.pixels.dtype)
         for stencil in self._stencils:
             piece, under = _window(source.pixels, stencil.source), result[stencil.box.slices]
@@ -102,6 +104,16 @@ class _Enlarged:
                 mixed = old + (new.astype(np.promote_types(new.dtype, np.float32)) - old) * stencil.shares
                 under[stencil.shared] = mixed if result.dtype.kind == "f" else np.rint(mixed)
         return result
+
+    def _correction(self, joiner: Joiner, channels: int) -> Array | None:
+        whole = np.zeros((*self._cells, channels), np.float32)
+        parts = parallel.spread(
+            joiner.correction, joiner.tiles, bytes_each=_BYTES_PER_CELL * joiner.tiles[0].area
+        )
+        for tile, part in zip(joiner.tiles, parts, strict=True):
+            if part is not None:
+                whole[tile.slices] = part
+        return whole if whole.any() else None
 
     @staticmethod
     def _parts(patchwork: Patchwork, piece: int) -> Iterator[Box]:

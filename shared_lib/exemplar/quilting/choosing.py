@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from exemplar.core.correlation import Correlator, local_minima
-from exemplar.core.kinds import Array, Field, Mask
+from exemplar.core.kinds import Array, Field
 from exemplar.core.pyramid import reduced
 from exemplar.quilting.layout import Layout
 from exemplar.quilting.source import Source
@@ -14,12 +14,18 @@ from exemplar.quilting.strata import Strata
 _SEARCHED_SIDE, _COARSE_SIDE = 256, 110
 _FEATURE_CELLS, _PATCH_CELLS = 4, 8  # A feature and a patch stay so many cells wide.
 _CONTENDERS, _APART = 48, 2  # So many local minima of the error are weighed, at least so far apart.
-_TYPICAL = 0.8  # Of the mean error. The next four are shares of that.
-_TIE_BREAK, _FLOOR = 0.01, 0.02
-_OUT_OF_PHASE = 0.5  # For a shift against a neighbour under which the sample is unlike itself.
+_TYPICAL = 0.8  # Of the mean error. The next three are shares of that.
+_TIE_BREAK = 0.01  # Chance, so that among equal fits the first rows do not always contend.
+_FLOOR = 0.02  # Added to every error, so that a perfect fit can still be marked down.
 _OUT_OF_STEP = 1.5  # For a slip against a tile's period.
 _TWINS = 0.5  # The error grows by this share for showing what a neighbour shows,
 _WEAR, _MOST_WEAR = 0.15, 4  # and by this for each even share of the patches that a place has given.
+_UNWORN = 2  # An even share is at least so many patches.
+_SAME_PLACE = 2  # A copy carries on from another if it is at most so many steps of the search out.
+_NEAR = 2  # Patches up to so many cells away are neighbours.
+_NEARBY = (
+    np.array([step for step in np.ndindex(2 * _NEAR + 1, 2 * _NEAR + 1) if step != (_NEAR,) * 2]) - _NEAR
+)
 _COMPARED = 900  # So many pixels of the overlap settle a position at full size.
 _AROUND = (np.indices((3, 3)).reshape(2, -1).T + 1) % 3 - 1  # No step comes first, and wins a tie.
 
@@ -29,12 +35,7 @@ class Chooser:
 
     def __init__(self, source: Source, layout: Layout) -> None:
         features, usable = source.features, source.sample.usable
-        self._features, self._layout, self._scale, self._periods = (
-            features,
-            layout,
-            source.scale,
-            source.periods,
-        )
+        self._features, self._layout, self._periods = features, layout, source.periods
         self._start = source.start(layout.canvas)
         counts = cv2.boxFilter(
             usable.astype(np.uint8),
@@ -59,51 +60,48 @@ class Chooser:
         self._energies: dict[bytes, Array] = {}
         self._uses = np.zeros(self._open.shape, np.float32)
         self._wear = np.ones_like(self._uses)
-        self._chosen = np.full((len(layout.rows), len(layout.columns), 2), -1)
+        # Infinite where nothing is laid, as it is in a rim that negative indices reach too.
+        self._chosen = np.full((*np.add(layout.cells, _NEAR), 2), np.inf, np.float32)
 
-    def errors(self, old: Array, laid: Mask) -> Array:
-        """The overlap error of every position, against `old` (height, width, C) where it is `laid`."""
-        weights = reduced(laid.astype(np.float32), self.factor)
-        if (key := weights.tobytes()) not in self._energies:
-            self._energies[key] = self._correlator.energy(weights)
-        errors = self._correlator.errors(reduced(old, self.factor), weights, self._energies[key])
-        return np.maximum(errors[: len(self._open), : self._open.shape[1]], 0) + self._barred
+    def errors(self, old: Array, laid: Array) -> Array:
+        """The overlap error (n, rows, columns) of every position, against n patches `old` where `laid`."""
+        errors = np.empty((len(old), *self._open.shape), np.float32)
+        rows, columns = self._open.shape
+        templates, weights = (_each_reduced(each, self.factor) for each in (old, laid.astype(np.float32)))
+        for own, template, weight in zip(errors, templates, weights, strict=True):
+            if (key := weight.tobytes()) not in self._energies:
+                self._energies[key] = self._correlator.energy(weight)
+            own[:] = self._correlator.errors(template, weight, self._energies[key], rows)[:rows, :columns]
+        return np.maximum(errors, self._barred, out=errors)
 
     def any_within(self, errors: Field, tolerance: float, rng: np.random.Generator) -> Array:
         """The paper's choice: (1, 2), at random among those within `tolerance` of the best."""
         return self._positions(rng.choice(np.flatnonzero(errors <= errors.min() * (1 + tolerance) + 1e-4), 1))
 
     def shortlist(
-        self, errors: Field, cell: Array, tolerance: float, count: int, rng: np.random.Generator
-    ) -> Array:
-        """Up to `count` distinct fits (k, 2) within `tolerance` of the best, once repeats are marked down."""
-        typical = cv2.mean(errors, self._open.view(np.uint8))[0] * _TYPICAL + 1e-4
+        self, errors: Array, cells: Array, tolerance: float, count: int, rng: np.random.Generator
+    ) -> tuple[Array, Array]:
+        """`count` positions (n, k, 2) for each patch, and which are within `tolerance` of its best (n, k).
+
+        Those come first, in random order. Repeats are marked down before the best is found.
+        """
+        means = np.array([cv2.mean(each, self._open.view(np.uint8))[:1] for each in errors], np.float32)
+        typical = means * _TYPICAL + 1e-4
         if any(self._periods):
-            errors = errors + np.float32(typical) * self._out_of_step(cell)
+            errors = errors + typical[..., None] * np.stack([self._out_of_step(cell) for cell in cells])
         if self._strata is not None:
-            errors = errors + self._strata.misplacement(cell)
-        spots = local_minima(errors, _APART)
-        fit = errors.take(spots)
-        if len(spots) > _CONTENDERS:
-            best = np.argpartition(fit + typical * _TIE_BREAK * rng.random(len(fit)), _CONTENDERS)[
-                :_CONTENDERS
-            ]
-            spots, fit = spots[best], fit[best]
+            errors = errors + np.stack([self._strata.misplacement(cell) for cell in cells])
+        spots, fits = _contenders(errors, typical[:, 0] * _TIE_BREAK, rng)
         positions = self._positions(spots)
-        moves, away = self._from_neighbours(positions, cell)
-        shifts = moves - away * np.subtract(self._layout.patch, self._layout.overlap)
-        carries_on = (abs(shifts) <= 2 * self.factor).all(axis=2).any(axis=1)
-        touching = abs(away).max(axis=1) == 1
-        unlike = (1 - self._scale.similarity(shifts[:, touching]).clip(0, 1)).sum(axis=1) / max(
-            touching.sum(), 1
-        )
-        scores = fit + typical * (_FLOOR + _OUT_OF_PHASE * unlike)
-        if not carries_on.all():  # A copy that carries on fits perfectly, and would repeat the whole sample.
-            scores[carries_on] = np.maximum(scores[carries_on], scores[~carries_on].min())
-        shared = np.maximum(1 - abs(moves) / self._layout.patch, 0).prod(axis=2)
-        scores *= self._wear.take(spots) + _TWINS * (shared**2 / np.square(away).sum(axis=1)).sum(axis=1)
-        good = np.flatnonzero(scores <= scores.min() * (1 + tolerance))
-        return positions[rng.permutation(good)[:count]]
+        carries_on, twins = self._repeats(positions, cells)
+        scores = fits + typical * _FLOOR
+        # A copy that carries on fits perfectly, and would repeat the whole sample.
+        best_jump = np.where(carries_on, np.inf, scores).min(axis=1, keepdims=True)
+        scores = np.where(carries_on & (best_jump < np.inf), np.maximum(scores, best_jump), scores)
+        scores *= self._wear.take(spots) + _TWINS * twins
+        good = scores <= scores.min(axis=1, keepdims=True) * (1 + tolerance)
+        drawn = np.arange(len(cells))[:, None], np.argsort(rng.random(good.shape) - good)[:, :count]
+        return positions[drawn], good[drawn]
 
     def sharpen(self, positions: Array, old: Array, laid: Array) -> Array:
         """From `positions` (n, 2) that n patches found at a reduced size, the best nearby at full size."""
@@ -121,7 +119,8 @@ class Chooser:
             near = (positions[:, None] + reach * _AROUND).clip(
                 0, np.subtract(self._fits.shape, self._layout.patch)
             )
-            gaps = flat.take((near @ (width, 1))[..., None] + steps, axis=0) - wanted
+            gaps = flat.take((near @ (width, 1))[..., None] + steps, axis=0)
+            gaps -= wanted
             errors = (np.square(gaps, out=gaps).reshape(count, len(_AROUND), -1) @ counted[..., None])[..., 0]
             best = np.where(self._fits[near[..., 0], near[..., 1]], errors, np.inf).argmin(axis=1)
             positions = near[np.arange(count), best]
@@ -135,15 +134,22 @@ class Chooser:
         )
         box = tuple(side // (8 * self.factor) * 2 + 1 for side in self._layout.patch[::-1])
         density = cv2.blur(self._uses, box, borderType=cv2.BORDER_REFLECT)
-        even = float(density[self._open].mean()) + 2 / (box[0] * box[1])
+        even = float(density[self._open].mean()) + _UNWORN / (box[0] * box[1])
         self._wear = 1 + np.float32(_WEAR) * np.minimum(density / np.float32(even), _MOST_WEAR)
 
-    def _from_neighbours(self, positions: Array, cell: Array) -> tuple[Array, Array]:
-        """From each of m patches laid nearby: the way to `positions` (k, m, 2), and to `cell` (m, 2)."""
-        first = np.maximum(cell - 2, 0)
-        block = self._chosen[first[0] : cell[0] + 3, first[1] : cell[1] + 3]
-        done = np.argwhere(block[..., 0] >= 0)
-        return positions[:, None] - block[tuple(done.T)], cell - first - done
+    def _repeats(self, positions: Array, cells: Array) -> tuple[Array, Array]:
+        """Which `positions` (n, k, 2) carry on from a neighbour, and how much they show of neighbours."""
+        theirs = self._chosen[cells[:, :1] + _NEARBY[:, 0], cells[:, 1:] + _NEARBY[:, 1]]
+        near = (theirs[..., 0] < np.inf).any(axis=0)
+        theirs, away = theirs[:, near], -_NEARBY[near].astype(np.float32)
+        shape = *positions.shape[:2], len(away)
+        carries_on, shared = np.ones(shape, bool), np.ones(shape, np.float32)
+        for axis, side in enumerate(self._layout.patch):
+            moves = positions[..., axis, None].astype(np.float32) - theirs[:, None, :, axis]
+            slips = abs(moves - away[:, axis] * int(side - self._layout.overlap))
+            carries_on &= slips <= _SAME_PLACE * self.factor
+            shared *= np.maximum(1 - abs(moves) / int(side), 0)
+        return carries_on.any(axis=2), np.square(shared) @ (1 / np.square(away).sum(axis=1))
 
     def _out_of_step(self, cell: Array) -> Array:
         """On a torus, small slips of a regular pattern must not add up, or its rows will not meet."""
@@ -156,7 +162,27 @@ class Chooser:
         return penalty
 
     def _positions(self, spots: Array) -> Array:
-        return np.stack(np.divmod(spots, self._open.shape[1]), axis=1) * self.factor
+        return np.stack(np.divmod(spots, self._open.shape[1]), axis=-1) * self.factor
+
+
+def _each_reduced(patches: Array, factor: int) -> Array:
+    """`reduced`, for all of (n, height, width, ...) at once."""
+    height = patches.shape[1] // factor
+    small = reduced(patches[:, : height * factor].reshape(-1, *patches.shape[2:]), factor)
+    return small.reshape(len(patches), height, *small.shape[1:])
+
+
+def _contenders(errors: Array, jitters: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+    """The flat places (n, k) of each map's lowest local minima, and their errors: infinite if too few."""
+    spots = np.zeros((len(errors), _CONTENDERS), np.intp)
+    fits = np.full(spots.shape, np.inf, np.float32)
+    for number, (own, jitter) in enumerate(zip(errors, jitters, strict=True)):
+        minima = local_minima(own, _APART)
+        if len(minima) > _CONTENDERS:
+            jittered = own.take(minima) + jitter * rng.random(len(minima))
+            minima = minima[jittered.argpartition(_CONTENDERS)[:_CONTENDERS]]
+        spots[number, : len(minima)], fits[number, : len(minima)] = minima, own.take(minima)
+    return spots, fits
 
 
 def _search_reduction(source: Source, layout: Layout) -> int:

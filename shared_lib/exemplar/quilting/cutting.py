@@ -1,9 +1,11 @@
 """Cut a patch into what is already there (section 3.1)."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from exemplar.core.kinds import Array
-from exemplar.core.seams import cheapest_seams
+from exemplar.core.seams import cheapest_seams, seam_costs
 
 
 def _from_each_side(patches: Array) -> tuple[Array, ...]:
@@ -17,40 +19,41 @@ def _has_neighbour(laid: Array) -> Array:
     return laid[:, laid.shape[1] // 2, 0]
 
 
-def _charge_for_old_edges(strips: Array) -> None:
-    """Make a seam pay for what it leaves showing of a neighbour's straight, uncut edge.
+def _overlaps(error: Array, laid: Array, overlap: int) -> Iterator[tuple[Array, dict[int, Array]]]:
+    """The strips (m, length, overlap) of each length, and for each side the patches that they are from."""
+    surfaces, filled = _from_each_side(error), _from_each_side(laid)
+    for length in set(laid.shape[1:]) if overlap else ():
+        sides = {
+            side: which
+            for side, each in enumerate(filled)
+            if each.shape[1] == length and len(which := _has_neighbour(each).nonzero()[0])
+        }
+        if sides:
+            yield np.concatenate([surfaces[side][which, :, :overlap] for side, which in sides.items()]), sides
 
-    Such an edge crosses a strip (n, length, overlap) one overlap from its end, as a jump in the error.
-    """
-    _, length, overlap = strips.shape
-    for row in (overlap, length - overlap - 1) if length > overlap + 1 else ():
-        jump = np.square(np.sqrt(strips[:, row - 1]) - np.sqrt(strips[:, row + 1]))
-        strips[:, row] += 2 * (jump.cumsum(axis=1) - jump)
+
+def cut_costs(error: Array, laid: Array, overlap: int) -> Array:
+    """The costs alone of `cut`."""
+    costs = np.zeros(len(laid), np.float32)
+    for strips, sides in _overlaps(error, laid, overlap):
+        np.add.at(costs, np.concatenate(list(sides.values())), seam_costs(strips))
+    return costs
 
 
-def cut(error: Array, laid: Array, overlap: int, *, refine: bool) -> tuple[Array, Array]:
+def cut(error: Array, laid: Array, overlap: int) -> tuple[Array, Array]:
     """Which pixels each new patch takes (n, height, width), and the error along its cuts (n,).
 
     `error` is the surface of eq. 1 and `laid` says where the canvas is filled. Every side that has a
     neighbour is cut by eq. 2. Where two cuts cross, the patch keeps what lies inside both.
     """
     taken, costs = np.ones_like(laid), np.zeros(len(laid), np.float32)
-    sides = list(zip(*map(_from_each_side, (error, laid, taken)), strict=True)) if overlap else []
-    for length in set(laid.shape[1:]):  # Sides of one length are cut in one go.
-        jobs = [
-            (surface, kept, np.flatnonzero(_has_neighbour(filled)))
-            for surface, filled, kept in sides
-            if surface.shape[1] == length
-        ]
-        if not sum(len(which) for *_, which in jobs):
-            continue
-        strips = np.concatenate([surface[which, :, :overlap] for surface, _, which in jobs])
-        if refine:
-            _charge_for_old_edges(strips)
+    kept = _from_each_side(taken)
+    for strips, sides in _overlaps(error, laid, overlap):
         seams, start = cheapest_seams(strips)[..., None], 0
         along = np.take_along_axis(strips, seams, axis=2).sum(axis=(1, 2))
-        for _, kept, which in jobs:
+        beyond = (np.arange(overlap) >= np.arange(overlap)[:, None]).take(seams[..., 0], axis=0)
+        for side, which in sides.items():
             own = slice(start, start := start + len(which))
-            kept[which, :, :overlap] &= np.arange(overlap) >= seams[own]
+            kept[side][which, :, :overlap] &= beyond[own]
             costs[which] += along[own]
     return taken | ~laid, costs

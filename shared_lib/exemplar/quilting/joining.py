@@ -1,16 +1,20 @@
 """Join the pieces by their gradients, so that no step in tone shows at a cut.
 
 Across a cut, the result should change as the two pieces themselves do there. The correction that brings
-this about solves a screened Poisson equation on the whole result, which a Fourier transform does at once.
+this about solves a screened Poisson equation by Fourier transform. It fades with distance, so a large
+result is solved a tile at a time.
 """
 
+import math
 from collections.abc import Callable
 
 import cv2
 import numpy as np
 
-from exemplar.core.kinds import Array, Pixels
-from exemplar.core.pixels import has_alpha, to_float
+from exemplar.box import Box
+from exemplar.core import parallel
+from exemplar.core.kinds import Array, Image, Mask, Pixels, Weights
+from exemplar.core.pixels import has_alpha, to_float, white_of
 from exemplar.quilting.patchwork import Patchwork
 from exemplar.quilting.sample import elongation
 
@@ -19,102 +23,117 @@ _ALONG_GRAIN = 1.5  # The power of a grain's elongation by which a correction is
 _LEAST_WEIGHT = 0.5  # Across the grain it keeps this weight, or a step would stay as a steep ramp.
 _PROBES = 4  # A cell's tone is taken from at most so many pixels each way.
 _HIGHLIGHT = 2.0  # A step well above this many whites is an HDR highlight's, and would spread as a halo.
+_SPARSE = 8  # White is measured on pixels so far apart.
+_MARGIN = 4  # A tile sees the cuts within so many fades. Those beyond would add under 1% of their step.
+_TILE, _TILE_MARGINS = 512, 8  # A tile's side is up to so many cells, or margins if that is more.
+_QUICK = 32  # OpenCV transforms multiples of this twice as fast as other sizes that it calls optimal.
 
 
 class Joiner:
-    """Holds what all the maps of a `patchwork` share."""
+    """Finds what to add to one map of a `patchwork`, whose sample is `pixels`, in each of its `tiles`."""
 
-    def __init__(self, patchwork: Patchwork) -> None:
-        self._patchwork = patchwork
-        self._probes = [self._probes_at(*cells) for cells in patchwork.cuts]
-        whole = np.ones(patchwork.owners.shape, np.uint8)
-        for cells in (each for pair in patchwork.cuts for each in pair):
-            whole[tuple(cells.T)] = 0
-        margin = int(patchwork.reach) + 1
-        # A free edge is a mirror. An axis that wraps is periodic as it is.
-        lines, inner = [], []
-        for side, wraps in zip(patchwork.owners.shape, patchwork.wraps, strict=True):
-            before = 0 if wraps else margin
-            after = 0 if wraps else cv2.getOptimalDFTSize(side + 2 * margin) - side - margin
-            lines.append(np.pad(np.arange(side), (before, after), "symmetric"))
-            inner.append(slice(before, before + side))
-        self._padded_shape, self._inner = [len(each) for each in lines], tuple(inner)
-        self._links = [self._links_along(axis, lines) for axis in (0, 1)]
-        distances = cv2.distanceTransform(self._padded(whole, margin), cv2.DIST_L2, 3)
-        near = np.minimum(distances[margin:-margin, margin:-margin] / np.float32(patchwork.reach), 1)
-        self._taper = np.square(1 - np.square(near))  # Far from every cut, pixels keep their bits.
-
-    def correction(self, pixels: Pixels) -> Array | None:
-        """What to add to each cell of this map (h, w, C), in working values; None if the cuts are exact."""
-        steps = [self._steps(pixels, *probes) for probes in self._probes]
-        if not any(each.any() for each in steps):
-            return None
-        patchwork = self._patchwork
+    def __init__(self, patchwork: Patchwork, pixels: Pixels) -> None:
+        self._patchwork, self._pixels = patchwork, pixels
         # A correction spreads farther along a grain, so a streak that is cut fades along itself.
         grain = elongation(pixels, 2 * int(patchwork.cell.max())) ** _ALONG_GRAIN
         scale = max(_LEAST_WEIGHT * grain, _LEAST_WEIGHT / grain, 1)
-        weights = scale * grain, scale / grain
-        solve = _solver(self._padded_shape, weights, _FADE * patchwork.reach)
-        correction = np.zeros((*patchwork.owners.shape, pixels.shape[2]), np.float32)
-        for channel in np.flatnonzero(np.concatenate(steps).any(axis=0)):
-            load = np.zeros(self._padded_shape, np.float32)
-            for (first, second, cuts, signs), step, weight in zip(self._links, steps, weights, strict=True):
-                flux = weight * signs * step[cuts, channel]
-                load.ravel()[first] += flux
-                load.ravel()[second] -= flux
-            correction[..., channel] = solve(load)[self._inner] * self._taper
-        return correction
+        self._weights, self._fade = (scale * grain, scale / grain), _FADE * patchwork.reach
+        self._margins = [math.ceil(_MARGIN * self._fade * max(each, 1) ** 0.5) for each in self._weights]
+        height, width = (max(_TILE, _TILE_MARGINS * margin) for margin in self._margins)
+        self.tiles = parallel.tiles(patchwork.owners.shape, height, width)
+        self._white = max(float(np.median(to_float(pixels[::_SPARSE, ::_SPARSE, :1]))), 1)
+        # Alpha is joined only if it is partial throughout: a cut-out's outline must not spread as a haze.
+        alphas = pixels[..., -1]
+        self._joins_alpha = has_alpha(pixels) and 0 < alphas.min() <= alphas.max() < white_of(pixels.dtype)
 
-    def _links_along(self, axis: int, lines: list[Array]) -> tuple[Array, Array, Array, Array]:
-        """The cuts among the padded `lines`: flat places before and after, which cut, and -1 if mirrored."""
-        patchwork, following = self._patchwork, np.roll(lines[axis], -1)
-        numbers: Array = np.full(patchwork.owners.shape, -1, np.int32)
-        numbers[tuple(patchwork.cuts[axis][0].T)] = np.arange(len(patchwork.cuts[axis][0]))
-        signs = np.ones_like(following) if patchwork.wraps[axis] else np.append(np.diff(lines[axis]), 0)
-        befores = np.where(signs < 0, following, lines[axis])
-        numbers = numbers.take(befores, axis).take(lines[1 - axis], 1 - axis)
-        first = np.flatnonzero(numbers >= 0)
-        place = list(np.divmod(first, numbers.shape[1]))
-        signs, place[axis] = signs[place[axis]], (place[axis] + 1) % len(following)
-        return first, place[0] * numbers.shape[1] + place[1], numbers.take(first), signs.astype(np.float32)
+    def correction(self, tile: Box) -> Image | None:
+        """What to add to each cell of `tile`, on the pixels' own scale; None if the cuts are exact."""
+        (rows, down), (columns, across) = (self._lines(axis, span) for axis, span in enumerate(tile.slices))
+        owners = self._patchwork.owners.take(rows, 0).take(columns, 1)
+        links = [self._links(owners, (rows, columns), axis) for axis in (0, 1)]
+        first, second, steps = (np.concatenate(each) for each in zip(*links, strict=True))
+        if not steps.any():
+            return None
+        uncut = np.ones(owners.shape, bool)
+        uncut.ravel()[first] = uncut.ravel()[second] = False
+        taper = self._taper(uncut, (down, across))
+        solve = _solver(owners.shape, self._weights, self._fade)
 
-    def _probes_at(self, first: Array, second: Array) -> tuple[Array, Array, Array]:
-        """Where the pieces on both sides of each cut hold the same k spots (n, k), and which count."""
-        patchwork = self._patchwork
+        def plane(fluxes: Array) -> Array:
+            if not fluxes.any():
+                return np.zeros_like(taper)
+            load = np.zeros(owners.shape, np.float32)
+            np.add.at(load.ravel(), first, fluxes)
+            np.subtract.at(load.ravel(), second, fluxes)
+            return solve(load)[down, across] * taper
+
+        steps *= np.float32(white_of(self._pixels.dtype))
+        return cv2.merge([plane(each) for each in steps.T.copy()]).reshape(*taper.shape, -1)
+
+    def _lines(self, axis: int, span: slice) -> tuple[Array, slice]:
+        """The rows or columns that are solved for `span`, and where it lies among them.
+
+        A free edge is a mirror. A whole axis that wraps is periodic as it is.
+        """
+        side, wraps = self._patchwork.owners.shape[axis], self._patchwork.wraps[axis]
+        length = span.stop - span.start
+        if wraps and length == side:
+            return np.arange(side), slice(0, side)
+        margin = min(self._margins[axis], side // 2 + 1)
+        count = _QUICK * cv2.getOptimalDFTSize(-(-(length + 2 * margin) // _QUICK))
+        lines = np.arange(count) + span.start - margin
+        mirrored = np.minimum(lines % (2 * side), (-1 - lines) % (2 * side))
+        return lines % side if wraps else mirrored, slice(margin, margin + length)
+
+    def _links(self, owners: Array, lines: tuple[Array, Array], axis: int) -> tuple[Array, Array, Array]:
+        """Flat places in `owners` before and after each cut along `axis`, and its weighted step (n, C)."""
+        differs, count = owners != np.roll(owners, -1, axis), len(lines[axis])
+        periodic = self._patchwork.wraps[axis] and count == self._patchwork.owners.shape[axis]
+        differs.swapaxes(0, axis)[-1] &= periodic
+        first = np.flatnonzero(differs)
+        before = list(np.divmod(first, owners.shape[1]))
+        after = before.copy()
+        after[axis] = (before[axis] + 1) % count
+        second = after[0] * owners.shape[1] + after[1]
+        rows, columns = (lines[each].take([before[each], after[each]]) for each in (0, 1))
+        steps = self._steps(owners.take(first), owners.take(second), rows, columns)
+        return first, second, steps * np.float32(self._weights[axis])
+
+    def _steps(self, one: Array, other: Array, rows: Array, columns: Array) -> Array:
+        """(n, C): by how much piece `other` is lighter than `one`, in the cells (2, n) beside each cut."""
+        patchwork, pixels = self._patchwork, self._pixels
         count = min(int(patchwork.cell.max()), _PROBES)
-        spots = (np.indices((count, count)).reshape(2, -1).T + 0.5) / count
-        cells = np.stack([first, second], axis=1)[:, :, None] + spots
-        places = (cells * patchwork.cell).astype(int).reshape(len(first), 2 * count**2, 2)
-        (one, one_valid), (other, other_valid) = (
-            patchwork.origins(patchwork.owners[tuple(side.T)][:, None], places) for side in (first, second)
-        )
-        return one, other, (one_valid & other_valid).astype(np.float32)
-
-    @staticmethod
-    def _steps(pixels: Pixels, one: Array, other: Array, valid: Array) -> Array:
-        """(n, C): by how much the second piece is lighter than the first, at each cut."""
+        spots = (np.indices((count, count)).reshape(2, -1, 1, 1) + 0.5) / count
+        places = [
+            ((cells + within) * size).astype(np.int32).reshape(2 * count**2, -1)
+            for cells, within, size in zip((rows, columns), spots, patchwork.cell, strict=True)
+        ]
+        (at_one, in_one), (at_other, in_other) = (patchwork.origins(each, *places) for each in (one, other))
         before, after = (
-            to_float(pixels.reshape(-1, pixels.shape[2]).take(at, axis=0)) for at in (one, other)
+            to_float(pixels.reshape(-1, pixels.shape[2]).take(at, axis=0)) for at in (at_one, at_other)
         )
-        gaps = after - before
+        gaps, valid = after - before, in_one & in_other
         if has_alpha(pixels):
-            alphas = np.stack([before[..., -1], after[..., -1]])
-            valid = valid * (alphas.min(axis=0) > 0)
-            if not ((alphas > 0) & (alphas < 1)).all():  # A cut-out's outline must not spread as a haze.
-                gaps[..., -1] = 0
-        steps = np.einsum("nk,nkc->nc", valid, gaps) / np.maximum(valid.sum(axis=1, keepdims=True), 1)
-        white = max(float(np.median(before[:, 0])), 1) if len(before) else 1
-        size = np.minimum(abs(steps).max(axis=1, keepdims=True) / (_HIGHLIGHT * white), 1e3)
-        return steps / (1 + size**4)
+            valid &= np.minimum(before[..., -1], after[..., -1]) > 0
+            gaps[..., -1] *= self._joins_alpha
+        gaps[~valid] = 0
+        steps = gaps.sum(axis=0) / np.maximum(valid.sum(axis=0, dtype=np.float32), 1)[:, None]
+        largest = abs(steps.T.copy()).max(axis=0)
+        size = np.minimum(largest / np.float32(_HIGHLIGHT * self._white), 1e3)
+        return steps / (1 + np.square(np.square(size)))[:, None]
 
-    def _padded(self, cells: Array, margin: int) -> Array:
-        for axis, wraps in enumerate(self._patchwork.wraps):
-            lines = np.arange(-margin, cells.shape[axis] + margin)
-            cells = cells.take(lines, axis, mode="wrap" if wraps else "clip")
-        return cells
+    def _taper(self, uncut: Mask, inner: tuple[slice, slice]) -> Weights:
+        """1 at a cut, and 0 beyond the reach of all: there pixels keep their bits."""
+        reach = self._patchwork.reach
+        # Only a whole axis that wraps is solved without a margin.
+        down, across = (0 if span.start else int(reach) + 1 for span in inner)
+        padded = cv2.copyMakeBorder(uncut.view(np.uint8), down, down, across, across, cv2.BORDER_WRAP)
+        distances = cv2.distanceTransform(padded, cv2.DIST_L2, 3)[down:, across:][inner]
+        near = np.square(np.minimum(distances * np.float32(1 / reach), 1))
+        return np.square(1 - near)
 
 
-def _solver(shape: list[int], weights: tuple[float, float], fade: float) -> Callable[[Array], Array]:
+def _solver(shape: tuple[int, ...], weights: tuple[float, float], fade: float) -> Callable[[Array], Array]:
     """Solves (1 / `fade` squared - the weighted Laplacian) x = load, on a torus of this `shape`."""
 
     def response(rows: Array, columns: Array) -> Array:
@@ -122,13 +141,19 @@ def _solver(shape: list[int], weights: tuple[float, float], fade: float) -> Call
             (4 * weight * np.sin(np.pi * waves / side) ** 2).astype(np.float32)
             for weight, waves, side in zip(weights, (rows, columns), shape, strict=True)
         )
-        return 1 / (down[:, None] + across + np.float32(fade**-2))
+        return 1 / ((down + np.float32(fade**-2))[:, None] + across)
 
     rows, columns = (np.arange(side) for side in shape)
     if any(side != cv2.getOptimalDFTSize(side) for side in shape):  # OpenCV is quicker, but only at these.
         half = response(rows, columns[: shape[1] // 2 + 1])
-        return lambda load: np.fft.irfft2(np.fft.rfft2(load) * half, shape)
+        return lambda load: np.fft.irfft2(np.fft.rfft2(load) * half, shape).astype(np.float32, copy=False)
     # OpenCV packs real and imaginary parts side by side, but in these columns one above the other.
     packed, real = response(rows, (columns + 1) // 2), [0] if shape[1] % 2 else [0, -1]
     packed[:, real] = response((rows + 1) // 2, (columns[real] + 1) // 2)
-    return lambda load: cv2.idft(cv2.dft(load) * packed, flags=cv2.DFT_SCALE | cv2.DFT_REAL_OUTPUT)
+
+    def solve(load: Array) -> Array:
+        spectrum = cv2.dft(load, load)
+        spectrum *= packed
+        return cv2.idft(spectrum, spectrum, flags=cv2.DFT_SCALE | cv2.DFT_REAL_OUTPUT)
+
+    return solve

@@ -9,6 +9,7 @@ from exemplar.box import Box
 from exemplar.core.kinds import Array, Mask
 
 Axes = tuple[bool, bool]  # Down, and across.
+Window = tuple[slice, slice] | tuple[Array, Array]
 _BATCH_PIXELS = 200_000
 
 
@@ -65,11 +66,13 @@ class Layout:
     def box(self, row: int, column: int) -> Box:
         return Box(int(self.columns[column]), int(self.rows[row]), self.patch[1], self.patch[0])
 
-    def pixels(self, cells: Array) -> Array:
-        """Flat indices (n, height, width) into the canvas of the patches at `cells` (n, 2)."""
-        rows = (self.rows[cells[:, :1]] + np.arange(self.patch[0])) % self.canvas[0]
-        columns = (self.columns[cells[:, 1:]] + np.arange(self.patch[1])) % self.canvas[1]
-        return rows[:, :, None] * self.canvas[1] + columns[:, None]
+    def window(self, row: int, column: int) -> Window:
+        """Indexes a patch in the canvas: by slices, unless it lies across an edge."""
+        box = self.box(row, column)
+        if min(box.x, box.y) >= 0 and box.bottom <= self.canvas[0] and box.right <= self.canvas[1]:
+            return box.slices
+        rows, columns = np.ogrid[box.slices]
+        return rows % self.canvas[0], columns % self.canvas[1]
 
 
 def _spaced(side: int, count: int, overlap: int, wraps: bool) -> tuple[int, Array]:

@@ -33,6 +33,7 @@ _GRAIN = 1 / 300  # Of the side: the blur that parts grain from figure, whose co
 _CONTRAST_SIGMA, _GRAIN_SIGMA = 6.0, 3.0  # In cells.
 _LIVELY = 0.7  # Glare only ever lowers contrast, so the material's own is this quantile, above the median.
 _MOST_CONTRAST_GAIN = 3.0
+_RIDGE = 0.01  # Slopes need evidence.
 
 
 @dataclass(frozen=True)
@@ -155,11 +156,14 @@ class _Grid:
             return sums.reshape(values.shape)
 
         terms, weighted = ((0, 0), (1, 0), (0, 1)), cells * self.cover
-        normal = np.stack(
-            [np.dstack([moment(self.cover, a + c, b + d) for c, d in terms]) for a, b in terms], 2
+        total, y, x, yy, xy, xx = (
+            moment(self.cover, *term).astype(float) for term in (*terms, (2, 0), (1, 1), (0, 2))
         )
-        normal += normal[..., :1, :1] * np.diag([0, 0.01, 0.01])  # Slopes need evidence.
-        return np.linalg.solve(normal, np.stack([moment(weighted, *term) for term in terms], 2))[:, :, 0]
+        yy, xx = yy + _RIDGE * total, xx + _RIDGE * total
+        # The first row of the normal matrix's inverse, by Cramer's rule.
+        cofactors = yy * xx - xy * xy, x * xy - y * xx, y * xy - x * yy
+        level = sum(each * moment(weighted, *term) for each, term in zip(cofactors, terms, strict=True))
+        return (level / (total * cofactors[0] + y * cofactors[1] + x * cofactors[2])).astype(cells.dtype)
 
     def levelling(self, strength: Field, floor: float, sigma: float, rank: float = 0.5) -> Array:
         """The smooth gain (H, W, 1) that brings `strength` (H, W, 1) to its quantile `rank` everywhere."""

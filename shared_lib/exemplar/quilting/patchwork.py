@@ -1,7 +1,6 @@
 """What quilting decided: which piece of the sample shows where. Every map is assembled from it."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -36,8 +35,7 @@ class Patchwork:
         """The height and width of a cell, in pixels."""
         return np.divide(self.shape, self.owners.shape)
 
-    @cached_property
-    def cuts(self) -> list[tuple[Array, Array]]:
+    def _cuts(self) -> list[tuple[Array, Array]]:
         """The cells (n, 2) before and after each cut: first downwards, then rightwards."""
         pairs = []
         for axis, step in enumerate(np.eye(2, dtype=int)):
@@ -47,15 +45,26 @@ class Patchwork:
             pairs.append((cells, (cells + step) % self.owners.shape))
         return pairs
 
-    def origins(self, pieces: Array, places: Array) -> tuple[Array, Array]:
-        """Flat indices in the sample of `places` (..., 2) in or near `pieces`, and which are usable."""
-        slack = (self.shape - self.sizes[pieces]) // 2
-        within = places - self.corners[pieces]
-        points = self.sources[pieces] + np.where(self.wraps, (within + slack) % self.shape - slack, within)
-        inside = points.clip(0, np.subtract(self.sample_shape, 1))
-        rows, columns = np.moveaxis(inside * self.usable.shape // self.sample_shape, -1, 0)
-        valid = (inside == points).all(axis=-1) & self.usable[rows, columns]
-        return inside @ (self.sample_shape[1], 1), valid
+    def origins(self, pieces: Array, rows: Array, columns: Array) -> tuple[Array, Array]:
+        """Flat indices in the sample of the places in or near `pieces`, and which are usable."""
+        points = [self.in_sample(axis, pieces, places) for axis, places in enumerate((rows, columns))]
+        inside = [each.clip(0, side - 1) for each, side in zip(points, self.sample_shape, strict=True)]
+        down, across = (
+            (np.arange(side) * cells // side).take(each)
+            for each, cells, side in zip(inside, self.usable.shape, self.sample_shape, strict=True)
+        )
+        usable = self.usable.take(down * self.usable.shape[1] + across)
+        valid = usable & (inside[0] == points[0]) & (inside[1] == points[1])
+        return inside[0] * self.sample_shape[1] + inside[1], valid
+
+    def in_sample(self, axis: int, pieces: Array, places: Array) -> Array:
+        """The sample's rows or columns for those of the result that lie in or near `pieces`."""
+        sources, corners = (each[:, axis].astype(np.int32) for each in (self.sources, self.corners))
+        if not self.wraps[axis]:
+            return (sources - corners).take(pieces) + places
+        side = self.shape[axis]
+        slack = (side - self.sizes[:, axis].astype(np.int32)) // 2
+        return (sources - slack).take(pieces) + ((slack - corners).take(pieces) + places) % side
 
     def enlarged(self, shape: tuple[int, ...], colour: Array) -> "Patchwork":
         """For a result of `shape` from the full-size `colour` map, whose fine detail places each piece."""
@@ -76,7 +85,7 @@ class Patchwork:
 
     def _align(self, tones: Array, last: Array) -> None:
         """Move each piece by up to a cell, and not past `last`, to where it best meets the earlier ones."""
-        first, second = (np.concatenate(cells) for cells in zip(*self.cuts, strict=True))
+        first, second = (np.concatenate(cells) for cells in zip(*self._cuts(), strict=True))
         earlier, later = np.sort([self.owners[tuple(first.T)], self.owners[tuple(second.T)]], axis=0)
         places = ((first + 0.5) * self.cell).astype(int)
         radius, flat = int(self.cell.max()), np.ascontiguousarray(tones).ravel()
@@ -86,7 +95,7 @@ class Patchwork:
         pieces, starts = np.unique(later[order], return_index=True)
         for piece, group in zip(pieces, np.split(order, starts)[1:], strict=True):
             along = group[:: len(group) // _COMPARED + 1]
-            old, new = (self.origins(each[along], places[along])[0] for each in (earlier, later))
+            old, new = (self.origins(each[along], *places[along].T)[0] for each in (earlier, later))
             tried = (self.sources[piece] + moves).clip(0, last[piece])
             steps = (tried - self.sources[piece]) @ (tones.shape[1], 1)
             gaps = to_float(flat.take(new + steps[:, None], mode="clip")) - to_float(flat[old][None])

@@ -1,16 +1,19 @@
 """Lay patches on a canvas, a wavefront at a time (section 3.2)."""
 
+import cv2
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from exemplar.core.kinds import Array, Mask
 from exemplar.core.progress import Progress
 from exemplar.quilting.choosing import Chooser
-from exemplar.quilting.cutting import cut
-from exemplar.quilting.layout import Layout
+from exemplar.quilting.cutting import cut, cut_costs
+from exemplar.quilting.layout import Layout, Window
 from exemplar.quilting.patchwork import Patchwork
 from exemplar.quilting.source import Source
 
 _JOIN_REACH = 0.5  # Of a patch.
+_SPARSE_OVERLAP = 8  # Cuts are tried on a grid on which the overlap is about so many cells wide.
 
 
 class Quilt:
@@ -20,10 +23,14 @@ class Quilt:
         self._source, self._layout, self._refine = source, layout, source.refine
         self._chooser, self._width = Chooser(source, layout), source.sample.usable.shape[1]
         self._features = source.features.reshape(source.sample.usable.size, -1)
-        self._within = np.arange(layout.patch[0])[:, None] * self._width + np.arange(layout.patch[1])
+        self._patches = sliding_window_view(source.features, (*layout.patch, source.features.shape[2]))[
+            :, :, 0
+        ]
+        rows, columns = np.indices(layout.patch, np.int32)
+        self._within = rows * self._width + columns
         self.cut_errors: list[float] = []
         self.origins = np.full(layout.canvas, -1, np.int32)
-        self._owners = np.zeros(layout.canvas, np.int32)
+        self._owners = np.zeros(layout.canvas, np.min_scalar_type(np.prod(layout.cells)))
         self._corners, self._sources = [(0, 0)], [(0, 0)]  # Piece 0 is what is kept.
 
     def keep(self, cells: Mask, start: tuple[int, int]) -> None:
@@ -54,56 +61,50 @@ class Quilt:
         """Lay a patch at each true cell of the layout: of `tries` that fit, the one with the cleanest cut."""
         done, total = 0, np.count_nonzero(cells)
         for wave in self._layout.waves(cells):
-            places = self._layout.pixels(wave)
-            origins = self.origins.take(places)
+            windows = [self._layout.window(*cell) for cell in wave.tolist()]
+            origins = np.stack([self.origins[window] for window in windows])
             laid, old = origins >= 0, self._features.take(origins, axis=0)
-            offers = np.array(
-                [self._offers(*each, tolerance, tries, rng) for each in zip(wave, old, laid, strict=True)]
-            )
-            positions = self._chooser.sharpen(self._cleanest(offers, old, laid), old, laid)
-            sources = (positions @ (self._width, 1))[:, None, None] + self._within
-            taken, costs = cut(
-                self._error(sources, old, laid), laid, self._layout.overlap, refine=self._refine
-            )
+            errors = self._chooser.errors(old, laid)
+            if self._refine:
+                offers, good = self._chooser.shortlist(errors, wave, tolerance, tries, rng)
+                positions = self._cleanest(offers, good, old, laid)
+            else:
+                positions = np.concatenate([self._chooser.any_within(e, tolerance, rng) for e in errors])
+            positions = self._chooser.sharpen(positions, old, laid)
+            error = _squared_error(self._patches[positions[:, 0], positions[:, 1]], old, laid)
+            taken, costs = cut(error, laid, self._layout.overlap)
             self.cut_errors += costs.tolist()
-            pieces = len(self._corners) + np.arange(len(wave))[:, None, None]
-            self._owners.put(places, np.where(taken, pieces, self._owners.take(places)))
-            self._corners += zip(self._layout.rows[wave[:, 0]], self._layout.columns[wave[:, 1]], strict=True)
-            self._sources += positions.tolist()
-            self.origins.put(places, np.where(taken, sources, origins))
+            for cell, window, position, own in zip(wave, windows, positions.tolist(), taken, strict=True):
+                self._lay(cell, window, position, own)
             self._chooser.record(wave, positions)
             done += len(wave)
             progress(done / total)
 
-    def _offers(
-        self, cell: Array, old: Array, laid: Mask, tolerance: float, tries: int, rng: np.random.Generator
-    ) -> Array:
-        errors = self._chooser.errors(old, laid)
-        if self._refine:
-            positions = self._chooser.shortlist(errors, cell, tolerance, tries, rng)
-        else:
-            positions = self._chooser.any_within(errors, tolerance, rng)
-        return np.resize(positions, (tries if self._refine else 1, 2))
+    def _lay(self, cell: Array, window: Window, position: list[int], taken: Mask) -> None:
+        origins = self._within + (position[0] * self._width + position[1])
+        for canvas, values in (self.origins, origins), (self._owners, len(self._corners)):
+            part = canvas[window]
+            np.copyto(part, values, "unsafe", taken)
+            canvas[window] = part  # It is a copy if the patch lies across an edge.
+        self._corners.append((self._layout.rows[cell[0]], self._layout.columns[cell[1]]))
+        self._sources.append((position[0], position[1]))
 
-    def _cleanest(self, offers: Array, old: Array, laid: Array) -> Array:
-        """Of each patch's `offers` (n, k, 2), the one whose cut costs least, judged on a sparse grid."""
-        count, tries, _ = offers.shape
-        if (offers == offers[:, :1]).all():
-            return offers[:, 0]
-        stride = max(self._layout.overlap // 8, 1)
-        sparse = np.s_[..., ::stride, ::stride]
-        sources = (offers @ (self._width, 1))[..., None, None] + self._within[sparse]
-        error = self._error(sources, old[:, None, ::stride, ::stride], laid[sparse][:, None])
-        _, costs = cut(
-            error.reshape(-1, *error.shape[2:]),
-            laid[sparse].repeat(tries, axis=0),
-            self._layout.overlap // stride,
-            refine=True,
-        )
-        return offers[np.arange(count), costs.reshape(count, tries).argmin(axis=1)]
+    def _cleanest(self, offers: Array, good: Array, old: Array, laid: Array) -> Array:
+        """Of each patch's `good` `offers` (n, k, 2), the one whose cut costs least on a sparse grid."""
+        patches, tried = np.nonzero(good & good[:, 1:].any(axis=1, keepdims=True))
+        costs = np.full(good.shape, np.inf)
+        if len(patches):
+            stride = max(self._layout.overlap // _SPARSE_OVERLAP, 1)
+            starts = offers[patches, tried] @ (self._width, 1)
+            new = self._features.take(starts[:, None, None] + self._within[::stride, ::stride], axis=0)
+            old, laid = (each[:, ::stride, ::stride].take(patches, axis=0) for each in (old, laid))
+            error = _squared_error(new, old, laid)
+            costs[patches, tried] = cut_costs(error, laid, self._layout.overlap // stride)
+        return offers[np.arange(len(offers)), costs.argmin(axis=1)]
 
-    def _error(self, sources: Array, old: Array, laid: Array) -> Array:
-        """Eq. 1."""
-        gaps = self._features.take(sources, axis=0)
-        gaps -= old
-        return (np.square(gaps, out=gaps) @ np.ones(gaps.shape[-1], np.float32)) * laid
+
+def _squared_error(new: Array, old: Array, laid: Array) -> Array:
+    """Eq. 1, for patches (n, height, width, C). `new` is overwritten."""
+    new -= old
+    squares = np.square(new, out=new).reshape(1, -1, new.shape[-1])
+    return cv2.transform(squares, np.ones((1, new.shape[-1]), np.float32)).reshape(laid.shape) * laid
