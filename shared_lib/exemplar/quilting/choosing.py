@@ -149,7 +149,7 @@ class Chooser:
             slips = abs(moves - away[:, axis] * int(side - self._layout.overlap))
             carries_on &= slips <= _SAME_PLACE * self.factor
             shared *= np.maximum(1 - abs(moves) / int(side), 0)
-        return carries_on.any(axis=2), np.square(shared) @ (1 / np.square(away).sum(axis=1))
+        return np.logical_or.reduce(carries_on, axis=2), np.square(shared) @ (1 / np.square(away).sum(axis=1))
 
     def _out_of_step(self, cell: Array) -> Array:
         """On a torus, small slips of a regular pattern must not add up, or its rows will not meet."""
