@@ -9,16 +9,18 @@ from exemplar.box import Box
 from exemplar.core.kinds import Field, Image, Mask, Weights
 from exemplar.core.poisson import Gradients, gradients, solve_poisson
 from exemplar.core.progress import Progress, stage
+from exemplar.core.pyramid import resize, spread
 
 _TOLERANCE = 1e-3  # A quarter of a level in 8 bits.
 _RAMP = 0.15  # Over this share of a piece's depth, the rim's colour gives way to the piece's own.
 _MILDEST, _STRICTEST = 0.6, 0.06  # The odd differences along the rim that `stop_bleeding` tolerates.
+_ROUGH_CELL = 8  # Pixels.
+_CROSS = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
 
 
 def continue_past(source: Image, trusted: Mask) -> None:
     """Give each pixel next to `trusted` ones (H, W) their mean, so that no edge is there."""
-    cross = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
-    rows, columns = np.nonzero(cv2.dilate(trusted.view(np.uint8), cross).view(bool) & ~trusted)
+    rows, columns = np.nonzero(cv2.dilate(trusted.view(np.uint8), _CROSS).view(bool) & ~trusted)
     beside = (
         (rows + np.array([[-1], [1], [0], [0]])).clip(0, trusted.shape[0] - 1),
         (columns + np.array([[0], [0], [-1], [1]])).clip(0, trusted.shape[1] - 1),
@@ -49,6 +51,11 @@ class Colouring:
     stop_bleeding: float
     subject: Weights | None = None
 
+    @property
+    def visible(self) -> Mask:
+        """`solid`, as a mask even if all pixels are."""
+        return np.ones_like(self.region) if self.solid is None else self.solid
+
     def within(self, box: Box) -> "Colouring":
         solid, subject = (None if each is None else each[box.slices] for each in (self.solid, self.subject))
         return replace(self, region=self.region[box.slices].copy(), solid=solid, subject=subject)
@@ -62,6 +69,8 @@ class Colouring:
         cv2.copyTo(source, region.view(np.uint8), pasted)
         grip = None if self.solid is None else self.solid.astype(np.float32)
         if not self.keep_colour and not self.stop_bleeding:
+            if grip is None:
+                _add_rough_membrane(pasted, source, region)
             return solve_poisson(
                 guide, pasted, region, grip=grip, tolerance=_TOLERANCE, overwrite=True, progress=progress
             )
@@ -77,7 +86,7 @@ class Colouring:
     def _loosened(self, pasted: Image, depth: float) -> Weights:
         """A grip that lets go where the pictures differ by something other than their usual difference."""
         region = self.region
-        grip = np.ones(region.shape, np.float32) if self.solid is None else self.solid.astype(np.float32)
+        grip = self.visible.astype(np.float32)
         rim = cv2.dilate(region.view(np.uint8), np.ones((3, 3), np.uint8)).view(bool) & ~region & (grip > 0)
         if not rim.any():
             return grip
@@ -90,6 +99,19 @@ class Colouring:
         # A grip of 1 / depth is about half released, and a tolerated difference gets just that.
         grip[rim] = (2 + depth) ** -np.minimum(oddness, 3)
         return grip
+
+
+def _add_rough_membrane(pasted: Image, source: Image, region: Mask) -> None:
+    """Spread the difference along the rim inwards, as a first guess that saves some iterations."""
+    rim = np.flatnonzero(cv2.dilate(region.view(np.uint8), _CROSS).view(bool) & ~region)
+    rows, columns = np.divmod(rim, region.shape[1])
+    shape = tuple(-(-side // _ROUGH_CELL) for side in region.shape)
+    cells = rows * shape[0] // region.shape[0], columns * shape[1] // region.shape[1]
+    sums, counts = np.zeros((*shape, source.shape[2]), np.float32), np.zeros((*shape, 1), np.float32)
+    np.add.at(sums, cells, pasted[rows, columns] - source[rows, columns])
+    np.add.at(counts, cells, np.float32(1))
+    membrane = resize(spread(sums / np.maximum(counts, 1), counts[..., 0] > 0), region.shape)
+    cv2.accumulate(membrane, pasted, region.view(np.uint8))
 
 
 def _local_mean(values: Field, weights: Field, reach: float) -> Field:

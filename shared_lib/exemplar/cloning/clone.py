@@ -67,7 +67,9 @@ def clone(
         colouring = Colouring(
             weights > 0, solid, float(keep_colour) / 100, float(stop_bleeding) / 100, subject
         )
-        if mode == "texture":
+        if mode in ("texture", "published") and not colouring.visible.any():
+            colour = pasted  # There is no texture to take on.
+        elif mode == "texture":
             how = Texturing(float(texture_amount) / 100, float(redraw) / 100, strength, tight)
             colour = clone_with_texture(pasted, colour, colouring, how, rng, report)
         elif mode == "published":

@@ -28,9 +28,7 @@ def clone_as_published(
     progress: Progress,
 ) -> Image:
     """Every pixel of the region becomes one of the target's."""
-    solid = np.ones_like(colouring.region) if colouring.solid is None else colouring.solid
-    if not solid.any():
-        return source
+    solid = colouring.visible
     report_automatic("strength", strength)
     white = max(float(target.max()), 1)
     box = bounding_box(colouring.region).grown(_CONTEXT * radius) & Box.of(solid.shape)

@@ -44,9 +44,7 @@ def clone_with_texture(
     progress: Progress,
 ) -> Image:
     """Blend colour against the target's base, then restore the target's detail by analogy."""
-    solid = np.ones_like(colouring.region) if colouring.solid is None else colouring.solid
-    if not solid.any():
-        return source
+    solid = colouring.visible
     around = solid & ~colouring.region if (solid & ~colouring.region).any() else solid
     # All of the target is the example, but the rest of the work needs only what is near the region.
     box = bounding_box(colouring.region).grown(_NEAR) & Box.of(solid.shape)

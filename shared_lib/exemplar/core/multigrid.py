@@ -15,7 +15,7 @@ import numpy as np
 from exemplar.core.kinds import Array
 
 _Link = tuple[slice, slice, Array | None]
-_RUN = 1 << 17
+_RUN = 1 << 18  # So many cells of a colour stay in the cache.
 _BUFFER = 128  # With its usual buffer, numpy copies the rows of a view before it works on them.
 _DIRECT_CELLS = 90  # Inverting a larger matrix starts threads, which then spin on a core that we need.
 _MAX_ITERATIONS = 200
@@ -107,10 +107,18 @@ class Grid:
     def _gather(self, others: Array, colour: int, load: Array | None, factor: Array, out: Array) -> Array:
         """`factor` * (`load` + linked neighbours) for the cells of `colour` (0 is red), into `out`."""
         for run, links in self._runs[colour]:
-            total = out[:, run]
-            first = others[:, run] if links[0][2] is None else others[:, run] * links[0][2]
-            np.add(first, 0 if load is None else load[:, run], out=total)
-            for here, there, strength in links[1:]:
+            total, rest = out[:, run], links[1:]
+            if links[0][2] is not None:
+                np.multiply(others[:, run], links[0][2], out=total)
+                if load is not None:
+                    total += load[:, run]
+            elif load is not None:
+                np.add(others[:, run], load[:, run], out=total)
+            else:  # The first two links in one sweep. The second may miss one cell at either end.
+                (here, there, _), *rest = rest
+                total[:, 0], total[:, -1] = others[:, run][:, 0], others[:, run][:, -1]
+                np.add(others[:, here], others[:, there], out=out[:, here])
+            for here, there, strength in rest:
                 cells = out[:, here]
                 if strength is None:
                     cells += others[:, there]

@@ -93,5 +93,12 @@ def blend_into(pixels: Pixels, values: Image, weights: Weights) -> None:
         under = premultiply(to_float(pixels[partly][None])[0])
         mixed = unpremultiply(under * (1 - share) + premultiply(values[partly]) * share)
         pixels[partly] = from_float(mixed, pixels)
-    wholly = weights >= 1
-    np.copyto(pixels, from_float(values, pixels), where=wholly if pixels.ndim == 2 else wholly[..., None])
+    pixels, new = with_channel_axis(pixels), with_channel_axis(from_float(values, pixels))
+    if (
+        pixels.shape == new.shape
+        and pixels.dtype == new.dtype
+        and pixels.strides[2] == new.strides[2] == new.itemsize
+    ):
+        whole_pixel = f"V{new.shape[2] * new.itemsize}"  # Several times quicker than channel by channel.
+        pixels, new = pixels.view(whole_pixel), new.view(whole_pixel)
+    np.copyto(pixels, new, where=(weights >= 1)[..., None])
