@@ -4,7 +4,8 @@ import functools
 
 import numpy as np
 
-from exemplar.core.pixels import Array, split_alpha, to_float
+from exemplar.core.kinds import Array, Pixels, Weights
+from exemplar.core.pixels import split_alpha, to_float, with_channel_axis
 from exemplar.files.document import Document
 
 _NEAR_BLACK, _NEAR_WHITE = 10.5 / 255, 249.5 / 255
@@ -19,12 +20,11 @@ _INVERTED_AREA, _INVERTED_BORDER = 0.6, 0.7
 
 def weights_of(document: Document) -> Array:
     """Float32 (H, W) from 0 to 1: brightness times alpha, or alpha alone for marks on a transparent sheet."""
-    values = to_float(document.light.values if document.light else document.pixels)
-    colour, alpha = split_alpha(values)
+    colour, alpha = _planes(document.light.values if document.light else document.pixels)
     if alpha is None or alpha.min() > _NEAR_WHITE:
-        return _of_opaque(colour.clip(0, 1), document.lossy)
-    opacity = _snapped(alpha[..., 0])
-    weights = _brightness(colour.clip(0, 1) * (opacity > 0)[..., None])
+        return _of_opaque(colour, document.lossy)
+    opacity = _snapped(alpha)
+    weights = _brightness([plane * (opacity > 0) for plane in colour])
     shown = weights[opacity > 0]
     # Black and white with some transparency is still a black-and-white mask.
     if (
@@ -45,33 +45,44 @@ def looks_inverted(weights: Array) -> bool:
     """Whether all is selected but some islands, as by a mask drawn in black on white."""
     selected = weights > weights.max() / 2
     border = np.concatenate([selected[0], selected[-1], selected[:, 0], selected[:, -1]])
-    return bool(_INVERTED_AREA < selected.mean() < 1 and border.mean() > _INVERTED_BORDER)
+    share = np.count_nonzero(selected) / selected.size
+    return bool(_INVERTED_AREA < share < 1 and border.mean() > _INVERTED_BORDER)
 
 
-def _of_opaque(colour: Array, lossy: bool) -> Array:
-    darkest = _of_channels(np.minimum, colour)
+def _planes(pixels: Pixels) -> tuple[list[Weights], Weights | None]:
+    """The colour's channels from 0 to 1, of which grey needs only one, and the alpha if there is one."""
+
+    def levels(plane: Array) -> Weights:
+        values = to_float(plane)[..., 0]
+        return values.clip(0, 1, out=values) if plane.dtype.kind == "f" else values
+
+    colour, alpha = split_alpha(with_channel_axis(pixels))
+    first, *others = np.moveaxis(colour, 2, 0)
+    planes = [first] if all(np.array_equal(first, each) for each in others) else [first, *others]
+    return list(map(levels, planes)), None if alpha is None else levels(alpha[..., 0])
+
+
+def _of_opaque(colour: list[Weights], lossy: bool) -> Weights:
+    darkest = functools.reduce(np.minimum, colour)
     # Coloured marks on white paper are marks, as black ones are.
-    on_white = np.mean(darkest > _NEAR_WHITE) > 0.5
+    on_white = np.count_nonzero(darkest > _NEAR_WHITE) > darkest.size / 2
     if lossy:  # Its ripples would select specks all over.
-        levels = darkest if on_white else _of_channels(np.maximum, colour)
+        levels = darkest if on_white else functools.reduce(np.maximum, colour)
         low, high = levels.min(), levels.max()
         return (levels > ((low + high) / 2 if high - low > _DIM else 0.5)).astype(np.float32)
     return _snapped(darkest) if on_white else _brightness(colour)
 
 
-def _of_channels(pick: np.ufunc, colour: Array) -> Array:
-    """Many times faster than reducing along the short last axis."""
-    return functools.reduce(pick, np.moveaxis(colour, 2, 0))
-
-
-def _brightness(colour: Array) -> Array:
+def _brightness(colour: list[Weights]) -> Weights:
     """Grey counts as it is. A colour is a marker, which selects fully where it is at its strongest."""
-    brightest = _of_channels(np.maximum, colour)
+    brightest = functools.reduce(np.maximum, colour)
     weights = _snapped(brightest)
-    coloured = (weights > 0) & (_of_channels(np.minimum, colour) < _STRONG_CHANNEL * brightest)
+    if len(colour) == 1:
+        return weights
+    coloured = (weights > 0) & (functools.reduce(np.minimum, colour) < _STRONG_CHANNEL * brightest)
     marks = weights[coloured]
-    strong = colour[coloured] >= _STRONG_CHANNEL * brightest[coloured][:, None]
-    hues = np.packbits(strong, axis=1)[:, 0]
+    strong = np.stack([plane[coloured] for plane in colour]) >= _STRONG_CHANNEL * brightest[coloured]
+    hues = np.packbits(strong, axis=0)[0]
     for hue in np.unique(hues):
         marked = hues == hue
         shades = np.unique(marks[marked])
@@ -89,4 +100,6 @@ def _snapped(levels: Array) -> Array:
         is_noise = np.mean(levels[:, 1:] != levels[:, :-1]) > _LABEL_EDGES if levels.shape[1] > 1 else False
         return ((levels > low) & (not is_noise)).astype(np.float32)
     black = low + _NEAR_BLACK if low < _DIM else 0
-    return np.where(levels > _NEAR_WHITE, np.float32(1), levels * (levels > black))
+    snapped = levels * (levels > black)
+    snapped[levels > _NEAR_WHITE] = 1
+    return snapped

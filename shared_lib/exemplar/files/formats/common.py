@@ -57,8 +57,9 @@ def decode(image: Any, name: str) -> Document:
         if values.min() < 0 or values.max() > 65535:
             raise UnreadableError(f"holds signed or 32-bit whole numbers. {CONVERT_IT}")
         return Document(values.astype(np.uint16), profile)
-    mode = "L" if image.mode in ("1", "L", "LA") else "RGB"
-    return Document(np.asarray(image.convert(mode + "A" * image.has_transparency_data)), profile)
+    mode = ("L" if image.mode in ("1", "L", "LA") else "RGB") + "A" * image.has_transparency_data
+    image.load()  # Some formats settle their mode only now.
+    return Document(np.asarray(image if image.mode == mode else image.convert(mode)), profile)
 
 
 def describe(image: Any, name: str, document: Document) -> Document:
