@@ -101,8 +101,7 @@ def limited(kind, amount):
 @posix_only
 def test_running_out_of_memory_is_one_line():
     arguments = ["extend-canvas", "photo.png", "--left", "15000", "--top", "15000", "-o", "out.png"]
-    one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-    done = command(*arguments, preexec_fn=limited("RLIMIT_AS", 1200 << 20), env=one_thread)
+    done = command(*arguments, preexec_fn=limited("RLIMIT_AS", 1200 << 20))
     assert done.returncode == 1 and done.stderr.count("\n") == 1 and "not enough memory" in done.stderr
     assert sorted(os.listdir()) == ["mask.png", "photo.png"]
 

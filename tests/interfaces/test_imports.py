@@ -1,6 +1,7 @@
 """Imports point one way: interfaces, then methods, then core, then the parts that need no numpy."""
 
 import ast
+import subprocess
 import sys
 from pathlib import Path
 
@@ -12,12 +13,15 @@ METHODS = {"cloning", "cooccurrence", "dust", "inpainting", "painterly", "quilti
 MAY_IMPORT = {
     **dict.fromkeys(PLAIN, PLAIN),
     "installing": PLAIN,
+    "blas": set(),
     "core": PLAIN - {"catalogue"},
     **dict.fromkeys([*METHODS, "files"], PLAIN | {"core"}),
     "tiling": PLAIN | {"core", "quilting", "cooccurrence"},
     "finding_dust": PLAIN | {"core", "dust", "inpainting"},
-    **dict.fromkeys(["worker", "demo"], PLAIN | METHODS | {"core", "files", "finding_dust", "tiling"}),
-    "cli": PLAIN | {"core", "files", "installing"},
+    **dict.fromkeys(
+        ["worker", "demo"], PLAIN | METHODS | {"blas", "core", "files", "finding_dust", "tiling"}
+    ),
+    "cli": PLAIN | {"blas", "core", "files", "installing"},
     "__main__": {"cli"},
 }
 
@@ -44,7 +48,7 @@ def test_the_library(part):
             assert top != "gi", file
             if top == "exemplar":
                 assert not rest or rest[0] in MAY_IMPORT[part] | {part}, (file, rest)
-            elif part in PLAIN | {"installing"}:
+            elif part in PLAIN | {"blas", "installing"}:
                 assert top in sys.stdlib_module_names, (file, top)
 
 
@@ -56,3 +60,8 @@ def test_the_plug_in_needs_only_gi_and_the_standard_library():
                 if top == "exemplar"
                 else top in {"gi", "exemplar_gimp", *sys.stdlib_module_names}
             ), file
+
+
+def test_numpy_loads_only_once_its_threads_are_set():
+    code = "import sys, exemplar.cli, exemplar.worker.server; assert 'numpy' not in sys.modules"
+    subprocess.run([sys.executable, "-c", code], check=True)

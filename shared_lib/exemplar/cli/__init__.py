@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Sequence
 
+from exemplar import blas
 from exemplar.cli.parser import build_parser
 from exemplar.errors import OUT_OF_MEMORY, InputError, is_out_of_memory
 from exemplar.installing.shell import InstallError
@@ -10,6 +11,7 @@ from exemplar.installing.shell import InstallError
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit codes: 0 done, 1 a failure of the machine or the install, 2 bad input, 130 interrupted."""
+    blas.use_one_thread()
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     given = build_parser().parse_args(arguments)

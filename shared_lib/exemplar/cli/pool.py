@@ -19,7 +19,7 @@ from exemplar.cli.work import Say, Work
 
 _SECONDS_BETWEEN_REPORTS = 0.2
 _MOST_PROCESSES = 61  # Windows can wait for no more.
-_THREAD_COUNTS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "TIFFFILE_NUM_THREADS")
+_THREAD_COUNTS = ("OMP_NUM_THREADS", "TIFFFILE_NUM_THREADS")
 _KILLED = "A process was killed, most likely for lack of memory. Go on with --skip-existing and fewer --jobs."
 _state: tuple[Work, Any, Any]  # In a worker: its work, the tasks' fractions, and the flag that stops it.
 

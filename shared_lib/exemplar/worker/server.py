@@ -8,7 +8,7 @@ import time
 import traceback
 from typing import IO, TYPE_CHECKING, NoReturn
 
-from exemplar import protocol
+from exemplar import blas, protocol
 from exemplar.errors import OUT_OF_MEMORY, InputError, is_out_of_memory
 from exemplar.protocol import Message
 from exemplar.worker import standby
@@ -28,6 +28,7 @@ def serve() -> NoReturn:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever a library prints must not get among the replies.
     requests: Requests = queue.Queue()
+    blas.use_one_thread()
     # Loaded before the listener starts: on Windows, a pending read of the pipe stalls numpy's import.
     from exemplar.worker.live import Hand
 
