@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal, ParamSpec, TypeVar
 
-from exemplar.catalogue.options import Option, Pair
+from exemplar.catalogue.options import Option, Pair, Toggle
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -23,7 +23,8 @@ class Input:
     arrays of x, y, from an SVG file; "pins", rows of x, y in the subject and x, y in another image;
     "maps", a list of images that are cut as the subject is; "corners", four rows of x, y in the subject;
     "points", any number of such rows. A reduced preview shrinks an input along with the subject unless
-    `scales` is false.
+    `scales` is false. An image that `is_channel` holds measurements: its colours are never converted, and
+    the further channel of the subject's file stands in for it.
     """
 
     name: str
@@ -32,6 +33,7 @@ class Input:
     _: KW_ONLY
     required: bool = True
     scales: bool = True
+    is_channel: bool = False
 
     @property
     def flag(self) -> str:
@@ -70,6 +72,7 @@ class Filter:
     presets: tuple[Preset, ...] = ()
     has_dialog: bool = True
     offers_drafts: bool = False  # Its run gives the reduced preview; see `exemplar.core.drafts`.
+    selects_unless: Toggle | None = None  # Its result is a mask, unless this option is on.
 
     @property
     def procedure(self) -> str:
@@ -101,6 +104,9 @@ class Filter:
             for each in self.options
             if each.only != "gimp" and each.only in (None, interface)
         }
+
+    def gives_mask(self, keywords: Mapping[str, Any]) -> bool:
+        return self.selects_unless is not None and not keywords[self.selects_unless.name]
 
     def values_of(self, preset: Preset) -> dict[str, Any]:
         """All that choosing one of the `presets` sets."""

@@ -9,7 +9,6 @@ from typing import Any
 
 from tqdm import tqdm
 
-from exemplar.catalogue.filters.dust import FIND_DUST
 from exemplar.catalogue.model import Filter
 from exemplar.cli.inputs import Reader
 from exemplar.cli.planning import Task, plan
@@ -23,7 +22,7 @@ def run(given: argparse.Namespace) -> int:
         each.name: value for each in entry.inputs[1:] if (value := getattr(given, each.name)) is not None
     }
     work = _work(given, others)
-    planned = plan(entry, given.files, others, given.output, entry is FIND_DUST and not given.mend)
+    planned = plan(entry, given.files, others, given.output, entry.gives_mask(work.options))
     work.reader.check(planned.shared)
     planned.make_folder()
     tasks = [task for task in planned.tasks if not (given.skip_existing and _is_written(task))]

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from exemplar.catalogue.filters.dust import INFRARED
 from exemplar.catalogue.model import Input
 from exemplar.core.pixels import Array
 from exemplar.files import masks, profiles
@@ -53,7 +52,7 @@ class Reader:
         for declared in self._given(sources):
             name, source = declared.name, sources[declared.name]
             match declared.kind:
-                case "image" if declared is INFRARED:
+                case "image" if declared.is_channel:
                     inputs[name] = found[name].pixels
                 case "image":
                     inputs[name] = converted(found[name], source)
@@ -67,8 +66,8 @@ class Reader:
                     inputs[name] = _read_paths(source, (width, height), self.fit)
                 case "pins" | "corners" | "points":
                     inputs[name] = np.array(source)
-        if INFRARED in self.declared and INFRARED.name not in inputs and subject.extra_channels:
-            inputs[INFRARED.name] = next(iter(subject.extra_channels.values()))
+        unfilled = [each.name for each in self.declared if each.is_channel and each.name not in inputs]
+        inputs.update(zip(unfilled, subject.extra_channels.values(), strict=False))
         return lead, inputs
 
     def _given(self, sources: Mapping[str, Any]) -> list[Input]:

@@ -3,12 +3,6 @@
 from exemplar.catalogue.model import Filter, Input
 from exemplar.catalogue.options import Choice, Drawable, Number, Toggle
 
-INFRARED = Input(
-    "infrared",
-    "image",
-    "A film scanner's infrared picture. A TIFF's own infrared channel is used without this.",
-    required=False,
-)
 MEND = Toggle("mend", "Mend at once", "Heal the marks, where otherwise the result selects them.", False)
 
 FIND_DUST = Filter(
@@ -19,7 +13,13 @@ FIND_DUST = Filter(
     inputs=(
         Input("image", "image", "The scan."),
         Input("mask", "mask", "White where to look. Without it, everywhere.", required=False),
-        INFRARED,
+        Input(
+            "infrared",
+            "image",
+            "A film scanner's infrared picture. A TIFF's own infrared channel is used without this.",
+            required=False,
+            is_channel=True,
+        ),
         Input("clicks", "points", "A mark to take away or to add, as X,Y. May be repeated.", required=False),
     ),
     options=(
@@ -57,6 +57,7 @@ FIND_DUST = Filter(
     group="Remove and Fill",
     also_in="Enhance",
     known_as=("despeckle", "Dust & Scratches", "Digital ICE", "old photo restoration"),
+    selects_unless=MEND,
 )
 
 FILTERS = (FIND_DUST,)
