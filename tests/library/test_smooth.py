@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import exemplar
+from exemplar.cloning import domain
 from exemplar.cloning.gauss import Gaussian, gap_codes
 from pictures import disc, grain, photo
 
@@ -49,8 +50,18 @@ def test_the_gauss_transform_matches_the_direct_sum():
     weights = np.exp(-0.5 * ((places[:, None] - places) / 10) ** 2)
     expected = np.einsum("ijm,cjm->cim", weights, values) / weights.sum(axis=1)
     codes = gap_codes(gaps)
-    Gaussian(10, int(codes.max())).average(values, codes, None, np.empty((70, 3, 3), np.float32))
-    assert np.abs(values - expected).max() < 2e-4
+    for rows in slice(0, 70), slice(20, 45):
+        means = Gaussian(10, int(codes.max())).average(values, codes, None, rows)
+        assert np.abs(means - expected[:, rows]).max() < 2e-4
+
+
+@pytest.mark.parametrize("channels", [1, 4])
+def test_lines_cut_into_stretches_give_what_whole_ones_do(channels, monkeypatch):
+    image = grain((150, 170), channels) * np.linspace(0, 1, 170)[:, None] ** 4
+    whole = exemplar.smooth(image, radius=6, strength=10)
+    monkeypatch.setattr(domain, "_STRETCH", 1)
+    monkeypatch.setattr(domain, "_STRETCH_REACHES", 1)
+    assert 0 < np.abs(exemplar.smooth(image, radius=6, strength=10) - whole).max() < 1e-4
 
 
 def test_a_wide_image_is_smoothed_alike_in_every_batch_of_lines():

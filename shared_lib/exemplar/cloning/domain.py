@@ -11,6 +11,8 @@ from exemplar.core.progress import Progress, stage
 
 _PASSES = 3  # V.
 _LINES_AT_ONCE = 2048  # Fewer make numpy's calls so short that threads wait for each other.
+# So lines are also cut into stretches, of up to so many samples or reaches. Each sweeps one reach more.
+_STRETCH, _STRETCH_REACHES = 768, 5
 _TILE = 384
 # Added to every colour, and the weight of a clear pixel: at 0, sums decay through slow subnormal numbers.
 _LIFT, _CLEAR = np.float32(1e-6), 1e-12
@@ -38,22 +40,27 @@ def smooth_keeping_edges(
     weights = None if alpha is None else np.maximum(alpha, _CLEAR)
     turned_weights = None if weights is None else cv2.transpose(weights)
     height, width, channels = colour.shape
-    planes, turned = (
-        np.empty((channels, height, width), np.float32),
-        np.empty((channels, width, height), np.float32),
-    )
-    np.add(colour.transpose(2, 0, 1), _LIFT, out=planes)
-    room = np.empty((channels + 1) * height * width, np.float32)
+    planes = np.empty((channels, width, height), np.float32)
+    spare = np.empty((channels, height, width), np.float32)
+
+    def lift(tile: Box) -> None:
+        _transpose(np.add(colour[tile.slices].transpose(2, 0, 1), _LIFT, order="C"), tile, planes)
+
+    parallel.for_each(lift, parallel.tiles(colour.shape, _TILE, _TILE))
     last_code = int(max(across.max(), down.max()))
     for number in range(1, _PASSES + 1):
         report = stage(progress, (number - 1) / _PASSES, number / _PASSES)
         gaussian = Gaussian(sigma * 3**0.5 * 2 ** (_PASSES - number) / (4**_PASSES - 1) ** 0.5, last_code)
-        _transpose(planes, turned)
-        _average(gaussian, turned, across, turned_weights, room, stage(report, 0, 0.5))
-        _transpose(turned, planes)
-        _average(gaussian, planes, down, weights, room, stage(report, 0.5, 1))
-    planes -= _LIFT
-    return cv2.merge(list(planes), turned.reshape(colour.shape)).reshape(colour.shape)
+        _average(gaussian, planes, across, turned_weights, spare, stage(report, 0, 0.5))
+        _average(gaussian, spare, down, weights, planes, stage(report, 0.5, 1))
+    smoothed = spare.reshape(colour.shape)
+
+    def lower(tile: Box) -> None:
+        merged = cv2.merge([cv2.transpose(plane[tile.slices[::-1]]) for plane in planes])
+        np.subtract(merged.reshape(tile.height, tile.width, -1), _LIFT, out=smoothed[tile.slices])
+
+    parallel.for_each(lower, parallel.tiles(colour.shape, _TILE, _TILE))
+    return smoothed
 
 
 def _transformed(guide: Image, alpha: Weights | None, stretch: float) -> tuple[Array, Array]:
@@ -80,22 +87,27 @@ def _transformed(guide: Image, alpha: Weights | None, stretch: float) -> tuple[A
 
 
 def _average(
-    gaussian: Gaussian, planes: Array, codes: Array, weights: Weights | None, room: Array, progress: Progress
+    gaussian: Gaussian, planes: Array, codes: Array, weights: Weights | None, into: Array, progress: Progress
 ) -> None:
-    """Equation 4, in place, down the columns of `planes` (C, N, M)."""
+    """Equation 4 down the columns of `planes` (C, N, M), which become the rows of `into` (C, M, N)."""
 
     def average(part: Box) -> None:
-        columns = np.s_[..., part.x : part.right]
-        sums = room.reshape(planes.shape[2], -1)[part.x : part.right].reshape(part.height, -1, part.width)
-        gaussian.average(planes[columns], codes[columns], None if weights is None else weights[columns], sums)
+        seen = Box(part.x, part.y - gaussian.reach, part.width, part.height + 2 * gaussian.reach) & whole
+        rows, columns = seen.slices
+        means = gaussian.average(
+            planes[:, rows, columns],
+            codes[seen.y : seen.bottom + 1, columns],
+            None if weights is None else weights[rows, columns],
+            part.inside(seen).slices[0],
+        )
+        _transpose(means, part, into)
 
-    parts = parallel.tiles(planes.shape[1:], planes.shape[1], _LINES_AT_ONCE)
+    whole = Box.of(planes.shape[1:])
+    parts = parallel.tiles(planes.shape[1:], max(_STRETCH, _STRETCH_REACHES * gaussian.reach), _LINES_AT_ONCE)
     parallel.for_each(average, parts, progress=progress)
 
 
-def _transpose(planes: Array, into: Array) -> None:
-    def turn(tile: Box) -> None:
-        for plane, turned in zip(planes, into, strict=True):
-            cv2.transpose(plane[tile.slices], turned[tile.slices[::-1]])
-
-    parallel.for_each(turn, parallel.tiles(planes.shape[1:], 2 * _TILE, 2 * _TILE))
+def _transpose(planes: Array, box: Box, into: Array) -> None:
+    """`planes` (C, n, m) cover `box` of a picture, of which `into` holds the transpose."""
+    for plane, turned in zip(planes, into, strict=True):
+        cv2.transpose(plane, turned[box.slices[::-1]])
