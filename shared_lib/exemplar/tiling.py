@@ -16,6 +16,7 @@ from exemplar.core.maps import check_maps
 from exemplar.core.progress import Progress, stage
 from exemplar.core.reports import report_automatic
 from exemplar.errors import check_size
+from exemplar.quilting.layout import Axes
 from exemplar.quilting.lighting import find_light
 from exemplar.quilting.material import Map, Material
 from exemplar.quilting.source import Source, reduction
@@ -61,8 +62,8 @@ def make_tile(
     material, shape = _sized(material, width, height)
     report_automatic("width", shape[1])
     report_automatic("height", shape[0])
+    wraps = wrapped_axes(wrap)
     if method == "quilting":
-        wraps = wrapped_axes(wrap)
         source = Source(
             material,
             shape,
@@ -80,7 +81,7 @@ def make_tile(
         else:
             made = quilt_tile(source, shape, wraps, rng, stage(progress), vary=patch_size is None)
     else:
-        made = _grown(material, shape, even_light, seed, stage(progress))
+        made = _grown(material, shape, wraps, even_light, seed, stage(progress))
     tiles = [each.delivered() for each in made]
     return tiles[0] if maps is None else tiles
 
@@ -95,15 +96,15 @@ def _sized(material: Material, width: int | None, height: int | None) -> tuple[M
 
 
 def _grown(
-    material: Material, shape: tuple[int, int], even_light: float, seed: int, progress: Progress
+    material: Material, shape: tuple[int, int], wraps: Axes, even_light: float, seed: int, progress: Progress
 ) -> list[Map]:
     top, left = np.subtract(material.shape, shape) // 2
     material = material.cropped(Box.of(shape).moved(left, top))
-    if light := find_light(material, material.sample(reduction(shape)), even_light, (True, True)):
+    if light := find_light(material, material.sample(reduction(shape)), even_light, wraps):
         material = material.with_colour(light.applied(material.colour.pixels))
 
     def grow(source: Material, progress: Progress) -> list[Map]:
-        origins = grow_tile(source.colour.pixels, source.usable, np.random.default_rng(seed), progress)
+        origins = grow_tile(source.colour.pixels, source.usable, wraps, np.random.default_rng(seed), progress)
         return [each.holding(each.pixels[origins]) for each in source.maps]
 
     if (factor := min(shape) / _DRAFT_SIDE) > 1.5:

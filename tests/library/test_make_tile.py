@@ -94,13 +94,13 @@ def backdrop():
 
 
 @pytest.mark.parametrize("wrap", ["horizontal", "vertical"])
-@pytest.mark.parametrize("shape", [None, (192, 400)], ids=["tile", "quilt"])
-def test_a_backdrop_wraps_one_way_with_no_ground_in_its_sky(wrap, shape):
+@pytest.mark.parametrize("method", ["quilting", "cooccurrence", "quilt"])
+def test_a_backdrop_wraps_one_way_with_no_ground_in_its_sky(wrap, method):
     turn = np.transpose if wrap == "vertical" else np.asarray
-    if shape:
-        made = turn(exemplar.quilt(turn(backdrop()), turn(np.empty(shape)).shape, wrap=wrap))
+    if method == "quilt":
+        made = turn(exemplar.quilt(turn(backdrop()), turn(np.empty((192, 400))).shape, wrap=wrap))
     else:
-        made = turn(exemplar.make_tile(turn(backdrop()), wrap=wrap))
+        made = turn(exemplar.make_tile(turn(backdrop()), wrap=wrap, method=method))
     assert made[:105].min() > 200 and made[135:].max() < 170
     steps = abs(np.roll(made, -1, 1) * 1.0 - made)[135:].mean(axis=0)
     assert steps[-1] < 1.3 * steps[:-1].mean()

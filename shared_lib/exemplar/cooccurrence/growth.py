@@ -56,11 +56,13 @@ def _context(step: int) -> tuple[Array, Array, Array]:
 class Growth:
     """A picture being decided. `levels` is the source's `count` where a pixel is not decided yet.
 
+    It `wraps` down, across, both or neither.
+
     Eq. 6 nearly always leaves several levels tied. So each decided pixel keeps a match: the place
     in the source whose surroundings are most like its own. Ties go to the match's level.
     """
 
-    def __init__(self, source: Source, levels: Array, colours: Array, *, wraps: bool) -> None:
+    def __init__(self, source: Source, levels: Array, colours: Array, *, wraps: tuple[bool, bool]) -> None:
         self.source, self._wraps, self._shape = source, wraps, levels.shape
         # One more pixel, never decided, stands for everything beyond the edge.
         self.levels = np.append(levels, np.int32(source.count))
@@ -75,17 +77,22 @@ class Growth:
     def _places(self, points: Array, offsets: Array, lattice: int) -> tuple[Array, Array]:
         """Rows and columns. Where a torus is no multiple of `lattice`, those beyond its edge move onto it."""
         rows, columns = points[:, :1] + offsets[:, 0], points[:, 1:] + offsets[:, 1]
-        for lines, side in zip((rows, columns), self._shape, strict=True):
-            if self._wraps and side % lattice:
+        for lines, side, wraps in zip((rows, columns), self._shape, self._wraps, strict=True):
+            if wraps and side % lattice:
                 lines -= (lines % side != lines) * ((lines % side + lattice // 2) % lattice - lattice // 2)
         return rows, columns
 
     def _flat(self, rows: Array, columns: Array) -> Array:
         height, width = self._shape
-        if self._wraps:
-            return rows % height * width + columns % width
+        rows, columns = self._wrapped(rows, columns)
+        if all(self._wraps):
+            return rows * width + columns
         inside = (rows.view(np.uintp) < height) & (columns.view(np.uintp) < width)
         return np.where(inside, rows * width + columns, height * width)
+
+    def _wrapped(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        (height, width), (down, across) = self._shape, self._wraps
+        return rows % height if down else rows, columns % width if across else columns
 
     def expect(self, wanted: Array, colours: Array) -> None:
         """Until the `wanted` pixels are decided, let these estimates guide their matches and tones."""
@@ -127,7 +134,7 @@ class Growth:
     def _turns(self, plan: Iterator[Phase]) -> Iterator[Phase]:
         """Where the lattice does not go evenly round a torus, the last points must see the first."""
         for step, figure, points in plan:
-            uneven = self._wraps & (np.remainder(self._shape, 2 * step) > 0)
+            uneven = np.logical_and(self._wraps, np.remainder(self._shape, 2 * step))
             if uneven.any():
                 late = (uneven & (points + 2 * step >= self._shape)).any(axis=1)
                 yield from ((step, figure, points[turn]) for turn in (~late, late) if turn.any())
@@ -154,11 +161,9 @@ class Growth:
     ) -> Array:
         """Possible matches (n, m), sorted, with -1 in the gaps."""
         neighbours = np.concatenate([figure, _RING if figure is SQUARE else _TURNED_RING]) * step
-        shifts = shifts[: step * step // 4 if self._wraps else 4 * step * step]
-        rows, columns = points[:, :1] + shifts[:, 0], points[:, 1:] + shifts[:, 1]
-        if self._wraps:  # Otherwise every shift would break off at the tile's edge.
-            rows, columns = rows % self._shape[0], columns % self._shape[1]
-        moved = self._usable(rows, columns)
+        shifts = shifts[: step * step // 4 if any(self._wraps) else 4 * step * step]
+        # They wrap too, or every shift would break off at the tile's edge.
+        moved = self._usable(*self._wrapped(points[:, :1] + shifts[:, 0], points[:, 1:] + shifts[:, 1]))
         candidates = np.hstack([self._propagated(points, neighbours, step), moved])
         if len(lost := np.flatnonzero(candidates.max(axis=1) < 0)):
             candidates[lost] = rng.choice(self.source.indices, (len(lost), candidates.shape[1]))

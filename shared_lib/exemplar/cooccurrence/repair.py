@@ -110,7 +110,7 @@ def _fill_by_matching(
     levels = source.levels_of(colours)
     levels[~site.known], colours[~site.known] = source.count, 0
 
-    growth = Growth(source, levels, colours, wraps=False)
+    growth = Growth(source, levels, colours, wraps=(False, False))
     if (expected := expected_colours(source, colours, site.known, site.wanted, depth)) is not None:
         growth.expect(site.wanted, expected)
     shifts = likely_shifts(source, colours, site.known, site.wanted, depth, rng if varied else None)
