@@ -116,6 +116,7 @@ class Request:
     read: Reader
     interactive: bool
     sketch: Sketch
+    _opaque: dict[int, bool] = field(default_factory=dict, init=False)
 
     def source(self) -> Gimp.Drawable:
         """The layer, channel or mask that the filter was run on, which it only reads."""
@@ -141,7 +142,7 @@ class Request:
         if self.image.get_base_type() == Gimp.ImageBaseType.INDEXED:
             raise InputError("Indexed images cannot be filtered. Choose Image > Mode > RGB first.")
         if self.drawables and MAPS in self.entry.inputs:
-            return maps_among(self.drawables)
+            return maps_among(self.drawables, self._opaque)
         if len(self.drawables) != 1:
             raise InputError(
                 f"{self.entry.label} works on one layer, but {len(self.drawables)} are selected. Select one."

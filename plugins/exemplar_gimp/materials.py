@@ -12,9 +12,9 @@ from exemplar_gimp.reading import Reader, box_of, fetch
 from exemplar_gimp.stack import drawables_of, with_parents
 
 
-def maps_among(selected: list[Gimp.Drawable]) -> list[Gimp.Drawable]:
+def maps_among(selected: list[Gimp.Drawable], opaque: dict[int, bool]) -> list[Gimp.Drawable]:
     """From the top. A group is a picture, and stands for itself, if its layers differ in size or place
-    or are blended.
+    or are blended. `opaque` remembers, by their ids, the layers whose alpha has been read.
     """
     if len(selected) == 1 and not selected[0].is_group():
         return selected
@@ -24,7 +24,7 @@ def maps_among(selected: list[Gimp.Drawable]) -> list[Gimp.Drawable]:
         if not each.is_group() and any(item in selected for item in with_parents(each))
     ]
     odd = [each for each in maps if box_of(each) != box_of(maps[0])]
-    if len(selected) == 1 and (odd or len(maps) < 2 or not _hides_the_rest(maps[0])):
+    if len(selected) == 1 and (odd or len(maps) < 2 or not _hides_the_rest(maps[0], opaque)):
         return selected
     if not maps:
         raise InputError("The selected groups are empty. Select a layer.")
@@ -36,7 +36,7 @@ def maps_among(selected: list[Gimp.Drawable]) -> list[Gimp.Drawable]:
     return maps
 
 
-def _hides_the_rest(top: Gimp.Layer) -> bool:
+def _hides_the_rest(top: Gimp.Layer, opaque: dict[int, bool]) -> bool:
     is_plain = (
         top.get_mode() in (Gimp.LayerMode.NORMAL, Gimp.LayerMode.NORMAL_LEGACY) and top.get_mask() is None
     )
@@ -44,8 +44,11 @@ def _hides_the_rest(top: Gimp.Layer) -> bool:
         return False
     if not top.has_alpha():
         return True
-    form, box = replace(Format.of(top), sample="u8"), box_of(top)
-    return bytes(fetch(top, box, form).data[form.channels - 1 :: form.channels]).count(255) == box.area
+    if top.get_id() not in opaque:
+        form, box = replace(Format.of(top), sample="u8"), box_of(top)
+        alphas = bytes(fetch(top, box, form).data[form.channels - 1 :: form.channels])
+        opaque[top.get_id()] = alphas.count(255) == box.area
+    return opaque[top.get_id()]
 
 
 def read_maps(read: Reader, further: list[Gimp.Drawable], box: Box | None) -> dict[str, Any]:
