@@ -1,4 +1,4 @@
-"""Paint Like, Smooth, Image Analogy and Seamless Clone give the same pixels on one core as on several."""
+"""The filters that copy, paint and smooth give the same pixels on one core as on several."""
 
 import cv2
 import numpy as np
@@ -15,6 +15,9 @@ CALLS = {
     "smooth": lambda: exemplar.smooth(IMAGE),
     "analogy": lambda: exemplar.analogy(cv2.blur(OTHER[:99, :99], (7, 7)), OTHER[:99, :99], IMAGE[:150]),
     "clone": lambda: exemplar.clone(IMAGE, OTHER, disc(IMAGE.shape, (165, 200), 163), mode="poisson"),
+    "texture": lambda: exemplar.clone(IMAGE, OTHER, disc(IMAGE.shape, (165, 200), 163)),
+    "quilt": lambda: exemplar.quilt(OTHER[:150, :150], (600, 600)),
+    "tile": lambda: exemplar.make_tile(cv2.resize(OTHER, (1100, 1000)), even_light=2),
 }
 
 

@@ -3,8 +3,12 @@
 import cv2
 import numpy as np
 
+from exemplar.box import Box
+from exemplar.core import parallel
 from exemplar.core.kinds import Array, Field, Mask
 from exemplar.core.search import MatchField
+
+_STRIP = 1 << 16  # Pixels.
 
 
 def padded(values: Array, radius: int) -> Array:
@@ -31,19 +35,23 @@ class Copies:
         """`values` (h, w, C), which are `padded`, as copied. A pixel blends its four nearest centres."""
         shifts = np.zeros(np.add(self.grid.number.shape, 1), np.intp)
         shifts[:-1, :-1][self.grid.number >= 0] = self.origins - self.places
-        rows, columns = (np.arange(side) for side in self.shape)
-        own = (rows[:, None] + self.radius) * self.width + (columns + self.radius)
         flat, channels = values.reshape(-1, values.shape[2]), values.shape[2]
-        painted = np.zeros((len(rows), len(columns) * channels), np.float32)
-        for below, row_shares in self._nearest(rows):
-            some = np.flatnonzero(row_shares)
-            band = np.zeros((len(some), painted.shape[1]), np.float32)
-            for beside, column_shares in self._nearest(columns):
-                origins = shifts[below[some]].take(beside, axis=1) + own[some]
-                band += flat.take(origins, axis=0, mode="clip").reshape(band.shape) * column_shares.repeat(
-                    channels
-                )
-            painted[some] += band * row_shares[some, None]
+        painted = np.zeros((self.shape[0], self.shape[1] * channels), np.float32)
+        columns = np.arange(self.shape[1])
+        across = [(beside, shares.repeat(channels)) for beside, shares in self._nearest(columns)]
+
+        def paint(strip: Box) -> None:
+            rows, into = np.arange(strip.y, strip.bottom), painted[strip.y : strip.bottom]
+            own = (rows[:, None] + self.radius) * self.width + (columns + self.radius)
+            for below, row_shares in self._nearest(rows):
+                band = np.zeros_like(into)
+                for beside, column_shares in across:
+                    origins = shifts[below].take(beside, axis=1) + own
+                    band += flat.take(origins, axis=0, mode="clip").reshape(band.shape) * column_shares
+                band *= row_shares[:, None]
+                into += band
+
+        parallel.for_each(paint, parallel.strips(self.shape, _STRIP))
         return painted.reshape(*self.shape, channels)
 
     def _nearest(self, places: Array) -> list[tuple[Array, Array]]:

@@ -1,12 +1,14 @@
 """Measure detail, and bring borrowed detail to the strength that its surroundings have."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
 from exemplar.cloning.tones import luma
+from exemplar.core import parallel
 from exemplar.core.kinds import Field, Image, Mask
 from exemplar.core.pyramid import blur, resize, spread
 
@@ -53,19 +55,41 @@ def balanced(
     Where `own` has strong features, such as eyes or letters, little is added. `evenly` takes no more
     than the usual strength from a busy place near by.
     """
-    features, fine, coarse = (list(bands(luma(each))) for each in (own, target, detail))
-    features[3] = features[2]  # The last band of a picture is its colour, and no feature.
-    marks = fine[:2] + coarse[2:]  # The target's own coarse bands hold its shapes too.
+    tones = list(bands(luma(borrowed)))
+    gains = _gains(tones, own, target, detail, around, evenly)
+    greyed = np.zeros_like(tones[0])
+    for band, gain, tone in zip(_BANDS, gains, tones, strict=True):
+        greyed += (1 - band.colour) * gain * tone
+
+    def mixed(plane: Field) -> Field:
+        total = greyed.copy()
+        for band, gain, part in zip(_BANDS, gains, bands(plane[..., None]), strict=True):
+            total += band.colour * gain * part
+        return total
+
+    return cv2.merge(list(parallel.spread(mixed, cv2.split(borrowed)))).reshape(borrowed.shape)
+
+
+def _gains(
+    offered: list[Field], own: Image, target: Image, detail: Image, around: Mask, evenly: bool
+) -> list[Field]:
+    """For each of the `offered` bands of brightness."""
+    # The last band of a picture is its colour, and no feature. The target's coarse bands hold its shapes too.
+    features, fine, coarse = parallel.spread(
+        lambda task: list(islice(bands(luma(task[0])), task[1], task[2])),
+        [(own, 0, 3), (target, 0, 2), (detail, 2, 4)],
+    )
+    features, marks = [*features, features[2]], fine + coarse
     salience = np.square(np.minimum(grain_of(features[1] + features[2], 2.5) / _SALIENT, 100))
-    total = np.zeros_like(borrowed)
-    for band, offered, present, theirs in zip(_BANDS, bands(borrowed), features, marks, strict=True):
-        wanted = expected(grain_of(theirs, _REACH), around)
+
+    def gain_of(number: int) -> Field:
+        wanted, band = expected(grain_of(marks[number], _REACH), around), _BANDS[number]
         wanted = np.minimum(wanted, np.median(wanted[::4, ::4])) if evenly else wanted
-        crowding = np.square(np.minimum(grain_of(present, 3) / wanted, 100))
-        gain = np.minimum(wanted / grain_of(offered, _REACH), band.most_gain)
-        offered += (1 - band.colour) * (luma(offered) - offered)
-        total += offered * (gain / np.sqrt(1 + band.yielding * (crowding + salience)))
-    return total
+        crowding = np.square(np.minimum(grain_of(features[number], 3) / wanted, 100))
+        gain = np.minimum(wanted / grain_of(offered[number], _REACH), band.most_gain)
+        return gain / np.sqrt(1 + band.yielding * (crowding + salience))
+
+    return list(parallel.spread(gain_of, range(len(_BANDS))))
 
 
 def bands(values: Field) -> Iterator[Field]:

@@ -17,10 +17,8 @@ _BRUSHES = (4.5, 0.0), (2.6, 5.0), (1.5, 11.0), (0.9, 26.0)  # Radii, and tolera
 _FAINTEST_DABS = 0.5  # Below this boldness, dabs get no finer, but fade.
 _LEAST_SLACK = 0.02  # The share of the tolerances that is left at an importance of 1.
 _CORNER_SIGMA, _SURROUNDINGS_SIGMA = 2.5, 14.0
-_STANDING_OUT, _FAINT_CORNER = (
-    1.8,
-    0.8,
-)  # A corner stands alone if it is so many times as strong as those around.
+# A corner stands alone if it is so many times as strong as those around, and this much more.
+_STANDING_OUT, _FAINT_CORNER = 1.8, 0.8
 _SPARED = 0.45, 0.75  # Between these importances, dabs give way to the piece's own drawing.
 _LONGEST_SIDE = 32766  # OpenCV samples no larger picture.
 

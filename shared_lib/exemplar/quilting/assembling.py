@@ -18,7 +18,7 @@ from exemplar.quilting.material import Map, shifted
 from exemplar.quilting.patchwork import Patchwork
 
 _TILE = 512  # Where nothing is joined, pixels are copied in tiles of this side.
-_BYTES_PER_CELL = 100
+_BYTES_PER_CELL, _BYTES_PER_SAMPLE = 100, 16  # For a tile in hand, and for an enlarged piece.
 
 
 def assemble(
@@ -90,11 +90,19 @@ class _Enlarged:
     def cut(self, source: Map, joiner: Joiner | None) -> Array:
         correction = self._correction(joiner, source.pixels.shape[2]) if joiner else None
         result = np.zeros((*self._shape, source.pixels.shape[2]), source.pixels.dtype)
-        for stencil in self._stencils:
-            piece, under = _window(source.pixels, stencil.source), result[stencil.box.slices]
-            if correction is not None:
-                own = _continued(correction[stencil.cells.slices], stencil.own)
-                piece = shifted(piece, resize(own, piece.shape))
+
+        def joined(stencil: _Stencil) -> Array:
+            piece = _window(source.pixels, stencil.source)
+            if correction is None:
+                return piece
+            return shifted(
+                piece, resize(_continued(correction[stencil.cells.slices], stencil.own), piece.shape)
+            )
+
+        largest = max(stencil.box.area for stencil in self._stencils) * result.shape[2]
+        pieces = parallel.spread(joined, self._stencils, bytes_each=_BYTES_PER_SAMPLE * largest)
+        for stencil, piece in zip(self._stencils, pieces, strict=True):
+            under = result[stencil.box.slices]
             old, new = under[stencil.shared], piece[stencil.shared]
             whole_pixel = f"V{under[0, 0].nbytes}"
             np.copyto(under.view(whole_pixel), piece.view(whole_pixel), where=stencil.first[..., None])

@@ -11,6 +11,7 @@ from itertools import pairwise
 import cv2
 import numpy as np
 
+from exemplar.core import parallel
 from exemplar.core.kinds import Array, Field, Image, Pixels, Weights
 from exemplar.core.pixels import has_alpha, split_alpha, to_float, white_of
 from exemplar.core.pyramid import blur, resize
@@ -50,33 +51,44 @@ class Light:
         white = np.float32(white_of(pixels.dtype))
         gain, offset = _Field(self.gain - 1, pixels.shape), _Field(self.offset * white, pixels.shape)
         lit = np.empty_like(pixels)
-        for band in bands_of(pixels):
-            lit[band] = shifted(pixels[band], pixels[band] * gain.at(band) + offset.at(band))
-        return self._with_even_grain(lit)
+        tones = np.empty(pixels.shape[:2], np.float32)
+        colours = split_alpha(pixels)[0].shape[2]
+        average = np.array([[1 / colours] * colours + [0] * has_alpha(pixels)])
 
-    def _with_even_grain(self, pixels: Pixels) -> Pixels:
-        """Even out the contrast of the finest detail, band by band, without raising colour noise.
+        def light(band: slice) -> None:
+            lit[band] = shifted(pixels[band], pixels[band] * gain.at(band) + offset.at(band))
+            tones[band] = cv2.transform(lit[band].astype(np.float32), average).reshape(tones[band].shape)
+
+        parallel.for_each(light, bands_of(pixels))
+        self._even_grain(lit, tones)
+        return lit
+
+    def _even_grain(self, pixels: Pixels, tones: Field) -> None:
+        """Even out the contrast of the finest detail in place, scale by scale, without raising colour noise.
 
         A lens is softer towards the corners and a shadow is noisier, and both would show at a cut.
         """
-        colours = split_alpha(pixels)[0].shape[2]
-        average = np.array([[1 / colours] * colours + [0] * has_alpha(pixels)])
-        finer = tones = np.concatenate(
-            [cv2.transform(pixels[band].astype("f4"), average) for band in bands_of(pixels)]
-        ).reshape(pixels.shape[:2])
         widest = 3.5 * max(_GRAIN * tones.size**0.5, 1)  # A box of this width blurs as that sigma does.
-        floor, change = _FAINTEST * abs(cv2.mean(tones)[0]) / 16 + 1e-9, np.zeros_like(tones)
+        widths = sorted({3, *(round(each / 2) * 2 + 1 for each in ((3 * widest) ** 0.5, widest))})
+        levels = [tones, *parallel.spread(lambda width: cv2.blur(tones, (width, width)), widths)]
+        floor = _FAINTEST * abs(cv2.mean(tones)[0]) / 16 + 1e-9
         stride = 3 if len(pixels) >= 3 * len(self.gain) else 1  # Odd, so as not to follow JPEG's blocks.
-        for width in sorted({3, *(round(each / 2) * 2 + 1 for each in ((3 * widest) ** 0.5, widest))}):
-            broader = cv2.blur(tones, (width, width))
-            detail, finer = finer - broader, broader
-            strength = resize(abs(detail[::stride, ::stride]), self.gain.shape[:2])[..., None]
-            gain = self.amount * (self.grid.levelling(strength, floor, _GRAIN_SIGMA)[..., 0] - 1)
-            cv2.accumulateProduct(detail, resize(gain, tones.shape), change)
-        for band in bands_of(pixels):
-            planes = [change[band]] * colours + [np.zeros_like(change[band])] * has_alpha(pixels)
+
+        def gain_of(scale: int) -> _Field:
+            detail = levels[scale][::stride, ::stride] - levels[scale + 1][::stride, ::stride]
+            strength = resize(abs(detail), self.gain.shape[:2])[..., None]
+            return _Field(self.amount * (self.grid.levelling(strength, floor, _GRAIN_SIGMA) - 1), tones.shape)
+
+        gains, colours = list(parallel.spread(gain_of, range(len(widths)))), split_alpha(pixels)[0].shape[2]
+
+        def even(band: slice) -> None:
+            change = np.zeros_like(tones[band])
+            for gain, (finer, broader) in zip(gains, pairwise(levels), strict=True):
+                change += (finer[band] - broader[band]) * gain.at(band)[..., 0]
+            planes = [change] * colours + [np.zeros_like(change)] * has_alpha(pixels)
             pixels[band] = shifted(pixels[band], cv2.merge(planes).reshape(pixels[band].shape))
-        return pixels
+
+        parallel.for_each(even, bands_of(pixels))
 
 
 class _Field:

@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
+from exemplar.core import parallel
 from exemplar.core.checks import Selection, bounding_box
 from exemplar.core.flat_art import is_flat_art
 from exemplar.core.kinds import Array, Mask, Pixels
@@ -77,8 +78,11 @@ class Map:
     def changed(self, change: Callable[[Array, slice], Array]) -> "Map":
         """With each band of rows put through `change`, as working values."""
         result = np.empty_like(self.pixels)
-        for band in bands_of(result):
+
+        def put(band: slice) -> None:
             result[band] = from_float(change(to_float(self.pixels[band]), band), result)
+
+        parallel.for_each(put, bands_of(result))
         return self.holding(result)
 
     def delivered(self) -> Array:

@@ -12,6 +12,7 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
+from exemplar.core import parallel
 from exemplar.core.brushwork.directions import Orientations, tangents
 from exemplar.core.brushwork.sampling import LabImage, Positions, dot, sample, scaled, wide_blur
 from exemplar.core.kinds import Array, Field
@@ -19,10 +20,8 @@ from exemplar.core.kinds import Array, Field
 # Lengths are in radii of the brush.
 _BLUR = 0.4  # A brush sees the picture and the canvas blurred by this much.
 _SPACING = 1.1, 1.5  # Between the cells in which a dab may start, for dots and for strokes.
-_STEP, _SHORTEST_STEP = (
-    1.3,
-    0.35,
-)  # A dab grows by this much, and by so little once it has met another colour.
+# A dab grows by this much, and by so little once it has met another colour.
+_STEP, _SHORTEST_STEP = 1.3, 0.35
 _PROFILE = np.array([0.62, 0.9, 1, 1, 0.95, 0.8, 0.5], np.float32)  # Its width at each step, head to tail.
 _PRESSURE, _TREMOR = (0.7, 1.15), (0.85, 1.15)  # Widths vary so much between dabs, and along one.
 _TILT = 0.15  # The standard deviation of a dab's angle to the flow, in radians.
@@ -30,6 +29,7 @@ _PLIANCY = 0.7  # The flow's say in the next step, against 1 for carrying straig
 _OVERRUN = 6.0  # A dab carries on while it leaves the canvas no more than this much worse, in Lab units.
 _TRIES = 3  # Places tried in each cell, of which the worst painted wins.
 _FRACTION_BITS = 4
+_STRIP = 1 << 16  # Pixels.
 
 
 @dataclass(frozen=True)
@@ -76,12 +76,20 @@ class Dabs:
         return _as_pairs(across).min(axis=0) + 0.5, _as_pairs(across).max(axis=0) + 0.5
 
     def laid_on(self, canvas: LabImage, oversampling: int) -> LabImage:
-        height, width = canvas.shape[:2]
-        numbers = self.numbers(Box(0, 0, width * oversampling, height * oversampling), (oversampling,) * 2)
         loads = np.zeros((len(self.colours) + 1, 4), np.float32)  # The last, number -1, is clear.
         loads[:-1, :3], loads[:-1, 3] = self.colours, 1
-        coat = cv2.resize(loads.take(numbers, axis=0), (width, height), interpolation=cv2.INTER_AREA)
-        return scaled(canvas, 1 - cv2.extractChannel(coat, 3)) + cv2.cvtColor(coat, cv2.COLOR_RGBA2RGB)
+        height, width = canvas.shape[:2]
+        numbers = self.numbers(Box(0, 0, width * oversampling, height * oversampling), (oversampling,) * 2)
+        result = np.empty_like(canvas)
+
+        def lay(strip: Box) -> None:
+            fine = loads.take(numbers[strip.y * oversampling : strip.bottom * oversampling], axis=0)
+            coat = cv2.resize(fine, (width, strip.height), interpolation=cv2.INTER_AREA)
+            showing = scaled(canvas[strip.slices], 1 - cv2.extractChannel(coat, 3))
+            np.add(showing, cv2.cvtColor(coat, cv2.COLOR_RGBA2RGB), out=result[strip.slices])
+
+        parallel.for_each(lay, parallel.strips(canvas.shape, _STRIP))
+        return result
 
 
 def trace_dabs(
