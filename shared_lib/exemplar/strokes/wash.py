@@ -51,9 +51,13 @@ class Wash:
         sheets = [absorption, np.dstack([scattering, filled / fullest])]
         spacing = np.hypot(*np.diff(ribs.centres, axis=0).T).mean()
         stride = max(round(_STEP_CELLS * self._cell / max(spacing, 1e-6)), 1)
-        for first, last in pairwise([*range(0, len(ribs.along) - 1, stride), len(ribs.along) - 1]):
-            self._water.step(self._touch(ribs.part(slice(first, last + 1)), sheets))
-            progress(last / len(ribs.along))
+        ends = [*range(0, len(ribs.along) - 1, stride), len(ribs.along) - 1]
+        steps = [ribs.part(slice(first, last + 1)) for first, last in pairwise(ends)]
+        for laid in parallel.spread(lambda step: self._touch(step, sheets), steps, progress=progress):
+            if laid:
+                box = self._in_pixels(laid[0].box)
+                self._laid.write(box, self._laid.read(box) + laid[1])
+            self._water.step(laid[0] if laid else None)
         self._water.settle()
 
     def dry_onto(self, canvas: Pixels, progress: Progress) -> None:
@@ -64,7 +68,8 @@ class Wash:
         ]
         parallel.for_each(lambda cells: self._dry(cells, canvas), pieces, progress=progress)
 
-    def _touch(self, ribs: Ribs, sheets: list[Field]) -> Touch | None:
+    def _touch(self, ribs: Ribs, sheets: list[Field]) -> tuple[Touch, Field] | None:
+        """What a step leaves in the water, and its sum of K and S at full size."""
         if not (box := ribs.box & self._bounds.grown(round(self._width))).area:
             return None
         cell = self._cell
@@ -74,15 +79,15 @@ class Wash:
         for y, x, values in bent(sheets, ribs, box):
             for layer, part in zip(fresh, values, strict=True):
                 layer[y - box.y, x - box.x, : part.shape[2]] += part[:, 0].clip(0)
-        self._laid.write(box, self._laid.read(box) + (fresh[0] + fresh[1]) @ _SUM_OF_THREE)
         coarse = [resize(layer, (cells.height, cells.width)) for layer in fresh]
         direction = np.array([np.cos(ribs.angles).mean(), np.sin(ribs.angles).mean()])
-        return Touch(
+        touch = Touch(
             cells,
             np.dstack([each[..., :3] for each in coarse]),
             ramp(coarse[1][..., 3], *_TOUCHING),
             direction,
         )
+        return touch, (fresh[0] + fresh[1]) @ _SUM_OF_THREE
 
     def _dry(self, piece: Box, canvas: Pixels) -> None:
         """The grid moves only the broad distribution of pigment. The example's grain stays where it was."""
