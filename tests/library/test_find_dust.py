@@ -1,8 +1,18 @@
+from dataclasses import replace
+
 import cv2
 import numpy as np
 import pytest
 
 from exemplar import InputError, find_dust
+from exemplar.box import Box
+from exemplar.dust.candidates import Candidates
+from exemplar.dust.evidence import judge_marks, judge_peaks
+from exemplar.dust.lines import Line
+from exemplar.dust.octaves import Octave, octaves_of
+from exemplar.dust.scan import Scan
+from exemplar.dust.tracing import trace
+from exemplar.dust.visible import Mark, _continuations, _Judged, _marks, _prior, rate_marks
 from pictures import as_type, disc, photo
 
 SHAPE = (480, 640)
@@ -176,3 +186,156 @@ def test_a_channel_that_shows_no_dust_is_passed_over(channel):
 def test_bad_input_is_refused(given, words):
     with pytest.raises(InputError, match=words):
         find_dust(SPECKLED, **given)
+
+
+def evidence(picture, at, largest=14):
+    """The most that any mark at this row and column has."""
+    marks = rate_marks(Scan.of(np.float32(picture)), (1, -1), largest, -20, near=Box(*at[::-1], 1, 1))
+    over = [each for each in marks if (each.box & Box(*at[::-1], 1, 1)).area]
+    return max(each.evidence for each in over)
+
+
+def speck(at, radius=2, tone=1, opacity=0.6):
+    return disc(SHAPE, at, radius), tone, opacity
+
+
+def scratch(points, tone=1, width=2):
+    return line(points, width), tone, 0.8
+
+
+def block(rows, columns, tone):
+    pixels = np.zeros(SHAPE, bool)
+    pixels[slice(*rows), slice(*columns)] = True
+    return pixels, tone, 1
+
+
+MIDDLE, SLANT, LEVEL = (200, 300), [(200, 150), (400, 250)], [(240, 200), (360, 200)]
+ROWS, COLUMNS = np.indices(SHAPE)
+POLES = [block((100, 400), (left, left + 20), 0) for left in (180, 400)]
+LIT_EDGE = line(np.add(SLANT, (0, 2))), 1, 0.5
+SPREAD = [(row, column) for row in (30, 100, 300, 370) for column in range(30, 640, 70)]
+CROWD = [
+    (200 + y, 300 + x) for y in range(-36, 37, 12) for x in range(-36, 37, 12) if max(y * y, x * x) > 144
+]
+LINE, DARK_LINE, DOT, BLOT = scratch(SLANT), scratch(SLANT, 0), speck(MIDDLE, 1), speck(MIDDLE, 3)
+# The marks on two pictures, and how much more evidence the first has at least.
+LIKELIER = {
+    "a line alone than in a row": ([LINE], [LINE, scratch(np.add(SLANT, (0, 12)))], 2.5),
+    "a line alone than along an edge": ([LINE], [(2 * ROWS > COLUMNS + 104, 0.25, 1), LINE], 0.5),
+    "a slanted line than a level one": ([scratch([(250, 175), (350, 225)])], [scratch(LEVEL)], 1),
+    "a light line than a dark one": ([LINE], [DARK_LINE], 0.5),
+    "a crack with a lit edge than a wire": ([LIT_EDGE, DARK_LINE, *POLES], [DARK_LINE, *POLES], 1),
+    "a speck than a dash": ([speck(MIDDLE, 1.5)], [(line([(298, 200), (302, 200)]), 1, 0.9)], 0.5),
+    "a speck on a dusty scan than a clean one": ([DOT, *(speck(at, 1.5, 1, 1) for at in SPREAD)], [DOT], 0.5),
+    "a speck alone than in a crowd": ([DOT], [DOT, *(speck(at, 1) for at in CROWD)], 2),
+    "a speck alone than beside a bright thing": ([DOT], [DOT, block((150, 250), (305, 400), 0.85)], 0.3),
+    "a blot alone than at the tip of a thing": ([BLOT], [BLOT, block((150, 250), (309, 400), 0.8)], 2),
+}
+
+
+@pytest.mark.parametrize("what", LIKELIER)
+def test_what_is_likelier_to_be_damage(what):
+    first, second = (evidence(marked(scene(film()), *marks), MIDDLE) for marks in LIKELIER[what][:2])
+    assert first > second + LIKELIER[what][2]
+
+
+def test_only_on_a_faded_print_is_what_outshines_the_highlights_bare_paper():
+    faded = marked(
+        film(), block((0, 60), (0, 300), 0.12), block((0, 60), (300, 640), 0.75), speck(MIDDLE, 2, 1, 1)
+    )
+    assert evidence(faded, MIDDLE) > evidence(scene(faded), MIDDLE) + 2
+
+
+def test_a_hair_that_curls_is_likelier_than_its_straight_pieces():
+    found = Candidates.of(Octave.of(np.float32(marked(film(), LINES["hair"])), 1), -1)
+    peaks, hair = judge_peaks(found, Scan.of(film())), found.lengths.argmax()
+    straight = replace(peaks, direction=np.zeros_like(peaks.direction))
+    assert judge_marks(found, peaks)[hair] > judge_marks(found, straight)[hair] + 1
+
+
+def test_a_blot_is_likelier_in_a_large_picture_and_if_a_finer_octave_shows_it():
+    picture = np.float32(marked(scene(film()), BLOT))
+    assert evidence(picture, MIDDLE) > evidence(scene(picture[100:340, 150:470].copy()), (100, 150)) + 0.5
+    found = Candidates.of(octaves_of(picture, 14)[1], 1)
+    blurred = replace(found.octave, finer=Octave.of(cv2.GaussianBlur(picture, (0, 0), 2), 1))
+    sharp, soft = (judge_peaks(each, Scan.of(picture)) for each in (found, replace(found, octave=blurred)))
+    assert sharp.of_speck.max() > soft.of_speck.max() + 1
+
+
+def test_a_grey_speck_is_likelier_than_a_coloured_one_as_light():
+    sky = scene(np.dstack([film()] * 3))
+    sky[:60], sky[60:90] = (0.2, 0.3, 0.8), (0.8, 0.3, 0.2)
+    grey, coloured = (marked(sky, speck(MIDDLE, tone=np.float32(tone))) for tone in (0.85, (1, 0.95, 0.6)))
+    assert evidence(grey, MIDDLE) > evidence(coloured, MIDDLE) + 1
+
+
+def test_marks_that_cover_much_of_a_picture_are_its_subject():
+    dots = (ROWS % 40 < 3) & (COLUMNS % 40 < 3)
+    found = Candidates.of(Octave.of(np.float32(marked(film(), (dots, 1, 1))), 1), 1)
+    few, many = (
+        _prior(
+            [_Judged(replace(found, areas=found.areas * times), np.full(len(found.marks), 3), [])],
+            Scan.of(film()),
+        )
+        for times in (1, 10)
+    )
+    assert few > 0 > many
+
+
+def test_a_thick_line_is_less_likely_than_a_thin_one():
+    thin = Line.along(
+        np.linspace(200 + 150j, 400 + 250j, 29), Octave.of(np.float32(marked(film(), LINE)), 1), 1
+    )
+    assert replace(thin, octave=replace(thin.octave, scale=8)).evidence(0) < thin.evidence(0) - 0.5
+
+
+def test_a_piece_of_the_scene_s_own_line_is_doubted():
+    found = Candidates.of(Octave.of(np.float32(marked(film(), DOT)), 1), 1)
+    wire = Line.along(np.linspace(200 + 150j, 400 + 250j, 29), found.octave, 1)
+    lines, each = [(wire, -9.0, np.arange(len(found.marks)))], np.ones(len(found.marks))
+    alone, on_it = (
+        list(_marks(_Judged(found, each, some), 0, Scan.of(film()), 14, 0, None)) for some in ([], lines)
+    )
+    assert alone and not on_it
+
+
+def test_a_trace_does_not_turn_for_a_slight_gain():
+    octave = Octave.of(film(), 1)
+    broad = replace(octave, residual=np.float32(0.1 + 2e-5 * ROWS), noise_cells=0 * octave.noise_cells)
+    [points] = trace(broad, 1, np.array([300 + 200j]), np.array([1 + 0j]), np.array([0.2]))
+    assert np.ptp(points.imag) == 0 and np.ptp(points.real) > 500
+
+
+def test_a_doubtful_line_is_taken_only_if_it_continues_a_sure_one():
+    def piece(left, top, evidence):
+        return Mark(Box(left, top, 40, 2), np.ones((2, 40), bool), evidence)
+
+    pieces = [piece(0, 10, 1), piece(42, 10, -1), piece(42, 60, -1)]
+    assert [each.box for each in _continuations(pieces, 0)] == [each.box for each in pieces[:2]]
+
+
+def test_a_trace_crosses_a_gap_and_runs_straight():
+    broken = line(SLANT) & (abs(COLUMNS - 300) > 7)
+    octave = Octave.of(marked(film(), (broken, 1, 0.8)), 1)
+    [points] = trace(octave, 1, np.array([220 + 160j]), np.array([(2 + 1j) / 5**0.5]), np.array([0.2]))
+    assert points.real.max() > 385 and abs(points.imag - 50 - points.real / 2).max() < 1.5
+
+
+def test_a_mark_does_not_count_as_the_grain_or_the_activity_around_it():
+    clean, dusty = (
+        Octave.of(np.float32(each), 1) for each in (film(), marked(film(), speck(MIDDLE, 1.5, 1, 1)))
+    )
+    at, own = np.array([300 + 200j]), np.square(dusty.residual[197:204, 297:304]).sum()
+    assert dusty.noise_at(at) < 1.15 * clean.noise_at(at)
+    assert dusty.activity_at(at, own) == pytest.approx(clean.activity_at(at, 0), rel=0.02)
+
+
+def test_the_tip_of_a_corner_is_no_candidate():
+    corner = marked(np.full(SHAPE, 0.3, np.float32), block((200, 300), (300, 400), 0.8))
+    assert not len(Candidates.of(Octave.of(np.float32(corner), 1), 1).marks)
+
+
+def test_a_speck_is_parted_from_a_faint_line_that_it_lies_on():
+    picture = marked(np.full(SHAPE, 0.3, np.float32), (line(SLANT), 1, 0.1), speck(MIDDLE, 1, 1, 1))
+    found = Candidates.of(Octave.of(np.float32(picture), 1), 1)
+    assert found.lengths[found.mark_of[found.labels[MIDDLE]]] < 6

@@ -25,14 +25,14 @@ _BIAS = -4.7
 _GRAIN, _ACTIVITY, _PROMINENCE = (-0.8, 0.02), (-1.3, 0.01), (0.8, 0.2)
 _OPACITY, _SHARPNESS = (0.7, 0.05), (2.0, 0.1)
 _USUAL_SHARPNESS = 0.5  # The share of a mark's contrast that the next finer octave shows too.
-_BARE_PAPER, _PAPER_MARGIN = 3.0, 0.06
+_BARE_PAPER, _PAPER_MARGIN = 3.0, 0.06  # Gained by being this much brighter than a faded print's highlights.
 _TINT = 2.6
 _TINTED = 0.15  # A change of colour of this share of the change in tone is surely the scene's own.
 _LEAST_ROOM = 0.1
 _FAINTEST_LINE = 0.3  # A scratch is often faint, and counts as this opaque at least.
 
 _SIZE, _ELONGATION, _MOST_ELONGATION = 1.6, 2.0, 1.5
-_LINE_BIAS, _ALONG_AXIS, _CURL = -0.9, 2.3, 2.0
+_LINE_BIAS, _CURL = -0.9, 2.0
 _CROWDING, _CROWD, _CROWD_CELL = 3.0, 7, 16  # More than a crowd of specks in 5 x 5 cells is a pattern.
 _NEARLY = -1.0  # A speck with this evidence counts in a crowd.
 _BULK, _SMALL_PICTURE = 1.5, 350  # Lost for each halving that leaves a picture smaller than this.
@@ -55,13 +55,12 @@ def judge_peaks(found: Candidates, scan: Scan) -> Peaks:
 
 
 def judge_marks(found: Candidates, peaks: Peaks) -> Array:
-    """Scenes are full of single pixels, short dashes, and level and upright lines."""
+    """Scenes are full of single pixels, short dashes and straight lines."""
     length, area = found.lengths, found.areas
     elongation = np.log(length**2 / area).clip(0, _MOST_ELONGATION)
     as_speck = found.mean(peaks.of_speck) + _SIZE * np.log(length) - _ELONGATION * elongation
-    along_axis = found.mean(np.cos(2 * peaks.direction) ** 8)
     curl = 1 - np.hypot(*(found.mean(wave(2 * peaks.direction)) for wave in (np.cos, np.sin)))
-    as_line = found.mean(peaks.of_line) + _LINE_BIAS - _ALONG_AXIS * along_axis + _CURL * curl
+    as_line = found.mean(peaks.of_line) + _LINE_BIAS + _CURL * curl
     evidence = np.where(length > LONGEST_SPECK, as_line, as_speck)
     return evidence - _CROWDING * np.log(np.maximum(_neighbours(found, evidence > _NEARLY) / _CROWD, 1))
 

@@ -19,26 +19,27 @@ _IS_BESIDE = np.abs(_ACROSS) > _FLANK
 _SIDES = np.array([-2, -1, 1, 2]) * _FLANK
 _SKIRT = 0.25
 
-_STRAIGHT = 0.1  # A wire strays from its chord by less than this share of its length.
 _BEYOND = np.arange(-2, 2 * STEP)
 _MASS = 0.5  # A line ends in a thing that has this share of its contrast.
 _RELIEF = 0.18  # A crack has a lit edge, on one side only, of this share of its contrast.
 
 _WORTH_TRACING, _MOST_TRACED = -1.8, 400  # The evidence that a piece of line needs, and how many get so far.
-_BIAS, _PEAKS, _ALONE, _ON_EDGE, _ALONG_AXIS, _HELD, _DARK, _COARSE = -1.0, 0.9, 1.0, 0.9, 2.6, 1.2, 0.8, 0.5
-_CROSSING = ((0.04, 0.16), (0, 1.5))  # Damage runs on from light things into dark ones.
+_BIAS, _PEAKS = -1.0, 0.9  # The second weighs the evidence of its peaks.
+_ALONE, _ON_EDGE = 1.0, 0.9  # These weigh the logarithms of a parallel line and of a step, over its contrast.
+# What it loses for being level or upright, for each end that is held, for being dark, and for each octave
+# beyond the second.
+_ALONG_AXIS, _HELD, _DARK, _COARSE = 2.6, 1.2, 0.8, 0.5
 _AXIS_POWER = 32  # A line within about 5 degrees of an axis is along it.
 _LEAST_PARALLEL, _LEAST_STEP = 0.05, 0.2  # These keep the logarithms finite.
 # Film is scratched as it runs, so a faint line that spans these shares of a side may be level or upright.
 _TRAMLINE, _FAINT = (0.3, 0.6), 0.25
-_FOLLOWED = 0.55  # A trace with less than this share of its candidate's contrast has lost the line.
 
 
 @dataclass(frozen=True)
 class Line:
     """`points` are complex, a pixel apart, and `profile` is the mean residual across them, the line up.
 
-    `step` is how much the background changes across it, and `crossing` how much along it.
+    `step` is how much the background changes across it.
     """
 
     octave: Octave
@@ -47,7 +48,6 @@ class Line:
     normals: Array
     profile: Array
     step: float
-    crossing: float
 
     @classmethod
     def along(cls, polyline: Array, octave: Octave, sign: int) -> "Line":
@@ -59,9 +59,7 @@ class Line:
         strip = sign * interpolated(octave.residual, places)
         sides = interpolated(octave.background, places[:, _HALF_WIDTH + _SIDES])
         step = max(np.abs(sides[:, 1] - sides[:, 2]).mean(), np.ptp(sides.mean(axis=0)))
-        return cls(
-            octave, sign, points, normals, strip.mean(axis=0), float(step), float(sides.mean(axis=1).std())
-        )
+        return cls(octave, sign, points, normals, strip.mean(axis=0), float(step))
 
     @property
     def contrast(self) -> float:
@@ -81,12 +79,6 @@ class Line:
     def has_relief(self) -> bool:
         one, other = self.profile[~_IS_BESIDE][:_FLANK].min(), self.profile[~_IS_BESIDE][-_FLANK:].min()
         return bool(abs(one - other) > _RELIEF * self.contrast)
-
-    @property
-    def is_straight(self) -> bool:
-        chord = self.points[-1] - self.points[0]
-        strays = np.abs(((self.points - self.points[0]) * chord.conjugate()).imag).max()
-        return bool(strays < _STRAIGHT * abs(chord) ** 2)
 
     def ends_held(self) -> int:
         """How many ends run into a thing of the line's own tone. The frame holds only dark lines."""
@@ -115,13 +107,12 @@ class Line:
         along_axis = float(np.mean(np.cos(2 * np.angle(self.normals)) ** _AXIS_POWER))
         if self.sign > 0 and self.contrast < _FAINT:
             along_axis *= np.interp(len(self.points) / min(self.octave.tone.shape), _TRAMLINE, (1, 0))
-        held = self.ends_held() if self.is_straight and not self.has_relief else 0
+        held = 0 if self.has_relief else self.ends_held()
         return float(
             _BIAS
             + _PEAKS * of_peaks
             - _ALONE * np.log(self.parallel / self.contrast + _LEAST_PARALLEL)
             - _ON_EDGE * np.log(self.step / self.contrast + _LEAST_STEP)
-            + np.interp(self.crossing, *_CROSSING)
             - _ALONG_AXIS * along_axis
             - _HELD * held
             - _DARK * (self.sign < 0)
@@ -141,12 +132,10 @@ def judge_lines(found: Candidates, peaks: Peaks) -> Iterator[tuple[Line, float, 
     contrasts = found.mean(peaks.contrast)[marks]
     polylines = trace(found.octave, found.sign, starts, headings, contrasts)
     is_done = np.zeros(len(found.marks), bool)
-    for mark, polyline, contrast in zip(marks, polylines, contrasts, strict=True):
+    for mark, polyline in zip(marks, polylines, strict=True):
         if len(polyline) < 3 or is_done[mark]:
             continue
         line = Line.along(polyline, found.octave, found.sign)
-        if line.contrast < _FOLLOWED * contrast and len(line.points) < 2 * lengths[mark]:
-            continue
         places = np.round(line.points)
         met = np.unique(
             found.mark_of[sampled(found.labels, places.imag.astype(int), places.real.astype(int))]

@@ -21,20 +21,14 @@ from exemplar.dust.outlines import outline
 from exemplar.dust.scan import Scan
 
 _CATCH_LIGHT = 3.0  # The evidence that one loses. Full sensitivity makes up for it.
-_PART_OF_SCENE = (
-    0.5,
-    3.0,
-)  # What a candidate loses, at least and at most, for lying on one of the scene's lines.
+_PART_OF_SCENE = 0.5, 3.0  # What a candidate loses, at least and at most, for lying on a line of the scene.
 _SLACK = 2.2  # A line that continues a sure one needs this much less evidence,
 _SURE_SHARE = 0.2  # if the sure ones are this much of the whole.
 _GAP_CELL = 4
 _SURE, _USUAL_SURE = 2.0, 12e-6  # A sure mark's evidence, and how many of them a pixel has in a usual scan.
-_COMMON, _MOST_COVER = 3.0, 0.015
-_PRIOR, _PRIOR_RANGE, _PRIOR_COUNT = (
-    0.6,
-    (-0.2, 0.9),
-    2,
-)  # So many are added to both counts, for small pictures.
+_COMMON, _MOST_COVER = 3.0, 0.015  # Marks that cover more of the picture lose this times the logarithm.
+_PRIOR, _PRIOR_RANGE = 0.6, (-0.2, 0.9)  # This weighs the logarithm of the sure marks over the usual count.
+_PRIOR_COUNT = 2  # So many are added to both counts, for small pictures.
 
 
 class Mark(NamedTuple):
