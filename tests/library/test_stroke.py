@@ -7,13 +7,17 @@ import numpy as np
 import pytest
 
 import exemplar
+from exemplar.box import Box
 from exemplar.strokes import centre_line, curves, pigment, sheets
+from exemplar.strokes.brush import Brush
 from exemplar.strokes.choosing import choose
-from exemplar.strokes.joining import join
-from exemplar.strokes.laying import Ribs, as_sheets, lay
+from exemplar.strokes.joining import _seams, join
+from exemplar.strokes.laying import Ribs, _locate, as_sheets, lay
 from exemplar.strokes.live import LiveBrush
-from exemplar.strokes.ribbons import Ribbon, ribbons_on
-from exemplar.strokes.segments import cut
+from exemplar.strokes.pressure import lightened
+from exemplar.strokes.ribbons import Ribbon, _own_stretch, _untangled, ribbons_on
+from exemplar.strokes.routes import check_paths, lines_along
+from exemplar.strokes.segments import cut, place_costs, stretch_for
 
 WHITE = np.full((120, 400, 3), 255, np.uint8)
 LINE = np.array([(20.0, 60), (380, 60)])
@@ -326,3 +330,114 @@ def test_each_medium_takes_a_colour_a_taper_and_a_seed(medium):
 def test_what_cannot_be_painted_is_explained(paths, examples, words):
     with pytest.raises(exemplar.InputError, match=words):
         exemplar.stroke(WHITE, paths, examples)
+
+
+GLAZE = drawn(np.array([(40, 80), (280, 80)]), (170, 170, 170))
+
+
+def test_the_inside_of_a_tight_bend_is_painted_once():
+    corner = np.array([(40, 160), (40, 40), (200, 40)])
+    result = exemplar.stroke(np.full((200, 240, 3), 255, np.uint8), [corner], [GLAZE], width=40)
+    assert 150 < result[:100, :110].min() < 180
+
+
+def test_a_sharp_corner_is_reached_by_two_strokes():
+    legs = lines_along(check_paths([[(20, 200), (60, 20), (100, 200)]]), 20, Box(0, 0, 200, 220))
+    assert len(legs) == 2 and legs[0][-1, 1] < 15 and legs[1][0, 1] < 16
+
+
+def test_a_blunt_slanted_dab_is_straightened_along_its_length():
+    sheet = np.full((160, 240, 3), 255, np.uint8)
+    cv2.fillPoly(sheet, [np.array([(50, 55), (170, 55), (190, 105), (70, 105)])], (0, 0, 0))
+    [ribbon] = ribbons_on(sheet, 50)
+    assert np.abs(ribbon.bend).max() < 0.1
+
+
+def bar(length, rows=slice(9, 39)):
+    paint = np.zeros((48, 30 * length, 4), np.float32)
+    paint[rows] = 1
+    return Ribbon(paint, np.zeros(30 * length), 1)
+
+
+def test_a_small_stock_is_mirrored_run_backwards_and_drawn_out():
+    assert [len(cut([bar(length)], 30).joins) / (3 * length) for length in (5, 20, 60)] == [4, 2, 1]
+    assert stretch_for([bar(3)], 30) > 2 > stretch_for([bar(3)], 5) == stretch_for([bar(9)], 30) == 1
+
+
+def test_segments_of_the_wanted_width_in_whole_runs_are_preferred():
+    segments = cut([bar(30), bar(30, slice(16, 32))], 30)
+    costs = place_costs(segments, np.zeros(60), np.ones(60), slice(30, 31))[0]
+    assert costs[45] + 0.5 < costs[90 + 45]
+    assert segments.joins[46, 45] + 0.2 < segments.joins[50, 45]
+
+
+def test_a_brush_runs_dry_as_it_goes_and_under_a_light_touch():
+    segments = cut([bar(30)], 30)
+    firm, light = (place_costs(segments, np.zeros(60), np.full(60, each), slice(None)) for each in (1, 0.4))
+    assert firm[15].argmin() + 30 < min(firm[45].argmin(), light[15].argmin())
+
+
+def test_what_was_used_long_ago_or_in_the_last_stroke_is_spared_too(monkeypatch):
+    places = np.tile(np.linspace(0, 0.1, 80, dtype=np.float32), (60, 1))
+    assert len(set(choose(places, np.zeros((80, 80), np.float32), 1))) > 50
+    monkeypatch.setattr("exemplar.strokes.brush._CHANCE", 0)
+    brush, line = Brush(None, "ink", 24, None, None, False, float), curves.evenly(np.c_[LINE, (1, 1)], 2)
+    assert not np.array_equal(*(brush.straight_stroke(line, np.random.default_rng(0)) for _ in range(2)))
+
+
+def test_the_shades_of_a_light_colour_are_richer_and_not_grey():
+    shade = pigment.recoloured(np.float32([[[0.3, 0.3, 0.3, 1]]]), 0.5, np.float32([1, 0.5, 0]))[0, 0]
+    assert shade[1] / shade[0] < 0.4
+
+
+def test_a_light_touch_leaves_the_furrows_bare():
+    paint = bar(4).paint * np.float32([0, 0, 0, 1])
+    paint[24, :, 3] = 0.8
+    light = lightened(paint, np.array(0.3))[:, 60, 3]
+    assert light[24] < 0.1 and light[18] > 0.7
+
+
+def test_a_join_is_cut_where_the_two_pieces_agree():
+    before, after = np.zeros((2, 8, 20, 4), np.float32)
+    after[:, :15] = 1
+    [share] = _seams([before, after], 10)
+    assert share[:, 11].max() == 0 < share[:, 19].min()
+
+
+def test_the_middle_of_a_bend_follows_the_arc_between_its_ribs():
+    angles = np.array([-0.3, 0.3])
+    centres = np.column_stack([50 + 40 * np.sin(angles), 50 - 40 * np.cos(angles)])
+    y, x, _, offset = _locate(Box(0, 0, 100, 40), centres, angles, 8)
+    assert offset == pytest.approx(40 - np.hypot(x - 50, y - 50), abs=0.4)
+
+
+@pytest.mark.parametrize("turn", [1, -1])
+def test_the_head_is_the_loaded_end_whichever_way_the_example_lies(turn):
+    sheet = drawn(np.array([(40, 80), (280, 80)]), (0, 0, 0))
+    sheet[66:95:4, 220:] = 255
+    [ribbon] = ribbons_on(sheet[:, ::turn], 30)
+    assert ribbon.paint[:, 20:50, 3].sum() > 1.1 * ribbon.paint[:, -50:-20, 3].sum()
+
+
+def test_a_ribbon_leaves_out_the_paper_s_grain_and_specks_beside_the_stroke():
+    sheet = drawn(np.array([(40, 80), (280, 80)]), (0, 0, 0), (235,) * 3, 40).astype(float)
+    sheet += np.random.default_rng(0).normal(0, 3, (*sheet.shape[:2], 1))
+    sheet[51:53, 150:152] = 0
+    filled = ribbons_on(sheet.clip(0, 255) / 255, 40)[0].paint[:, 40:-40, 3]
+    assert filled[:6].max() < 0.1 and filled[9].mean() < 0.001
+
+
+def test_a_ruled_line_through_a_stroke_is_no_part_of_it():
+    sheet = drawn(np.array([(100, 80), (220, 80)]), (0, 0, 0))
+    sheet[72:74] = 60
+    [ribbon] = ribbons_on(sheet, 30)
+    assert ribbon.length < 5.5
+
+
+def test_the_other_loops_of_a_winding_example_are_left_out():
+    region = np.zeros((20, 400), bool)
+    region[6:14] = region[:2, 50:90] = True
+    assert not _own_stretch(region)[:2].any()
+    region[:6, 50:90] = True
+    weights = _untangled(region, np.zeros(400))
+    assert not weights[:, :95].any() and weights[:, 130:].all()

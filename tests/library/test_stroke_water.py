@@ -3,7 +3,11 @@
 import numpy as np
 
 import exemplar
+from exemplar.box import Box
 from exemplar.strokes import flow
+from exemplar.strokes.paper import Paper
+from exemplar.strokes.wash import Wash
+from exemplar.strokes.water import Cells, Touch, Water
 
 PAPER = np.ones((260, 400, 3), np.float32)
 ACROSS, DOWN = np.array([(80.0, 130), (320, 130)]), np.array([(200.0, 20), (200, 240)])
@@ -60,3 +64,24 @@ def test_wet_strokes_run_into_each_other_where_dry_ones_keep_their_edges():
     apart = density([ACROSS], wetness=45) + density([DOWN], wetness=45)
     assert steepest_edge(together) < 0.4 * steepest_edge(apart)
     assert together[160:175, 190:210].mean() > 1.05 * apart[160:175, 190:210].mean()
+
+
+def test_a_puddle_dries_ragged_to_a_tide_line_and_into_the_paper():
+    box = Box(0, 0, 300, 120)
+    soaked = np.tile(np.linspace(0, 2, 120, dtype=np.float32)[:, None], (1, 300))
+    deposit = Wash(box, 60, 0.1, np.random.default_rng(0))._deposit(soaked, box)
+    shore = (deposit > 0.5).argmax(axis=0)
+    assert shore.std() > 1.5
+    assert deposit[shore + 2, np.arange(300)].mean() > 1.1 * deposit[80:].mean()
+    assert deposit[80:].std() > 0.03
+
+
+def test_standing_water_seeps_outwards_and_mixes_its_pigment():
+    water, box = Water(8, 1, Paper(40, 5, np.random.default_rng(0))), Box(20, 20, 16, 16)
+    pigment = np.zeros((16, 16, 6), np.float32)
+    pigment[:, :8] = 1
+    water.step(Touch(box, pigment, np.ones((16, 16), np.float32), np.zeros(2)))
+    water.settle()
+    cells = Cells.of(water.grid.read(box.grown(1)))
+    assert cells.soaked[0].mean() > 0.1
+    assert cells.pigment[8, 10, 0] > 0.1

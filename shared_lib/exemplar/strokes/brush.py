@@ -19,7 +19,8 @@ from exemplar.strokes.ribbons import HEIGHT, LONGEST, Ribbon, ribbons_on
 from exemplar.strokes.segments import PER_WIDTH, Segments, cut, place_costs, stretch_for
 
 _COARSEST, _FINEST = 24, 256  # The widths, in pixels, at which strokes are put together.
-_REPEAT_COST, _CHANCE = 1.0, 0.2
+_REPEAT_COST, _CHANCE = 1.0, 0.2  # The second is the deviation of the noise that makes variations.
+_STROKE_WEAR = 1 / 3  # What a segment costs for having been in the last stroke.
 _RECOVERY = 0.6  # A segment keeps this share of its wear after each stroke, so that the next is no twin.
 _FEWEST_SEGMENTS, _PLACES_AT_ONCE = 6, 128
 
@@ -51,7 +52,7 @@ class Brush:
 
     def straight_stroke(self, line: Points, rng: np.random.Generator) -> Image:
         """Premultiplied paint for a `line` (n, 3) of x, y and pressure, no finer than it will be laid."""
-        used = curves.travel(line, self.width) / self.width
+        used = curves.distances(line) / self.width
         segments, wear = self._stock(used[-1])
         count = max(round(used[-1] * PER_WIDTH), _FEWEST_SEGMENTS)
 
@@ -63,7 +64,7 @@ class Brush:
         )
         sequence = choose(_costs(segments, bend, pressure, wear, rng), segments.joins, _REPEAT_COST)
         wear *= _RECOVERY
-        wear[sequence] += _REPEAT_COST / 3
+        wear[sequence] += _STROKE_WEAR
         paint = join(segments, sequence)
         paint = lightened(paint, spread_over(line[:, 2], paint.shape[1]))
         if self._colour is not None:

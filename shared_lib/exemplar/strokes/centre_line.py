@@ -9,6 +9,10 @@ from exemplar.core.kinds import Array, Mask, Points
 from exemplar.strokes import curves
 from exemplar.strokes.sheets import depth
 
+_CORNER_SLOPE, _CORNER_POINTS = 0.35, 24  # A branch into a corner narrows faster, within so many points.
+# These count points of the spine, of which there are eight to a width.
+_WINDING, _LAST_STRETCH, _CARRIED_POINTS = 80, 12, 16
+
 
 def centre_line(region: Mask) -> tuple[Array, float]:
     """A smooth line through a connected region, overshooting both its ends, and the region's width."""
@@ -26,8 +30,8 @@ def centre_line(region: Mask) -> tuple[Array, float]:
         spine = _long_axis(region, rough_width / 4)
     width = max(2 * float(np.quantile(_read(radius, spine), 0.75)), 2)
     spine = curves.evenly(spine, width / 8)
-    # A long line may wind tightly. A short, fat one is a single arc, and wobbles only with its outline.
-    spine = _as_arc(spine) if len(spine) < 24 else curves.smoothed(spine, 2 if len(spine) > 80 else 3)
+    # A long line may wind tightly. A short, fat one wobbles only with its outline.
+    spine = curves.smoothed(spine, 2 if len(spine) > _WINDING else 3)
     return curves.splined(_carried_on(spine, 2 * width)), width
 
 
@@ -118,9 +122,9 @@ def _read(values: Array, points: Array) -> Array:
 def _without_corner_branches(spine: Array, radius: Array) -> Points:
     """At a blunt end the longest path veers into a corner, where the region narrows fast. Drop that."""
     gaps = np.hypot(*(spine[:, None] - spine[[0, -1]]).transpose(2, 0, 1))
-    half = len(spine) // 2 + 1
-    first = int((radius - 0.35 * gaps[:, 0])[: min(half, 24)].argmax())
-    last = int((radius - 0.35 * gaps[:, 1])[::-1][: min(half, 24)].argmax())
+    near = min(len(spine) // 2 + 1, _CORNER_POINTS)
+    first = int((radius - _CORNER_SLOPE * gaps[:, 0])[:near].argmax())
+    last = int((radius - _CORNER_SLOPE * gaps[:, 1])[::-1][:near].argmax())
     return spine[first : len(spine) - last]
 
 
@@ -130,18 +134,11 @@ def _long_axis(region: Array, half_length: float) -> Array:
     return points.mean(axis=0) + np.outer([-1, 0, 1], direction * half_length)
 
 
-def _as_arc(spine: Array) -> Array:
-    terms = np.vander(np.linspace(-1, 1, len(spine)), 3 if len(spine) > 6 else 2)
-    return terms @ np.linalg.lstsq(terms, spine)[0]
-
-
 def _carried_on(spine: Array, distance: float) -> Points:
-    """Longer at both ends, by arcs that begin with the bend of the last stretch and straighten out."""
-    step = distance / 16
+    """Longer at both ends, straight on in the heading that the last stretch tends to."""
     for _ in range(2):
-        angle = curves.headings(spine)[-12:]
-        bend, last = np.polyfit(np.arange(1 - len(angle), 1), angle, 1)
-        onward = last + np.cumsum(np.clip(bend, -0.08, 0.08) * 0.75 ** np.arange(16))
-        arc = spine[-1] + step * np.column_stack([np.cos(onward), np.sin(onward)]).cumsum(axis=0)
-        spine = np.vstack([spine, arc])[::-1]
+        angles = curves.headings(spine)[-_LAST_STRETCH:]
+        last = np.polyfit(np.arange(1 - len(angles), 1), angles, 1)[1]
+        steps = np.linspace(0, distance, _CARRIED_POINTS + 1)[1:, None]
+        spine = np.vstack([spine, spine[-1] + steps * (np.cos(last), np.sin(last))])[::-1]
     return spine

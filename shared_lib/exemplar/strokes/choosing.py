@@ -8,6 +8,7 @@ from exemplar.core.kinds import Array
 
 _MEMORY = 18  # Segments.
 _FORGETTING = 0.985
+_OLDEST, _FORGOTTEN = 1 / 3, 1 / 4  # Of the cost of a repeat: at the end of the memory, and past it.
 
 
 def choose(place_costs: Iterable[Array], joins: Array, repeat_cost: float) -> Array:
@@ -22,7 +23,7 @@ def choose(place_costs: Iterable[Array], joins: Array, repeat_cost: float) -> Ar
     total = next(places)
     parents: list[Array] = []
     recent = np.repeat(each[:, None], _MEMORY, axis=1)
-    penalty = np.linspace(repeat_cost, repeat_cost / 3, _MEMORY, dtype=np.float32)
+    penalty = np.linspace(repeat_cost, _OLDEST * repeat_cost, _MEMORY, dtype=np.float32)
     wear, cost = np.zeros(count, np.float32), np.empty_like(joins)
     for here in places:
         np.add(joins, total, out=cost)
@@ -33,7 +34,7 @@ def choose(place_costs: Iterable[Array], joins: Array, repeat_cost: float) -> Ar
         best = total.argmin()
         total -= total[best]
         wear *= _FORGETTING
-        wear[recent[parent[best], -1]] += repeat_cost / 4 * (len(parents) >= _MEMORY)
+        wear[recent[parent[best], -1]] += _FORGOTTEN * repeat_cost * (len(parents) >= _MEMORY)
         recent[:, 1:] = recent.take(parent, axis=0)[:, :-1]
         recent[:, 0] = each
         parents.append(parent.astype(np.int16))

@@ -53,12 +53,6 @@ def curvatures(points: Points) -> Array:
     return np.gradient(headings(points)) * (len(points) - 1) / max(length_of(points), 1e-9)
 
 
-def travel(points: Points, width: float) -> Array:
-    """How much stroke is used up by each point. A bend takes more, which spares its outside some stretch."""
-    turns = np.abs(np.diff(headings(points), prepend=headings(points)[0]))
-    return distances(points) + width / 5 * turns.cumsum()
-
-
 def frames(points: Points) -> tuple[Array, Array]:
     """Unit tangents and normals. On a line that runs to the right, the normal points down."""
     angle = headings(points)

@@ -12,6 +12,9 @@ from exemplar.strokes.segments import Segments
 
 _COLUMNS = 10  # Of an overlap, as the seam sees it.
 _EASING = 5  # Over how many segments a step in outline or tone is spread, on each side of a join.
+_MOST_WARP = 1 / 8  # Of the rows.
+_STREAK = 1 / 16  # Of a segment: the sigma over which rows share a step in tone.
+_FAINT = 0.02  # Where about this little is painted on both sides, the step counts half.
 
 
 def join(segments: Segments, sequence: Array) -> Array:
@@ -47,7 +50,9 @@ def _fitted(segments: Segments, run: Array, ends: tuple[Array, Array]) -> Array:
     source, easing = np.repeat(y[:, None], columns, axis=1), _easing(columns, step)
     own = segments.edges[run[0], 0], segments.edges[run[-1], 1]
     for has, wanted, share in zip(own, ends, (easing, easing[::-1]), strict=True):
-        source += np.interp(y, wanted, (has - wanted).clip(-rows / 8, rows / 8))[:, None] * share
+        source += (
+            np.interp(y, wanted, (has - wanted).clip(-_MOST_WARP * rows, _MOST_WARP * rows))[:, None] * share
+        )
     x = np.tile(np.arange(columns, dtype=np.float32), (rows, 1))
     piece = cv2.remap(paint, x, source, cv2.INTER_CUBIC)
     return piece.clip(0, 1, out=piece)
@@ -60,15 +65,13 @@ def _level_tones(before: Image, after: Image, step: int) -> None:
     # Both sums carry both alphas, so that only rows with paint on each side count.
     unlike = other[..., :3] * one[..., 3:] - one[..., :3] * other[..., 3:]
     shared = one[..., 3:] * other[..., 3:]
-    colour_step = blur(unlike, step / 16) / (blur(shared, step / 16) + 0.02) / 2
-    fill_step = (2 * blur(other[..., 3:] - one[..., 3:], step / 6)).clip(-0.6, 0.6)[..., 0]
+    colour_step = blur(unlike, _STREAK * step) / (blur(shared, _STREAK * step) + _FAINT) / 2
     easings = (_easing(piece.shape[1], step)[: (_EASING + 1) * step] for piece in (before, after))
     falling, rising = next(easings)[::-1], -next(easings)
     for near, share in (before[:, -len(falling) :], falling), (after[:, : len(rising)], rising):
         *colours, filled = cv2.split(near)
-        gain = 1 + fill_step * share * (1 - filled)  # Bare paper and solid paint stay as they are.
         colours = np.clip(colours + colour_step.transpose(2, 0, 1) * (share * filled), 0, filled)
-        near[:] = cv2.merge([*(colours * gain), filled * gain])
+        near[:] = cv2.merge([*colours, filled])
 
 
 def _seams(pieces: list[Array], step: int) -> list[Array]:

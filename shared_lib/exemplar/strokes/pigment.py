@@ -14,6 +14,8 @@ from exemplar.core.pixels import (
 )
 
 _NEARLY = 1e-4  # How close to pure black or white a pigment may come.
+# More paint is richer, and not just greyer: a channel this bright takes this share of the shade.
+_DEEPENING = (0.6, 1), (1, 0.4)
 
 
 def thickness(on_white: Image, threshold: float) -> Array:
@@ -88,5 +90,5 @@ def recoloured(paint: Image, tone: float, colour: Array) -> Image:
     filled = paint[..., 3:]
     change = paint[..., :3] @ np.full((3, 1), 1 / 3, np.float32) - tone * filled
     lighter, darker = change.clip(0) / max(1 - tone, 0.3), (-change).clip(0) / max(tone, 0.4)
-    deepening = np.minimum(0.4 + 1.5 * (1 - colour), 1)  # More paint is richer, and not just greyer.
+    deepening = np.interp(colour, *_DEEPENING).astype(np.float32)
     return np.dstack([colour * (filled - darker * deepening) + (1 - colour) * lighter, filled])

@@ -17,6 +17,8 @@ from exemplar.strokes.pressure import width_share
 # Lengths are in brush widths.
 SPACING, _TIGHTEST, _SHORTEST, _OVERLAP = 0.1, 0.62, 1.3, 1.5
 _LONGEST = 1000  # The brush is dipped again after that.
+_OVERSHOOT = 0.4, 0.6  # Of a corner, by a head and by a tail.
+_EASINGS = 12  # Rounds in which tight bends are eased, or their insides would be painted twice.
 _SHARP = np.radians(105)
 
 
@@ -101,8 +103,8 @@ def _legs(line: Points, corners: list[int], width: float, *, closed: bool = Fals
     return [
         curves.extended(
             line[max(start, 0) + 2 * (closed or start > 0) : stop + 1 - 2 * (closed or stop < last)],
-            0.4 * width * (closed or start > 0),
-            0.6 * width * (closed or stop < last),
+            _OVERSHOOT[0] * width * (closed or start > 0),
+            _OVERSHOOT[1] * width * (closed or stop < last),
         )
         for start, stop in pairwise([0, *corners, last])
         if stop - start >= 6
@@ -125,7 +127,7 @@ def _loop_legs(line: Array, width: float) -> list[Array]:
 def _rounded(line: Points, width: float) -> Points:
     """Bends too tight for the brush are eased, and the rest is left where it was drawn."""
     line = curves.smoothed(curves.evenly(line, SPACING * width), 1)
-    for _ in range(12):
+    for _ in range(_EASINGS):
         line = curves.evenly(line, SPACING * width)
         angles = np.pad(curves.headings(line), 12, "edge")
         looping = np.abs(angles[24:] - angles[:-24]) > np.pi  # Smoothing would only draw a loop tighter.

@@ -13,11 +13,14 @@ from exemplar.strokes.ribbons import HEIGHT, Ribbon
 PER_WIDTH = 3  # Segments in a length of one brush width.
 _MOST, _FEW, _VERY_FEW = 700, 150, 40
 _STRETCHES = 1, 1.5, 2, 2.5
+_SPANNED, _LONG_ENOUGH = 0.6, 8  # An example should span this share of a stroke, or so many widths.
 _END = 0.7  # The sigma of eq. 8, in brush widths.
-# The weights of eq. 8 to 10, and of the costs of the wrong load and of an odd width.
-_COLOUR, _CUT, _ENDS, _BEND, _LOAD, _ODD_WIDTH = 6.0, 3.0, 6.0, 0.5, 1.2, 3.0
+_COLOUR, _CUT, _ENDS, _BEND = 6.0, 3.0, 6.0, 0.5  # The weights of eq. 8 to 10.
+_LOAD = 1.2  # A brush runs dry as it goes, and is drier for a light touch.
+# Beyond so many widths from the ends, a segment costs this much for being too wide or narrow by over this.
+_INNER, _ODD_WIDTH, _WIDTH_SLACK = 1.5, 3.0, 0.12
 _LEAST_BEND = 0.12  # Curvature is scaled to a mean square of 1 (section 5), unless it is slighter than this.
-_JUMP, _NEVER = 0.3, 1e3
+_JUMP, _NEVER = 0.3, 1e3  # Any join costs the first, which keeps runs of the example whole.
 
 
 @dataclass(frozen=True)
@@ -82,27 +85,27 @@ def place_costs(segments: Segments, bend: Array, pressure: Array, part: slice) -
     """Eq. 8: the cost (places, segments) of each segment in `part` of a stroke that bends and presses so."""
     length = len(bend) / PER_WIDTH
     from_head = (np.arange(len(bend))[part, None] + 0.5) / PER_WIDTH
-    # A bend beyond the examples' would leave only their one tightest segment to choose.
-    curvature = damped(bend[part, None]).clip(*np.percentile(segments.bend, (10, 90)))
-    cost = _BEND * (curvature - segments.bend) ** 2 / max(np.mean(segments.bend**2), _LEAST_BEND**2)
+    cost = (
+        _BEND
+        * (damped(bend[part, None]) - segments.bend) ** 2
+        / max(np.mean(segments.bend**2), _LEAST_BEND**2)
+    )
     for wanted, own in (from_head, segments.from_head), (length - from_head, segments.from_tail):
         # The Gaussian is of the nearer distance, so that ends keep out of the middle too.
         gap = np.minimum(wanted, 3 * _END) - np.minimum(own, 3 * _END)
         cost += _ENDS * np.exp(-0.5 * (np.minimum(wanted, own) / _END) ** 2) * gap**2
         cost += _NEVER * ((wanted < 1 / PER_WIDTH) != (own < 1 / PER_WIDTH))
-    # A brush runs dry as it goes, is drier for a light touch, and keeps its width.
     spent = segments.from_head / (segments.from_head + segments.from_tail)
+    cost += _LOAD * (1 - (1 - from_head / length) * pressure[part, None] - spent) ** 2
     odd = np.abs(np.diff(segments.edges).mean(axis=(1, 2)) / segments.width - 1)
-    inner = np.minimum(from_head, length - from_head) > 1.5
-    cost += _LOAD * (
-        1 - (1 - from_head / length) * pressure[part, None] - spent
-    ) ** 2 + _ODD_WIDTH * inner * (odd - 0.12).clip(0)
+    inner = np.minimum(from_head, length - from_head) > _INNER
+    cost += _ODD_WIDTH * inner * (odd - _WIDTH_SLACK).clip(0)
     return cost.astype(np.float32)
 
 
 def stretch_for(ribbons: list[Ribbon], length: float) -> float:
     """How far to draw the ribbons out, if all are short, for a stroke of `length` brush widths."""
-    wanted = min(0.6 * length, 8) / max(each.length for each in ribbons)
+    wanted = min(_SPANNED * length, _LONG_ENOUGH) / max(each.length for each in ribbons)
     return min(_STRETCHES, key=lambda step: abs(step - wanted))
 
 

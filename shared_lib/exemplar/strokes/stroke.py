@@ -86,6 +86,6 @@ def stroke(
 
 
 def _ribs(line: Points, brush: Brush, taper: float) -> Ribs:
-    used = curves.travel(line, brush.width)
+    used = curves.distances(line)
     along = used / used[-1]
     return Ribs.of(line, along, brush.height * width_share(line[:, 2]) * tapered(along, taper))

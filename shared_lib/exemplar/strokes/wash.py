@@ -21,7 +21,7 @@ _CELLS, _SMALLEST_CELL = 8, 2  # To a brush width, and in pixels.
 _STEP_CELLS = 5  # How far the brush goes in a step.
 _PIECE, _PIECE_MARGIN = 16, 4  # In cells. A wash is dried in such pieces.
 _TOUCHING = (0.03, 0.3)  # A cell is wetted as its paint rises between these shares of the stroke's fullest.
-_SHORE, _FIBRES, _TOOTH = 0.5, 0.05, 0.02  # A puddle ends at this depth, give or take the paper.
+_SHORE, _FIBRES = 0.5, 0.05  # A puddle ends at this depth, give or take the paper.
 _SOFTNESS = (0.04, 0.3)  # Of the shore, from dry to wettest.
 _SPILT = (0.15, 0.5)  # Water is spilt as it rises between these depths where no brush has been.
 _MELTED = 0.35  # A stroke's edge melts where this share of the cells around it are spilt on or rewetted.
@@ -118,7 +118,7 @@ class Wash:
     def _deposit(self, soaked: Field, box: Box) -> Field:
         """How a puddle dries: to a tide line, and into the paper's tooth."""
         tooth, softness = self._paper.tooth(box), float(np.interp(self._wetness, (0, 1), _SOFTNESS))
-        shore = soaked + _FIBRES * self._paper.fibres(box) + _TOOTH * tooth
+        shore = soaked + _FIBRES * self._paper.fibres(box)
         puddle = ramp(shore, _SHORE - softness, _SHORE + softness)
         tide_line = 1 + _TIDE_LINE * (puddle - blur(puddle, max(self._width / 25, 0.8))).clip(0)
         return puddle * tide_line * (1 + _SETTLING * tooth).clip(0)
