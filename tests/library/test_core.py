@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from exemplar.core import layers
-from exemplar.core.patches import Patches, all_distances, whole_patches
+from exemplar.core.patches import Patches, PatchSet, whole_patches
 from exemplar.core.pixels import blend_into, premultiply
 from exemplar.core.poisson import gradients, solve_poisson
 from exemplar.core.seams import cheapest_seams
@@ -40,7 +40,7 @@ def test_patch_distances():
     flat, patches = np.array([y * 15 + x for y, x in corners]), Patches(image, 4)
     assert np.array_equal(patches.take(flat), cut)
     assert np.array_equal(patches.distances(flat, cut, np.array([1, 1, 1])), expected[1])
-    assert np.allclose(all_distances(cut.astype(float), cut.astype(float)), expected)
+    assert np.allclose(PatchSet(cut.astype(float)).distances(cut.astype(float), 3), expected + 3)
 
 
 def test_whole_patches():
@@ -50,16 +50,15 @@ def test_whole_patches():
 
 
 def test_the_vote_is_the_weighted_mean_of_overlapping_patches():
-    source, wanted = RNG.random((20, 20, 2), np.float32), np.ones((12, 12), bool)
+    source, wanted = RNG.random((20, 20, 2), np.float32), np.ones((12, 20), bool)
     field = MatchField(RNG.random((5, 5)) < 0.7, 2)
     field.matches, weights = RNG.integers(0, 17, field.matches.shape), RNG.random(len(field), np.float32)
-    total, mass = np.zeros((12, 12, 2)), np.zeros((12, 12, 1))
+    total, mass = np.zeros((12, 20, 2)), np.zeros((12, 20, 1))
     for (y, x), (top, left), weight in zip(field.corners.T, field.matches.T, weights, strict=True):
         total[y : y + 4, x : x + 4] += weight * source[top : top + 4, left : left + 4]
         mass[y : y + 4, x : x + 4] += weight
     vote = Vote(field, 4, wanted)
-    rows, columns = vote.origins()
-    means = vote.average(Patches(source, 2).take(rows * 20 + columns), weights)
+    means = vote.average(Patches(source, 2).take(vote.origins()), weights)
     assert sorted(vote.pixels) == list(np.flatnonzero(mass))
     assert np.allclose(means, total.reshape(-1, 2)[vote.pixels] / mass.reshape(-1, 1)[vote.pixels], atol=1e-5)
 

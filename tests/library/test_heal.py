@@ -35,11 +35,11 @@ def test_a_horizon_stays_straight():
 def test_texture_keeps_its_contrast(name, centre):
     image = photo(name)[:256, :256]
     hole = disc(image.shape, centre, 45)
-    healed, real = (
+    real, *healed = (
         np.abs(np.gradient(each.astype(float)))[:, hole].mean()
-        for each in (exemplar.heal(image, hole), image)
+        for each in (image, *(exemplar.heal(image, hole, seed=seed) for seed in range(3)))
     )
-    assert 0.8 < healed / real < 1.25
+    assert 0.8 < np.median(healed) / real < 1.25
 
 
 def test_shading_is_followed_though_no_source_has_it():

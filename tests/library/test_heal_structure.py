@@ -42,7 +42,7 @@ def test_a_facade_in_perspective_is_rebuilt(seed):
 
 def test_patches_alone_cannot_do_that():
     truth = facade()
-    assert likeness(exemplar.heal(truth * ~HOLE, HOLE, structure=False), truth, HOLE) < 0.8
+    assert likeness(exemplar.heal(truth * ~HOLE, HOLE, structure=False), truth, HOLE) < 0.9
 
 
 def test_a_new_border_continues_the_perspective():

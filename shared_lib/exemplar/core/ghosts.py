@@ -7,7 +7,8 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.core.colour import LIGHTNESS_AND_CHROMA
-from exemplar.core.kinds import Array, Image, Mask, Pixels
+from exemplar.core.flat_art import is_flat_art
+from exemplar.core.kinds import Array, Field, Image, Mask, Pixels
 from exemplar.core.pyramid import reduced_values
 from exemplar.core.regions import any_in_blocks
 
@@ -20,6 +21,8 @@ _USUAL = 2.0  # An edge of so many times the rim's upper quartile is at home any
 _STRONG = 2.0  # A mark counts if it goes so many times that far somewhere.
 _LARGEST, _GLARING = 0.25, 5.0  # A mark that takes more of a fill is its subject, unless it goes this far.
 _VIEW, _LEAST_VIEW = 1.5, 6  # A pixel answers to the rim within so many times its distance, plus this.
+# A ghost's edges are `_STANDS_OUT` times the `_BUSY` quantile of those within `_SETTING` cells of it.
+_STANDS_OUT, _BUSY, _SETTING = 2.2, 0.94, 4
 _TOUCHING = 2  # In pixels.
 _NONE = np.float32(-1e9)
 _SQUARE = np.ones((3, 3), np.uint8)
@@ -89,7 +92,7 @@ def foreign(image: Pixels, unknown: Mask, window: Box, box: Box, wanted: Mask, d
     if not seen.size or not (rim := rim_of(any_in_blocks(hole, factor), seen)).any():
         return np.zeros_like(hole)
     found = traits(reduced_values(image[window.slices], factor), seen)
-    return _marks(excess(found, _on_rim(found, rim).max(axis=0)) * seen, 0, factor, hole.shape)
+    return _enlarged(_marks(excess(found, _on_rim(found, rim).max(axis=0)) * seen, 0), factor, hole.shape)
 
 
 def find_ghosts(filled: Array, known: Mask, hole: Mask, depth: float) -> Mask:
@@ -110,14 +113,34 @@ def find_ghosts(filled: Array, known: Mask, hole: Mask, depth: float) -> Mask:
             means = reduced_values(filled, factor, ring) / (shares[..., None] + np.float32(1e-6))
             on_rim, rim = traits(means, touched), touched
             on_rim[..., -2:] = edges
-    beyond = excess(traits(values, there), local_limits(on_rim, rim))
-    return _marks(beyond * (inside & there), 2, factor, hole.shape) & hole
+    found = traits(values, there)
+    marks = _marks(excess(found, local_limits(on_rim, rim)) * (inside & there), 2)
+    if marks.any() and not is_flat_art(filled, known):  # There a stray pixel shows even among edges.
+        marks = _conspicuous(marks, found[..., -2:].max(axis=2), there)
+    return _enlarged(marks, factor, hole.shape) & hole
 
 
-def _marks(beyond: Array, margin: int, factor: int, shape: tuple[int, ...]) -> Mask:
-    """At full size: all of each mark that is strong somewhere, with a `margin`. Grain has only weak ones."""
+def _conspicuous(marks: Mask, edges: Field, there: Mask) -> Mask:
+    """The `marks` that stand in a calm place. Among `edges` as strong as its own, one is scenery."""
+    count, labels, stats, _ = cv2.connectedComponentsWithStats(marks.view(np.uint8))
+    kept = np.zeros(count, bool)
+    for label in range(1, count):
+        box = (Box(*stats[label, :4].tolist()).grown(_SETTING) & Box.of(marks.shape)).slices
+        own = labels[box] == label
+        around = (
+            cv2.dilate(own.view(np.uint8), _SQUARE, iterations=_SETTING).view(bool) & ~marks[box] & there[box]
+        )
+        setting = np.sort(edges[box][around])
+        kept[label] = (
+            not len(setting) or edges[box][own].max() > _STANDS_OUT * setting[int(_BUSY * len(setting))]
+        )
+    return kept[labels]
+
+
+def _marks(beyond: Field, margin: int) -> Mask:
+    """All of each mark that is strong somewhere, with a `margin`. Grain has only weak ones."""
     if beyond.max() <= _STRONG:
-        return np.zeros(shape, bool)
+        return np.zeros(beyond.shape, bool)
     count, marks = cv2.connectedComponents(
         cv2.dilate((beyond > 0.5).view(np.uint8), _SQUARE, iterations=margin)
     )
@@ -125,4 +148,8 @@ def _marks(beyond: Array, margin: int, factor: int, shape: tuple[int, ...]) -> M
     if margin:
         strong &= np.bincount(marks.ravel()) < _LARGEST * np.count_nonzero(beyond)
         strong[marks[beyond > _GLARING]] = True
-    return np.pad(strong[marks], (0, 1), "edge").repeat(factor, 0).repeat(factor, 1)[Box.of(shape).slices]
+    return strong[marks]
+
+
+def _enlarged(marks: Mask, factor: int, shape: tuple[int, ...]) -> Mask:
+    return np.pad(marks, (0, 1), "edge").repeat(factor, 0).repeat(factor, 1)[Box.of(shape).slices]

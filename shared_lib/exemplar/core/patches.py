@@ -54,14 +54,6 @@ def patch_means(image: Array, size: int) -> Array:
     return cv2.blur(image, (size, size), anchor=(0, 0)).reshape(image.shape)
 
 
-def all_distances(wanted: Array, offered: Array) -> Array:
-    """Sums of squared differences (n, m) between all rows of `wanted` and `offered`, by matrix product."""
-    sums = wanted @ (-2 * offered).T
-    sums += np.vecdot(offered, offered)
-    sums += np.vecdot(wanted, wanted)[:, None]
-    return sums
-
-
 class PatchSet:
     """Flattened patches (m, d), to be compared with many others at once.
 

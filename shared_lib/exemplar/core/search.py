@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+import cv2
 import numpy as np
 
 from exemplar.core.kinds import Array, Mask
@@ -52,13 +53,14 @@ class MatchField:
 
     def improve(self, candidates: Array, allowed: Array, costs: Array, cost: Cost) -> None:
         """Adopt each patch's cheapest `allowed` (k, n) candidate if it beats `costs` (n,); update them."""
-        fresh = allowed & (candidates != self.matches[:, None]).any(axis=0)
-        tried = np.full(fresh.shape, np.inf, np.float32)
-        tried[fresh] = cost(np.nonzero(fresh)[1], candidates[0][fresh], candidates[1][fresh])
-        best = tried.argmin(axis=0)
-        better = np.flatnonzero(tried[best, self.each] < costs)
-        self.matches[:, better] = candidates[:, best[better], better]
-        costs[better] = tried[best[better], better]
+        rows, columns = candidates
+        fresh = np.flatnonzero(allowed & ((rows != self.matches[0]) | (columns != self.matches[1])))
+        which, rows, columns = fresh % max(len(self), 1), rows.take(fresh), columns.take(fresh)
+        tried = cost(which, rows, columns)
+        better = np.flatnonzero(tried < costs.take(which))
+        np.minimum.at(costs, which[better], tried[better])
+        better = better[tried[better] == costs[which[better]]]
+        self.matches[:, which[better]] = rows[better], columns[better]
 
     def inherit(self, coarse: "MatchField", size: int) -> Array:
         """Start from the matches of a field at half the scale. Returns each patch's parent there."""
@@ -74,33 +76,36 @@ class MatchField:
 class Vote:
     """Rebuilds the pixels under a field's patches from what the patches copy.
 
-    The target is cut into blocks of the field's stride, which must divide the patch size. `blocks`
-    (2, m) are the corners of those that hold a `wanted` pixel and lie under a patch; `voters` (m, q)
-    are the patches over each, with `present` false for the gaps.
+    The target is cut into blocks of the field's stride, which must divide the patch size. Of these, m
+    hold a `wanted` pixel and lie under a patch. `voters` (m, q) are the patches over each, with `present`
+    false for the gaps. The source has the target's width.
     """
 
     def __init__(self, field: MatchField, size: int, wanted: Mask) -> None:
-        self._field, stride, width = field, field.stride, wanted.shape[1]
-        steps = np.indices((size // stride,) * 2).reshape(2, -1)
-        under = np.zeros(np.add(field.number.shape, size // stride), bool)
-        under[tuple(field.cells[..., None] + steps[:, None])] = True
-        cells = np.array(np.nonzero(under))
+        self._field, stride, reach = field, field.stride, size // field.stride
+        self._width = width = wanted.shape[1]
+        numbers = np.pad(field.number, reach - 1, constant_values=-1)
+        steps = np.indices((reach, reach)).reshape(2, -1)
+        under = cv2.dilate((numbers >= 0).view(np.uint8), np.ones((reach, reach), np.uint8), anchor=(0, 0))
+        rows, columns = np.divmod(np.flatnonzero(under), under.shape[1])
         within = np.indices((stride, stride)).reshape(2, -1)
-        pixels = (cells[0] * width + cells[1])[:, None] * stride + within[0] * width + within[1]
+        blocks = (rows * width + columns) * stride
+        pixels = blocks[:, None] + (within[0] * width + within[1])
         chosen = wanted.take(pixels)
         keep = chosen.any(axis=1)
 
-        voters = field.number_at(*(cells[:, keep, None] - steps[:, None]))
+        last = (rows[keep] + reach - 1) * numbers.shape[1] + columns[keep] + reach - 1
+        voters = numbers.take(last[:, None] - (steps[0] * numbers.shape[1] + steps[1]))
         self.present = voters >= 0
-        self.voters = np.where(self.present, voters, voters.max(axis=1, keepdims=True))
-        self.blocks = cells[:, keep] * stride
-        self._within_patch = self.blocks[..., None] - field.corners[:, self.voters]
+        self.voters = np.where(self.present, voters, voters.max(axis=1, keepdims=True)).astype(np.intp)
+        self._blocks = blocks[keep, None]
         self._chosen = np.flatnonzero(chosen[keep])
         self.pixels = pixels[keep].take(self._chosen)
 
     def origins(self) -> Array:
-        """(2, m, q): the corner in the source of what each voter offers for each block."""
-        return self._field.matches.take(self.voters, axis=1) + self._within_patch
+        """(m, q): the flat index of the corner of what each voter offers for each block."""
+        down, across = self._field.matches - self._field.corners
+        return (down * self._width + across).take(self.voters) + self._blocks
 
     def average(self, offers: Array, weights: Array, shifts: Array | None = None) -> Array:
         """The mean of `offers` (m, q, stride * stride * C) at each of `pixels`: (len(pixels), C).

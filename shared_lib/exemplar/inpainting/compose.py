@@ -42,7 +42,7 @@ def _choose_origins(stage: Stage) -> Array:
     The copy with the most weight near the pixel wins, so seams fall between the patches' centres.
     """
     vote, stride = stage.vote, stage.field.stride
-    origins = stage.flat(vote.origins())
+    origins = vote.origins()
     within = np.indices((stride, stride)).reshape(2, -1)
     places = np.indices((stage.size // stride,) * 2).reshape(2, -1, 1) * stride + within[:, None]
     closeness = (stage.size / 2 - np.abs(places - (stage.size - 1) / 2)).prod(axis=0).astype(np.float32)

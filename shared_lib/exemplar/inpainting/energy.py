@@ -6,16 +6,14 @@ import numpy as np
 from exemplar.core.kinds import Array
 from exemplar.core.patches import Patches, PatchSet, patch_means, whole_patches
 from exemplar.core.search import MatchField, Vote
-from exemplar.core.vectors import magnitude
 from exemplar.inpainting import lattice
 from exemplar.inpainting.atlas import Atlas
 from exemplar.inpainting.features import GRAIN_CHANNELS, Level
+from exemplar.inpainting.locality import Locality, metrics_at
 from exemplar.inpainting.sampling import corners_with_rim
 
 # A patch's cost is its mean squared difference, plus _FLOOR, times 1 + each of three penalties.
 _FLOOR = 4.0
-_FAR = 0.3  # At the edge of the source area (Kawai's locality).
-_UPRIGHT = 8.0  # At the side of a picture, a distance up or down counts this many times.
 _INCOHERENT = 0.15  # When no neighbour continues the same copy.
 _REUSED = 0.15  # For each time that the source is already copied.
 _FORGIVEN = 0.8  # The share of a difference in mean colour that is not counted (Kawai's compensation).
@@ -30,10 +28,19 @@ _USAGE_CELL = 2  # Reuse is counted in cells of 2 ** this pixels.
 
 
 class Stage:
-    """Target patches over the holes of one level, their `field` of matches, and what those cost."""
+    """Target patches over the holes of one level, their `field` of matches, and what those cost.
+
+    The matches start as those of the `coarse` stage, if there is one.
+    """
 
     def __init__(
-        self, atlas: Atlas, level: Level, height: int, stride: int, rng: np.random.Generator
+        self,
+        atlas: Atlas,
+        level: Level,
+        height: int,
+        stride: int,
+        rng: np.random.Generator,
+        coarse: "Stage | None",
     ) -> None:
         self.level, self.size, self._rng = level, atlas.patch_size, rng
         size, (_, self._width, channels) = self.size, level.features.shape
@@ -41,7 +48,7 @@ class Stage:
         self.field = field = MatchField(touching[::stride, ::stride] > 0, stride)
         self.vote = Vote(field, size, ~level.known)
         self._patches, self._blocks = Patches(level.features, size), Patches(level.features, stride)
-        self._own, self._neighbours = self.flat(field.corners), (field.neighbours(1), field.neighbours(2))
+        self._own, self._neighbours = self.flat(field.corners), field.neighbours()
 
         # For each patch: its hole, the first and last corner that it may copy, and its own place there.
         self._valid = whole_patches(level.usable, size) if height else corners_with_rim(level.usable, size)
@@ -49,11 +56,9 @@ class Stage:
         boxes = np.array([(box.y, box.x, box.bottom, box.right) for box in atlas.sources]).T
         self._first = (boxes[:2] >> height)[:, self._holes]
         self._last = (-(-boxes[2:] >> height) - size)[:, self._holes]
-        self._homes = field.corners + (atlas.homes >> height)[:, self._holes]
         self._reach = (self._last - self._first).max(axis=0).astype(np.float32) / 2 + 1
-        self._upright = np.float32(_UPRIGHT if atlas.tasks[0].source.sideways else 1)
         self._beside = atlas.tasks[0].source.beside
-        self._distance_weights = np.float32(_FAR * atlas.local) / self._reach
+        self._groups = self._by_hole()
 
         self._means = patch_means(level.features, size).reshape(-1, channels)
         # Flat art is not joined, so a difference in tone cannot be made good there.
@@ -67,6 +72,18 @@ class Stage:
         self.costs: Array = np.ones(len(field), np.float32)
         self.shifts: Array = np.zeros((len(field), channels), np.float32)
 
+        self._metrics: Array
+        if coarse is None:
+            self._metrics = metrics_at(
+                level, field.corners + size // 2, sideways=atlas.tasks[0].source.sideways
+            )
+        else:
+            parents = field.inherit(coarse.field, size)
+            self._metrics = coarse._metrics[:, parents]
+            self._inherit(coarse, parents)
+        homes = field.corners + (atlas.homes >> height)[:, self._holes]
+        self._locality = Locality(homes, self._metrics, self._reach, local=atlas.local)
+
     def flat(self, corners: Array) -> Array:
         return corners[0] * self._width + corners[1]
 
@@ -74,11 +91,10 @@ class Stage:
     def weights(self) -> Array:
         return self._trust / self.costs
 
-    def inherit(self, coarse: "Stage") -> None:
-        parents = self.field.inherit(coarse.field, self.size)
+    def _inherit(self, coarse: "Stage", parents: Array) -> None:
         self.costs, self.shifts = coarse.costs[parents], coarse.shifts[parents]
         matches, corners = self.field.matches, self.field.corners
-        for group in self._by_hole(self.field.each):
+        for group in self._groups:
             if self._beside and len(group) >= _DEEP_HOLE:
                 offsets, probes = (
                     matches[:, group] - corners[:, group],
@@ -114,12 +130,9 @@ class Stage:
         All pairs are compared by one matrix product, along the places' main axes where they are many.
         """
         searches = []
-        for group in self._by_hole(self.field.each):
+        for group in self._groups:
             choices = self._random_corners(group[0], min(most, len(group) ** 2, _MOST_PAIRS // len(group)))
-            down, across = self._homes[:, group, None].astype(np.float32) - choices[:, None].astype(
-                np.float32
-            )
-            penalty = magnitude(down * self._upright, across) * self._distance_weights[group[0]] + 1
+            penalty = self._locality.all_factors(group, choices)
             searches.append(
                 (
                     group,
@@ -139,17 +152,17 @@ class Stage:
             self._compensate()
             self.paint()
 
-    def search_nearby(self, radii: tuple[float, ...]) -> None:
-        """Try random places within `radii`, as shares of the source's size, then the neighbours' copies."""
+    def search_nearby(self, radii: tuple[float, ...], jumps: tuple[int, ...]) -> None:
+        """Try random places within `radii`, as shares of the source's size, then the copies `jumps` away."""
         self._read_targets()
         self._update_costs()
         self._try(self.field.around(np.maximum(np.outer(radii, self._reach), 1), self._rng))
-        for others in self._neighbours:
-            self._try(self.field.continuing(others))
+        for jump in jumps:
+            self._try(self.field.continuing(self._neighbours if jump == 1 else self.field.neighbours(jump)))
         self._compensate()
 
     def offers(self) -> Array:
-        return self._blocks.take(self.flat(self.vote.origins()))
+        return self._blocks.take(self.vote.origins())
 
     def paint(self) -> None:
         """Replace the unknown pixels by the vote of the patches over them."""
@@ -172,7 +185,7 @@ class Stage:
     def _update_costs(self) -> None:
         """Bring the penalties, and the costs of the present matches, up to date."""
         matches = self.field.matches
-        self._steps_beside = (self.flat(matches) - self._own).take(self._neighbours[0])
+        self._steps_beside = (self.flat(matches) - self._own).take(self._neighbours)
         rows, columns = (np.array(self._valid.shape) >> _USAGE_CELL) + 1
         copies = np.bincount(
             (matches[0] >> _USAGE_CELL) * columns + (matches[1] >> _USAGE_CELL), minlength=rows * columns
@@ -186,8 +199,7 @@ class Stage:
         errors = self._patches.distances(corners, self._targets, which) / self.size**2
         gaps = self._target_means.take(which, axis=0) - self._means.take(corners, axis=0)
         errors = np.maximum(errors - gaps**2 @ (self._is_tone * _FORGIVEN), 0) + _FLOOR
-        down, across = (self._homes.take(which, axis=1) - (rows, columns)).astype(np.float32)
-        errors *= 1 + np.sqrt((down * self._upright) ** 2 + across**2) * self._distance_weights.take(which)
+        errors *= self._locality.factors(which, rows, columns)
         errors *= 1 + self._reuse.take(
             (rows >> _USAGE_CELL) * self._reuse.shape[1] + (columns >> _USAGE_CELL)
         )
@@ -211,6 +223,6 @@ class Stage:
         found = self._rng.choice(found, min(most, len(found) // 2 + 1), replace=False, shuffle=False)
         return np.divmod(found, right + 1 - left) + self._first[:, patch, None]
 
-    def _by_hole(self, patches: Array) -> list[Array]:
-        ordered = patches[np.argsort(self._holes[patches], kind="stable")]
-        return np.split(ordered, np.flatnonzero(np.diff(self._holes[ordered])) + 1) if len(patches) else []
+    def _by_hole(self) -> list[Array]:
+        ordered = np.argsort(self._holes, kind="stable")
+        return np.split(ordered, np.flatnonzero(np.diff(self._holes[ordered])) + 1) if len(ordered) else []

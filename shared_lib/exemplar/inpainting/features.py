@@ -17,7 +17,7 @@ from exemplar.core.pyramid import blur, halve, spread
 from exemplar.inpainting.atlas import Atlas
 
 GRAIN_CHANNELS = 2
-_GRAIN_WEIGHT = 16.0  # Times the square root of the mean step between neighbours.
+_GRAIN_WEIGHT = 22.0  # Times the square root of the mean step between neighbours.
 _ROUGHNESS = 2.5  # A layout is blurred by so many pixels.
 _LAYOUT_WEIGHT = 3  # Its lightness is compared this many times over.
 _OWN_GRAIN = 0.35  # The share of a level's grain that is its own; the rest comes up from finer ones.

@@ -18,6 +18,7 @@ from exemplar.inpainting.filling import Method, fill
 from exemplar.inpainting.fringe import find_fringe
 from exemplar.inpainting.growing import grown
 from exemplar.inpainting.sampling import Sampler
+from exemplar.inpainting.scraps import find_scraps
 from exemplar.inpainting.wrapping import Roll, fill_around
 
 
@@ -71,6 +72,8 @@ def heal(
     def filled(pictures: list[Pixels], region: Mask, roll: Roll, is_seam: bool) -> list[Pixels]:
         """The pictures and the hole have been rolled, if they wrap."""
         unknown = region | find_fringe(pictures[0], region, bounding_box(region))
+        if fringe and not is_seam:
+            unknown |= find_scraps(pictures[0], region, bounding_box(region), unknown)
         place = allowed
         if allowed and any(roll) and other is None:
             place = check_mask(np.roll(allowed.region, roll, (0, 1)), image.shape)

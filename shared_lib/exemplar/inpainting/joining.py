@@ -15,7 +15,7 @@ _HOLD = 0.002  # Over some 20 px.
 _TOLERANCE = 2e-3
 _TIE = 0.02  # It is then held to the copies, which it can leave only over some 7 px.
 _SIDES = (np.s_[:, :-1], np.s_[:, 1:]), (np.s_[:-1, :], np.s_[1:, :])
-_RIM_SLOPE = 0.85  # The join adds its own slope across the rim, which would show as a faint outline.
+_RIM_SLOPE = 0.8  # The join adds its own slope across the rim, which would show as a faint outline.
 _RUN = 7, 7  # A step is averaged along its seam over this window.
 _SOFTNESS = np.array([1, 3, 2, 3, 1], np.float32)  # How a kept step is shared across the seam.
 _CELL = 16  # A seam's usual step is judged over three cells of this side.
@@ -44,7 +44,7 @@ def join(
     joined = solve_poisson(guide, copies, region, grip=known, tie=_HOLD * held, tolerance=_TOLERANCE)
     tie = np.zeros(region.shape, np.float32)
     for box in (hole.slices for hole in holes):
-        if _runs_away(joined[box][region[box]], copies[box][region[box] | known[box]]):
+        if _runs_away(joined[box], copies[box], region[box], known[box]):
             tie[box] = _TIE
     if tie.any():
         joined = solve_poisson(guide, copies, region, grip=known, tie=tie, tolerance=_TOLERANCE)
@@ -110,15 +110,17 @@ def _add_softly(slopes: Array, links: Array, places: Array, steps: Array, axis: 
         slopes[rows, columns] += steps * share[:, None]
 
 
-def _runs_away(joined: Array, copies: Array) -> bool:
-    """Whether the joined pixels (n, C) stray far from every tone among the copies and their surroundings.
+def _runs_away(joined: Image, copies: Image, region: Mask, known: Mask) -> bool:
+    """Whether the joined `region` strays far from every tone among the copies and their surroundings.
 
     A small source that slopes, copied many times over, adds its slope up to black or white.
     """
-    planes, copied = np.ascontiguousarray(joined.T), np.ascontiguousarray(copies.T)
-    low, high = copied.min(axis=1, keepdims=True), copied.max(axis=1, keepdims=True)
-    slack = _SLACK * np.maximum(high, 1)
-    return bool(np.count_nonzero((planes < low - slack) | (planes > high + slack)) > _STRAYS * len(joined))
+    there, strays = (region | known).view(np.uint8), 0
+    for plane, copied in zip(cv2.split(joined), cv2.split(copies), strict=True):
+        low, high, _, _ = cv2.minMaxLoc(copied, there)
+        slack = _SLACK * max(high, 1)
+        strays += int(np.count_nonzero(((plane < low - slack) | (plane > high + slack)) & region))
+    return bool(strays > _STRAYS * np.count_nonzero(region))
 
 
 def _straight(joined: Image, copies: Image) -> Image:

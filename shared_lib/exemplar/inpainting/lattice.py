@@ -10,7 +10,7 @@ from exemplar.core.kinds import Array, Mask
 from exemplar.core.patches import Patches
 
 PROBES, _PROBES_USED = 96, 6  # Most probes fall off the picture, or in the hole, once they are moved.
-_COMMONEST = 32
+_COMMONEST, _LARGE = 32, 12  # So many offsets are tried, if so many patches share each.
 _CLEARLY_BETTER = 0.4  # A nudge is taken only if it leaves this share of the error, or less.
 _NUDGES = np.indices((5, 5)).reshape(2, -1) - 2
 
@@ -23,6 +23,8 @@ def snapped(offsets: Array, probes: Array, patches: Patches, valid: Mask) -> Arr
     height, width = valid.shape
     _, first, members, counts = np.unique(offsets[0] * 4 * width + offsets[1], True, True, True)
     common = np.argsort(-counts, kind="stable")[:_COMMONEST]
+    if not len(common := common[counts[common] >= _LARGE]):
+        return offsets
     rows, columns = offsets[:, first[common], None] + probes[:, None]  # (offset, probe)
     corners, nudges = rows * width + columns, _NUDGES[0] * width + _NUDGES[1]
     usable = (rows >= 2) & (rows < height - 2) & (columns >= 2) & (columns < width - 2)

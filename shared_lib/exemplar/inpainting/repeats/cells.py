@@ -1,7 +1,5 @@
 """The grid of cells on which warps are judged and chosen."""
 
-from functools import cached_property
-
 import numpy as np
 
 from exemplar.core.kinds import Array
@@ -39,15 +37,17 @@ class Cells:
         """(2, n, SPOTS): x and y of some whole pixels in each cell, in a picture `zoom` times as large."""
         return np.floor((self.places[..., None] + _SPOTS[:, None]) * (self.side * zoom), dtype=np.float32)
 
-    @cached_property
-    def _squared_distances(self) -> Array:
-        xs, ys = self.places.astype(np.float32)
-        return (xs[:, None] - xs) ** 2 + (ys[:, None] - ys) ** 2
-
-    def influence(self, near: float, sources: slice = slice(None), targets: slice = slice(None)) -> Array:
+    def influence(self, near: float, sources: Array | slice, targets: Array | slice) -> Array:
         """(sources, targets): weights that fall as the fourth power of distance, beyond `near` cells."""
-        weights = np.float32(near**2) / (self._squared_distances[sources, targets] + np.float32(near**2))
-        return np.square(weights, out=weights)
+        places = (self.places - self.places.mean(axis=1, keepdims=True)).astype(np.float32) / np.float32(near)
+        squares, ones = np.square(places).sum(axis=0), np.ones_like(places[0])
+        # One product gives 1 plus the squared distance of every pair.
+        weights = (
+            np.vstack([-2 * places, squares + 1, ones])[:, sources].T
+            @ np.vstack([places, ones, squares])[:, targets]
+        )
+        weights *= weights
+        return np.reciprocal(weights, out=weights)
 
 
 def spot_sums(first: Array, second: Array) -> Array:

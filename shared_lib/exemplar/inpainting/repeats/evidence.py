@@ -26,7 +26,7 @@ _MIRRORED = 0.08  # A mirror image gives itself away by its symmetry, and turns 
 _GHOSTLY, _GHOSTLY_IN_THE_OPEN = 0.6, 1.6
 _WINDOW = 11  # Of the structure tensor.
 _FAN = 0.45  # Taken off a fan's mismatch, times the coherence.
-_SHORTLIST = 28
+_SHORTLIST, _JUDGES = 28, 400  # So many warps are kept, by the verdict of at most so many cells.
 _FINE_BLUR = 1.2  # Warps found at a coarser scale are not exact to the pixel.
 
 
@@ -109,8 +109,10 @@ def _read(plane: Field, warps: Array, spots: Array) -> Array:
 
 def _shortlist(mismatch: Array) -> list[int]:
     """Warps that between them serve each cell well, and more than once."""
-    served, chosen = np.ones(mismatch.shape[1], np.float32), list[int]()
-    while len(chosen) < _SHORTLIST and (gains := (served - mismatch).clip(0).sum(axis=1)).max() > 0:
+    mismatch = mismatch[:, :: mismatch.shape[1] // _JUDGES + 1].astype(np.float32)
+    ones, chosen = np.ones(mismatch.shape[1], np.float32), list[int]()
+    served = ones
+    while len(chosen) < _SHORTLIST and (gains := (served - np.minimum(served, mismatch)) @ ones).max() > 0:
         chosen.append(best := int(gains.argmax()))
         served, mismatch[best] = np.minimum(served, (served + mismatch[best]) / 2), np.inf
     return chosen

@@ -15,19 +15,23 @@ from exemplar.inpainting.repeats.cells import Cells
 from exemplar.inpainting.repeats.enlarging import full_size_copies
 from exemplar.inpainting.repeats.evidence import weigh
 from exemplar.inpainting.repeats.flow import align
-from exemplar.inpainting.repeats.labelling import choose, strictness
+from exemplar.inpainting.repeats.labelling import UNCLAIMED, choose, strictness
 from exemplar.inpainting.repeats.proposals import propose
 from exemplar.inpainting.repeats.surroundings import Surroundings
 from exemplar.inpainting.repeats.symmetries import about_vanishing_point
 from exemplar.inpainting.sampling import Sampler
 
-_WORKING_DEPTH, _GROWTH = 36, 0.25  # Deeper holes are reduced, and keep this power of their excess.
+# Deeper holes are reduced, and keep a power of their excess. An open one needs a wider view of its one rim.
+_WORKING_DEPTH, _OPEN_WORKING_DEPTH, _GROWTH = 42, 36, 0.25
 _SMALLEST_VIEW = 32
 _MOST_ZOOM = 4  # Warps are confirmed at up to this many times the scale at which they are found.
 _EFFORT_AREA = 10_000
 # A larger hole is worth more proposals, and more passes, each of which builds on the surest of the last.
 _EFFORTS = {"fast": (1, 1), "balanced": (1, 2.5), "best": (2, 4)}
 _SHALLOWEST_REST = 4
+_WORTH_LAYING = (
+    0.25  # Doubtful copies for less of a hole are a chance likeness, and bring more seams than lines.
+)
 
 
 def fill_by_repeats(
@@ -67,7 +71,7 @@ def _find_copies(
     rng: np.random.Generator,
 ) -> tuple[list[Copy], bool]:
     """Copies for some, all or none of `hole`, and whether that is all that will be found."""
-    factor = math.ceil((depth / _WORKING_DEPTH) ** (1 - _GROWTH))
+    factor = math.ceil((depth / (_WORKING_DEPTH if enclosed else _OPEN_WORKING_DEPTH)) ** (1 - _GROWTH))
     fine_factor = math.ceil(factor / _MOST_ZOOM)
     factor -= factor % fine_factor
     if min(hole.shape) < _SMALLEST_VIEW * factor:
@@ -91,5 +95,7 @@ def _find_copies(
     limit = None if last else strictness(candidates)
     if not (choice := choose(candidates, cells.hole, limit, enclosed=enclosed)):
         return [], limit is None
+    if limit is None and not any(choice.certain) and np.mean(choice.labels != UNCLAIMED) < _WORTH_LAYING:
+        return [], True
     flows = align(choice.warps, choice.labels, cells, around, fine)
     return full_size_copies(choice, flows, cells, factor, usable, hole), limit is None

@@ -35,7 +35,10 @@ def align(warps: Array, labels: Array, cells: Cells, around: Surroundings, fine:
     if not len(cell):
         return flow[:-1]
     warps, on_rim = np.concatenate([warps, np.eye(3, dtype=np.float32)[None]]), owners[cell] == len(warps)
-    shares, influence = np.where(on_rim, 1, 0.5).astype(np.float32), cells.influence(_NEAR)
+    shares = np.where(on_rim, 1, 0.5).astype(np.float32)
+    compared, slot = np.unique(cell, return_inverse=True)
+    moved = np.union1d(compared, np.arange(cells.outside.stop, len(owners)))
+    influence = cells.influence(_NEAR, compared, moved)
     steps = [(around, blur) for blur in _BLURS] + [(fine, blur) for blur in _FINE_BLURS if fine is not around]
     for view, blur in steps:
         zoom = around.factor // view.factor
@@ -43,13 +46,13 @@ def align(warps: Array, labels: Array, cells: Cells, around: Surroundings, fine:
         own, other = (
             (scaled[each], spots + flow[each, :, cell, None] * zoom) for each in (warp, owners[cell])
         )
-        sums: Array = np.zeros((5, len(warps), len(owners)), np.float32)
-        sums[:, warp, cell] = _normal_equations(view, blur, own, other, shares)
-        xx, xy, yy, x, y = (sums.reshape(-1, len(owners)) @ influence).reshape(sums.shape)
+        sums: Array = np.zeros((5, len(warps) - 1, len(compared)), np.float32)
+        sums[:, warp, slot] = _normal_equations(view, blur, own, other, shares)
+        xx, xy, yy, x, y = (sums.reshape(-1, len(compared)) @ influence).reshape(5, -1, len(moved))
         damping = _DAMPING * (xx + yy) + NOISE * SPOTS
         xx, yy = xx + damping, yy + damping
         change = np.stack([yy * x - xy * y, xx * y - xy * x], axis=1) / (xx * yy - xy**2)[:, None]
-        flow[:] += change.clip(-blur, blur) / zoom
+        flow[:-1, :, moved] += change.clip(-blur, blur) / zoom
     return flow[:-1]
 
 

@@ -18,6 +18,7 @@ _CERTAIN = 0.5  # A copy with less mismatch than this may show what the rim does
 _LARGE = 200  # One of fewer cells has met less of the rim, and must fit better.
 _ONE_WAY = 0.75  # But not on the word of one side of the rim whose lines agree so well: that may be one line.
 _SMALLEST = 4  # A warp that wins fewer cells is left out.
+_CONTENDING = 0.05  # Or that comes this close to the best in fewer.
 _CONSENSUS, _TEMPERATURE = 2.5, 0.1  # A warp pays for differing from the other good ones, within this.
 _SEAM, _SWITCH, _WORST_SEAM = 0.6, 0.1, 1.2  # Per unit of disagreement, for any change of warp, at most.
 _LEAVING = 0.2  # For a border with the cells left to the patches.
@@ -75,6 +76,18 @@ def choose(candidates: Candidates, hole: Mask, limit: float | None, *, enclosed:
 
     scale = 2 * nearby(np.take_along_axis(energy, best, axis=1)) / nearby(np.ones_like(unclaimed))
     own = np.einsum("nkk->nk", products)
+    # Labelling takes time by the square of the labels, so only the warps in contention take part.
+    wins = np.count_nonzero(
+        costs < np.minimum(costs.min(axis=1, keepdims=True), unclaimed) + _CONTENDING, axis=0
+    )
+    kept = np.flatnonzero(wins >= _SMALLEST)
+    own, products, costs, mismatch = (
+        own[:, kept],
+        products[:, kept[:, None], kept],
+        costs[:, kept],
+        mismatch[:, kept],
+    )
+    count = len(kept)
     gaps = (own[:, :, None] + own[:, None] - 2 * products).clip(0) / scale[..., None]
     seams = np.full((len(costs), count + 1, count + 1), _LEAVING, np.float32)
     seams[:, :-1, :-1] = np.minimum(_SEAM * np.sqrt(gaps) + _SWITCH, _WORST_SEAM)
@@ -90,7 +103,7 @@ def choose(candidates: Candidates, hole: Mask, limit: float | None, *, enclosed:
         for each in used
     ]
     labels = np.where(labels < count, used.searchsorted(labels), UNCLAIMED)
-    return Choice(candidates.warps[used], labels, certain) if certain else None
+    return Choice(candidates.warps[kept[used]], labels, certain) if certain else None
 
 
 def _on_grid(values: Array, hole: Mask) -> Array:

@@ -26,7 +26,7 @@ _BLOCK = 8  # A patch has one match at most in each block of this side, at half 
 _ANCHOR_SPACING = 0.55  # In depths of the hole.
 _ANCHORS = 8, 48
 _SHIFTED, _POSED = 4, 2  # Matches kept for each anchor as it is, and in each other pose.
-_RIM_WIDTH, _RIM_POINTS = 0.7, 2500  # In depths of the hole; and how many of its pixels are drawn from.
+_RIM_WIDTH, _RIM_POINTS = 1.1, 2500  # In depths of the hole; and how many of its pixels are drawn from.
 _HOLE_POINTS, _PROBES = 400, 16  # Of so many pixels of the hole, those near an anchor probe its coverage.
 _COVERAGE = 0.3  # A warp is worth its fit, times the share of the hole that it can fill to this power.
 _SEED_COVERAGE = 0.1  # The same for a first match.
@@ -216,7 +216,10 @@ def _matches(around: Surroundings, anchors: Points, inside: Array, effort: float
     count = len(anchors)
     coverage = sample(around.copyable, xs.reshape(count, -1), ys.reshape(count, -1), cv2.INTER_NEAREST)
     best *= np.tile((coverage.reshape(xs.shape).mean(axis=2) + 0.05) ** _SEED_COVERAGE, (len(_POSES), 1))
-    blocks = np.argsort(-best, axis=1)[:, : round(_SHIFTED * effort)]
+    blocks = np.empty((len(best), min(round(_SHIFTED * effort), best.shape[1])), np.intp)
+    for ranked in blocks.T:  # Quicker than sorting, for so few.
+        ranked[:] = best.argmax(axis=1)
+        best[each, ranked] = -np.inf
     which, rank = np.nonzero(np.arange(blocks.shape[1]) < np.where(poses, _POSED, _SHIFTED)[:, None] * effort)
     blocks = blocks[which, rank]
     warps = translations(centres[blocks, scores[:, blocks, which].argmax(axis=0)])

@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 
 from exemplar.core.kinds import Array, Field, Image, Pixels
+from exemplar.core.vectors import magnitude
 
 Motion = Literal["shift", "affine", "perspective"]
 UNSEEN = 0.62  # The mismatch assumed where a source is unknown. Equal pictures have 0, unrelated ones 1.
@@ -117,7 +118,9 @@ def register(picture: Image, warps: Array, points: Array, steps: int, motion: Mo
     area = np.abs(linear[:, 0, 0] * linear[:, 1, 1] - linear[:, 0, 1] * linear[:, 1, 0])
     sane = (area > _AREAS[0]) & (area < _AREAS[1]) & ((linear**2).sum(axis=(1, 2)) < _SKEW * area)
     sane &= np.abs(fits[:, 2, :2]).sum(axis=1) < 0.5
-    return translations(origins[..., 0]) @ fits @ np.linalg.inv(frames), np.where(sane, mismatch, np.inf)
+    unframing = translations(-centres / radius)
+    unframing[:, 0, 0] = unframing[:, 1, 1] = 1 / radius
+    return translations(origins[..., 0]) @ fits @ unframing, np.where(sane, mismatch, np.inf)
 
 
 def distortion(warps: Array, points: Array) -> Array:
@@ -128,7 +131,7 @@ def distortion(warps: Array, points: Array) -> Array:
         [(warps[:, row, column, None] - warps[:, 2, column, None] * moved) * scale for column in (0, 1)]
         for row, moved in enumerate((xs, ys))
     )
-    even, odd = np.hypot(a + d, b - c) / 2, np.hypot(a - d, b + c) / 2
+    even, odd = magnitude(a + d, b - c) / 2, magnitude(a - d, b + c) / 2
     return np.sqrt(
         np.log(even + odd + 1e-6) ** 2 + np.log(np.abs(even - odd) + 1e-6) ** 2 + (b**2 + c**2) / 2
     )

@@ -1,0 +1,62 @@
+"""What a patch pays for copying from afar (Kawai's locality), and for leaving its line (after Huang et al.).
+
+Where the rim's edges agree in direction, distance across them counts many times over. A horizon or a cornice
+is then continued from further along itself, and not from a like edge elsewhere.
+"""
+
+import cv2
+import numpy as np
+
+from exemplar.core.kinds import Array
+from exemplar.core.vectors import magnitude
+from exemplar.inpainting.features import Level
+
+_FAR = 0.3  # The penalty at the edge of the source area.
+_ACROSS = 32.0  # A distance across edges that agree wholly counts this many times.
+_UPRIGHT = 8.0  # And one up or down, at the side of a picture.
+_SIGMA = 2.0  # Edges are gathered over so many pixels of the coarsest level.
+_FAINT = 1.0  # The square of a slope, of 255, that tells no direction.
+
+
+def metrics_at(level: Level, centres: Array, *, sideways: bool) -> Array:
+    """(3, n): at `centres` (2, n), the weights of down², down * across and across² in a squared distance."""
+    if sideways:  # The last slope of a skyline says little about where it runs on.
+        return np.array([[_UPRIGHT**2], [0], [1]], np.float32).repeat(centres.shape[1], axis=1)
+    clear = cv2.erode(level.known.view(np.uint8), None)
+    lightness = cv2.extractChannel(level.features, 0)
+    down, across = (
+        cv2.copyTo(cv2.Scharr(lightness, cv2.CV_32F, *order, scale=1 / 32), clear)
+        for order in ((0, 1), (1, 0))
+    )
+    tensor = cv2.merge([down * down, 2 * down * across, across * across, clear.astype(np.float32)])
+    yy, xy, xx, weight = cv2.GaussianBlur(tensor, (0, 0), _SIGMA)[tuple(centres)].T
+    aligned = magnitude(yy - xx, xy)
+    strength = _ACROSS**2 / 2 * aligned / (yy + xx + _FAINT * weight + 1e-6) ** 2
+    metrics = strength * np.array([aligned + yy - xx, 2 * xy, aligned - yy + xx])
+    return metrics + np.array([[1], [0], [1]], np.float32)
+
+
+class Locality:
+    """For n patches at `homes` (2, n), in `local` sources whose edges are `reach` (n,) away."""
+
+    def __init__(self, homes: Array, metrics: Array, reach: Array, *, local: bool) -> None:
+        self._table = np.vstack([homes, metrics * (_FAR * local / reach) ** 2], dtype=np.float32)
+
+    def factors(self, which: Array, rows: Array, columns: Array) -> Array:
+        """1 plus the penalty, for each numbered patch to copy from that corner."""
+        down, across, yy, xy, xx = self._table.take(which, axis=1)
+        down -= rows
+        across -= columns
+        return 1 + np.sqrt((yy * down + xy * across) * down + xx * across * across)
+
+    def all_factors(self, which: Array, corners: Array) -> Array:
+        """The same for every pair of a patch and one of `corners` (2, m), by one matrix product."""
+        middle = corners.mean(axis=1, keepdims=True, dtype=np.float32)
+        (y, x), (yy, xy, xx) = self._table[:2, which] - middle, self._table[2:, which]
+        rows, columns = corners.astype(np.float32) - middle
+        own = [yy, xy, xx, -2 * yy * y - xy * x, -2 * xx * x - xy * y, (yy * y + xy * x) * y + xx * x * x]
+        theirs = [rows * rows, rows * columns, columns * columns, rows, columns, np.ones_like(rows)]
+        squares = np.transpose(own) @ np.array(theirs)
+        np.sqrt(np.abs(squares, out=squares), out=squares)
+        squares += 1
+        return squares
