@@ -87,6 +87,11 @@ def test_transparent_parts_are_covered(method):
     assert exemplar.make_tile(sample, method=method)[..., 3].min() == 1
 
 
+def test_each_variation_is_another_tile():
+    sample = photo("gravel.png")[:128, :128]
+    assert len({exemplar.make_tile(sample, seed=seed).tobytes() for seed in range(4)}) == 4
+
+
 def backdrop():
     scene = np.full((192, 192), 230, np.uint8)
     scene[120:] = photo("grass.png")[:72, :192] // 2

@@ -16,7 +16,8 @@ _SIZES = (1, 0.65, 0.8, 1.2, 0.55) * 2  # Of the automatic patch size, one for e
 _MOST_PATCHES_ACROSS = 64
 _MOST_PATCHES = 2500  # More than this would take minutes.
 _ATTEMPTED_PIXELS, _ATTEMPTED_PATCHES = 1_500_000, 400  # Attempts end when either is used up.
-_OVERLAP, _TOLERANCE, _TRIES = 0.36, 0.15, 16
+_OVERLAP, _TOLERANCE = 0.36, 0.15
+_TRIES = 4  # With as many tries as there are good fits, every seed would give the same tile.
 # In each of so many stretches of a tile's edge, the step across it is at most `_SEAMLESS` times that
 # between neighbouring lines, and `_ALIKE` times that between lines `_APART`.
 _STRETCHES, _SEAMLESS, _ALIKE, _APART = 4, 1.7, 0.85, 8
