@@ -14,9 +14,10 @@ from exemplar.core.regions import any_in_blocks
 
 SHALLOWEST = 10  # The rim of a shallower hole is in every patch, and keeps ghosts out by itself.
 _DEPTH = 14  # Traits are taken at a scale where the hole is no deeper than this.
-_TONES = 0.3  # A tone may go beyond the rim's range by this share of that range,
+_TONES = 0.45  # A tone may go beyond the rim's range by this share of that range,
 _EDGES = 0.2  # an edge beyond the rim's strongest by this share,
 _FAINT = 5 / 255  # and any trait by this much.
+_LEEWAY = 1.4  # A source may have edges so much stronger, either way: a pole that meets the hole must go on.
 _USUAL = 2.0  # An edge of so many times the rim's upper quartile is at home anywhere.
 _STRONG = 2.0  # A mark counts if it goes so many times that far somewhere.
 _LARGEST, _GLARING = 0.25, 5.0  # A mark that takes more of a fill is its subject, unless it goes this far.
@@ -92,7 +93,9 @@ def foreign(image: Pixels, unknown: Mask, window: Box, box: Box, wanted: Mask, d
     if not seen.size or not (rim := rim_of(any_in_blocks(hole, factor), seen)).any():
         return np.zeros_like(hole)
     found = traits(reduced_values(image[window.slices], factor), seen)
-    return _enlarged(_marks(excess(found, _on_rim(found, rim).max(axis=0)) * seen, 0), factor, hole.shape)
+    limits = _on_rim(found, rim).max(axis=0)
+    limits[-2:] = limits[-2:].max() * _LEEWAY
+    return _enlarged(_marks(excess(found, limits) * seen, 0), factor, hole.shape)
 
 
 def find_ghosts(filled: Array, known: Mask, hole: Mask, depth: float) -> Mask:

@@ -13,6 +13,7 @@ from exemplar.inpainting.features import Level
 
 _FAR = 0.3  # The penalty at the edge of the source area.
 _ACROSS = 32.0  # A distance across edges that agree wholly counts this many times.
+_AGREEMENT = 3  # It falls by this power of their coherence, so that paving or bark is copied freely.
 _UPRIGHT = 8.0  # And one up or down, at the side of a picture.
 _SIGMA = 2.0  # Edges are gathered over so many pixels of the coarsest level.
 _FAINT = 1.0  # The square of a slope, of 255, that tells no direction.
@@ -28,10 +29,12 @@ def metrics_at(level: Level, centres: Array, *, sideways: bool) -> Array:
         cv2.copyTo(cv2.Scharr(lightness, cv2.CV_32F, *order, scale=1 / 32), clear)
         for order in ((0, 1), (1, 0))
     )
-    tensor = cv2.merge([down * down, 2 * down * across, across * across, clear.astype(np.float32)])
-    yy, xy, xx, weight = cv2.GaussianBlur(tensor, (0, 0), _SIGMA)[tuple(centres)].T
-    aligned = magnitude(yy - xx, xy)
-    strength = _ACROSS**2 / 2 * aligned / (yy + xx + _FAINT * weight + 1e-6) ** 2
+    planes = [down * down, down * across, across * across, down, across, clear.astype(np.float32)]
+    *sums, weight = cv2.GaussianBlur(cv2.merge(planes), (0, 0), _SIGMA)[tuple(centres)].T
+    yy, xy, xx, y, x = sums / (weight + np.float32(1e-6))
+    yy, xy, xx = yy - y * y, 2 * (xy - y * x), xx - x * x  # An even slope is shading, and no edge.
+    aligned = magnitude(yy - xx, xy) + 1e-6
+    strength = _ACROSS**2 * (aligned / (yy + xx + _FAINT)) ** _AGREEMENT / (2 * aligned)
     metrics = strength * np.array([aligned + yy - xx, 2 * xy, aligned - yy + xx])
     return metrics + np.array([[1], [0], [1]], np.float32)
 

@@ -20,13 +20,13 @@ _LEVELLING = 0.45  # A rim cell counts by its energy to the power of 1 minus thi
 _COLOUR = 0.14  # The share of a difference in shading or colour that counts.
 _FLAT = 1.2  # The mismatch of flat with flat, which is no sign that the picture repeats.
 _DISTORTION = 0.1  # Added to the mismatch, times the log of the stretch.
-_BENT = 0.06  # And this for any warp that is not a plain shift, since it has more ways to fit by chance.
+_BENT = 0.03  # And this for any warp that is not a plain shift, since it has more ways to fit by chance.
 _MIRRORED = 0.08  # A mirror image gives itself away by its symmetry, and turns lettering round.
 # A copy of what the rim does not show has so much more mismatch: where a far rim checks it, and where not.
 _GHOSTLY, _GHOSTLY_IN_THE_OPEN = 0.6, 1.6
 _WINDOW = 11  # Of the structure tensor.
 _FAN = 0.45  # Taken off a fan's mismatch, times the coherence.
-_SHORTLIST, _JUDGES = 28, 400  # So many warps are kept, by the verdict of at most so many cells.
+_SHORTLIST, _JUDGES = 44, 400  # So many warps are kept, by the verdict of at most so many cells.
 _FINE_BLUR = 1.2  # Warps found at a coarser scale are not exact to the pixel.
 
 
