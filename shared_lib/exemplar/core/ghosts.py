@@ -117,17 +117,18 @@ def find_ghosts(filled: Array, known: Mask, hole: Mask, depth: float) -> Mask:
             on_rim, rim = traits(means, touched), touched
             on_rim[..., -2:] = edges
     found = traits(values, there)
-    marks = _marks(excess(found, local_limits(on_rim, rim)) * (inside & there), 2)
+    beyond = excess(found, local_limits(on_rim, rim)) * (inside & there)
+    marks = _marks(beyond, 2)
     if marks.any() and not is_flat_art(filled, known):  # There a stray pixel shows even among edges.
-        marks = _conspicuous(marks, found[..., -2:].max(axis=2), there)
+        marks = _conspicuous(marks, beyond, found[..., -2:].max(axis=2), there)
     return _enlarged(marks, factor, hole.shape) & hole
 
 
-def _conspicuous(marks: Mask, edges: Field, there: Mask) -> Mask:
-    """The `marks` that stand in a calm place. Among `edges` as strong as its own, one is scenery."""
+def _conspicuous(marks: Mask, beyond: Field, edges: Field, there: Mask) -> Mask:
+    """The `marks` that glare, or stand in a calm place. Among `edges` as strong, the others are scenery."""
     count, labels, stats, _ = cv2.connectedComponentsWithStats(marks.view(np.uint8))
-    kept = np.zeros(count, bool)
-    for label in range(1, count):
+    kept = np.bincount(labels[marks & (beyond > _GLARING)], minlength=count) > 0
+    for label in np.flatnonzero(~kept)[1:]:
         box = (Box(*stats[label, :4].tolist()).grown(_SETTING) & Box.of(marks.shape)).slices
         own = labels[box] == label
         around = (
