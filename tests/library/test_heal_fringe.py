@@ -30,7 +30,8 @@ def test_the_last_of_an_object_does_not_tint_the_fill(threshold, blur):
 def test_nor_does_it_in_texture():
     grass = photo("grass.png")[:160, :240]
     image, cover = with_object(grass, 255, 1.2)
-    assert abs(exemplar.heal(image, cover > 0.5)[cover > 0.9].mean() - grass[cover > 0.9].mean()) < 10
+    fills = [exemplar.heal(image, cover > 0.5, seed=seed)[cover > 0.9] for seed in range(3)]
+    assert abs(np.mean(fills) - grass[cover > 0.9].mean()) < 10
 
 
 @pytest.mark.parametrize("blur", [0.7, 1.5])
@@ -87,3 +88,23 @@ def test_a_wide_feather_still_blends():
     mask = cv2.GaussianBlur(disc((90, 90), (45, 45), 20).astype(np.float32), (13, 13), 2)
     healed = exemplar.heal(np.where(mask > 0, 0, 200).astype(np.uint8), mask)
     assert np.abs(healed - 200 * mask)[mask > 0].max() <= 1
+
+
+def with_tip(colour):
+    """A loose selection, and a picture in which a tip of that colour sticks out of it."""
+    mask, tip = disc(SKY.shape, (80, 120), 40), disc(SKY.shape, (80, 159), 4)
+    return np.where(tip[..., None], colour, SKY[..., None].round()).astype(np.uint8), mask, tip & ~mask
+
+
+@pytest.mark.parametrize("colour", [(240, 220, 40), (110, 110, 110)])
+def test_a_tip_that_the_selection_missed_goes_with_the_fringe(colour):
+    image, mask, tip = with_tip(colour)
+    assert np.abs(exemplar.heal(image, mask, fringe=True) - SKY[..., None])[tip].max() < 10
+    assert np.array_equal(exemplar.heal(image, mask)[tip], image[tip])
+
+
+@pytest.mark.parametrize("more", [np.s_[79:82, 160:185], np.s_[100:112, 180:192]], ids=["goes on", "recurs"])
+def test_scenery_that_touches_the_selection_is_no_scrap(more):
+    image, mask, _ = with_tip((240, 220, 40))
+    image[more] = 240, 220, 40
+    assert np.array_equal(exemplar.heal(image, mask, fringe=True)[~mask], image[~mask])

@@ -167,3 +167,29 @@ def test_what_a_fill_brings_in_without_cause_is_healed_again(monkeypatch):
 
     monkeypatch.setattr(filling, "fill_by_patches", careless)
     assert exemplar.heal(image, hole).min() > 0.4
+
+
+def ghosts_in_a_street(mark, neighbours):
+    """Of a hole whose rim is plain, with a mark in it, and a row of posts that stop short of the rim."""
+    picture = 0.5 + (grain((200, 200), 1) - 0.5) / 40
+    hole = np.zeros((200, 200), bool)
+    hole[88:112, 40:160] = True
+    picture[89:111, 96:104] += mark
+    for rows in np.s_[70:85], np.s_[115:130]:
+        picture[rows, np.arange(200) % 8 < 4] += neighbours
+    return ghosts.find_ghosts(picture, ~hole, hole, 12)[100, 100]
+
+
+def test_a_mark_among_its_like_is_scenery_unless_it_glares():
+    assert ghosts_in_a_street(0.1, 0)
+    assert not ghosts_in_a_street(0.1, 0.1)
+    assert ghosts_in_a_street(0.45, 0.45)
+
+
+def test_a_pole_that_meets_the_hole_may_be_copied_though_it_is_bolder_elsewhere():
+    picture, hole = np.full((200, 200), 0.2, np.float32), disc((200, 200), (100, 100), 30)
+    picture[:, 96:104] = 0.5
+    picture[:50, 96:104], picture[150:160, 30:40] = 0.68, 1
+    foreign = ghosts.foreign(picture, hole, whole := Box.of(hole.shape), whole, hole, 30)
+    assert not foreign[:, 90:110].any()
+    assert foreign[155, 35]
