@@ -15,7 +15,7 @@ def stretch(lightness, down, across):
     """How many times a step that way counts, in the middle of the picture."""
     known = np.ones(lightness.shape, bool)
     level = Level(lightness.astype(np.uint8)[..., None], known, known, ~known, 1)
-    metric = metrics_at(level, np.array([[20], [20]]), sideways=False)[:, 0]
+    metric = metrics_at(level, np.array([[20], [20]]))[:, 0]
     return np.sqrt(metric @ (down**2, down * across, across**2) / (down**2 + across**2))
 
 

@@ -9,7 +9,7 @@ from exemplar.core.search import MatchField, Vote
 from exemplar.inpainting import lattice
 from exemplar.inpainting.atlas import Atlas
 from exemplar.inpainting.features import GRAIN_CHANNELS, Level
-from exemplar.inpainting.locality import Locality, metrics_at
+from exemplar.inpainting.locality import Locality, even_metrics, metrics_at
 from exemplar.inpainting.sampling import corners_with_rim
 
 # A patch's cost is its mean squared difference, plus _FLOOR, times 1 + each of three penalties.
@@ -73,14 +73,16 @@ class Stage:
         self.shifts: Array = np.zeros((len(field), channels), np.float32)
 
         self._metrics: Array
-        if coarse is None:
-            self._metrics = metrics_at(
-                level, field.corners + size // 2, sideways=atlas.tasks[0].source.sideways
-            )
-        else:
+        sideways = atlas.tasks[0].source.sideways
+        if coarse is not None:
             parents = field.inherit(coarse.field, size)
             self._metrics = coarse._metrics[:, parents]
             self._inherit(coarse, parents)
+        elif sideways or not atlas.levels or not len(field):
+            # A skyline's last slope says little about where it runs on, and a speck is all rim.
+            self._metrics = even_metrics(len(field), sideways=sideways)
+        else:
+            self._metrics = metrics_at(level, field.corners + size // 2)
         homes = field.corners + (atlas.homes >> height)[:, self._holes]
         self._locality = Locality(homes, self._metrics, self._reach, local=atlas.local)
 

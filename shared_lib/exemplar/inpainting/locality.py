@@ -7,6 +7,7 @@ is then continued from further along itself, and not from a like edge elsewhere.
 import cv2
 import numpy as np
 
+from exemplar.box import Box
 from exemplar.core.kinds import Array
 from exemplar.core.vectors import magnitude
 from exemplar.inpainting.features import Level
@@ -19,12 +20,18 @@ _SIGMA = 2.0  # Edges are gathered over so many pixels of the coarsest level.
 _FAINT = 1.0  # The square of a slope, of 255, that tells no direction.
 
 
-def metrics_at(level: Level, centres: Array, *, sideways: bool) -> Array:
-    """(3, n): at `centres` (2, n), the weights of down², down * across and across² in a squared distance."""
-    if sideways:  # The last slope of a skyline says little about where it runs on.
-        return np.array([[_UPRIGHT**2], [0], [1]], np.float32).repeat(centres.shape[1], axis=1)
-    clear = cv2.erode(level.known.view(np.uint8), None)
-    lightness = cv2.extractChannel(level.features, 0)
+def even_metrics(count: int, *, sideways: bool) -> Array:
+    """(3, n): the weights of down², down * across and across² in a squared distance, for any rim."""
+    return np.array([[_UPRIGHT**2 if sideways else 1], [0], [1]], np.float32).repeat(count, axis=1)
+
+
+def metrics_at(level: Level, centres: Array) -> Array:
+    """The same weights, from the edges around `centres` (2, n)."""
+    (top, left), (bottom, right) = centres.min(axis=1).tolist(), centres.max(axis=1).tolist()
+    box = Box.between(left, top, right + 1, bottom + 1).grown(round(4 * _SIGMA)) & Box.of(level.known.shape)
+    centres = centres - [[box.y], [box.x]]
+    clear = cv2.erode(level.known[box.slices].view(np.uint8), None)
+    lightness = cv2.extractChannel(level.features[box.slices], 0)
     down, across = (
         cv2.copyTo(cv2.Scharr(lightness, cv2.CV_32F, *order, scale=1 / 32), clear)
         for order in ((0, 1), (1, 0))
@@ -36,7 +43,7 @@ def metrics_at(level: Level, centres: Array, *, sideways: bool) -> Array:
     aligned = magnitude(yy - xx, xy) + 1e-6
     strength = _ACROSS**2 * (aligned / (yy + xx + _FAINT)) ** _AGREEMENT / (2 * aligned)
     metrics = strength * np.array([aligned + yy - xx, 2 * xy, aligned - yy + xx])
-    return metrics + np.array([[1], [0], [1]], np.float32)
+    return metrics + even_metrics(len(strength), sideways=False)
 
 
 class Locality:
