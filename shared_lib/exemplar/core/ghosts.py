@@ -23,7 +23,7 @@ _STRONG = 2.0  # A mark counts if it goes so many times that far somewhere.
 _LARGEST, _GLARING = 0.25, 5.0  # A mark that takes more of a fill is its subject, unless it goes this far.
 _VIEW, _LEAST_VIEW = 1.5, 6  # A pixel answers to the rim within so many times its distance, plus this.
 # A ghost's edges are `_STANDS_OUT` times the `_BUSY` quantile of those within `_SETTING` cells of it.
-_STANDS_OUT, _BUSY, _SETTING = 2.2, 0.94, 4
+_STANDS_OUT, _BUSY, _SETTING = 2.2, 0.85, 4
 _TOUCHING = 2  # In pixels.
 _NONE = np.float32(-1e9)
 _SQUARE = np.ones((3, 3), np.uint8)
