@@ -46,3 +46,13 @@ def test_uneven_boards_run_straight_through_a_wide_hole():
         hole[40:200, 110:230] = True
         misplaced.append(np.abs(exemplar.heal(truth, hole, structure=False) - truth)[hole] > 0.2)
     assert np.mean(misplaced) < 0.009
+
+
+@pytest.mark.parametrize("slope", [0, 0.1])
+def test_a_far_shore_runs_through_a_long_flat_hole(slope):
+    rows, columns = np.indices((200, 400))
+    below = rows - 100 - slope * (columns - 200)
+    truth = np.select([below < -3, below < 3], [0.7, 0.25], 0.55) + (grain(rows.shape, 1)[..., 0] - 0.5) / 8
+    hole = (abs(below) < 16) & (abs(columns - 200) < 50)
+    healed = exemplar.heal(truth, hole, structure=False)
+    assert np.abs(healed - truth)[hole & (abs(below) < 2)].mean() < 0.08

@@ -4,13 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exemplar.box import Box
 from exemplar.core.progress import Progress
-from exemplar.core.pyramid import spread
 from exemplar.inpainting.atlas import Atlas
 from exemplar.inpainting.energy import Stage
-from exemplar.inpainting.features import GRAIN_CHANNELS, Level, feature_pyramid
-from exemplar.inpainting.packing import Sheet
+from exemplar.inpainting.features import feature_pyramid
+from exemplar.inpainting.guessing import guess
 
 _LAYOUT_LEVELS = 3  # The coarsest levels settle what goes where; the finer ones only adjust it.
 _MANY_PATCHES = 6000  # Such a level inherits copies that are many patches wide, and has little to adjust.
@@ -52,7 +50,7 @@ def synthesize(atlas: Atlas, effort: Effort, rng: np.random.Generator, progress:
         )
 
     stage = next_stage(0, None)
-    _guess_smoothly(atlas, stage.level)
+    guess(atlas, stage.level)
     # A shallow hole has no layout to settle.
     stage.search_widely(effort.first_choices, effort.first_rounds if atlas.levels else 1)
 
@@ -73,19 +71,3 @@ def synthesize(atlas: Atlas, effort: Effort, rng: np.random.Generator, progress:
                 stage.paint()
             progress(share * (1 + 3 * done / rounds) / 4)
     return stage
-
-
-def _guess_smoothly(atlas: Atlas, coarsest: Level) -> None:
-    """Give the unknown pixels around each hole a first value."""
-    boxes = [
-        Box.between(*(edge >> atlas.levels for edge in (box.x, box.y, box.right, box.bottom)))
-        for box in atlas.holes
-    ]
-    sheet = Sheet([box.grown(atlas.patch_size + 1) & Box.of(coarsest.known.shape) for box in boxes])
-    features, known = sheet.gather(coarsest.features), sheet.gather(coarsest.known)
-    guess, tones = spread(features.astype(np.float32), known), coarsest.tones
-    if (layout := features[..., tones + GRAIN_CHANNELS :]).size:
-        guess[..., tones + GRAIN_CHANNELS :] = layout
-        shared = min(tones, layout.shape[2])
-        guess[~known, :shared] = layout[~known, :shared]
-    sheet.scatter(guess + 0.5, coarsest.features)
