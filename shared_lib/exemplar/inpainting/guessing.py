@@ -14,7 +14,7 @@ from exemplar.inpainting.atlas import Atlas
 from exemplar.inpainting.features import GRAIN_CHANNELS, Level
 from exemplar.inpainting.packing import Sheet
 
-_DEEP = 2  # With fewer levels, patches reach across the hole by themselves.
+_SHORTEST_HOLE = 32  # In full-size pixels. Patches reach across a shorter one by themselves.
 _ENDS, _WEAKEST = (
     64,
     0.35,
@@ -35,9 +35,9 @@ def guess(atlas: Atlas, coarsest: Level) -> None:
     sheet = Sheet([box.grown(atlas.patch_size + 1) & Box.of(coarsest.known.shape) for box in boxes])
     features, known = sheet.gather(coarsest.features), sheet.gather(coarsest.known)
     values, given, tones = features.astype(np.float32), known.copy(), coarsest.tones
-    if atlas.levels >= _DEEP:
-        wanted = sheet.gather(coarsest.wanted)
-        for place in (each.slices for each in sheet.places):
+    wanted = sheet.gather(coarsest.wanted)
+    for box, place in zip(boxes, (each.slices for each in sheet.places), strict=True):
+        if max(box.width, box.height) << atlas.levels >= _SHORTEST_HOLE:
             _bridge(
                 values[place],
                 given[place],
