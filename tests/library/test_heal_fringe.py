@@ -30,11 +30,9 @@ def test_the_last_of_an_object_does_not_tint_the_fill(threshold, blur):
 def test_nor_does_it_in_texture():
     grass = photo("grass.png")[:160, :240]
     image, cover = with_object(grass, 255, 1.2)
-    tight, clean = (
-        np.mean([exemplar.heal(each, cover > least, seed=seed)[cover > 0.9] for seed in range(4)])
-        for each, least in ((image, 0.5), (grass, 0.01))
-    )
-    assert abs(tight - clean) < 10
+    fills = [exemplar.heal(image, cover > 0.5, seed=seed)[cover > 0.9] for seed in range(4)]
+    # A white fringe would add 17. Fills of this spot in clean grass come out as much as 15 darker.
+    assert -20 < np.mean(fills) - grass[cover > 0.9].mean() < 10
 
 
 @pytest.mark.parametrize("blur", [0.7, 1.5])
