@@ -15,14 +15,12 @@ from exemplar.inpainting.features import GRAIN_CHANNELS, Level
 from exemplar.inpainting.packing import Sheet
 
 _SHORTEST_HOLE = 32  # In full-size pixels. Patches reach across a shorter one by themselves.
-_ENDS, _WEAKEST = (
-    64,
-    0.35,
-)  # So many of the rim's steepest pixels are paired, down to this share of the first.
+# So many of the rim's steepest pixels are paired, down to this share of the first's slope.
+_ENDS, _WEAKEST = 64, 0.35
 _FAINTEST = 4.0  # In levels of 255 for each pixel.
 _ASKEW = 0.25  # The sine of the angle by which an edge may miss the line to its other end.
 _UNLIKE = 2.5  # The two ends may differ in tone by so many pixels' worth of their slope.
-_SHORTEST = 6
+_SHORTEST = 6  # Of a bridge, in coarse pixels.
 _INSIDE = np.linspace(0.3, 0.7, 3)[:, None, None]  # These parts of a bridge must lie in the hole.
 
 

@@ -15,7 +15,7 @@ from exemplar.inpainting.features import Level
 _FAR = 0.3  # The penalty at the edge of the source area.
 _ACROSS = 32.0  # A distance across edges that agree wholly counts this many times.
 _AGREEMENT = 3  # It falls by this power of their coherence, so that paving or bark is copied freely.
-_UPRIGHT = 8.0  # And one up or down, at the side of a picture.
+_UPRIGHT = 8.0  # At the side of a picture, a distance up or down counts this many times.
 _SIGMA = 2.0  # Edges are gathered over so many pixels of the coarsest level.
 _FAINT = 1.0  # The square of a slope, of 255, that tells no direction.
 

@@ -29,9 +29,8 @@ _EFFORT_AREA = 10_000
 # A larger hole is worth more proposals, and more passes, each of which builds on the surest of the last.
 _EFFORTS = {"fast": (1, 1), "balanced": (1, 2.5), "best": (2, 4)}
 _SHALLOWEST_REST = 4
-_WORTH_LAYING = (
-    0.25  # Doubtful copies for less of a hole are a chance likeness, and bring more seams than lines.
-)
+# Doubtful copies for less of a hole than this are a chance likeness, and bring more seams than lines.
+_WORTH_LAYING = 0.25
 
 
 def fill_by_repeats(
