@@ -6,9 +6,9 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.core.flat_art import is_flat_art
-from exemplar.core.kinds import Array, Image, Mask
+from exemplar.core.kinds import Array, Mask
 from exemplar.core.maps import Normals
-from exemplar.core.pixels import blend_into, premultiply, to_float
+from exemplar.core.pixels import blend_into
 from exemplar.inpainting.copies import Copy, in_groups, laid
 
 
@@ -20,12 +20,6 @@ class Canvas:
         self.normals = [None, *map(Normals.of, pictures[1:])]
         self.image, self.box = self.pictures[0], Box.of(unknown.shape)
         self.certain: list[tuple[Box, Array]] = []  # Where certain copies lie.
-
-    def values(self, window: Box) -> Image:
-        """Premultiplied working values of the image, with 0 for what is missing."""
-        values = premultiply(to_float(self.image[window.slices]))
-        values[self.missing[window.slices]] = 0
-        return values
 
     def lay(self, copies: list[Copy], window: Box, kept: Mask | None = None) -> None:
         """Lay `copies` whose places are measured in `window`, but for pixels there that are not `kept`."""

@@ -54,6 +54,13 @@ class Copy:
         )
 
 
+def known_values(pixels: Pixels, known: Mask) -> Image:
+    """Premultiplied working values, with 0 for what is not `known`."""
+    values = premultiply(to_float(pixels))
+    values[~known] = 0
+    return values
+
+
 def room_to_resample(usable: Mask, factor: int = 1) -> Array:
     """1 in uint8 where a sample reads only `usable` pixels, in a picture `factor` times reduced."""
     side = 2 * -(-_MARGIN // factor) + 1
@@ -84,19 +91,14 @@ def laid(
 
     Returns their box, their pixels in it, and its working values. `flat` art is neither resampled nor joined.
     """
-
-    def values_in(box: Box) -> Image:
-        values = premultiply(to_float(picture[box.slices]))
-        values[~known[box.slices]] = 0
-        return values
-
     box = _bounds(copies).grown(1) & Box.of(known.shape)
-    mosaic, region = values_in(box), np.zeros((box.height, box.width), bool)
-    guide = gradients(mosaic)
+    mosaic = known_values(picture[box.slices], known[box.slices])
+    guide, region = gradients(mosaic), np.zeros((box.height, box.width), bool)
     for copy in copies:
         place, own = copy.box.inside(box).slices, copy.pixels
         source = copy.source & Box.of(known.shape)
-        values, copy = values_in(source), replace(copy, xs=copy.xs - source.x, ys=copy.ys - source.y)
+        values = known_values(picture[source.slices], known[source.slices])
+        copy = replace(copy, xs=copy.xs - source.x, ys=copy.ys - source.y)
         piece = _read(values, copy, cv2.INTER_NEAREST) if flat else _resampled(values, copy)
         if normals and min(own.shape) > 1:
             jacobian = np.array([np.gradient(each)[::-1] for each in (copy.xs, copy.ys)])

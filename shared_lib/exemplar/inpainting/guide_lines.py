@@ -15,7 +15,7 @@ from exemplar.core.checks import bounding_box
 from exemplar.core.kinds import Array, Image, Mask, Points
 from exemplar.errors import InputError
 from exemplar.inpainting.canvas import Canvas
-from exemplar.inpainting.copies import Copy, room_to_resample
+from exemplar.inpainting.copies import Copy, known_values, room_to_resample
 from exemplar.inpainting.sampling import Sampler
 
 _HALF_WIDTHS, _WIDTH_SHARE = (10, 60), 0.1  # Of a ribbon: in pixels, and as a share of the gap's length.
@@ -67,7 +67,8 @@ def follow_lines(canvas: Canvas, lines: Sequence[Array], sampler: Sampler) -> No
     margin = 2 * _HALF_WIDTHS[1]
     window = Box.between(*(int(each) for each in (*spans.min(axis=0), *spans.max(axis=0)))).grown(margin)
     window &= canvas.box
-    missing, values = canvas.missing[window.slices], canvas.values(window)
+    missing = canvas.missing[window.slices]
+    values = known_values(canvas.image[window.slices], ~missing)
     room = room_to_resample(sampler.usable(window, window, missing))
     found: list[tuple[Copy, Array]] = []
     for points, gap in gaps:

@@ -71,9 +71,10 @@ def heal(
 
     def filled(pictures: list[Pixels], region: Mask, roll: Roll, is_seam: bool) -> list[Pixels]:
         """The pictures and the hole have been rolled, if they wrap."""
-        unknown = region | find_fringe(pictures[0], region, bounding_box(region))
+        box = bounding_box(region)
+        unknown = region | find_fringe(pictures[0], region, box)
         if fringe and not is_seam:
-            unknown |= find_scraps(pictures[0], region, bounding_box(region), unknown)
+            unknown |= find_scraps(pictures[0], region, box, unknown)
         place = allowed
         if allowed and any(roll) and other is None:
             place = check_mask(np.roll(allowed.region, roll, (0, 1)), image.shape)
