@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from exemplar.core import layers
+from exemplar.core import layers, multigrid, poisson
 from exemplar.core.patches import Patches, PatchSet, whole_patches
 from exemplar.core.pixels import blend_into, premultiply
 from exemplar.core.poisson import gradients, solve_poisson
@@ -101,6 +101,15 @@ def test_poisson_agrees_with_a_direct_solve(region, loose):
     expected = least_squares(guide, values, region, grip if loose else np.ones(region.shape))
     assert np.abs(solved[region] - expected).max() < 0.5 / 255
     assert np.array_equal(solved[~region], values[~region])
+
+
+@pytest.mark.parametrize("grip", [None, np.full((45, 52), 0.5)], ids=["firm", "loose"])
+def test_poisson_in_bands_gives_what_it_does_whole(grip, monkeypatch):
+    region, guide, values = awkward_regions()["ring"], grain((45, 52), seed=1), grain((45, 52))
+    whole = solve_poisson(guide, values, region, grip=grip)
+    monkeypatch.setattr(multigrid, "_BAND", 60)
+    monkeypatch.setattr(poisson, "_STRIP", 200)
+    assert np.allclose(solve_poisson(guide, values, region, grip=grip), whole, atol=1e-5)
 
 
 def test_poisson_with_no_boundary_keeps_the_first_pixel():

@@ -4,11 +4,13 @@ These are threads: they gain where a part spends its time in large numpy or Open
 Python's lock.
 """
 
+import functools
 import itertools
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import TypeVar
 
 import cv2
@@ -41,8 +43,11 @@ def spread(
     `bytes_each` is what one part needs at its peak, and limits how many run at once. `progress` is called
     from the caller's thread. A `spread` within a part runs in that part's thread.
     """
-    threads = min(core_count(), len(parts), MEMORY_BUDGET // max(bytes_each, 1))
-    alone = threads < 2 or getattr(_this_thread, "is_pooled", False)
+    cores = core_count()
+    if cores > 1 and len(parts) == cores + 1:  # Or the last part would run alone, with the other cores idle.
+        cores += 1
+    threads = min(cores, len(parts), MEMORY_BUDGET // max(bytes_each, 1))
+    alone = threads < 2 or _is_pooled()
     report = stage(progress)
     for done, result in enumerate(map(work, parts) if alone else _pooled(work, parts, threads), 1):
         report(done / len(parts))
@@ -60,8 +65,26 @@ def for_each(
     deque(spread(work, parts, bytes_each=bytes_each, progress=progress), maxlen=0)
 
 
+@contextmanager
+def meanwhile(work: Callable[[], Result]) -> Iterator[Callable[[], Result]]:
+    """Start `work` on a spare core. The function that this gives waits for its result."""
+    if core_count() < 2 or _is_pooled():
+        yield functools.cache(work)
+    else:
+        with _pool(1) as pool:
+            yield pool.submit(work).result
+
+
+def _is_pooled() -> bool:
+    return hasattr(_this_thread, "is_pooled")
+
+
+def _pool(threads: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(threads, initializer=lambda: setattr(_this_thread, "is_pooled", True))
+
+
 def _pooled(work: Callable[[Part], Result], parts: Sequence[Part], threads: int) -> Iterator[Result]:
-    pool = ThreadPoolExecutor(threads, initializer=lambda: setattr(_this_thread, "is_pooled", True))
+    pool = _pool(threads)
     submitted = (pool.submit(work, part) for part in parts)
     try:
         queue = deque(itertools.islice(submitted, _AHEAD * threads))

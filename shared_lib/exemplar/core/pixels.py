@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from exemplar.core import parallel
 from exemplar.core.kinds import Array, Image, Pixels, Weights
 
 # Working values stay under this, so that sums of their squares fit in float32.
 BRIGHTEST = 1e12
+_LARGE, _STRIP = 1 << 22, 1 << 19  # From so many values on, strips of so many pixels share the cores.
 _LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 
 
@@ -31,11 +33,22 @@ def to_float(image: Pixels) -> Image:
     """A new, finite (H, W, C) float32 array. NaN reads as black, and infinity as black or white."""
     image = with_channel_axis(image)
     if image.dtype.kind != "f":
-        return np.divide(image, np.float32(white_of(image.dtype)), dtype=np.float32, order="C")
+        return _divided(image, np.float32(white_of(image.dtype)))
     finite = np.nan_to_num(image.astype(np.promote_types(image.dtype, np.float32)), False, 0, 1, 0)
     values = np.ascontiguousarray(finite.clip(-BRIGHTEST, BRIGHTEST, out=finite), np.float32)
     if has_alpha(values):
         values[..., -1].clip(0, 1, out=values[..., -1])
+    return values
+
+
+def _divided(image: Pixels, white: np.float32) -> Image:
+    if image.size < _LARGE:
+        return np.divide(image, white, dtype=np.float32, order="C")
+    values = np.empty(image.shape, np.float32)
+    parallel.for_each(
+        lambda strip: np.divide(image[strip.slices], white, out=values[strip.slices], dtype=np.float32),
+        parallel.strips(image.shape, _STRIP),
+    )
     return values
 
 

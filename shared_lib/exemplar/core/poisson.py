@@ -5,6 +5,7 @@ from typing import Any
 import cv2
 import numpy as np
 
+from exemplar.box import Box
 from exemplar.core import parallel
 from exemplar.core.kinds import Array, Field, Image, Mask, Weights
 from exemplar.core.multigrid import Grid
@@ -13,7 +14,8 @@ from exemplar.core.progress import Progress
 Gradients = tuple[Field, Field]
 _SIDES = (np.s_[..., :, :-1], np.s_[..., :, 1:]), (np.s_[..., :-1, :], np.s_[..., 1:, :])
 _SMALL = 100_000  # Up to so many pixels, channels share each numpy call. Beyond, each gets a core.
-_BYTES_PER_PIXEL = 32  # For each channel in hand.
+_BYTES_PER_PIXEL = 32  # For each channel in hand. Where there is room for only one, its bands get the cores.
+_STRIP = 1 << 18  # Pixels.
 
 
 def gradients(values: Image) -> Gradients:
@@ -52,13 +54,7 @@ def solve_poisson(
 
     def solve(first: int) -> None:
         some = np.s_[..., first : first + together]
-        load = _load(guide, values, some, strengths)
-        load *= region
-        scale = max(float(load.max()), -float(load.min()), 1.0)
-        load /= scale
-        change = grid.solve(load, max(tolerance / scale, 1e-6))
-        change *= scale
-        solved[some] += change.transpose(1, 2, 0)
+        grid.add_solution(_load(guide, values, some, strengths), tolerance, solved[some].transpose(2, 0, 1))
 
     parallel.for_each(
         solve, range(0, channels, together), bytes_each=_BYTES_PER_PIXEL * region.size, progress=progress
@@ -83,13 +79,11 @@ def _grid(region: Mask, strengths: list[Array], tie: float | Field) -> Grid:
 
 def _load(guide: Gradients | Image, values: Image, some: tuple[Any, ...], strengths: list[Array]) -> Array:
     """(C, H, W), for `some` channels: the divergence of the values' own gradients, less that of the guide."""
+    if not strengths and not isinstance(guide, tuple):
+        return _laplacian_of_difference(values[some], guide[some])
     own = values[some] if isinstance(guide, tuple) else values[some] - guide[some]
     planes = np.ascontiguousarray(own.transpose(2, 0, 1))
     load = np.zeros_like(planes)
-    if not strengths and not isinstance(guide, tuple):
-        for plane, into in zip(planes, load, strict=True):
-            cv2.Laplacian(plane, -1, into, borderType=cv2.BORDER_REPLICATE)
-        return load
     for axis, (here, there) in enumerate(_SIDES):
         excess = planes[there] - planes[here]
         if isinstance(guide, tuple):
@@ -98,6 +92,21 @@ def _load(guide: Gradients | Image, values: Image, some: tuple[Any, ...], streng
             excess *= strengths[axis]
         load[here] += excess
         load[there] -= excess
+    return load
+
+
+def _laplacian_of_difference(first: Image, second: Image) -> Array:
+    """(C, H, W)."""
+    load = np.empty((first.shape[2], *first.shape[:2]), np.float32)
+
+    def fill(strip: Box) -> None:
+        seen = strip.grown(1) & Box.of(first.shape)
+        for channel, into in enumerate(load):
+            difference = first[seen.slices][..., channel] - second[seen.slices][..., channel]
+            laplacian = cv2.Laplacian(difference, -1, borderType=cv2.BORDER_REPLICATE)
+            into[strip.slices] = laplacian[strip.inside(seen).slices]
+
+    parallel.for_each(fill, parallel.strips(first.shape, _STRIP))
     return load
 
 
