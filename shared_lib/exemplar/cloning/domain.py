@@ -11,7 +11,7 @@ from exemplar.core.progress import Progress, stage
 
 _PASSES = 3  # V.
 _LINES_AT_ONCE = 2048  # Fewer make numpy's calls so short that threads wait for each other.
-# So lines are also cut into stretches, of up to so many samples or reaches. Each sweeps one reach more.
+# So lines are also cut into stretches, of up to so many samples or reaches. Each sweeps what is in reach too.
 _STRETCH, _STRETCH_REACHES = 768, 5
 _TILE = 384
 # Added to every colour, and the weight of a clear pixel: at 0, sums decay through slow subnormal numbers.
@@ -30,21 +30,23 @@ def smooth_keeping_edges(
     *,
     guide: Image | None = None,
     alpha: Weights | None = None,
+    overwrite: bool = False,
     progress: Progress | None = None,
 ) -> Image:
     """`colour` blurred by `sigma` pixels, where a step of `phi` in it, or in `guide`, counts as that far too.
 
-    Pixels weigh as much as their `alpha`.
+    Pixels weigh as much as their `alpha`. To save memory, `overwrite` puts the result in `colour`'s place.
     """
     across, down = _transformed(colour if guide is None else guide, alpha, sigma / max(phi, 1e-6))
     weights = None if alpha is None else np.maximum(alpha, _CLEAR)
     turned_weights = None if weights is None else cv2.transpose(weights)
     height, width, channels = colour.shape
     planes = np.empty((channels, width, height), np.float32)
-    spare = np.empty((channels, height, width), np.float32)
+    spare = (colour if overwrite else np.empty(colour.shape, np.float32)).reshape(channels, height, width)
 
     def lift(tile: Box) -> None:
-        _transpose(np.add(colour[tile.slices].transpose(2, 0, 1), _LIFT, order="C"), tile, planes)
+        for plane, into in zip(cv2.split(cv2.transpose(colour[tile.slices])), planes, strict=True):
+            np.add(plane, _LIFT, out=into[tile.slices[::-1]])
 
     parallel.for_each(lift, parallel.tiles(colour.shape, _TILE, _TILE))
     last_code = int(max(across.max(), down.max()))
@@ -92,7 +94,9 @@ def _average(
     """Equation 4 down the columns of `planes` (C, N, M), which become the rows of `into` (C, M, N)."""
 
     def average(part: Box) -> None:
-        seen = Box(part.x, part.y - gaussian.reach, part.width, part.height + 2 * gaussian.reach) & whole
+        lines = codes[:, part.slices[1]]
+        above, below = map(gaussian.rows_in_reach, (lines[part.y : 0 : -1], lines[part.bottom : -1]))
+        seen = Box(part.x, part.y - above, part.width, above + part.height + below)
         rows, columns = seen.slices
         means = gaussian.average(
             planes[:, rows, columns],
@@ -100,14 +104,8 @@ def _average(
             None if weights is None else weights[rows, columns],
             part.inside(seen).slices[0],
         )
-        _transpose(means, part, into)
+        for plane, turned in zip(means, into, strict=True):
+            cv2.transpose(plane, turned[part.slices[::-1]])
 
-    whole = Box.of(planes.shape[1:])
     parts = parallel.tiles(planes.shape[1:], max(_STRETCH, _STRETCH_REACHES * gaussian.reach), _LINES_AT_ONCE)
     parallel.for_each(average, parts, progress=progress)
-
-
-def _transpose(planes: Array, box: Box, into: Array) -> None:
-    """`planes` (C, n, m) cover `box` of a picture, of which `into` holds the transpose."""
-    for plane, turned in zip(planes, into, strict=True):
-        cv2.transpose(plane, turned[box.slices[::-1]])

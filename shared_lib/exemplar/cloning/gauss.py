@@ -19,7 +19,7 @@ _REACH = 4.5  # In sigmas. There the Gaussian is about as small as the error of 
 _OUT_OF_REACH = 12.0  # Longer gaps are cut to this, which keeps the sums clear of slow subnormal numbers.
 _LEAST_WEIGHT = 1e-3  # A sample with less than this in reach is left as it is.
 _DROPPED_BITS, _BITS_OF_ONE = 11, 0x3F800000  # A gap's code is its float32, less the last bits.
-_SAMPLES_AT_ONCE = 24_000
+_SAMPLES_AT_ONCE, _GAPS_AT_ONCE = 20_000, 16
 _BUFFER = 128  # With its usual buffer, numpy copies what it broadcasts, and takes twice as long.
 
 
@@ -35,9 +35,18 @@ class Gaussian:
     def __init__(self, sigma: float, last_code: int) -> None:
         self.reach = int(_REACH * sigma) + 1
         gaps = ((np.arange(last_code + 1, dtype=np.int32) << _DROPPED_BITS) + _BITS_OF_ONE).view(np.float32)
-        near = np.minimum(gaps / np.float32(sigma), _OUT_OF_REACH)
+        self._gaps = near = np.minimum(gaps / np.float32(sigma), _OUT_OF_REACH)
         sizes, turns = np.exp(-_RATES.real[:, None] * near), _RATES.imag[:, None] * near
         self._decays = sizes * np.cos(turns) + 1j * (sizes * np.sin(turns))
+
+    def rows_in_reach(self, codes: Array) -> int:
+        """How many of the gaps `codes` (N, M) it takes, at most, for every line to be out of reach."""
+        codes, distances = codes[: self.reach], np.zeros(codes.shape[1], np.float32)
+        for start in range(0, len(codes), _GAPS_AT_ONCE):
+            if distances.min() > _REACH:
+                return start
+            distances += self._gaps.take(codes[start : start + _GAPS_AT_ONCE]).sum(axis=0)
+        return len(codes)
 
     def average(self, planes: Array, codes: Array, weights: Array | None, wanted: slice) -> Array:
         """The normalised convolution (C, n, M) down the columns of `planes` (C, N, M), in the `wanted` rows.

@@ -43,7 +43,7 @@ def smooth(
     colour, alpha = visible_colour(image[window.slices])
     counted = np.ones(colour.shape[:2], bool) if chosen is None else chosen.region[window.slices]
     phi = strength * contrast(colour, counted if alpha is None else counted & (alpha > 0))
-    base = smooth_keeping_edges(colour, sigma, phi, alpha=alpha, progress=progress)
+    base = smooth_keeping_edges(colour, sigma, phi, alpha=alpha, overwrite=True, progress=progress)
     result = np.array(image, order="C")
 
     def deliver(strip: Box) -> None:
