@@ -6,7 +6,7 @@ import pytest
 
 from exemplar import InputError, find_dust
 from exemplar.box import Box
-from exemplar.dust.candidates import Candidates
+from exemplar.dust.candidates import Candidates, Outliers
 from exemplar.dust.evidence import judge_marks, judge_peaks
 from exemplar.dust.lines import Line
 from exemplar.dust.octaves import Octave, octaves_of
@@ -17,6 +17,10 @@ from pictures import as_type, disc, photo
 
 SHAPE = (480, 640)
 LIGHT, DARK = disc(SHAPE, (100, 150), 3), disc(SHAPE, (300, 400), 2)
+
+
+def candidates(octave, sign):
+    return Candidates.of(Outliers.of(octave, sign))
 
 
 def film(tone=0.5, seed=0):
@@ -247,7 +251,7 @@ def test_only_on_a_faded_print_is_what_outshines_the_highlights_bare_paper():
 
 
 def test_a_hair_that_curls_is_likelier_than_its_straight_pieces():
-    found = Candidates.of(Octave.of(np.float32(marked(film(), LINES["hair"])), 1), -1)
+    found = candidates(Octave.of(np.float32(marked(film(), LINES["hair"])), 1), -1)
     peaks, hair = judge_peaks(found, Scan.of(film())), found.lengths.argmax()
     straight = replace(peaks, direction=np.zeros_like(peaks.direction))
     assert judge_marks(found, peaks)[hair] > judge_marks(found, straight)[hair] + 1
@@ -256,7 +260,7 @@ def test_a_hair_that_curls_is_likelier_than_its_straight_pieces():
 def test_a_blot_is_likelier_in_a_large_picture_and_if_a_finer_octave_shows_it():
     picture = np.float32(marked(scene(film()), BLOT))
     assert evidence(picture, MIDDLE) > evidence(scene(picture[100:340, 150:470].copy()), (100, 150)) + 0.5
-    found = Candidates.of(octaves_of(picture, 14)[1], 1)
+    found = candidates(octaves_of(picture, 14)[1], 1)
     blurred = replace(found.octave, finer=Octave.of(cv2.GaussianBlur(picture, (0, 0), 2), 1))
     sharp, soft = (judge_peaks(each, Scan.of(picture)) for each in (found, replace(found, octave=blurred)))
     assert sharp.of_speck.max() > soft.of_speck.max() + 1
@@ -271,7 +275,7 @@ def test_a_grey_speck_is_likelier_than_a_coloured_one_as_light():
 
 def test_marks_that_cover_much_of_a_picture_are_its_subject():
     dots = (ROWS % 40 < 3) & (COLUMNS % 40 < 3)
-    found = Candidates.of(Octave.of(np.float32(marked(film(), (dots, 1, 1))), 1), 1)
+    found = candidates(Octave.of(np.float32(marked(film(), (dots, 1, 1))), 1), 1)
     few, many = (
         _prior(
             [_Judged(replace(found, areas=found.areas * times), np.full(len(found.marks), 3), [])],
@@ -290,7 +294,7 @@ def test_a_thick_line_is_less_likely_than_a_thin_one():
 
 
 def test_a_piece_of_the_scene_s_own_line_is_doubted():
-    found = Candidates.of(Octave.of(np.float32(marked(film(), DOT)), 1), 1)
+    found = candidates(Octave.of(np.float32(marked(film(), DOT)), 1), 1)
     wire = Line.along(np.linspace(200 + 150j, 400 + 250j, 29), found.octave, 1)
     lines, each = [(wire, -9.0, np.arange(len(found.marks)))], np.ones(len(found.marks))
     alone, on_it = (
@@ -332,10 +336,10 @@ def test_a_mark_does_not_count_as_the_grain_or_the_activity_around_it():
 
 def test_the_tip_of_a_corner_is_no_candidate():
     corner = marked(np.full(SHAPE, 0.3, np.float32), block((200, 300), (300, 400), 0.8))
-    assert not len(Candidates.of(Octave.of(np.float32(corner), 1), 1).marks)
+    assert not len(candidates(Octave.of(np.float32(corner), 1), 1).marks)
 
 
 def test_a_speck_is_parted_from_a_faint_line_that_it_lies_on():
     picture = marked(np.full(SHAPE, 0.3, np.float32), (line(SLANT), 1, 0.1), speck(MIDDLE, 1, 1, 1))
-    found = Candidates.of(Octave.of(np.float32(picture), 1), 1)
+    found = candidates(Octave.of(np.float32(picture), 1), 1)
     assert found.lengths[found.mark_of[found.labels[MIDDLE]]] < 6

@@ -1,6 +1,7 @@
 """Everything of one polarity that stands out from an octave's median."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -16,6 +17,24 @@ _FAINTEST = 7 / 255
 _SKIRT = 0.3  # A body ends at this share of the nearest peak, which parts it from faint neighbours.
 _CLEARANCE = 2.0  # A peak stands this far over all the background beside it. The tip of a corner does not.
 _THREE, _FIVE = np.ones((3, 3), np.uint8), np.ones((5, 5), np.uint8)
+
+
+class Outliers(NamedTuple):
+    """The `body` of all that stands out, and the `rows`, `columns` and `noise` of its peaks."""
+
+    octave: Octave
+    sign: int
+    body: Mask
+    rows: Array
+    columns: Array
+    noise: Array
+
+    @classmethod
+    def of(cls, octave: Octave, sign: int) -> "Outliers":
+        body = np.empty(octave.tone.shape, bool)
+        strips = parallel.strips(body.shape, STRIP_PIXELS)
+        peaks = parallel.spread(lambda strip: _peaks(octave, sign, strip, body), strips)
+        return cls(octave, sign, body, *map(np.concatenate, zip(*peaks, strict=True)))
 
 
 @dataclass(frozen=True)
@@ -41,10 +60,8 @@ class Candidates:
     owners: Array
 
     @classmethod
-    def of(cls, octave: Octave, sign: int) -> "Candidates":
-        body = np.empty(octave.tone.shape, bool)
-        strips = [_peaks(octave, sign, strip, body) for strip in parallel.strips(body.shape, STRIP_PIXELS)]
-        rows, columns, noise = map(np.concatenate, zip(*strips, strict=True))
+    def of(cls, outliers: Outliers) -> "Candidates":
+        octave, sign, body, rows, columns, noise = outliers
         count, labels = cv2.connectedComponents(body.view(np.uint8))
         marks, owners = np.unique(labels[rows, columns], return_inverse=True)
         mark_of = np.full(count, -1)
@@ -78,11 +95,8 @@ class Candidates:
 def _peaks(octave: Octave, sign: int, strip: Box, body: Mask) -> tuple[Array, Array, Array]:
     """The rows, columns and noise of the peaks in a strip, whose part of `body` is filled in."""
     wider = strip.grown(len(_FIVE) // 2) & Box.of(body.shape)
-    around, own, noise = (
-        sign * octave.residual[wider.slices],
-        strip.inside(wider).slices,
-        octave.noise_in(strip),
-    )
+    around, own = sign * octave.residual[wider.slices], strip.inside(wider).slices
+    noise = octave.noise_in(strip)
     residual = around[own]
     body[strip.slices] = residual > cv2.max(_BODY * noise, _SKIRT * cv2.dilate(around, _FIVE)[own])
     high = residual > cv2.max(_PEAK * noise, _FAINTEST)

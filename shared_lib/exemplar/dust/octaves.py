@@ -1,7 +1,7 @@
 """The picture at several sizes. A mark is judged at the size where it is one to three pixels wide."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import cv2
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.core import parallel
 from exemplar.core.kinds import Array, Field
-from exemplar.core.pyramid import resize
+from exemplar.core.pyramid import reduced
 
 MEDIAN_WINDOW = 5
 WIDEST_MARK = 3.5  # What such a median takes away.
@@ -37,15 +37,21 @@ class Octave:
     residual: Field
     noise_cells: Array
     activity_cells: Array
-    finer: "Octave | None" = None
+    finer: "Octave | None"
 
     @classmethod
-    def of(cls, tone: Field, scale: int) -> "Octave":
-        background = cv2.medianBlur(tone, MEDIAN_WINDOW)
-        residual = tone - background
+    def of(cls, tone: Field, scale: int, finer: "Octave | None" = None) -> "Octave":
+        background, residual = np.empty_like(tone), np.empty_like(tone)
+
+        def part(strip: Box) -> None:
+            seen, rows = strip.grown(MEDIAN_WINDOW // 2) & Box.of(tone.shape), strip.slices
+            background[rows] = cv2.medianBlur(tone[seen.slices], MEDIAN_WINDOW)[strip.inside(seen).slices]
+            np.subtract(tone[rows], background[rows], out=residual[rows])
+
+        parallel.for_each(part, parallel.strips(tone.shape, STRIP_PIXELS))
         squares = _cell_means(residual, lambda part, _: np.square(part))
         activity = cv2.blur(squares, (ACTIVITY_SIDE // _CELL,) * 2).clip(0)
-        return cls(scale, tone, background, residual, _noise(residual), activity)
+        return cls(scale, tone, background, residual, _noise(residual), activity, finer)
 
     def noise_in(self, strip: Box) -> Field:
         return _enlarged(self.noise_cells, strip)
@@ -62,13 +68,11 @@ class Octave:
 
 def octaves_of(tone: Field, largest: float) -> list[Octave]:
     """Of `tone` and its halvings, as far as marks up to `largest` pixels wide need."""
-    levels = [(tone, 1)]
-    while WIDEST_MARK * levels[-1][1] < largest and min(tone.shape) >= 4 * MEDIAN_WINDOW:
-        height, width = (side // 2 for side in tone.shape)
-        tone = resize(tone[: 2 * height, : 2 * width], (height, width))
-        levels.append((tone, 2 * levels[-1][1]))
-    octaves = list(parallel.spread(lambda level: Octave.of(*level), levels))
-    return [replace(octave, finer=finer) for octave, finer in zip(octaves, [None, *octaves], strict=False)]
+    octaves = [Octave.of(tone, 1)]
+    while WIDEST_MARK * octaves[-1].scale < largest and min(tone.shape) >= 4 * MEDIAN_WINDOW:
+        tone = reduced(tone, 2)
+        octaves.append(Octave.of(tone, 2 * octaves[-1].scale, octaves[-1]))
+    return octaves
 
 
 def windows(image: Array, rows: Array, columns: Array, radius: int) -> Array:
@@ -90,15 +94,14 @@ def _in_cells(cells: Array, places: Array) -> Array:
 def _cell_means(residual: Field, measure: Callable[[Field, Box], Field]) -> Array:
     """The mean in each cell of what `measure` makes of a strip of `residual`."""
     cells = np.empty([-(-side // _CELL) for side in residual.shape], np.float32)
-    for box in parallel.strips(cells.shape, STRIP_PIXELS // _CELL**2):
+
+    def average(box: Box) -> None:
         strip = Box(*(side * _CELL for side in box)) & Box.of(residual.shape)
-        values, spare = (
-            measure(residual[strip.slices], strip),
-            (0, -strip.height % _CELL, 0, -strip.width % _CELL),
-        )
-        cells[box.slices] = resize(
-            cv2.copyMakeBorder(values, *spare, cv2.BORDER_REFLECT), (box.height, box.width)
-        )
+        values = measure(residual[strip.slices], strip)
+        spare = 0, -strip.height % _CELL, 0, -strip.width % _CELL
+        cells[box.slices] = reduced(cv2.copyMakeBorder(values, *spare, cv2.BORDER_REFLECT), _CELL)
+
+    parallel.for_each(average, parallel.strips(cells.shape, STRIP_PIXELS // _CELL**2))
     return cells
 
 

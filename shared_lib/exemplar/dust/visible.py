@@ -12,7 +12,7 @@ from exemplar.box import Box
 from exemplar.core import parallel
 from exemplar.core.kinds import Array, Mask
 from exemplar.core.progress import Progress
-from exemplar.dust.candidates import Candidates
+from exemplar.dust.candidates import Candidates, Outliers
 from exemplar.dust.catch_lights import catch_lights
 from exemplar.dust.evidence import LONGEST_SPECK, judge_marks, judge_peaks
 from exemplar.dust.lines import Line, judge_lines
@@ -68,12 +68,9 @@ def rate_marks(
 
     With `near`, time is saved on those that lie far from that box.
     """
-    tasks = [(octave, sign) for octave in octaves_of(scan.tone, largest) for sign in signs]
-    judged = [
-        each
-        for each in parallel.spread(lambda task: _judge(Candidates.of(*task), scan), tasks, progress=progress)
-        if each
-    ]
+    tasks = [Outliers.of(octave, sign) for octave in octaves_of(scan.tone, largest) for sign in signs]
+    results = parallel.spread(lambda task: _judge(Candidates.of(task), scan), tasks, progress=progress)
+    judged = [each for each in results if each]
     priors = {sign: _prior([each for each in judged if each.found.sign == sign], scan) for sign in signs}
     return [
         mark for each in judged for mark in _marks(each, priors[each.found.sign], scan, largest, least, near)

@@ -68,7 +68,7 @@ class Joiner:
             return solve(load)[down, across] * taper
 
         steps *= np.float32(white_of(self._pixels.dtype))
-        return cv2.merge([plane(each) for each in steps.T.copy()]).reshape(*taper.shape, -1)
+        return cv2.merge(list(parallel.spread(plane, list(steps.T.copy())))).reshape(*taper.shape, -1)
 
     def _lines(self, axis: int, span: slice) -> tuple[Array, slice]:
         """The rows or columns that are solved for `span`, and where it lies among them.

@@ -26,7 +26,7 @@ from exemplar.errors import InputError
 from exemplar.quilting.sample import Sample
 
 LONGEST_WARPED = 32766  # OpenCV warps nothing larger.
-_BAND_PIXELS = 60_000  # Work on so many at a time stays in the cache.
+_BAND_PIXELS = 250_000  # So many stay in the cache. With far fewer, threads wait for Python's lock.
 _BLED_SIDE = 512
 
 

@@ -10,7 +10,7 @@ from exemplar.core.kinds import Array, Field
 LabImage: TypeAlias = Field  # (H, W, 3), with L from 0 to 100.
 Positions: TypeAlias = Array  # complex64, of any shape.
 
-_ROW = 16384  # OpenCV refuses maps with a side of 32767 or more.
+_SHORTEST_ROW, _LONGEST_ROW = 64, 16384  # OpenCV is slow on narrow maps, and refuses a side of 32767.
 
 
 def grid(count: int, spacing: float = 1.0) -> Positions:
@@ -42,12 +42,14 @@ def scaled(picture: Field, factors: Field) -> Field:
 
 def sample(picture: Field, points: Positions, method: int = cv2.INTER_LINEAR) -> Array:
     """`picture` (H, W, C), mirrored beyond its edges, at `points` (...): (..., C)."""
-    rows = points.size // _ROW + 1
-    padded = np.zeros(rows * (points.size // rows + 1), np.complex64)
-    padded[: points.size] = points.ravel()
-    places = padded.view(np.float32).reshape(rows, -1, 2)
+    rows = points.reshape(-1, points.shape[-1]) if points.size else points
+    if not _SHORTEST_ROW <= rows.shape[-1] <= _LONGEST_ROW or not 0 < len(rows) <= _LONGEST_ROW:
+        count = points.size // _LONGEST_ROW + 1
+        rows = np.zeros((count, points.size // count + 1), np.complex64)
+        rows.ravel()[: points.size] = points.ravel()
+    places = np.ascontiguousarray(rows, np.complex64)[..., None].view(np.float32)
     values = cv2.remap(picture, places, None, method, borderMode=cv2.BORDER_REFLECT)
-    return values.reshape(len(padded), -1)[: points.size].reshape(*points.shape, -1)
+    return values.reshape(rows.size, -1)[: points.size].reshape(*points.shape, -1)
 
 
 def ramp(values: Array, low: float, high: float) -> Array:
