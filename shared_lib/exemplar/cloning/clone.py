@@ -1,12 +1,15 @@
 """Seamless Clone."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
 from exemplar.box import Box
 from exemplar.catalogue.filters.cloning import CLONE, sampled_surroundings
 from exemplar.cloning.blending import Colouring, mixed_gradients
 from exemplar.cloning.cut_outs import is_cut_out
-from exemplar.cloning.matte import subject_matte
+from exemplar.cloning.matte import Subject, subject_matte
 from exemplar.cloning.placing import Piece, place
 from exemplar.cloning.published import clone_as_published
 from exemplar.cloning.recolouring import visible_colour
@@ -17,7 +20,7 @@ from exemplar.core.kinds import Array, Image, Pixels, Weights
 from exemplar.core.pixels import blend_into, channel_count, with_channels
 from exemplar.core.progress import Progress, stage
 
-_STRIP = 100_000  # Pixels.
+_STRIP = 250_000  # Pixels.
 
 
 @CLONE.checks
@@ -55,6 +58,7 @@ def clone(
     source, target = check_image(source, "source"), check_image(target, "target")
     pieces = place(source, mask, offset, target.shape)
     result, rng = np.array(target, order="C"), np.random.default_rng(seed)
+    texturing = Texturing(float(texture_amount) / 100, float(redraw) / 100, strength)
     ends = np.cumsum([0, *(piece.box.area for piece in pieces)])
     for piece, start, end in zip(pieces, ends / ends[-1], ends[1:] / ends[-1], strict=False):
         report = stage(progress, start, end)
@@ -62,35 +66,32 @@ def clone(
         colour, alpha = visible_colour(target[window.slices])
         pasted, weights = piece.read(window, colour.shape[2])
         solid = None if alpha is None else alpha > 0
-        needs_subject = mode == "texture" or keep_colour > 0
-        subject, tight = _subject(piece, window, pasted, weights, cut_out) if needs_subject else (None, False)
-        colouring = Colouring(
-            weights > 0, solid, float(keep_colour) / 100, float(stop_bleeding) / 100, subject
-        )
-        if mode in ("texture", "published") and not colouring.visible.any():
+        colouring = Colouring(weights > 0, solid, float(keep_colour) / 100, float(stop_bleeding) / 100)
+        find_subject = partial(_subject, piece, window, pasted, weights, cut_out)
+        if keep_colour and mode != "texture":
+            colouring = replace(colouring, subject=find_subject().matte)
+
+        if mode in ("poisson", "mixed"):
+            guide = mixed_gradients(pasted, colour) if mode == "mixed" else pasted
+            colour = colouring.blend(guide, pasted, colour, report)
+        elif not colouring.visible.any():
             colour = pasted  # There is no texture to take on.
         elif mode == "texture":
-            how = Texturing(float(texture_amount) / 100, float(redraw) / 100, strength, tight)
-            colour = clone_with_texture(pasted, colour, colouring, how, rng, report)
-        elif mode == "published":
+            with parallel.meanwhile(find_subject) as subject:
+                colour = clone_with_texture(pasted, colour, colouring, subject, texturing, rng, report)
+        else:
             colour = clone_as_published(
                 pasted, colour, colouring, strength or 1, int(neighbourhood), coherence, rng, report
             )
-        else:
-            guide = mixed_gradients(pasted, colour) if mode == "mixed" else pasted
-            colour = colouring.blend(guide, pasted, colour, report)
         _lay(result[window.slices], colour, weights)
         report(1)
     return result
 
 
-def _subject(
-    piece: Piece, window: Box, pasted: Image, weights: Weights, cut_out: str
-) -> tuple[Weights | None, bool]:
-    """The matte of what the piece shows, if anything stands out, and whether that is all of the piece."""
+def _subject(piece: Piece, window: Box, pasted: Image, weights: Weights, cut_out: str) -> Subject:
     if cut_out == "yes" or (cut_out == "auto" and is_cut_out(pasted, weights, *piece.visibility(window))):
-        return (weights > 0).astype(np.float32), True
-    return subject_matte(pasted, weights > 0), False
+        return Subject((weights > 0).astype(np.float32), is_cut_out=True)
+    return Subject(subject_matte(pasted, weights > 0), is_cut_out=False)
 
 
 def _lay(pixels: Pixels, colour: Image, weights: Weights) -> None:

@@ -1,4 +1,4 @@
-"""Learn a mapping of colours from samples before and after, both (n, 1, 3).
+"""Learn a mapping of colours from samples before and after.
 
 A few families are fitted, each of which carries on sensibly to colours that the samples lack. The simplest
 that does well on samples held back is taken.
@@ -7,6 +7,7 @@ that does well on samples held back is taken.
 import itertools
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import cv2
 import numpy as np
@@ -16,6 +17,7 @@ from exemplar.cloning.tones import luma
 from exemplar.core.colour import decode_gamma, encode_gamma, from_lab, to_lab
 from exemplar.core.kinds import Array, Image
 
+Colours: TypeAlias = Image  # (n, 1, 3): samples, in the shape of a picture so that OpenCV takes them.
 Change = Callable[[Image], Image]
 EXACT = 0.6 / 255  # An error that rounding to 8 bits explains.
 _WORTHWHILE = 0.88  # A later, less simple candidate must leave no more than this share of the error.
@@ -65,7 +67,7 @@ def simplest(fits: Iterable[Fit]) -> Fit:
     return best
 
 
-def learn_colours(before: Array, after: Array, *, quickly: bool = False) -> Fit:
+def learn_colours(before: Colours, after: Colours, *, quickly: bool = False) -> Fit:
     """`quickly` tries only a matrix, a curve and a gradient map."""
     (before, unseen), (after, wanted) = halves(before), halves(after)
 
@@ -78,18 +80,18 @@ def learn_colours(before: Array, after: Array, *, quickly: bool = False) -> Fit:
     return simplest([best, judged(_with_table(best.change, before, after))])
 
 
-def unclipped(after: Array) -> Array:
+def unclipped(after: Colours) -> Array:
     """(n,): the samples that black and white did not cut short, or all if too few are left."""
     free = ((after != 0) & (after != 1)).all(axis=(1, 2))
     return free if free.mean() > _LEAST_UNCLIPPED else np.ones_like(free)
 
 
-def clipped_like(after: Array) -> Change:
+def clipped_like(after: Colours) -> Change:
     low, high = 0 if after.min() == 0 else -np.inf, 1 if after.max() == 1 else np.inf
     return lambda colour: colour.clip(low, high)
 
 
-def fit_matrix(before: Array, after: Array) -> Change:
+def fit_matrix(before: Colours, after: Colours) -> Change:
     """Ridge regression. Colours that the samples lack keep their hue, and change as brightness does."""
     own, wanted = (each[:, 0].astype(float) for each in (before, after))
     own_mean, wanted_mean = own.mean(axis=0), wanted.mean(axis=0)
@@ -111,7 +113,7 @@ def hats(values: Array) -> Array:
     return (1 - abs(values.clip(0, 1)[..., None] - _KNOTS) * (len(_KNOTS) - 1)).clip(0)
 
 
-def _candidates(before: Array, after: Array) -> Iterator[Change]:
+def _candidates(before: Colours, after: Colours) -> Iterator[Change]:
     free, clip = unclipped(after), clipped_like(after)
     matrix = fit_matrix(before[free], after[free])
     yield lambda colour: clip(matrix(colour))
@@ -140,31 +142,31 @@ def _mixed(colour: Image, weights: Array) -> Image:
 
 
 def _between(
-    into: Change, fit: Callable[[Array, Array], Change], back: Change, before: Array, after: Array
+    into: Change, fit: Callable[[Colours, Colours], Change], back: Change, before: Colours, after: Colours
 ) -> Change:
     """A fit in another colour space."""
     change = fit(into(before), into(after))
     return lambda colour: back(change(into(colour)))
 
 
-def _shared_curve(before: Array, after: Array) -> Change:
+def _shared_curve(before: Colours, after: Colours) -> Change:
     curve = fit_curve(before.ravel(), after.reshape(-1, 1))
     return lambda colour: curve(colour)[..., 0]
 
 
-def _curves(before: Array, after: Array) -> Change:
+def _curves(before: Colours, after: Colours) -> Change:
     curves = [fit_curve(before[:, 0, each], after[..., each]) for each in range(3)]
     return lambda colour: cv2.merge(
         [curve(plane) for curve, plane in zip(curves, cv2.split(colour), strict=True)]
     )
 
 
-def _gradient_map(grey: Change, before: Array, after: Array) -> Change:
+def _gradient_map(grey: Change, before: Colours, after: Colours) -> Change:
     curve = fit_curve(grey(before).ravel(), after[:, 0])
     return lambda colour: curve(grey(colour)[..., 0])
 
 
-def _hue_and_curves(into: int, back: int, before: Array, after: Array) -> Change:
+def _hue_and_curves(into: int, back: int, before: Colours, after: Colours) -> Change:
     """One turn for every hue, and a curve for each of the other two coordinates."""
     own, wanted = (cv2.cvtColor(each.clip(0, 1), into) for each in (before, after))
     chroma = np.ptp(before, axis=2) * np.ptp(after, axis=2)
@@ -179,7 +181,7 @@ def _hue_and_curves(into: int, back: int, before: Array, after: Array) -> Change
     return change
 
 
-def _sum_of_curves(before: Array, after: Array) -> Change:
+def _sum_of_curves(before: Colours, after: Colours) -> Change:
     """Each channel adds a smooth curve of its own to all three, as when curves come before a matrix."""
     shares = hats(before).reshape(len(before), -1).astype(float)
     bends = np.kron(np.eye(3), np.diff(np.eye(len(_KNOTS)), 2, axis=0))
@@ -191,7 +193,7 @@ def _sum_of_curves(before: Array, after: Array) -> Change:
     )
 
 
-def _with_table(change: Change, before: Array, after: Array) -> Change:
+def _with_table(change: Change, before: Colours, after: Colours) -> Change:
     """`change` plus a colour look-up table of what it misses, which fades out away from the samples."""
     nodes, clip = _TABLE_NODES, clipped_like(after)
     cells = np.ravel_multi_index(

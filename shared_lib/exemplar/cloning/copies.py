@@ -8,7 +8,7 @@ from exemplar.core import parallel
 from exemplar.core.kinds import Array, Field, Mask
 from exemplar.core.search import MatchField
 
-_STRIP = 1 << 16  # Pixels.
+_STRIP = 1 << 17  # Pixels.
 
 
 def padded(values: Array, radius: int) -> Array:

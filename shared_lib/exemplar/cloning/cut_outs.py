@@ -13,10 +13,9 @@ _SMOOTHING = 1 / 25  # Of the piece's side. It takes little off a lasso, and leg
 _LASSO = 1.1  # So much longer than its smoothed self can a hand-drawn outline be.
 _CONVINCING = 0.48  # The share of the rim that lies on an edge, plus the outline's excess length.
 _INKS, _INKED = 6, 0.8  # In flat art, so many colours cover this share.
-_NEUTRAL, _BLANK = (
-    0.08,
-    0.95,
-)  # A rim of so little chroma is paper, unless this share of the piece is like it.
+# A rim of so little chroma is paper, unless this share of the piece is like it.
+_NEUTRAL, _BLANK = 0.08, 0.95
+_BESIDE = np.ones((7, 7), np.uint8)  # Transparency within this window of the rim is what made it.
 _SAMPLES = 4000
 # The target's darkest and lightest colours count as its black and white, within these limits.
 _PERCENTILES, _LIGHTEST_BLACK, _DARKEST_WHITE, _RELIGHTING = (1, 99), 0.15, 0.72, 0.6
@@ -33,7 +32,7 @@ def is_cut_out(source: Image, weights: Weights, shown: Mask, clear: Mask) -> boo
     if not rim.any():
         return False
     evidence = _share_on_edges(source, region, rim, shown)
-    if (cv2.dilate(clear.view(np.uint8), np.ones((7, 7), np.uint8))[rim]).mean() > 0.5:
+    if (cv2.dilate(clear.view(np.uint8), _BESIDE)[rim]).mean() > 0.5:
         if _is_flat_art(source, region, rim):
             return True
         evidence += max(_intricacy(region) - _LASSO, 0)

@@ -14,6 +14,7 @@ _LINES_AT_ONCE = 2048  # Fewer make numpy's calls so short that threads wait for
 # So lines are also cut into stretches, of up to so many samples or reaches. Each sweeps what is in reach too.
 _STRETCH, _STRETCH_REACHES = 768, 5
 _TILE = 384
+_LONGEST_GAP = 1e6  # Its square still fits in float32.
 # Added to every colour, and the weight of a clear pixel: at 0, sums decay through slow subnormal numbers.
 _LIFT, _CLEAR = np.float32(1e-6), 1e-12
 
@@ -37,7 +38,7 @@ def smooth_keeping_edges(
 
     Pixels weigh as much as their `alpha`. To save memory, `overwrite` puts the result in `colour`'s place.
     """
-    across, down = _transformed(colour if guide is None else guide, alpha, sigma / max(phi, 1e-6))
+    across, down = _transformed(colour if guide is None else guide, sigma / max(phi, 1e-6))
     weights = None if alpha is None else np.maximum(alpha, _CLEAR)
     turned_weights = None if weights is None else cv2.transpose(weights)
     height, width, channels = colour.shape
@@ -65,7 +66,7 @@ def smooth_keeping_edges(
     return smoothed
 
 
-def _transformed(guide: Image, alpha: Weights | None, stretch: float) -> tuple[Array, Array]:
+def _transformed(guide: Image, stretch: float) -> tuple[Array, Array]:
     """Equation 3: codes of the gaps along the image's surface, across (W + 1, H) and down (H + 1, W)."""
     height, width, channels = guide.shape
     across, down = np.zeros((width + 1, height), np.uint16), np.zeros((height + 1, width), np.uint16)
@@ -73,9 +74,7 @@ def _transformed(guide: Image, alpha: Weights | None, stretch: float) -> tuple[A
     def gaps(box: Box, dx: int, dy: int) -> Array:
         here, there = box.slices, box.moved(-dx, -dy).slices
         squares = np.square(guide[here] - guide[there]) @ np.ones(channels, np.float32)
-        if alpha is not None:
-            squares *= (alpha[here] > 0) & (alpha[there] > 0)
-        lengths = np.minimum(np.sqrt(squares) * np.float32(stretch), 1e6)
+        lengths = np.minimum(np.sqrt(squares) * np.float32(stretch), _LONGEST_GAP)
         return gap_codes(np.sqrt(1 + lengths * lengths))
 
     def measure(tile: Box) -> None:

@@ -24,6 +24,11 @@ class _Band(NamedTuple):
 _BAND_EDGES = (1.0, 2.5, 6.0)  # The sigmas that part canvas weave, bristle marks, strokes and dabs.
 _BANDS = _Band(0.1, 2.0, 0.9), _Band(0.4, 1.8, 0.7), _Band(2.0, 1.2, 0.6), _Band(5.0, 1.0, 0.6)
 _SALIENT = 0.05  # A feature of this contrast is spared, however bold the texture.
+# The piece's own detail is measured over these: against that contrast, and against the wanted grain.
+_SALIENCE_SIGMA, _CROWDING_SIGMA, _MOST_RATIO = 2.5, 3, 100
+# The grain is carried inwards on cells of this side, and blurred by so many of them.
+_CELL, _CELL_SIGMA = 4, 3
+_WIDEST_GAUSSIAN = 4  # Beyond this sigma, a tent is quicker.
 _REACH = 12  # Strength is compared over this sigma, so that single marks keep their own.
 _FAINTEST = 3e-4
 
@@ -41,10 +46,10 @@ def grain_of(detail: Image, sigma: float = 4) -> Field:
 
 def expected(grain: Field, known: Mask) -> Field:
     """The grain that the `known` pixels suggest everywhere."""
-    small = tuple(-(-side // 4) for side in known.shape)
+    small = tuple(-(-side // _CELL) for side in known.shape)
     weight = resize(known.astype(np.float32), small)
     means = resize(grain * known[..., None], small) / np.maximum(weight, 1e-6)[..., None]
-    return resize(blur(spread(means, weight >= weight.max() / 2), 3), known.shape)
+    return resize(blur(spread(means, weight >= weight.max() / 2), _CELL_SIGMA), known.shape)
 
 
 def balanced(
@@ -80,22 +85,26 @@ def _gains(
         [(own, 0, 3), (target, 0, 2), (detail, 2, 4)],
     )
     features, marks = [*features, features[2]], fine + coarse
-    salience = np.square(np.minimum(grain_of(features[1] + features[2], 2.5) / _SALIENT, 100))
+    salience = _power_ratio(grain_of(features[1] + features[2], _SALIENCE_SIGMA), _SALIENT)
 
     def gain_of(number: int) -> Field:
         wanted, band = expected(grain_of(marks[number], _REACH), around), _BANDS[number]
-        wanted = np.minimum(wanted, np.median(wanted[::4, ::4])) if evenly else wanted
-        crowding = np.square(np.minimum(grain_of(features[number], 3) / wanted, 100))
+        wanted = np.minimum(wanted, np.median(wanted[::_CELL, ::_CELL])) if evenly else wanted
+        crowding = _power_ratio(grain_of(features[number], _CROWDING_SIGMA), wanted)
         gain = np.minimum(wanted / grain_of(offered[number], _REACH), band.most_gain)
         return gain / np.sqrt(1 + band.yielding * (crowding + salience))
 
     return list(parallel.spread(gain_of, range(len(_BANDS))))
 
 
+def _power_ratio(strength: Field, unit: Field | float) -> Field:
+    return np.square(np.minimum(strength / unit, _MOST_RATIO))
+
+
 def bands(values: Field) -> Iterator[Field]:
     """Four parts that add up to `values`, from the finest detail to all that is broad."""
     for sigma in _BAND_EDGES:
-        coarser = blur(values, sigma) if sigma < 4 else tent_blur(values, sigma)
+        coarser = blur(values, sigma) if sigma < _WIDEST_GAUSSIAN else tent_blur(values, sigma)
         yield values - coarser
         values = coarser
     yield values

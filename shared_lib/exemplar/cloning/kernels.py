@@ -5,7 +5,7 @@ import functools
 import cv2
 import numpy as np
 
-from exemplar.cloning.colour_maps import EXACT, Change, error_of, halves, hats
+from exemplar.cloning.colour_maps import EXACT, Change, Colours, error_of, halves, hats
 from exemplar.core.kinds import Array, Image
 from exemplar.core.patches import Patches
 
@@ -39,7 +39,7 @@ class Responses:
             np.concatenate([near[:, _TAPS], *wide], axis=1).swapaxes(1, 2) - self._centres[..., None]
         )
 
-    def fit(self, wanted: Array) -> Change:
+    def fit(self, wanted: Colours) -> Change:
         """`wanted` (n, 1, 3) = N centre + M (kernel * picture) + offset. Kernel and matrices alternate."""
         own, wanted = np.column_stack([self._centres, np.ones(len(wanted))]), wanted[:, 0]
         details, rest = _unexplained(own, self._details, wanted)
@@ -52,7 +52,7 @@ class Responses:
         detail = _convolution(weights)
         return lambda colour: cv2.transform(colour, solution[3:].T) + cv2.transform(detail(colour), mixing.T)
 
-    def fit_before_curve(self, wanted: Array) -> Change:
+    def fit_before_curve(self, wanted: Colours) -> Change:
         """Some curve of `wanted` = centre + kernel * picture, in every channel. The curve is left out."""
         curves = hats(wanted.ravel()).astype(float)
         details, rest = _unexplained(curves, self._details.reshape(len(curves), -1), -self._centres.ravel())

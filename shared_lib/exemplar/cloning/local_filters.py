@@ -8,6 +8,7 @@ import numpy as np
 
 from exemplar.cloning.colour_maps import (
     Change,
+    Colours,
     Fit,
     clipped_like,
     error_of,
@@ -83,5 +84,5 @@ def _in_turn(*changes: Change) -> Change:
     return lambda colour: reduce(lambda made, change: change(made), changes, colour)
 
 
-def _at(picture: Image, places: Array) -> Array:
+def _at(picture: Image, places: Array) -> Colours:
     return picture.reshape(-1, 1, 3).take(places, axis=0)

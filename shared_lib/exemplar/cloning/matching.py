@@ -16,10 +16,11 @@ from exemplar.core.pyramid import halve
 
 _MOST_LEVELS, _LEAST_SIDE = 4, 8  # A level is halved only while it is so many radii across.
 _PASSES = 2
+_NUDGE, _LEAP = 2, 4  # The random search reaches so many pixels, and then so many radii.
+_QUANTILE_STEP = 7  # The worst matches are told from a sample of the errors, so far apart.
 _PROBES, _PROBE_AXES = 640, 14  # The approximate search compares so many places, along so many axes.
 _PROBED_SHARE = 0.4  # On the finest level.
 _PROBED_AT_ONCE = 32  # Larger products would start threads of their own.
-_FLOOR = 1.0  # Added to the squared difference of each pixel, so that coherence counts in flat areas too.
 # The share of the coherence penalty that is paid when 0 to 4 neighbours belong to other copies.
 _INCOHERENCE = np.array([0, 0.2, 0.4, 0.6, 1], np.float32)
 
@@ -178,23 +179,21 @@ class _Level:
         lost = np.flatnonzero(~self._is_usable(first))
         first[lost] = self._probe(lost)
         self._update_errors()
-        worst = np.flatnonzero(self._errors >= np.quantile(self._errors[::7], 1 - probed_share))
+        worst = np.flatnonzero(self._errors >= np.quantile(self._errors[::_QUANTILE_STEP], 1 - probed_share))
         self._offer(worst, [self._probe(worst)])
-        self._offer(self._everywhere, [self._near(1), self._near(4)])
 
     def improve(self) -> None:
         """One pass: the approximate search, then the coherence search for each half of a checkerboard."""
         self._describe(self._example.windows, self.features())
         self._update_errors()
-        self._offer(self._everywhere, [self._near(2), self._near(4 * self._search.radius)])
+        self._offer(self._everywhere, [self._near(_NUDGE), self._near(_LEAP * self._search.radius)])
         for which in self._checkerboard:
             self._offer(which, None)
 
     def features(self) -> Array:
         """B beside B' as it stands."""
-        styled = cv2.convertScaleAbs(self.copies.paint(self._example.styled)).reshape(
-            self._image.styled.shape
-        )
+        painted = self.copies.paint(self._example.styled)
+        styled = cv2.convertScaleAbs(painted).reshape(painted.shape)
         if not self._image.area.all():
             styled = np.where(self._image.area[..., None], styled, _as_bytes(self._image.styled))
         return np.dstack([self.plain, padded(styled, self._search.radius)])
@@ -236,7 +235,7 @@ class _Level:
     def _distances(self, which: Array, origins: Array, limits: Array | float = np.inf) -> Array:
         """|F(x) - F(y)| ** 2, for the centres `which` and the places `origins`. It may stop at `limits`."""
         reuse = self._reuse.take(self._reuse_cells(origins)) if self._search.variety else np.float32(1)
-        errors = self._offered.distances(origins, self._wanted, which) + _FLOOR * self._offered.size**2
+        errors = self._offered.distances(origins, self._wanted, which)
         if self._above is not None:
             some = np.flatnonzero(errors * reuse < limits)
             parents = self._example.parents.take(origins.take(some))

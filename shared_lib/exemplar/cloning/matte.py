@@ -1,9 +1,12 @@
 """Tell the subject of a loosely selected piece from the margin round it."""
 
+from typing import NamedTuple
+
 import cv2
 import numpy as np
 
 from exemplar.cloning.domain import smooth_keeping_edges
+from exemplar.core.brushwork.sampling import ramp
 from exemplar.core.checks import bounding_box
 from exemplar.core.kinds import Field, Image, Mask, Weights
 from exemplar.core.pixels import with_channels
@@ -17,9 +20,18 @@ _LEAST_SHARE = 0.03  # Of the piece.
 _OUTLINED, _CLEAR_EDGE, _ABOVE_TEXTURE = 0.7, 0.16, 1.8
 _PAPER_SIGMA = 8.0
 _PLAIN, _UNLIKE_PAPER = 0.06, (0.06, 0.15)  # Distances in RGB.
+_PLAIN_PERCENTILE = 80  # So much of a margin must be plain.
 _SQUARE = np.ones((3, 3), np.uint8)
 _FEATHER, _FEATHER_PHI = 0.04, 0.08  # Where it has none, the matte fades over this share of the piece's side.
+_GUIDE_SIGMA = 0.7  # At the working size.
 _FIRM = 0.15, 0.75  # Between these, the feathered matte rises from 0 to 1.
+
+
+class Subject(NamedTuple):
+    """The `matte` of what a piece shows, if anything stands out. A cut-out is all subject."""
+
+    matte: Weights | None
+    is_cut_out: bool
 
 
 def subject_matte(source: Image, region: Mask) -> Weights | None:
@@ -35,8 +47,9 @@ def subject_matte(source: Image, region: Mask) -> Weights | None:
     if found is None or not _is_outlined(small, found, within & ~found):
         return None
     rough, sigma = resize(found.astype(np.float32), inside.shape)[..., None], _FEATHER * inside.sum() ** 0.5
-    feathered = smooth_keeping_edges(rough, sigma, _FEATHER_PHI, guide=blur(colour, 0.7 / scale))[..., 0]
-    firm = _ramp(feathered, *_FIRM)
+    guide = blur(colour, _GUIDE_SIGMA / scale)
+    feathered = smooth_keeping_edges(rough, sigma, _FEATHER_PHI, guide=guide)[..., 0]
+    firm = ramp(feathered, *_FIRM)
     if (paper := _plain_margin(small, within & ~found)) is not None:
         firm *= _unmixed(np.linalg.norm(with_channels(colour, 3) - resize(paper, inside.shape), axis=2))
     depth = cv2.distanceTransform(region.view(np.uint8), cv2.DIST_L2, 3)[box]
@@ -73,15 +86,12 @@ def _plain_margin(colour: Image, margin: Mask) -> Image | None:
     """The margin's colour, carried on beneath the subject, if it is as even as paper."""
     sure = cv2.erode(margin.view(np.uint8), _SQUARE).view(bool)
     paper = blur(spread(colour, sure if sure.any() else margin), _PAPER_SIGMA)
-    return paper if np.percentile(np.linalg.norm((colour - paper)[margin], axis=1), 80) < _PLAIN else None
+    unevenness = np.percentile(np.linalg.norm((colour - paper)[margin], axis=1), _PLAIN_PERCENTILE)
+    return paper if unevenness < _PLAIN else None
 
 
 def _unmixed(distance: Field) -> Weights:
     """By each pixel's `distance` from the paper's colour: none of the paper, and part of its edge."""
-    unlike = _ramp(distance, *_UNLIKE_PAPER)
+    unlike = ramp(distance, *_UNLIKE_PAPER)
     beside = cv2.erode(unlike, _SQUARE, iterations=2) < 1
     return np.where(beside, unlike * distance / (cv2.dilate(distance, _SQUARE, iterations=2) + 1e-6), unlike)
-
-
-def _ramp(values: Field, low: float, high: float) -> Weights:
-    return ((values - low) / (high - low)).clip(0, 1)

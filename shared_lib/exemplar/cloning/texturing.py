@@ -1,5 +1,6 @@
 """The "texture" mode of Seamless Clone: Yoshizawa and Yokota's three steps (figure 4), in our form."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import cv2
@@ -7,10 +8,11 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.cloning.blending import Colouring, continue_past
-from exemplar.cloning.borrowing import Lender
 from exemplar.cloning.cut_outs import relit
+from exemplar.cloning.detail_transfer import DetailTransfer
 from exemplar.cloning.domain import contrast, smooth_keeping_edges
 from exemplar.cloning.headroom import with_headroom
+from exemplar.cloning.matte import Subject
 from exemplar.cloning.redrawing import boldness, redrawn
 from exemplar.core.checks import bounding_box
 from exemplar.core.kinds import Image, Mask, Weights
@@ -22,7 +24,8 @@ _STEPS_SMOOTHED = 20.0  # The automatic phi is this many of the target's usual s
 _NEAR = 32  # The target within this many pixels of the rim says what the texture is like.
 _SOLID = 0.65  # A subject keeps at least this share of its colour, or it would look transparent.
 _SUBJECT_SHARES = 0.12, 0.25  # One that fills less of the piece may be only its features, as in a face.
-_RIM = 8  # Within this many pixels of the rim, the very detail that lay beneath carries on.
+_RIM = 8  # Within this many pixels of the rim, the very detail that lay beneath carries on,
+_RIM_SHARE = 0.25  # but only over this share of a small piece's depth.
 
 
 @dataclass(frozen=True)
@@ -32,52 +35,55 @@ class Texturing:
     amount: float
     redraw: float
     strength: float | None
-    cut_out: bool
 
 
 def clone_with_texture(
     source: Image,
     target: Image,
     colouring: Colouring,
+    find_subject: Callable[[], Subject],
     how: Texturing,
     rng: np.random.Generator,
     progress: Progress,
 ) -> Image:
     """Blend colour against the target's base, then restore the target's detail by analogy."""
-    solid = colouring.visible
-    around = solid & ~colouring.region if (solid & ~colouring.region).any() else solid
-    # All of the target is the example, but the rest of the work needs only what is near the region.
-    box = bounding_box(colouring.region).grown(_NEAR) & Box.of(solid.shape)
-    box = box if around[box.slices].any() else Box.of(solid.shape)
+    region, solid = colouring.region, colouring.visible
+    around = solid & ~region if (solid & ~region).any() else solid
+    box = _working_box(region, around)
     near = box.slices
 
     # Step 1: part the target into base and detail.
-    phi = _phi(target, colouring.region, around, solid, how.strength)
+    phi = _phi(target, region, around, solid, how.strength)
     base = smooth_keeping_edges(target, _SIGMA, phi, progress=stage(progress, 0, 0.3))
-    colouring = colouring.within(box)
-    region, lender = colouring.region, Lender(target, base, solid, around, colouring.region, box, rng)
+    transfer = DetailTransfer(target, base, solid, around, region[near], box, rng)
 
-    # Step 2: the piece's colour.
-    if how.cut_out:
-        own = relit(source[near], region, target, around, 1 - colouring.keep_colour)
-        blended = np.where(region[..., None], own, base[near])
+    # Step 2: the piece's colour, and its outlines in the target's brushwork.
+    subject = find_subject()
+    colouring = replace(colouring, subject=subject.matte).within(box)
+    if subject.is_cut_out:
+        own = relit(source[near], region[near], target, around, 1 - colouring.keep_colour)
+        piece = np.where(region[near][..., None], own, base[near])
     else:
-        blended = _blend(source[near].copy(), base[near], colouring, lender.usual, stage(progress, 0.3, 0.4))
+        piece = _blend(source[near].copy(), base[near], colouring, transfer.usual, stage(progress, 0.3, 0.4))
+    matte = np.zeros(piece.shape[:2], np.float32) if colouring.subject is None else colouring.subject
+    nearness = _nearness_to_rim(colouring.region)
+    if bold := how.redraw * boldness(transfer.beneath, around[near]):
+        piece = redrawn(piece, np.maximum(matte, 1 - nearness), bold, rng)
 
     # Step 3: the margin carries on the target's detail, and the subject gets strokes of its own.
-    subject = np.zeros(region.shape, np.float32) if colouring.subject is None else colouring.subject
-    beneath, nearness = lender.detail[near], _nearness_to_rim(region)
-    if bold := how.redraw * boldness(beneath, around[near]):
-        blended = redrawn(blended, np.maximum(subject, 1 - nearness[..., 0]), bold, rng)
-    detail = how.amount * lender.lend(
-        blended, region & (subject < 1), stage(progress, 0.5, 0.7), in_place=True
-    )
-    detail += np.maximum(nearness, how.cut_out) * (beneath - detail)
-    if subject.any():
-        own = how.amount * lender.lend(blended, subject > 0, stage(progress, 0.7, 0.9), in_place=False)
-        detail += subject[..., None] * (own - detail)
-    base[near] = blended + detail
+    detail = how.amount * transfer.for_margin(piece, region[near] & (matte < 1), stage(progress, 0.5, 0.7))
+    detail += np.maximum(nearness, subject.is_cut_out)[..., None] * (transfer.beneath - detail)
+    if matte.any():
+        own = how.amount * transfer.for_subject(piece, matte > 0, stage(progress, 0.7, 0.9))
+        detail += matte[..., None] * (own - detail)
+    base[near] = piece + detail
     return base
+
+
+def _working_box(region: Mask, around: Mask) -> Box:
+    """All of the target is the example, but the rest of the work needs only what is near the region."""
+    box = bounding_box(region).grown(_NEAR) & Box.of(region.shape)
+    return box if around[box.slices].any() else Box.of(region.shape)
 
 
 def _phi(target: Image, region: Mask, around: Mask, solid: Mask, strength: float | None) -> float:
@@ -107,5 +113,5 @@ def _blend(source: Image, base: Image, colouring: Colouring, room: float, progre
 
 
 def _nearness_to_rim(region: Mask) -> Weights:
-    depth = cv2.distanceTransform(region.view(np.uint8), cv2.DIST_L2, 3)[..., None]
-    return np.clip(1 - (depth - 1) / min(_RIM, 1 + depth.max() / 4), 0, 1)
+    depth = cv2.distanceTransform(region.view(np.uint8), cv2.DIST_L2, 3)
+    return np.clip(1 - (depth - 1) / min(_RIM, 1 + _RIM_SHARE * depth.max()), 0, 1)
