@@ -3,7 +3,7 @@
 import numpy as np
 
 from exemplar.cooccurrence.growth import Growth
-from exemplar.cooccurrence.source import difference
+from exemplar.cooccurrence.source import Levels, difference
 from exemplar.core.kinds import Array, Mask
 
 _WINDOW = np.indices((3, 3)).reshape(2, -1).T - 1
@@ -12,7 +12,7 @@ _WRONG_LEVEL = 1000  # Outweighs everything else.
 _BATCH = 16384
 
 
-def equal_neighbours(wanted: Array, levels: Array, candidates: Array) -> Array:
+def equal_neighbours(wanted: Levels, levels: Levels, candidates: Array) -> Array:
     """Eq. 7: how many of the nine `wanted` levels (n, 9) recur around `candidates` (n, m) in `levels`."""
     theirs = levels.take(candidates[..., None] + _WINDOW @ (levels.shape[1], 1), mode="clip")
     return (theirs == wanted[:, None]).sum(axis=2)

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from exemplar.cooccurrence.source import Levels
 from exemplar.core.kinds import Array
 
 # P1 to P4, clockwise, in steps from the pixel to decide.
@@ -17,7 +18,7 @@ SIDES = ((0, 1), (1, 2), (3, 2), (0, 3))  # Eq. 3.
 _LARGEST_TABLE = 1 << 17
 
 
-def _shifted(levels: Array, offsets: Sequence[Sequence[int]]) -> list[Array]:
+def _shifted(levels: Levels, offsets: Sequence[Sequence[int]]) -> list[Array]:
     """For each offset, a view of what lies there from every pixel that has them all in the picture."""
     rows, columns = zip(*offsets, strict=True)
     top, left = min(rows), min(columns)
@@ -25,14 +26,14 @@ def _shifted(levels: Array, offsets: Sequence[Sequence[int]]) -> list[Array]:
     return [levels[y - top : y - top + height, x - left : x - left + width] for y, x in offsets]
 
 
-def cooccurrence(levels: Array, count: int, offset: Sequence[int]) -> Array:
+def cooccurrence(levels: Levels, count: int, offset: Sequence[int]) -> Array:
     """Eq. 1: how often (count, count) level j lies at `offset` from level i."""
     here, there = _shifted(levels, [(0, 0), offset])
     pairs = np.bincount((here.astype(np.intp) * (count + 1) + there).ravel(), minlength=(count + 1) ** 2)
     return pairs.reshape(count + 1, -1)[:count, :count]
 
 
-def multi_distance(levels: Array, count: int, corners: Array, around: Array) -> list[tuple[Array, Array]]:
+def multi_distance(levels: Levels, count: int, corners: Array, around: Levels) -> list[tuple[Array, Array]]:
     """Eq. 2: for each side of the figure with these `corners`, how often each level k lies at its centre.
 
     `around` (n, 4) holds the levels at the corners of n pixels. Each side gives a table, and a row of
@@ -61,7 +62,7 @@ def support(sides: list[tuple[Array, Array]], which: slice = slice(None)) -> Arr
     return first + second + third + fourth
 
 
-def choose_levels(votes: Array, around: Array, suggested: Array) -> Array:
+def choose_levels(votes: Array, around: Levels, suggested: Levels) -> Array:
     """The level with the greatest J3 in `votes` (n, count).
 
     Where that is 1 though all the corners `around` are decided, the one nearest their average, as in

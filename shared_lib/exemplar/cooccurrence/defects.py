@@ -8,10 +8,10 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.core.checks import Selection
-from exemplar.core.kinds import Array, Mask, Pixels
+from exemplar.core.kinds import Mask, Pixels
 from exemplar.core.regions import clusters, stretches
 
-_SHORTEST_STRETCH = 32
+_SHORTEST_STRETCH, _STRETCH_DEPTHS = 32, 6
 _RIM = 4  # How much further than a square's corners a patch match looks.
 
 
@@ -22,7 +22,7 @@ class Site:
     The first square has a corner at `origin`, and a side of twice `first_step`.
     """
 
-    pixels: Array
+    pixels: Pixels
     known: Mask
     wanted: Mask
     origin: tuple[int, int]
@@ -52,5 +52,5 @@ def find_defects(mask: Selection) -> Iterator[Defect]:
     """A long scratch comes in stretches, each of which learns from its own surroundings."""
     for box, wanted in clusters(mask.region, mask.box):
         depth = float(cv2.distanceTransform(np.pad(wanted, 1).view(np.uint8), cv2.DIST_L2, 3).max())
-        for _, _, stretch in stretches(wanted, max(_SHORTEST_STRETCH, round(6 * depth))):
+        for _, _, stretch in stretches(wanted, max(_SHORTEST_STRETCH, round(_STRETCH_DEPTHS * depth))):
             yield Defect(stretch.moved(box.x, box.y), wanted[stretch.slices], depth)

@@ -6,12 +6,15 @@ from functools import cache
 import numpy as np
 
 from exemplar.cooccurrence.counts import DIAMOND, SQUARE, choose_levels, multi_distance, support
-from exemplar.cooccurrence.source import Source, difference, pack, unpack
+from exemplar.cooccurrence.source import Levels, PackedColours, Source, difference, pack, unpack
 from exemplar.core.kinds import Array, Mask, Weights
 from exemplar.core.progress import Progress
 
 Phase = tuple[int, Array, Array]
-_BATCH = 1024
+_BATCH, _LEAST_BATCH = 1024, 64
+# The context of a match is a disc of points: their spacing and its radius at small steps, then its radius.
+_FINE_CONTEXTS, _COARSE_RADIUS = {1: (1, 3), 2: (1, 4)}, 7
+_ROUNDING = 0.3  # Added to that radius, so that the disc has no lone points at its poles.
 _EXPECTED_WEIGHT = 0.1  # Of an estimate, beside a decided pixel. More trades grain for truer shading.
 _LEAST_WEIGHT = 0.02  # A tone is shifted less where the decided pixels nearby weigh about this little.
 _COHERENCE = 0.4  # What each neighbour that proposes a match adds to its standing.
@@ -43,9 +46,9 @@ def _context(step: int) -> tuple[Array, Array, Array]:
 
     They thin out as the step grows, but always include the next pixels, which may be the defect's rim.
     """
-    spacing, radius = (1, 3) if step == 1 else (1, 4) if step == 2 else (step // 4, 7)
+    spacing, radius = _FINE_CONTEXTS.get(step, (step // 4, _COARSE_RADIUS))
     grid = np.indices((2 * radius + 1,) * 2).reshape(2, -1).T - radius
-    grid = grid[np.hypot(*grid.T) <= radius + 0.3]
+    grid = grid[np.hypot(*grid.T) <= radius + _ROUNDING]
     points = np.unique(np.concatenate([grid * spacing, SQUARE, DIAMOND, 2 * DIAMOND]), axis=0)
     points = points[points.any(axis=1)]
     squares = np.square(points).sum(axis=1)
@@ -62,7 +65,9 @@ class Growth:
     in the source whose surroundings are most like its own. Ties go to the match's level.
     """
 
-    def __init__(self, source: Source, levels: Array, colours: Array, *, wraps: tuple[bool, bool]) -> None:
+    def __init__(
+        self, source: Source, levels: Levels, colours: PackedColours, *, wraps: tuple[bool, bool]
+    ) -> None:
         self.source, self._wraps, self._shape = source, wraps, levels.shape
         # One more pixel, never decided, stands for everything beyond the edge.
         self.levels = np.append(levels, np.int32(source.count))
@@ -94,12 +99,12 @@ class Growth:
         (height, width), (down, across) = self._shape, self._wraps
         return rows % height if down else rows, columns % width if across else columns
 
-    def expect(self, wanted: Array, colours: Array) -> None:
+    def expect(self, wanted: Mask, colours: PackedColours) -> None:
         """Until the `wanted` pixels are decided, let these estimates guide their matches and tones."""
         indices = np.flatnonzero(wanted)
         self.colours[indices], self._weights[indices] = colours, _EXPECTED_WEIGHT
 
-    def decide(self, points: Array, levels: Array, matches: Array, colours: Array) -> None:
+    def decide(self, points: Array, levels: Levels, matches: Array, colours: PackedColours) -> None:
         indices = points[:, 0] * self._shape[1] + points[:, 1]
         self.levels[indices], self.matches[indices], self._weights[indices] = levels, matches, 1
         self.colours[indices] = self.source.at_levels(colours, levels)
@@ -120,7 +125,7 @@ class Growth:
             sides = multi_distance(self.source.levels, self.source.count, figure * step, around)
             levels, matches = np.empty((2, len(points)), np.intp)
             colours = np.empty(len(points), np.uint32)
-            size = max(_BATCH // step**2, 64)
+            size = max(_BATCH // step**2, _LEAST_BATCH)
             for start in range(0, len(points), size):
                 batch = slice(start, start + size)
                 candidates = self._candidates(points[batch], step, figure, shifts, rng)
@@ -169,7 +174,7 @@ class Growth:
             candidates[lost] = rng.choice(self.source.indices, (len(lost), candidates.shape[1]))
         return np.sort(candidates, axis=1)
 
-    def _best_matches(self, points: Array, step: int, candidates: Array) -> tuple[Array, Array]:
+    def _best_matches(self, points: Array, step: int, candidates: Array) -> tuple[Array, PackedColours]:
         """Each pixel's match among its `candidates`, and the colour that it suggests.
 
         That is the match's own, shifted by as much as the decided pixels nearby differ from its neighbours.
@@ -189,7 +194,7 @@ class Growth:
         shift = (weights[:, None] @ gaps)[:, 0]
         return matches, pack(unpack(source.colours.take(matches)) + shift)
 
-    def _cheapest(self, candidates: Array, around: Array, ours: Array, weights: Weights) -> Array:
+    def _cheapest(self, candidates: Array, around: Array, ours: PackedColours, weights: Weights) -> Array:
         """The candidate whose surroundings agree best with `ours`. Many neighbours' votes favour one."""
         distinct = candidates >= 0
         distinct[:, :-1] &= candidates[:, :-1] != candidates[:, 1:]

@@ -7,7 +7,7 @@ matrix, it can be estimated from a small area, and it relates a pixel to the who
 import cv2
 import numpy as np
 
-from exemplar.cooccurrence.source import Source, pack, unpack
+from exemplar.cooccurrence.source import PackedColours, Source, pack, unpack
 from exemplar.core.kinds import Array, Mask
 
 _RIM = np.ones((5, 5), np.uint8)  # The known pixels within two of the defect.
@@ -18,7 +18,7 @@ _MOST_PIXELS = 600  # Of a defect, and of its rim: the solution takes cubic time
 _LARGEST_SOURCE = 1 << 17
 
 
-def covariance(tones: Array, usable: Array, reach: tuple[int, ...]) -> Array:
+def covariance(tones: Array, usable: Mask, reach: tuple[int, ...]) -> Array:
     """The covariance of the `usable` `tones`, indexed by offsets, of either sign, of up to `reach`."""
     shape = [
         cv2.getOptimalDFTSize(max(side, far) + far) for side, far in zip(tones.shape, reach, strict=True)
@@ -27,7 +27,9 @@ def covariance(tones: Array, usable: Array, reach: tuple[int, ...]) -> Array:
     return np.fft.irfft2(spectrum.real**2 + spectrum.imag**2, shape) / np.count_nonzero(usable)
 
 
-def expected_colours(source: Source, colours: Array, known: Mask, wanted: Mask, depth: float) -> Array | None:
+def expected_colours(
+    source: Source, colours: PackedColours, known: Mask, wanted: Mask, depth: float
+) -> PackedColours | None:
     """The kriging estimate (n,) of the `wanted` pixels of `colours`. None where it does not pay."""
     if depth > _DEEPEST:
         return None

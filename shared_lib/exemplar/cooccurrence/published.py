@@ -5,6 +5,7 @@ import numpy as np
 from exemplar.cooccurrence.counts import choose_levels, multi_distance, support
 from exemplar.cooccurrence.defects import Site
 from exemplar.cooccurrence.growth import phases
+from exemplar.cooccurrence.source import Levels
 from exemplar.core.kinds import Array, Mask, Pixels
 from exemplar.core.pixels import premultiply, split_alpha, to_float
 from exemplar.core.progress import Progress, stage
@@ -36,7 +37,7 @@ def _quantised(values: Array, present: Mask) -> Array:
     return np.where(present, np.rint(values.clip(0, 1) * (_LEVELS - 1)), _LEVELS).astype(np.int32)
 
 
-def decide_levels(levels: Array, site: Site, source: Array, progress: Progress) -> Array:
+def decide_levels(levels: Levels, site: Site, source: Levels, progress: Progress) -> Array:
     """`levels` with the site's wanted ones decided by J3 (section 3.2), from the statistics of `source`.
 
     The paper leaves open ties above J3 = 1, and J3 = 0. They follow step 6: nearest the corners' average.
@@ -58,7 +59,7 @@ def decide_levels(levels: Array, site: Site, source: Array, progress: Progress) 
     return levels
 
 
-def _corner_levels(levels: Array, corners: Array, side: int) -> Array:
+def _corner_levels(levels: Levels, corners: Array, side: int) -> Array:
     """The levels at `corners` (n, 4, 2). One beyond the picture moves in by the first square's `side`."""
     corners = corners + side * (corners < 0) - side * (corners >= levels.shape)
     inside = ((corners >= 0) & (corners < levels.shape)).all(axis=2)
@@ -66,7 +67,7 @@ def _corner_levels(levels: Array, corners: Array, side: int) -> Array:
 
 
 def best_matches(
-    levels: Array, wanted: Mask, source: Array, progress: Progress, *, keep_levels: bool
+    levels: Levels, wanted: Mask, source: Levels, progress: Progress, *, keep_levels: bool
 ) -> Array:
     """Eq. 7: for each `wanted` pixel, the flat index of the source pixel with most equal levels in 3 x 3.
 
@@ -90,7 +91,7 @@ def best_matches(
     return chosen
 
 
-def _windows(levels: Array, where: Array) -> Array:
+def _windows(levels: Levels, where: Array) -> Array:
     """(9, n): the levels in 3 x 3 around each pixel that `where` selects."""
     padded, (height, width) = np.pad(levels.astype(np.int16), 1, constant_values=_LEVELS), levels.shape
     return np.stack([padded[y : y + height, x : x + width][where] for y, x in np.ndindex(3, 3)])

@@ -3,9 +3,9 @@
 import cv2
 import numpy as np
 
-from exemplar.cooccurrence.source import Source, unpack
+from exemplar.cooccurrence.source import PackedColours, Source, unpack
 from exemplar.core.correlation import Correlator, local_minima
-from exemplar.core.kinds import Array, Mask
+from exemplar.core.kinds import Array, Field, Mask
 from exemplar.core.pyramid import reduced
 
 _MOST = 32
@@ -13,12 +13,18 @@ _RIM, _RIM_SHARE = 1.5, 1 / 3  # The rim's weight falls to 1 / e over so many pi
 _MISSING, _MOST_MISSED, _NEVER = 6, 0.9, 1e6  # What it costs to land the defect on unusable pixels.
 _SLACK = 3  # A shift may be worse than the best by this share, over the depth.
 _SHADING = 0.7  # The share of it that is taken out before matching.
+_DEPTHS_PER_SHADING = 8  # It is the mean of a box that grows by a pixel each way for so many of depth.
 _TOLERANCE = 0.2  # Chance ranks the shifts whose errors are within this share of each other.
 _SEARCHED_SIDE = 512  # A larger source is searched at a reduced size.
 
 
 def likely_shifts(
-    source: Source, colours: Array, known: Mask, wanted: Mask, depth: float, rng: np.random.Generator | None
+    source: Source,
+    colours: PackedColours,
+    known: Mask,
+    wanted: Mask,
+    depth: float,
+    rng: np.random.Generator | None,
 ) -> Array:
     """Shifts (k, 2) from the picture `colours` into the source, best first.
 
@@ -47,9 +53,8 @@ def likely_shifts(
     search = Correlator(np.pad(offered, [*spare, (0, 0)]))
     landing = Correlator(np.pad(usable, [*spare, (0, 0)]))
     missed = landing.errors(np.ones_like(template[..., :1]), cover) / cover.sum()
-    errors = (search.errors(template, weights).clip(0) + 1) * (1 + _MISSING * missed.clip(0)) + _NEVER * (
-        missed > _MOST_MISSED
-    )
+    errors = (search.errors(template, weights).clip(0) + 1) * (1 + _MISSING * missed.clip(0))
+    errors = errors + _NEVER * (missed > _MOST_MISSED)
     indices = local_minima(errors, 1)
     costs = errors.take(indices) * (1 if rng is None else rng.uniform(1, 1 + _TOLERANCE, len(indices)))
     # The deeper the defect, the less its middle can tell a second-rate shift from the best.
@@ -60,10 +65,10 @@ def likely_shifts(
     return (corners - before_edge * errors.shape) * factor
 
 
-def _planes(colours: Array, present: Mask, depth: float) -> Array:
+def _planes(colours: PackedColours, present: Mask, depth: float) -> Field:
     """Brightness and colour, with fine detail raised: shading can be made up for, a broken line cannot."""
     weight = present.astype(np.float32)
     planes = np.subtract(unpack(colours)[..., :3], 128, dtype=np.float32) * weight[..., None]
-    box = (round(depth / 8) * 2 + 3,) * 2
+    box = (round(depth / _DEPTHS_PER_SHADING) * 2 + 3,) * 2
     share = np.float32(_SHADING) * weight / np.maximum(cv2.blur(weight, box), 1e-3)
     return planes - cv2.blur(planes, box) * share[..., None]

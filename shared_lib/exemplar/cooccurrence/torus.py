@@ -5,15 +5,16 @@ import numpy as np
 from exemplar.cooccurrence.colouring import colour
 from exemplar.cooccurrence.counts import cooccurrence
 from exemplar.cooccurrence.growth import Growth
-from exemplar.cooccurrence.source import Source
+from exemplar.cooccurrence.source import Levels, Source
 from exemplar.core.kinds import Array, Mask, Pixels
 from exemplar.core.progress import Progress
 from exemplar.errors import InputError
 
 _SHIFTS = 64  # So many random ones offer matches all over the sample.
+_CENTRAL_TRIES = 16
 
 
-def first_levels(levels: Array, count: int) -> Array:
+def first_levels(levels: Levels, count: int) -> Array:
     """(2, 2): the levels of the corner, the centre (eq. 4) and the middles of the two edges (eq. 5)."""
     down, across = levels.shape[0] // 2, levels.shape[1] // 2
     diagonal = cooccurrence(levels, count, (down, across)) + cooccurrence(levels, count, (down, -across))
@@ -62,6 +63,6 @@ def _pixel_level_with(source: Source, point: Array, axis: int, rng: np.random.Ge
 def _central_pixel(source: Source, level: int, rng: np.random.Generator) -> int:
     """A pixel as near to `level` as there is, with plenty of the sample around it."""
     gaps = abs(source.levels.take(source.indices) - level)
-    indices = rng.choice(source.indices[gaps == gaps.min()], 16)
+    indices = rng.choice(source.indices[gaps == gaps.min()], _CENTRAL_TRIES)
     (height, width), (rows, columns) = source.usable.shape, np.divmod(indices, source.usable.shape[1])
     return int(indices[np.maximum(abs(rows / height - 0.5), abs(columns / width - 0.5)).argmin()])

@@ -9,7 +9,7 @@ from exemplar.dust.octaves import sampled, windows
 
 _RAYS = np.exp(2j * np.pi * np.arange(12) / 12)
 _RAY_STEPS = np.array([4, 6, 8, 11, 14, 18])
-_IRIS_RADIUS = 3
+_IRIS_RADIUS, _IRIS_PERCENTILE = 3, 25
 _BRIGHTER, _BRIGHTER_BY = 1.6, 0.1  # What is around an eye is this many times brighter than it, and more.
 _ENCLOSED = 10  # So many rays must meet it.
 
@@ -19,13 +19,8 @@ def catch_lights(found: Candidates) -> Array:
     if found.sign < 0:
         return np.zeros(len(found.marks), bool)
     background, at = found.octave.background, (found.rows, found.columns)
-    iris = np.percentile(windows(background, *at, _IRIS_RADIUS).reshape(len(found.rows), -1), 25, axis=1)
-    around = _along(found, background, _RAYS[:, None] * _RAY_STEPS).max(axis=2)
+    iris = np.percentile(windows(background, *at, _IRIS_RADIUS), _IRIS_PERCENTILE, axis=(1, 2))
+    places = np.round((found.columns + 1j * found.rows)[:, None, None] + _RAYS[:, None] * _RAY_STEPS)
+    around = sampled(background, places.imag.astype(int), places.real.astype(int)).max(axis=2)
     enclosed = (around > (_BRIGHTER * iris + _BRIGHTER_BY)[:, None]).sum(axis=1) >= _ENCLOSED
     return (found.mean(enclosed) > 0.5) & (found.lengths <= LONGEST_SPECK)
-
-
-def _along(found: Candidates, image: Array, offsets: Array) -> Array:
-    """(peaks, a, b): `image` at complex `offsets` (a, b) or (peaks, a, b) from each peak."""
-    places = np.round((found.columns + 1j * found.rows)[:, None, None] + offsets)
-    return sampled(image, places.imag.astype(int), places.real.astype(int))

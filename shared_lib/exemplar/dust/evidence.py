@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from exemplar.core.kinds import Array
+from exemplar.core.kinds import Array, Pixels
 from exemplar.core.pixels import split_alpha, to_float
 from exemplar.dust.candidates import Candidates
 from exemplar.dust.octaves import ACTIVITY_SIDE, sampled, windows
@@ -33,7 +33,8 @@ _FAINTEST_LINE = 0.3  # A scratch is often faint, and counts as this opaque at l
 
 _SIZE, _ELONGATION, _MOST_ELONGATION = 1.6, 2.0, 1.5
 _LINE_BIAS, _CURL = -0.9, 2.0
-_CROWDING, _CROWD, _CROWD_CELL = 3.0, 7, 16  # More than a crowd of specks in 5 x 5 cells is a pattern.
+_CROWDING, _CROWD, _CROWD_CELL = 3.0, 7, 16  # More than a crowd of specks is a pattern,
+_VICINITY = 5, 5  # if they lie in so many cells.
 _NEARLY = -1.0  # A speck with this evidence counts in a crowd.
 _BULK, _SMALL_PICTURE = 1.5, 350  # Lost for each halving that leaves a picture smaller than this.
 _TIP, _ATTACHED = 1.2, 0.3  # A large mark that hardly outdoes the background beside it is the tip of a thing.
@@ -70,53 +71,60 @@ def _neighbours(found: Candidates, counted: Array) -> Array:
     columns, rows = found.boxes[:, :2].T // _CROWD_CELL
     counts = np.zeros((rows.max() + 1, columns.max() + 1), np.float32)
     np.add.at(counts, (rows[counted], columns[counted]), 1)
-    return cv2.boxFilter(counts, -1, (5, 5), normalize=False, borderType=cv2.BORDER_CONSTANT)[rows, columns]
+    return cv2.boxFilter(counts, -1, _VICINITY, normalize=False, borderType=cv2.BORDER_CONSTANT)[
+        rows, columns
+    ]
 
 
 def _judge(found: Candidates, scan: Scan, part: slice) -> tuple[Array, ...]:
-    octave, sign, (rows, columns) = found.octave, found.sign, (at := (found.rows[part], found.columns[part]))
-    own = windows(found.labels, *at, _RADIUS) == found.labels[at][:, None, None]
-    halo = cv2.dilate(own.view(np.uint8).reshape(-1, len(_STEPS)), np.ones((3, 3), np.uint8)).view(bool)
+    """The fields of `Peaks`, for a `part` of them."""
+    octave, sign, at = found.octave, found.sign, (found.rows[part], found.columns[part])
+    body = windows(found.labels, *at, _RADIUS) == found.labels[at][:, None, None]
     top, ground = sign * octave.tone[at], sign * octave.background[at]
     contrast = top - ground
-    rival = np.where(halo.reshape(own.shape), -np.inf, sign * windows(octave.tone, *at, _RADIUS)).max(
-        axis=(1, 2)
-    )
     opacity = (contrast / np.maximum((sign > 0) - ground, _LEAST_ROOM)).clip(0, 1)
-
     energy = (found.energies * np.minimum(ACTIVITY_SIDE / found.lengths, 1))[found.owners[part]]
-
-    def term(weighting: tuple[float, float], ratio: Array) -> Array:
-        return weighting[0] * np.log(ratio.clip(0) + weighting[1])
+    rival = _highest_outside(body, sign * windows(octave.tone, *at, _RADIUS))
 
     evidence = (
         _BIAS
-        + term(_GRAIN, found.noise[part] / contrast)
-        + term(_ACTIVITY, octave.activity_at(columns + 1j * rows, energy) / contrast)
-        + term(_PROMINENCE, ((top - rival) / contrast).clip(0, 1))
+        + _term(_GRAIN, found.noise[part] / contrast)
+        + _term(_ACTIVITY, octave.activity_at(at[1] + 1j * at[0], energy) / contrast)
+        + _term(_PROMINENCE, ((top - rival) / contrast).clip(0, 1))
     )
     if octave.finer is not None:
-        detail = (sign * windows(octave.finer.residual, 2 * rows, 2 * columns, 2)).max(axis=(1, 2))
-        evidence += term(_SHARPNESS, (detail / contrast).clip(0, 1)) - term(
-            _SHARPNESS, np.array(_USUAL_SHARPNESS)
-        )
-        evidence -= _BULK * np.log2(_SMALL_PICTURE / (scan.short_side / octave.scale)).clip(
-            0, np.log2(octave.scale)
-        )
-        evidence -= _TIP * (
-            top - (sign * windows(octave.background, *at, _RADIUS)).max(axis=(1, 2)) < _ATTACHED * contrast
-        )
+        detail = (sign * windows(octave.finer.residual, 2 * at[0], 2 * at[1], 2)).max(axis=(1, 2))
+        sharpness = (detail / contrast).clip(0, 1)
+        evidence += _term(_SHARPNESS, sharpness) - _term(_SHARPNESS, np.array(_USUAL_SHARPNESS))
+        halvings = np.log2(_SMALL_PICTURE / (scan.short_side / octave.scale))
+        evidence -= _BULK * halvings.clip(0, np.log2(octave.scale))
+        beside = (sign * windows(octave.background, *at, _RADIUS)).max(axis=(1, 2))
+        evidence -= _TIP * (top - beside < _ATTACHED * contrast)
     if sign > 0:
         evidence += _BARE_PAPER * ((top - scan.highlight) / _PAPER_MARGIN).clip(0, 1)
     if scan.colourfulness:
         evidence -= _TINT * scan.colourfulness * _tint(scan.pixels, *at, octave.scale, contrast, opacity)
+    of_speck, of_line = (evidence + _term(_OPACITY, each) for each in (opacity, opacity.clip(_FAINTEST_LINE)))
+    return of_speck, of_line, contrast, _principal_axes(body)
+
+
+def _term(weighting: tuple[float, float], ratio: Array) -> Array:
+    return weighting[0] * np.log(ratio.clip(0) + weighting[1])
+
+
+def _highest_outside(bodies: Array, heights: Array) -> Array:
+    """(n,): the highest of each window of `heights` that does not touch its window of `bodies`."""
+    halos = cv2.dilate(bodies.view(np.uint8).reshape(-1, len(_STEPS)), np.ones((3, 3), np.uint8)).view(bool)
+    return np.where(halos.reshape(bodies.shape), -np.inf, heights).max(axis=(1, 2))
+
+
+def _principal_axes(bodies: Array) -> Array:
+    """(n,): the angle of each window's body, from its second moments."""
     x, y = _STEPS, _STEPS[:, None]
-    direction = np.arctan2((own * (2 * x * y)).sum((1, 2)), (own * (x * x - y * y)).sum((1, 2))) / 2
-    of_speck, of_line = (evidence + term(_OPACITY, each) for each in (opacity, opacity.clip(_FAINTEST_LINE)))
-    return of_speck, of_line, contrast, direction
+    return np.arctan2((bodies * (2 * x * y)).sum((1, 2)), (bodies * (x * x - y * y)).sum((1, 2))) / 2
 
 
-def _tint(image: Array, rows: Array, columns: Array, scale: int, contrast: Array, opacity: Array) -> Array:
+def _tint(image: Pixels, rows: Array, columns: Array, scale: int, contrast: Array, opacity: Array) -> Array:
     """Dust is grey. Up to 1 for a mark with a colour of its own, down to -1/2 for a grey one on colour."""
     offsets = np.append(_RING * scale, 0) + scale // 2 * (1 + 1j)
     places = np.round((columns + 1j * rows)[:, None] * scale + offsets)

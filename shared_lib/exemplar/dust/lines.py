@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
-from exemplar.core.kinds import Array
+from exemplar.core.kinds import Array, Mask
 from exemplar.dust.candidates import Candidates
 from exemplar.dust.evidence import LONGEST_SPECK, Peaks
 from exemplar.dust.octaves import Octave, sampled
@@ -90,7 +90,7 @@ class Line:
         mass = self.sign * (interpolated(self.octave.background, ahead) - ground) > _MASS * self.contrast
         return int(np.where(inside, mass, self.sign < 0).any(axis=1).sum())
 
-    def pixels(self, whole: Box) -> tuple[Box, Array]:
+    def pixels(self, whole: Box) -> tuple[Box, Mask]:
         """The line at full size, with its lit edge and its fringe."""
         offsets = _ACROSS[~_IS_BESIDE & (np.abs(self.profile) >= _SKIRT * self.contrast)].tolist() or [0]
         scale, middle = self.octave.scale, self.points + self.normals * (offsets[0] + offsets[-1]) / 2

@@ -35,8 +35,8 @@ class Octave:
     tone: Field
     background: Field
     residual: Field
-    noise_cells: Array
-    activity_cells: Array
+    noise_cells: Field
+    activity_cells: Field
     finer: "Octave | None"
 
     @classmethod
@@ -75,7 +75,7 @@ def octaves_of(tone: Field, largest: float) -> list[Octave]:
     return octaves
 
 
-def windows(image: Array, rows: Array, columns: Array, radius: int) -> Array:
+def windows(image: Field, rows: Array, columns: Array, radius: int) -> Array:
     """(n, side, side): the squares around these pixels."""
     steps, (height, width) = np.arange(-radius, radius + 1), image.shape
     starts = (rows[:, None] + steps).clip(0, height - 1) * width
@@ -87,11 +87,11 @@ def sampled(image: Array, rows: Array, columns: Array) -> Array:
     return image[rows.clip(0, len(image) - 1), columns.clip(0, image.shape[1] - 1)]
 
 
-def _in_cells(cells: Array, places: Array) -> Array:
+def _in_cells(cells: Field, places: Array) -> Array:
     return sampled(cells, *(np.floor_divide(part, _CELL).astype(int) for part in (places.imag, places.real)))
 
 
-def _cell_means(residual: Field, measure: Callable[[Field, Box], Field]) -> Array:
+def _cell_means(residual: Field, measure: Callable[[Field, Box], Field]) -> Field:
     """The mean in each cell of what `measure` makes of a strip of `residual`."""
     cells = np.empty([-(-side // _CELL) for side in residual.shape], np.float32)
 
@@ -105,17 +105,17 @@ def _cell_means(residual: Field, measure: Callable[[Field, Box], Field]) -> Arra
     return cells
 
 
-def _enlarged(cells: Array, strip: Box) -> Field:
+def _enlarged(cells: Field, strip: Box) -> Field:
     first = max(strip.y // _CELL - 1, 0)
     rows = cv2.resize(cells[first : strip.bottom // _CELL + 2], None, fx=_CELL, fy=_CELL)
     return rows[strip.moved(0, -first * _CELL).slices]
 
 
-def _noise(residual: Field) -> Array:
-    def nearby(measure: Callable[[Field, Box], Field]) -> Array:
+def _noise(residual: Field) -> Field:
+    def nearby(measure: Callable[[Field, Box], Field]) -> Field:
         return cv2.blur(_cell_means(residual, measure), (_NOISE_CELLS, _NOISE_CELLS))
 
-    def without_marks(mean: Array) -> Array:
+    def without_marks(mean: Field) -> Field:
         limit = _OUTLIER * mean
         return nearby(lambda part, strip: cv2.min(np.abs(part), _enlarged(limit, strip)))
 

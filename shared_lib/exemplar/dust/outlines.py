@@ -13,9 +13,10 @@ _PLATEAU = 0.4  # Its width is taken this far below its top.
 _REACH = 2  # In the octave's pixels, beyond the body.
 _DEVIATIONS_PER_MEAN = 1.5
 FRINGE = np.ones((3, 3), np.uint8)
+_PEAK_PERCENTILE = 90
 
 
-def outline(found: Candidates, mark: int, tone: Field, largest: float) -> tuple[Box, Array] | None:
+def outline(found: Candidates, mark: int, tone: Field, largest: float) -> tuple[Box, Mask] | None:
     """The mark in `tone`, which is at full size. None if it is wider than `largest`."""
     scale, small = found.octave.scale, found.box(mark).grown(_REACH + 1) & Box.of(found.labels.shape)
     box = Box(*(side * scale for side in small))
@@ -25,7 +26,7 @@ def outline(found: Candidates, mark: int, tone: Field, largest: float) -> tuple[
     core = cv2.resize(body, size, interpolation=cv2.INTER_NEAREST).view(bool)
     residual = found.sign * (tone[box.slices] - cv2.resize(found.octave.background[small.slices], size))
     inside = residual[core]
-    peak = float(np.partition(inside, at := len(inside) * 9 // 10)[at])
+    peak = float(np.partition(inside, at := len(inside) * _PEAK_PERCENTILE // 100)[at])
     if max(size) > largest:
         height = found.sign * tone[box.slices]  # The median may have kept the middle of a large mark.
         plateau = height > np.partition(height[core], at)[at] - _PLATEAU * peak
@@ -41,7 +42,7 @@ def _width(pixels: Mask) -> float:
     return 2 * float(cv2.distanceTransform(framed, cv2.DIST_L2, 3).max()) - 1
 
 
-def touching(region: Array, seeds: Array) -> Array:
+def touching(region: Mask, seeds: Mask) -> Array:
     """uint8: the parts of `region` that hold any of the `seeds`."""
     count, labels = cv2.connectedComponents(region.view(np.uint8))
     wanted = np.zeros(count, np.uint8)

@@ -18,6 +18,7 @@ _FADED, _HIGHLIGHT = 0.1, 80  # A faded print has nothing darker. So many vicini
 _PRINT_RANGE = 0.55  # A picture with less is a fog or a texture.
 _VICINITY = np.ones((9, 9), np.uint8)
 _TONED = (0.04, 0.08)  # How far colour strays from a function of tone: in a sepia print, and in a colour one.
+_STRAY_PERCENTILE = 98  # It is measured here.
 
 
 @dataclass(frozen=True)
@@ -65,4 +66,6 @@ def _colourfulness(colour: Image) -> float:
     colours = colour.reshape(-1, colour.shape[2]).clip(0, 1).astype(float)
     powers = np.vander(colours.mean(axis=1), 4)
     toned = powers @ np.linalg.lstsq(powers, colours, rcond=None)[0]
-    return float(np.interp(np.percentile(np.abs(colours - toned).max(axis=1), 98), _TONED, (0, 1)))
+    return float(
+        np.interp(np.percentile(np.abs(colours - toned).max(axis=1), _STRAY_PERCENTILE), _TONED, (0, 1))
+    )

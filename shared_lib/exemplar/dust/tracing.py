@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from exemplar.core.kinds import Array
+from exemplar.core.kinds import Array, Field
 from exemplar.dust.octaves import Octave
 
 STEP = 8
@@ -51,7 +51,7 @@ def trace(octave: Octave, sign: int, starts: Array, headings: Array, contrasts: 
     ]
 
 
-def interpolated(image: Array, places: Array) -> Array:
+def interpolated(image: Field, places: Array) -> Array:
     """`image` at complex `places` of two or more axes, and 0 beyond its edge."""
     flat = places.astype(np.complex64).reshape(len(places), -1, 1).view(np.float32)
     if max(image.shape) > _REMAP_ROWS:

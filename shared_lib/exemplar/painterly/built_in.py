@@ -6,8 +6,13 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from exemplar.core.kinds import Array, Pixels
+from exemplar.core.kinds import Field, Pixels
 from exemplar.core.pyramid import blur, resize
+
+_SWAY_KNOTS = 6, 7
+_RELIEF_SIGMA, _GRAIN_SIGMA, _DRIFT_SIGMA = 0.8, 0.6, 1.5
+_BRISTLE_LENGTHS, _STROKE_LENGTHS = (0.75, 1), (0.6, 1.4)
+_FRACTION_BITS = 3
 
 
 class _Coat(NamedTuple):
@@ -74,10 +79,8 @@ _SCENE = (
     ("22331f", "4a6b2f", "8aa040", "d2b04c", "a8672f", "55301f"),
 )
 _PAPER = np.array([250, 245, 232], np.float32)
-_PICKING, _TONE_SPREAD = (
-    22,
-    0.04,
-)  # A stroke's colour comes from about so many pixels away, and varies by this.
+# A stroke's colour comes from about so many pixels away, and varies by this.
+_PICKING, _TONE_SPREAD = 22, 0.04
 _THICKNESS, _RIDGES = (70, 190), 5.5  # Of a stroke, and how it changes with the streaks.
 _TAPER = 1, 1.1, 0.95, 0.55  # A stroke's width at each of its joints.
 _WASH, _DRIED_EDGE, _BLEEDING = 0.3, 0.55, 14  # Densities, and how far water carries an outline.
@@ -89,31 +92,33 @@ def generated_painting(medium: str = "oil") -> Pixels:
     rng, how = np.random.default_rng(0), _MEDIA[medium]
     scene = np.array([[list(bytes.fromhex(colour)) for colour in band] for band in _SCENE], np.float32)
     sketch = resize(scene, _SHAPE)
-    angles = cv2.resize(rng.normal(how.slant, how.sway, (6, 7)), _SHAPE[::-1], interpolation=cv2.INTER_CUBIC)
+    angles = cv2.resize(
+        rng.normal(how.slant, how.sway, _SWAY_KNOTS), _SHAPE[::-1], interpolation=cv2.INTER_CUBIC
+    )
     if how.washes:
         colour = _washed(sketch, angles, how, rng)
     else:
         canvas = np.dstack([sketch, np.full(_SHAPE, np.mean(_THICKNESS))]).astype(np.uint8)
         for coat in how.coats:
             _lay(canvas, sketch, angles, coat, how, rng)
-        thickness = blur(canvas[..., 3].astype(np.float32), 0.8)
+        thickness = blur(canvas[..., 3].astype(np.float32), _RELIEF_SIGMA)
         light = cv2.Sobel(thickness, -1, 0, 1) + 0.5 * cv2.Sobel(thickness, -1, 1, 0)
         colour = canvas[..., :3] + how.impasto * light[..., None]
-    grain = blur(rng.standard_normal(_SHAPE, np.float32), 0.6)[..., None]
+    grain = blur(rng.standard_normal(_SHAPE, np.float32), _GRAIN_SIGMA)[..., None]
     colour += how.grain * grain + (_PAPER - colour) * (how.tooth * grain).clip(0, 1)
     painting = colour.clip(0, 255).astype(np.uint8)
     painting.flags.writeable = False
     return painting
 
 
-def _washed(sketch: Array, angles: Array, how: _Medium, rng: np.random.Generator) -> Array:
+def _washed(sketch: Field, angles: Field, how: _Medium, rng: np.random.Generator) -> Field:
     """Transparent washes over paper, whose densities add up."""
     density = _WASH * np.log(_PAPER / sketch)
     for coat in how.coats * how.washes:
         wash = np.full((*_SHAPE, 4), (*_PAPER, 0), np.uint8)
         _lay(wash, sketch, angles, coat._replace(strokes=coat.strokes // how.washes), how, rng)
         drift = resize(
-            blur(rng.standard_normal((_SHAPE[0] // 3, _SHAPE[1] // 3, 2), np.float32), 1.5), _SHAPE
+            blur(rng.standard_normal((_SHAPE[0] // 3, _SHAPE[1] // 3, 2), np.float32), _DRIFT_SIGMA), _SHAPE
         )
         places = np.indices(_SHAPE, np.float32)[::-1].transpose(1, 2, 0) + _BLEEDING * drift
         wash = cv2.remap(wash, places, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REFLECT)
@@ -124,7 +129,7 @@ def _washed(sketch: Array, angles: Array, how: _Medium, rng: np.random.Generator
 
 
 def _lay(
-    canvas: Array, sketch: Array, angles: Array, coat: _Coat, how: _Medium, rng: np.random.Generator
+    canvas: Pixels, sketch: Field, angles: Field, coat: _Coat, how: _Medium, rng: np.random.Generator
 ) -> None:
     """Curved strokes, in colours picked from near by. The canvas's fourth channel is thickness."""
     count, width, length = coat
@@ -136,11 +141,14 @@ def _lay(
     loads = loads + rng.normal(0, 1, (count, how.bristles, 1)) * (1, 1, 1, _RIDGES) * how.streaks
 
     heading = np.exp(1j * (angles[tuple(places.astype(int).T)] + rng.normal(0, how.scatter, count)))
-    ends = rng.uniform(0.75, 1, (count, how.bristles, 1)) * rng.uniform(0.6, 1.4, (count, 1, 1))
+    ends = rng.uniform(*_BRISTLE_LENGTHS, (count, how.bristles, 1))
+    ends *= rng.uniform(*_STROKE_LENGTHS, (count, 1, 1))
     along = np.linspace(-0.5, 0.5, len(_TAPER)) * ends * length
     across = ((np.arange(how.bristles) + 0.5) / how.bristles - 0.5)[:, None] * width * _TAPER
     across = across + rng.normal(0, how.curl, (count, 1, 1)) * along**2 / length
     lines = (places @ (1j, 1))[:, None, None] + heading[:, None, None] * (along + 1j * across)
-    fixed = np.rint(np.stack([lines.real, lines.imag], axis=-1) * 8).astype(np.int32)
+    fixed = np.rint(np.stack([lines.real, lines.imag], axis=-1) * (1 << _FRACTION_BITS)).astype(np.int32)
     for line, load in zip(fixed.reshape(-1, len(_TAPER), 2), loads.reshape(-1, 4).tolist(), strict=True):
-        cv2.polylines(canvas, [line], False, load, max(round(width / how.bristles), 1), cv2.LINE_AA, 3)
+        cv2.polylines(
+            canvas, [line], False, load, max(round(width / how.bristles), 1), cv2.LINE_AA, _FRACTION_BITS
+        )

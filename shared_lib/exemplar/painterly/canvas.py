@@ -80,6 +80,5 @@ def _softened(inside: Array) -> Array:
     count, side, _ = inside.shape
     padded = np.zeros((count, side + 2, side + 2), np.float32)
     padded[:, 1:-1, 1:-1] = inside
-    return cv2.GaussianBlur(padded.reshape(-1, side + 2), (3, 3), _SEAM_SIGMA).reshape(padded.shape)[
-        :, 1:-1, 1:-1
-    ]
+    softened = cv2.GaussianBlur(padded.reshape(-1, side + 2), (3, 3), _SEAM_SIGMA)
+    return softened.reshape(padded.shape)[:, 1:-1, 1:-1]

@@ -19,17 +19,12 @@ _SHORTLIST, _LOT, _TILES_AT_ONCE = 8, 400, 48
 _LEAST_POOL, _POOL_PER_TILE, _MOST_POOL = 8000, 16, 20_000
 # What each term costs at a weight of 1.
 _COLOUR, _PATTERN, _DIRECTION, _DETAIL = 0.6, 0.45, 1.6, 0.5
-_UNEVENNESS = {
-    4: 0.0,
-    8: 0.3,
-}  # By a tile's stride. The smallest tiles draw edges, so a lone edge suits them.
-_UNEVENNESS_OF_LARGE = 0.8
+# By a tile's stride. The smallest tiles draw edges, so a lone edge suits them.
+_UNEVENNESS, _UNEVENNESS_OF_LARGE = {4: 0.0, 8: 0.3}, 0.8
 _PATTERN_KNEE, _PATTERN_COMPRESSION = 4.0, 0.3  # So that a strong edge does not drown the other terms.
 _WANTED_COHERENCE = 0.7  # How clearly a patch's marks should run one way.
-_MOST_DETAIL, _DETAIL_PER_SLOPE = (
-    20.0,
-    1.5,
-)  # Squared gradients: wanted on a flat tile, and added for its own.
+# Squared gradients: wanted on a flat tile, and added for its own.
+_MOST_DETAIL, _DETAIL_PER_SLOPE = 20.0, 1.5
 _WANTED_DETAIL = 2.0  # On a flat tile, as a multiple of the painting's usual.
 _FLAT = 0.05  # Added to squared gradients.
 _PROBE_BLUR, _DIRECTION_BLUR = 0.4, 1 / 3  # Sigmas, as shares of the probes' spacing and of a tile's side.
@@ -84,9 +79,7 @@ class DataTerms:
         colours = sample(
             wide_blur(target.lab, max(sigma, 1)), centres[:, None] + self.frames[:, None] * self._probes
         )
-        slope = (
-            colours.var(axis=1).sum(axis=-1) * 12 / tiles.side**2
-        )  # The square of it, if the tile were a ramp.
+        slope = colours.var(axis=1).sum(axis=-1) * 12 / tiles.side**2  # Squared, if the tile were a ramp.
         detail = 1 / (1 / (_WANTED_DETAIL * source.detail) + 1 / _MOST_DETAIL) + _DETAIL_PER_SLOPE * slope
         coherence = np.full_like(centres, _WANTED_COHERENCE)
         self.wanted = self._describe(

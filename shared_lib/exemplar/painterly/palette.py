@@ -1,10 +1,14 @@
 """Move the photo's colours to ones that the painting has, so that there are patches to match them."""
 
+from typing import TypeAlias
+
 import cv2
 import numpy as np
 
 from exemplar.core.brushwork.sampling import LabImage, Positions, grid, product, sample, scaled, wide_blur
 from exemplar.core.kinds import Array, Mask, Weights
+
+Colours: TypeAlias = Array  # (n, 3) float32, in Lab.
 
 _MOST_SWATCHES = 700
 _STEP = 6.0  # The spacing of the colour table, in Lab units.
@@ -21,6 +25,8 @@ _MATCHED, _CURVE_SIGMA, _DARKEST, _LIGHTEST = 0.4, 10.0, 20, 88
 _AXES, _FAR, _ENTROPY = np.array([1.3, 1, 1], np.float32), 2500.0, 80.0
 _BALANCE, _SINKHORN_STEPS = 0.74, 30  # At a balance of 1, the painting's proportions are kept exactly.
 _GREY_CHROMA, _MOST_CHROMA_GAIN = 3.0, 1.5
+_LIGHTNESSES, _QUANTILES = np.arange(101), np.linspace(0.005, 0.995, 9)  # The tone curve is found at these.
+_AROUND_PIN = grid(5, 3)  # A pin's colour is the mean at these offsets.
 
 
 def recoloured(
@@ -42,27 +48,34 @@ def recoloured(
     (photo, own_shares), (paints, paint_shares) = swatches(own), swatches(offered)
     nodes = (np.indices(_NODES).reshape(3, -1).T * _STEP + _LOWEST).astype(np.float32)
     curve = tone_curve(own[:, 0], offered[:, 0])
-    table, toned = nodes.copy(), photo.copy()
-    for colours in table, toned:
-        colours[:, 0] = np.interp(colours[:, 0], np.arange(101), curve)
+    table, toned = _toned(nodes, curve), _toned(photo, curve)
     shifts = (partners(toned, own_shares, paints, paint_shares) - toned) * _SHIFT_SHARES
     shifts /= np.sqrt(1 + (1 - amount) * np.vecdot(shifts, shifts) / _FAR_SHIFT**2)[:, None]
     used = _within_reach(lab)
-    table[used] += product(
-        _shares(_distances(nodes[used], photo), _SWATCH_SIGMA, np.sqrt(own_shares)), shifts.T
-    )
+    nearness = _shares(_distances(nodes[used], photo), _SWATCH_SIGMA, np.sqrt(own_shares))
+    table[used] += product(nearness, shifts.T)
     if len(pins):
-        around = pins[..., None] + grid(5, 3)
+        around = pins[..., None] + _AROUND_PIN
         here, there = sample(lab, around[:, 0]).mean(axis=1), sample(painting, around[:, 1]).mean(axis=1)
-        distances = _distances(nodes, here)
-        say = np.exp(-np.square(distances.min(axis=1, keepdims=True) / _PIN_REACH**2).clip(max=30))
-        table += say * (_shares(distances, _PIN_SIGMA, 1) @ (there - _look_up(table, here)))
+        table += _pull_of_pins(_distances(nodes, here), there - _look_up(table, here))
 
     change = _look_up(table, lab) - lab
     return lab + scaled(change, amount * (1 - min(_SKIN_RELEASE * (1 - amount), _SKIN_KEPT) * skin))
 
 
-def swatches(colours: Array) -> tuple[Array, Array]:
+def _toned(colours: Colours, curve: Array) -> Colours:
+    toned = colours.copy()
+    toned[:, 0] = np.interp(colours[:, 0], _LIGHTNESSES, curve)
+    return toned
+
+
+def _pull_of_pins(distances: Array, misses: Colours) -> Colours:
+    """What each node makes up of the pins' `misses`, by its squared `distances` from their colours."""
+    weight = np.exp(-np.square(distances.min(axis=1, keepdims=True) / _PIN_REACH**2).clip(max=30))
+    return weight * (_shares(distances, _PIN_SIGMA, 1) @ misses)
+
+
+def swatches(colours: Colours) -> tuple[Colours, Array]:
     """The commonest of `colours` (n, 3), one for each cell of the table, and their shares."""
     cells = _cells(colours)
     counts = np.bincount(cells)
@@ -73,7 +86,7 @@ def swatches(colours: Array) -> tuple[Array, Array]:
 
 def tone_curve(photo: Array, painting: Array) -> Array:
     """For each lightness from 0 to 100, a new one: a rising curve towards the painting's tones."""
-    shares, levels = np.linspace(0.005, 0.995, 9), np.arange(101)
+    shares, levels = _QUANTILES, _LIGHTNESSES
     own, wanted = np.quantile(photo, shares), np.quantile(painting, shares)
     matched = np.interp(levels, own + shares * 1e-3, wanted)
     matched = cv2.GaussianBlur(matched[None], (0, 0), _CURVE_SIGMA, borderType=cv2.BORDER_REPLICATE)[0]
@@ -81,7 +94,7 @@ def tone_curve(photo: Array, painting: Array) -> Array:
     return (1 - _MATCHED) * (darkest + levels / 100 * (lightest - darkest)) + _MATCHED * matched
 
 
-def partners(photo: Array, own_shares: Array, paints: Array, paint_shares: Array) -> Array:
+def partners(photo: Colours, own_shares: Array, paints: Colours, paint_shares: Array) -> Colours:
     """For each of the photo's swatches, a mean of the painting's: unbalanced optimal transport.
 
     Taking the nearest colour would leave most of the palette unused, and using all of it in the
@@ -103,25 +116,25 @@ def partners(photo: Array, own_shares: Array, paints: Array, paint_shares: Array
     return mixed
 
 
-def _some(lab: Array, counted: Mask) -> Array:
+def _some(lab: LabImage, counted: Mask) -> Colours:
     """An even sample (n, 3) of the `counted` pixels."""
     places = np.flatnonzero(counted)
     return lab.reshape(-1, 3).take(places[:: len(places) // _SAMPLES | 1], axis=0)
 
 
-def _cells(colours: Array) -> Array:
+def _cells(colours: Colours) -> Array:
     place = ((colours - _LOWEST) / _STEP).astype(int)
     return np.ravel_multi_index(tuple(place.T), _NODES, mode="clip")
 
 
-def _within_reach(lab: Array) -> Array:
+def _within_reach(lab: LabImage) -> Array:
     """The nodes of the table that looking up `lab` can read."""
     cells = np.flatnonzero(np.bincount(_cells(lab.reshape(-1, 3))))
     corners = np.ravel_multi_index(tuple(np.indices((2, 2, 2)).reshape(3, -1)), _NODES)
     return np.unique((cells[:, None] + corners).clip(max=np.prod(_NODES) - 1))
 
 
-def _distances(first: Array, second: Array) -> Array:
+def _distances(first: Colours, second: Colours) -> Array:
     """(n, m): the squared distances between two lists of colours."""
     return np.vecdot(first, first)[:, None] + np.vecdot(second, second) - 2 * product(first, second)
 
@@ -131,7 +144,7 @@ def _shares(distances: Array, sigma: float, prior: Array | float) -> Array:
     return weights / weights.sum(axis=1, keepdims=True)
 
 
-def _look_up(table: Array, lab: Array) -> Array:
+def _look_up(table: Colours, lab: Array) -> Array:
     """Trilinear interpolation, with the table's planes of equal lightness stacked into one picture."""
     place = ((lab - _LOWEST) / _STEP).clip(0, np.array(_NODES, np.float32) - 1.001)
     plane = np.floor(place[..., 0])

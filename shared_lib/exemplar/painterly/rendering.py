@@ -1,19 +1,23 @@
 """The method of Paint Like: figure 3 of Nishiyama et al., between the steps that we add."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from exemplar.box import Box
+from exemplar.core import parallel
 from exemplar.core.brushwork import directions
+from exemplar.core.brushwork.directions import Orientations
 from exemplar.core.brushwork.sampling import LabImage, Positions
-from exemplar.core.kinds import Mask, Pixels, Weights
+from exemplar.core.kinds import Mask, Pixels
 from exemplar.core.pixels import channel_count
 from exemplar.core.progress import Progress, stage
 from exemplar.painterly import sizes, tiling
 from exemplar.painterly.assignment import assign
 from exemplar.painterly.energy import Target, TermWeights
 from exemplar.painterly.finishing import combed, restore_drawing
-from exemplar.painterly.importance import attention
+from exemplar.painterly.importance import Attention, attention
 from exemplar.painterly.palette import recoloured
 from exemplar.painterly.source import Source
 from exemplar.painterly.surface import Enlargement, Surface
@@ -38,6 +42,27 @@ class Settings:
     passes: int
 
 
+class _Photo(NamedTuple):
+    """The image at the working size, where it `shows`, and what is measured of it.
+
+    All overhang its own `frame`, so that whole squares cover them.
+    """
+
+    lab: LabImage
+    shows: Mask
+    flow: Orientations
+    attention: Attention
+    frame: Box
+    dab_size: float
+
+    @classmethod
+    def of(cls, image: Pixels, scale: float, settings: Settings, rng: np.random.Generator) -> "_Photo":
+        own, shows = sizes.lab_at(image, scale)
+        lab, shows = (tiling.overhanging(each, settings.levels) for each in (own, shows))
+        flow, focus = directions.flow(lab, rng), attention(lab, settings.likeness)
+        return cls(lab, shows, flow, focus, Box.of(own.shape), sizes.dab_size(image.shape))
+
+
 def render(
     image: Pixels, painting: Pixels, pins: Positions, settings: Settings, seed: int, progress: Progress
 ) -> Enlargement:
@@ -45,37 +70,32 @@ def render(
 
     `pins` (n, 2) are places in the image and in the painting.
     """
-    rng, scales = (
-        np.random.default_rng(seed),
-        sizes.working_scales(image.shape, painting.shape, settings.brush_scale),
-    )
-    source = Source(painting, scales[1], grey=settings.brightness_only or channel_count(image) < 3)
-    photo, shows = sizes.lab_at(image, scales[0])
+    rng, grey = np.random.default_rng(seed), settings.brightness_only or channel_count(image) < 3
+    scales = sizes.working_scales(image.shape, painting.shape, settings.brush_scale)
+    with parallel.meanwhile(lambda: Source(painting, scales[1], grey)) as measured:
+        photo, source = _Photo.of(image, scales[0], settings, rng), measured()
     pins = (pins + 0.5 + 0.5j) * scales - (0.5 + 0.5j)
-    lab, importance = _paint(photo, shows, source, pins, sizes.dab_size(image.shape), settings, rng, progress)
+    lab = _collage(photo, source, pins, settings, rng, progress)[photo.frame.slices]
     if settings.likeness and 1 / scales[0] >= _LEAST_ZOOM:
-        return Surface(lab, image.shape[:2], importance, source, rng)
+        return Surface(lab, image.shape[:2], photo.attention.importance[photo.frame.slices], source, rng)
     return Enlargement(lab, image.shape[:2])
 
 
-def _paint(
-    photo: LabImage,
-    shows: Mask,
+def _collage(
+    photo: _Photo,
     source: Source,
     pins: Positions,
-    dab_size: float,
     settings: Settings,
     rng: np.random.Generator,
     progress: Progress,
-) -> tuple[LabImage, Weights]:
-    """`photo` in patches of `source`, and the importance of each place."""
-    frame = np.s_[: photo.shape[0], : photo.shape[1]]
-    photo, shows = (tiling.overhanging(each, settings.levels) for each in (photo, shows))
+) -> LabImage:
+    """`photo` in patches of `source`."""
+    guide, shows, flow, focus, _, dab_size = photo
     correction, handling = min(settings.likeness / _FULL_CORRECTION, 1), source.handling
 
     # The guide is the photo, simplified into dabs.
-    flow, focus = directions.flow(photo, rng), attention(photo, settings.likeness)
-    guide = blocked_in(photo, flow, focus, dab_size, handling.length, rng) if correction else photo
+    if correction:
+        guide = blocked_in(guide, flow, focus, dab_size, handling.length, rng)
     progress(0.15)
 
     # (a) Split it into squares, and move it to colours that the painting has.
@@ -97,4 +117,4 @@ def _paint(
         if settings.weights.direction:
             marks = combed(marks, flow, handling.speckle * handling.length)
         collage += correction * (restore_drawing(guide + marks, guide, focus.importance) - collage)
-    return collage[frame], focus.importance[frame]
+    return collage

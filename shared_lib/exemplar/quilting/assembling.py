@@ -10,7 +10,7 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.core import parallel
 from exemplar.core.checks import bounding_box
-from exemplar.core.kinds import Array, Mask
+from exemplar.core.kinds import Array, Image, Mask, Pixels
 from exemplar.core.progress import Progress
 from exemplar.core.pyramid import resize
 from exemplar.quilting.joining import Joiner
@@ -39,7 +39,7 @@ class _WholePixels:
     def __init__(self, patchwork: Patchwork) -> None:
         self._patchwork = patchwork
 
-    def cut(self, source: Map, joiner: Joiner | None) -> Array:
+    def cut(self, source: Map, joiner: Joiner | None) -> Pixels:
         patchwork, (_, width, channels) = self._patchwork, source.pixels.shape
         result = np.empty((*patchwork.shape, channels), source.pixels.dtype)
 
@@ -70,7 +70,7 @@ class _Stencil:
     box: Box
     source: Box
     own: Mask
-    first: Array
+    first: Mask
     shared: tuple[Array, ...]
     shares: Array
 
@@ -87,11 +87,11 @@ class _Enlarged:
             for cells in self._parts(patchwork, piece)
         ]
 
-    def cut(self, source: Map, joiner: Joiner | None) -> Array:
+    def cut(self, source: Map, joiner: Joiner | None) -> Pixels:
         correction = self._correction(joiner, source.pixels.shape[2]) if joiner else None
         result = np.zeros((*self._shape, source.pixels.shape[2]), source.pixels.dtype)
 
-        def joined(stencil: _Stencil) -> Array:
+        def joined(stencil: _Stencil) -> Pixels:
             piece = _window(source.pixels, stencil.source)
             if correction is None:
                 return piece
@@ -113,7 +113,7 @@ class _Enlarged:
                 under[stencil.shared] = mixed if result.dtype.kind == "f" else np.rint(mixed)
         return result
 
-    def _correction(self, joiner: Joiner, channels: int) -> Array | None:
+    def _correction(self, joiner: Joiner, channels: int) -> Image | None:
         whole = np.zeros((*self._cells, channels), np.float32)
         parts = parallel.spread(
             joiner.correction, joiner.tiles, bytes_each=_BYTES_PER_CELL * joiner.tiles[0].area
@@ -160,7 +160,7 @@ class _Enlarged:
         return _Stencil(cells, box, box.moved(across, down), own, reached & ~earlier, shared, shares[:, None])
 
 
-def _window(pixels: Array, box: Box) -> Array:
+def _window(pixels: Pixels, box: Box) -> Pixels:
     """The `box` of `pixels`, whose edges repeat where a feather reaches past them."""
     if box & Box.of(pixels.shape) == box:
         return pixels[box.slices]
@@ -172,7 +172,7 @@ def _window(pixels: Array, box: Box) -> Array:
     return np.pad(pixels[inner.slices], margins, "edge")
 
 
-def _continued(correction: Array, own: Array) -> Array:
+def _continued(correction: Image, own: Mask) -> Image:
     """A piece's own `correction`, carried one cell past its cuts, where its neighbour's is another."""
     weights = own.astype(np.float32)[..., None]
     sums, counts = (cv2.blur(each, (3, 3)).reshape(each.shape) for each in (correction * weights, weights))

@@ -1,7 +1,7 @@
-"""From a quilted quilt to the full-size maps."""
+"""From the placed patches to the full-size maps."""
 
 from exemplar.core.drafts import offer_draft
-from exemplar.core.kinds import Array
+from exemplar.core.kinds import Pixels
 from exemplar.core.progress import Progress, stage
 from exemplar.quilting.assembling import assemble
 from exemplar.quilting.material import Map
@@ -10,10 +10,10 @@ from exemplar.quilting.source import Source
 
 
 def finish(work: Quilt, source: Source, shape: tuple[int, ...], progress: Progress) -> list[Map]:
-    """The maps in `shape`. If the quilt was quilted at a reduced size, that is offered as a draft first."""
+    """The maps in `shape`. If the patches were placed at a reduced size, that is offered as a draft first."""
     patchwork = work.patchwork(source.shape)
 
-    def draft() -> Array:
+    def draft() -> Pixels:
         return assemble(patchwork, [source.colour], stage(None))[0].delivered()
 
     if source.factor > 1:

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from exemplar.core.kinds import Array, Field, Mask
+from exemplar.core.kinds import Field, Mask
 from exemplar.core.pyramid import blur, resize
 from exemplar.quilting.sample import Sample
 
@@ -15,6 +15,9 @@ _OUTSKIRTS = 1.4  # It reaches as far as the strength stays above this.
 _CORE = 0.4  # And above this share of its peak, for a strong one is felt far beyond itself.
 _MOST, _MOST_AREA = 10, 0.1  # More than this are the texture itself.
 _FAINTEST = 0.002
+_RIDGE = 0.1  # This share of the greatest variance is added to each, or a faint axis would count in full.
+_POOLING = 1.5  # A spot's strength is averaged over so many of its sigmas.
+_MARGIN = np.ones((7, 7), np.uint8)
 
 
 def find_landmarks(sample: Sample) -> Mask:
@@ -28,18 +31,17 @@ def find_landmarks(sample: Sample) -> Mask:
         count, labels = cv2.connectedComponents((strength > _OUTSKIRTS).view(np.uint8))
         peaks = np.zeros(count, np.float32)
         np.maximum.at(peaks, labels, strength)
-        masses = np.bincount(labels.ravel(), np.maximum(strength - _OUTSKIRTS, 0).ravel()) * (
-            peaks > _STANDS_OUT
-        )
+        masses = np.bincount(labels.ravel(), np.maximum(strength - _OUTSKIRTS, 0).ravel())
+        masses *= peaks > _STANDS_OUT
         for label in np.argsort(-masses)[: min(np.count_nonzero(masses), _MOST)]:
             core = (labels == label) & (strength > _CORE * peaks[label])
-            more = found | cv2.dilate(core.view(np.uint8), np.ones((7, 7), np.uint8))
+            more = found | cv2.dilate(core.view(np.uint8), _MARGIN)
             if more.mean() <= _MOST_AREA:
                 found = more
     return resize(found.astype(np.float32), sample.usable.shape) > 0
 
 
-def _spots(planes: Field, usable: Mask, sigma: float) -> Array:
+def _spots(planes: Field, usable: Mask, sigma: float) -> Field:
     """How odd each place is at this size, over what is usual.
 
     Curvatures are measured against their own spread, so that those of a grain or of joints count for little.
@@ -48,6 +50,6 @@ def _spots(planes: Field, usable: Mask, sigma: float) -> Array:
     curvatures = np.dstack([cv2.Sobel(soft, -1, *order) for order in ((2, 0), (0, 2), (1, 1))]) * sigma**2
     some = curvatures[usable]
     variances, axes = np.linalg.eigh(some.T @ some / len(some))
-    whitened = curvatures @ (axes / np.sqrt(variances.clip(0) + 0.1 * variances.max() + _FAINTEST**2))
-    strength = np.sqrt(blur(np.square(whitened).sum(axis=2), 1.5 * sigma)) * usable
+    whitened = curvatures @ (axes / np.sqrt(variances.clip(0) + _RIDGE * variances.max() + _FAINTEST**2))
+    strength = np.sqrt(blur(np.square(whitened).sum(axis=2), _POOLING * sigma)) * usable
     return strength / max(np.quantile(strength[usable], _USUAL), 1)

@@ -35,21 +35,26 @@ _CONTRAST_SIGMA, _GRAIN_SIGMA = 6.0, 3.0  # In cells.
 _LIVELY = 0.7  # Glare only ever lowers contrast, so the material's own is this quantile, above the median.
 _MOST_CONTRAST_GAIN = 3.0
 _RIDGE = 0.01  # Slopes need evidence.
+_BOX_PER_SIGMA = 3.5  # A box so many times as wide blurs as a Gaussian does.
+_GRAIN_FLOOR, _FIGURE_FLOOR = _FAINTEST / 16, _FAINTEST / 4  # Lower contrast is not raised.
+_LEAST_SIDE, _SAMPLES = 8, 20_000
+_BRIGHTEST = 0.99  # What is over twice this quantile is a stray highlight, and not the light.
+_LEAST_COVER = 0.25  # A cell counts from this share of the fullest one's weight.
 
 
 @dataclass(frozen=True)
 class Light:
     """The correction `gain` * pixel + `offset`, both (h, w, C) and for any size of the picture."""
 
-    gain: Array
-    offset: Array
+    gain: Field
+    offset: Field
     amount: float
     grid: "_Grid"
 
     def applied(self, pixels: Pixels) -> Pixels:
         """`pixels` (H, W, C), the measured sample or a larger version of it, evenly lit."""
         white = np.float32(white_of(pixels.dtype))
-        gain, offset = _Field(self.gain - 1, pixels.shape), _Field(self.offset * white, pixels.shape)
+        gain, offset = _Enlarged(self.gain - 1, pixels.shape), _Enlarged(self.offset * white, pixels.shape)
         lit = np.empty_like(pixels)
         tones = np.empty(pixels.shape[:2], np.float32)
         colours = split_alpha(pixels)[0].shape[2]
@@ -68,16 +73,18 @@ class Light:
 
         A lens is softer towards the corners and a shadow is noisier, and both would show at a cut.
         """
-        widest = 3.5 * max(_GRAIN * tones.size**0.5, 1)  # A box of this width blurs as that sigma does.
+        widest = _BOX_PER_SIGMA * max(_GRAIN * tones.size**0.5, 1)
         widths = sorted({3, *(round(each / 2) * 2 + 1 for each in ((3 * widest) ** 0.5, widest))})
         levels = [tones, *parallel.spread(lambda width: cv2.blur(tones, (width, width)), widths)]
-        floor = _FAINTEST * abs(cv2.mean(tones)[0]) / 16 + 1e-9
+        floor = _GRAIN_FLOOR * abs(cv2.mean(tones)[0]) + 1e-9
         stride = 3 if len(pixels) >= 3 * len(self.gain) else 1  # Odd, so as not to follow JPEG's blocks.
 
-        def gain_of(scale: int) -> _Field:
+        def gain_of(scale: int) -> _Enlarged:
             detail = levels[scale][::stride, ::stride] - levels[scale + 1][::stride, ::stride]
             strength = resize(abs(detail), self.gain.shape[:2])[..., None]
-            return _Field(self.amount * (self.grid.levelling(strength, floor, _GRAIN_SIGMA) - 1), tones.shape)
+            return _Enlarged(
+                self.amount * (self.grid.levelling(strength, floor, _GRAIN_SIGMA) - 1), tones.shape
+            )
 
         gains, colours = list(parallel.spread(gain_of, range(len(widths)))), split_alpha(pixels)[0].shape[2]
 
@@ -91,14 +98,14 @@ class Light:
         parallel.for_each(even, bands_of(pixels))
 
 
-class _Field:
+class _Enlarged:
     """Values (h, w, C) enlarged to `shape`, a band of rows at a time."""
 
     def __init__(self, values: Image, shape: tuple[int, ...]) -> None:
         self._widened = cv2.resize(values, (shape[1], len(values))).reshape(len(values), shape[1], -1)
         self._rows = ((np.arange(shape[0]) + 0.5) * len(values) / shape[0] - 0.5).clip(0, len(values) - 1)
 
-    def at(self, band: slice) -> Array:
+    def at(self, band: slice) -> Field:
         near = np.arange(int(self._rows[band][0]), math.ceil(self._rows[band][-1]) + 1)
         mix = np.maximum(1 - abs(self._rows[band, None] - near), 0).astype(np.float32)
         return np.tensordot(mix, self._widened[near[0] : near[-1] + 1], 1)
@@ -110,14 +117,19 @@ def find_light(material: Material, sample: Sample, degree: float, wraps: Axes) -
     A `degree` up to 1 removes that share of the unevenness found. From there to 2, the material's own
     broad variation goes too. If the result `wraps` one way only, changes the other way are left.
     """
-    if not degree or material.colour.flat or material.colour.normals or min(sample.usable.shape) < 8:
+    if (
+        not degree
+        or material.colour.flat
+        or material.colour.normals
+        or min(sample.usable.shape) < _LEAST_SIDE
+    ):
         return None
     colour, alpha = split_alpha(to_float(sample.pixels))
     weights = sample.usable * (np.float32(1) if alpha is None else alpha[..., 0])
     if weights.max() < 1e-3:
         return None
-    some = colour[weights > 0][:: weights.size // 20_000 + 1].clip(0)
-    colour = colour.clip(0, 2 * float(np.quantile(some, 0.99)))  # A stray highlight is not the light.
+    some = colour[weights > 0][:: weights.size // _SAMPLES + 1].clip(0)
+    colour = colour.clip(0, 2 * float(np.quantile(some, _BRIGHTEST)))
     black = np.float32(_BLACK * np.minimum(some, colour.max()).mean() + 1e-6)
     grid = _Grid(weights, wraps if any(wraps) else (True, True))
     shading, amount = _shading(grid, np.log(grid.means(colour) + black), degree, elongation(colour, 2))
@@ -140,21 +152,21 @@ class _Grid:
         step = weights.size**0.5 / _GRID
         self._shape = tuple(min(max(round(side / step), 4), side) for side in weights.shape)
         self.cover = resize(self.weights, self._shape) + np.float32(1e-6)
-        self.present = self.cover[..., 0] > 0.25 * self.cover.max()
+        self.present = self.cover[..., 0] > _LEAST_COVER * self.cover.max()
 
     def means(self, values: Image) -> Image:
         return resize(values * self.weights, self._shape) / self.cover
 
-    def enlarged(self, cells: Array) -> Array:
+    def enlarged(self, cells: Field) -> Field:
         smooth = cv2.resize(cells, self.weights.shape[1::-1], interpolation=cv2.INTER_CUBIC)
         return smooth.reshape(*smooth.shape[:2], -1)
 
-    def deviations(self, cells: Array) -> Array:
+    def deviations(self, cells: Field) -> Field:
         """From the mean of the picture, or of each row or column: a backdrop's sky stays light."""
         axes = tuple(np.flatnonzero(self._along))
         return cells - (cells * self.cover).sum(axes, keepdims=True) / self.cover.sum(axes, keepdims=True)
 
-    def smoothed(self, cells: Array, sigma: float, sigma_across: float | None = None) -> Array:
+    def smoothed(self, cells: Field, sigma: float, sigma_across: float | None = None) -> Field:
         """Local linear regression. Unlike a blur, it follows a slope right to the picture's edge."""
         kernels = []
         for each in sigma, sigma_across or sigma:
@@ -177,18 +189,18 @@ class _Grid:
         level = sum(each * moment(weighted, *term) for each, term in zip(cofactors, terms, strict=True))
         return (level / (total * cofactors[0] + y * cofactors[1] + x * cofactors[2])).astype(cells.dtype)
 
-    def levelling(self, strength: Field, floor: float, sigma: float, rank: float = 0.5) -> Array:
+    def levelling(self, strength: Field, floor: float, sigma: float, rank: float = 0.5) -> Field:
         """The smooth gain (H, W, 1) that brings `strength` (H, W, 1) to its quantile `rank` everywhere."""
         logs, most = self.deviations(np.log(self.means(strength) + floor)), math.log(_MOST_CONTRAST_GAIN)
         smooth = self.smoothed(logs, sigma)
         shortfall = float(np.quantile(smooth[self.present], rank)) - smooth
         return self.enlarged(np.exp(most * np.tanh(shortfall / most)))
 
-    def spread_of(self, cells: Array) -> float:
+    def spread_of(self, cells: Field) -> float:
         return float(np.sqrt(np.square(cells[self.present]).mean()))
 
 
-def _shading(grid: _Grid, logs: Array, degree: float, grain: float) -> tuple[Array, float]:
+def _shading(grid: _Grid, logs: Field, degree: float, grain: float) -> tuple[Field, float]:
     """The logarithm of the light in each cell, and how much of it to remove, from 0 to 1."""
     strata, logs = logs - grid.deviations(logs), grid.deviations(logs)
     levels = [*(grid.smoothed(logs, sigma) for sigma in _SIGMAS), np.zeros_like(logs)]
@@ -207,14 +219,16 @@ def _shading(grid: _Grid, logs: Array, degree: float, grain: float) -> tuple[Arr
     shading = np.zeros_like(logs)
     for band, kept in zip(bands, _KEPT, strict=True):
         swings = band @ hues
-        shading += (
-            band - (swings / (1 + (swings / (kept * own * (1 - flatten) + 1e-6)) ** 4) ** 0.25) @ hues.T
-        )
+        shading += band - _softly_limited(swings, kept * own * (1 - flatten) + 1e-6) @ hues.T
     if grained := float(np.clip((max(grain, 1 / grain) - _PLAIN) / (_GRAINED - _PLAIN), 0, 1)):
         order = 1 if grain > 1 else -1
         crossing = grid.smoothed(logs - shading, *_SHADOW_SIGMAS[::order])
         shading += grained * (crossing - grid.smoothed(crossing, *_STREAK_SIGMAS[::order]))
     return shading - np.median(shading[grid.present], axis=0), amount
+
+
+def _softly_limited(values: Field, limits: Array) -> Field:
+    return values / (1 + (values / limits) ** 4) ** 0.25
 
 
 def _figure_change(grid: _Grid, colour: Image) -> Image:
@@ -224,9 +238,9 @@ def _figure_change(grid: _Grid, colour: Image) -> Image:
     figure = soft - grid.enlarged(grid.smoothed(grid.means(colour), _SIGMAS[2]))
     average = np.full((colour.shape[2], 1), 1 / colour.shape[2], np.float32)
     tone = figure @ average
-    floor = _FAINTEST * float(grid.means(colour)[grid.present].mean()) / 4 + 1e-9
+    floor = _FIGURE_FLOOR * float(grid.means(colour)[grid.present].mean()) + 1e-9
 
-    def gain(detail: Field) -> Array:
+    def gain(detail: Field) -> Field:
         return grid.levelling(abs(detail) @ average[: detail.shape[2]], floor, _CONTRAST_SIGMA, _LIVELY)
 
     return (gain(tone) - 1) * tone + (gain(figure - tone) - 1) * (figure - tone)

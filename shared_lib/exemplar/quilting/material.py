@@ -11,7 +11,7 @@ from exemplar.box import Box
 from exemplar.core import parallel
 from exemplar.core.checks import Selection, bounding_box
 from exemplar.core.flat_art import is_flat_art
-from exemplar.core.kinds import Array, Mask, Pixels
+from exemplar.core.kinds import Array, Field, Image, Mask, Pixels, Weights
 from exemplar.core.maps import Normals
 from exemplar.core.pixels import (
     BRIGHTEST,
@@ -28,6 +28,7 @@ from exemplar.quilting.sample import Sample
 LONGEST_WARPED = 32766  # OpenCV warps nothing larger.
 _BAND_PIXELS = 250_000  # So many stay in the cache. With far fewer, threads wait for Python's lock.
 _BLED_SIDE = 512
+_OPAQUE = 0.98  # Of the greatest alpha. Under that lies the soft rim of a cut-out.
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Map:
     The colours of `flat` art are never mixed or shifted.
     """
 
-    pixels: Array
+    pixels: Pixels
     dtype: np.dtype[Any]
     ndim: int
     flat: bool
@@ -65,7 +66,7 @@ class Map:
         method = cv2.INTER_NEAREST_EXACT if self.flat else cv2.INTER_AREA if shrinking else cv2.INTER_CUBIC
         return self.holding(cv2.resize(self.pixels, shape[::-1], interpolation=method))
 
-    def remapped(self, rows: Array, columns: Array) -> "Map":
+    def remapped(self, rows: Field, columns: Field) -> "Map":
         """The pixels at these places, float32 (H, W)."""
         height, width = self.pixels.shape[:2]
         if self.flat or max(height, width, *rows.shape) > LONGEST_WARPED:
@@ -75,7 +76,7 @@ class Map:
             cv2.remap(self.pixels, columns, rows, cv2.INTER_CUBIC, None, cv2.BORDER_REPLICATE)
         )
 
-    def changed(self, change: Callable[[Array, slice], Array]) -> "Map":
+    def changed(self, change: Callable[[Image, slice], Image]) -> "Map":
         """With each band of rows put through `change`, as working values."""
         result = np.empty_like(self.pixels)
 
@@ -85,7 +86,7 @@ class Map:
         parallel.for_each(put, bands_of(result))
         return self.holding(result)
 
-    def delivered(self) -> Array:
+    def delivered(self) -> Pixels:
         """As the user gave it, with normals of unit length."""
         pixels = self.pixels
         if normals := self.normals:
@@ -136,7 +137,7 @@ class Material:
             return self
         return Material([each.resized(shape) for each in self.maps], self._usable_at(shape))
 
-    def remapped(self, rows: Array, columns: Array) -> "Material":
+    def remapped(self, rows: Field, columns: Field) -> "Material":
         """The material at these places, float32 (H, W). Those beyond its edges are not usable."""
         usable = (abs(2 * rows + 1 - self.shape[0]) <= self.shape[0] + 1) & (
             abs(2 * columns + 1 - self.shape[1]) <= self.shape[1] + 1
@@ -169,7 +170,7 @@ def bands_of(image: Pixels) -> list[slice]:
     return [slice(top, top + rows) for top in range(0, len(image), rows)]
 
 
-def shifted(pixels: Pixels, change: Array) -> Pixels:
+def shifted(pixels: Pixels, change: Field) -> Pixels:
     """`pixels` plus a float32 `change` on their own scale, in their own type. None is pushed below black."""
     if pixels.dtype.kind == "f":
         return np.maximum(pixels + change, np.minimum(pixels, 0))
@@ -183,16 +184,16 @@ def _eroded(mask: Mask, radius: int) -> Mask:
     return cv2.erode(mask.view(np.uint8), np.ones((2 * radius + 1,) * 2, np.uint8)).view(bool)
 
 
-def _solid(alpha: Array, selected: Array) -> Mask:
+def _solid(alpha: Weights, selected: Mask) -> Mask:
     """The selected pixels that show, without the soft rim if the sample is a cut-out."""
     visible = selected & (alpha > 0)
     if not visible.any():
         raise InputError("The sample is wholly transparent. Pick a layer or an area that shows a texture.")
-    opaque = visible & (alpha >= 0.98 * alpha[visible].max())
+    opaque = visible & (alpha >= _OPAQUE * alpha[visible].max())
     return visible & (opaque | _eroded(np.ascontiguousarray(visible), 3))
 
 
-def _bled(pixels: Pixels, visible: Array) -> Pixels:
+def _bled(pixels: Pixels, visible: Mask) -> Pixels:
     """With the visible colours continued under zero alpha, so that filtering leaves no fringe."""
     step = int(visible.size**0.5 / _BLED_SIDE) + 1
     shape = tuple(-(-side // step) for side in visible.shape)

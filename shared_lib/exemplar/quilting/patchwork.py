@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from exemplar.core.kinds import Array, Mask
+from exemplar.core.kinds import Array, Mask, Pixels
 from exemplar.core.pixels import to_float
 from exemplar.quilting.layout import Axes
 
@@ -66,7 +66,7 @@ class Patchwork:
         slack = (side - self.sizes[:, axis].astype(np.int32)) // 2
         return (sources - slack).take(pieces) + ((slack - corners).take(pieces) + places) % side
 
-    def enlarged(self, shape: tuple[int, ...], colour: Array) -> "Patchwork":
+    def enlarged(self, shape: tuple[int, ...], colour: Pixels) -> "Patchwork":
         """For a result of `shape` from the full-size `colour` map, whose fine detail places each piece."""
         cell = np.divide(shape, self.shape)
         sizes = np.minimum(np.rint(self.sizes * cell).astype(int), colour.shape[:2])

@@ -11,6 +11,11 @@ from exemplar.quilting.sample import Sample, edge_strength
 
 Periods = tuple[float | None, ...]
 _MOST_STRETCH = 0.2
+_EDGES_PER_PERIOD = 16  # The sigma of the edges goes so many times into a period.
+# Courses are followed if this share of their wave is in step, its phase strays by no more radians than this,
+# and they slip by so many pixels.
+_LEAST_COHERENCE, _MOST_PHASE, _LEAST_SLIP = 0.2, 2, 3
+_OVERSAMPLING, _TILT = 8, 12  # Of a spectrum. Its lowest so many terms are a tilt, and no alternation.
 
 
 def fit_periods(sample: Sample, periods: Periods, shape: tuple[int, ...]) -> tuple[Sample, Array, Periods]:
@@ -42,7 +47,7 @@ def _straightened(sample: Sample, places: Array, axis: int, period: float) -> tu
     brightness = sample.features()[..., 0]
     lines = np.expand_dims(np.arange(brightness.shape[axis]), 1 - axis)
     carrier = np.exp(-2j * np.pi * lines / period).astype(np.complex64)
-    planes = brightness, edge_strength(blur(brightness, period / 16))
+    planes = brightness, edge_strength(blur(brightness, period / _EDGES_PER_PERIOD))
     waves = [(plane - plane[sample.usable].mean()) * sample.usable * carrier for plane in planes]
     waves += [_unstaggered(each, axis) for each in waves]
     wave = max(waves, key=lambda each: abs(each.mean()) / (abs(each).mean() + 1e-9))
@@ -51,7 +56,8 @@ def _straightened(sample: Sample, places: Array, axis: int, period: float) -> tu
         local = cv2.blur(local, (round(period) * 2,) * 2, borderType=cv2.BORDER_CONSTANT)
     phase = np.arctan2(local[..., 1], local[..., 0])
     slip = np.rint(phase * period / (2 * np.pi)).astype(np.intp)
-    if abs(wave.mean()) < 0.2 * abs(wave).mean() or abs(phase[sample.usable]).max() > 2 or np.ptp(slip) < 3:
+    is_faint = abs(wave.mean()) < _LEAST_COHERENCE * abs(wave).mean()
+    if is_faint or abs(phase[sample.usable]).max() > _MOST_PHASE or np.ptp(slip) < _LEAST_SLIP:
         return sample, places
     origins = (lines - slip).clip(0, lines.size - 1)
     usable = np.take_along_axis(sample.usable, origins, axis) & (origins == lines - slip)
@@ -62,9 +68,9 @@ def _straightened(sample: Sample, places: Array, axis: int, period: float) -> tu
 def _unstaggered(wave: Array, axis: int) -> Array:
     """In a weave the courses alternate from column to column: take out the strongest such alternation."""
     profile = wave.mean(axis)
-    length = 8 * len(profile)
+    length = _OVERSAMPLING * len(profile)
     spectrum = abs(np.fft.fft(profile, length))
-    spectrum[:12] = spectrum[-11:] = 0  # Those are a tilt.
+    spectrum[:_TILT] = spectrum[1 - _TILT :] = 0
     turns = np.arange(len(profile)) * spectrum.argmax() / length
     return wave * np.expand_dims(np.exp(-2j * np.pi * turns).astype(np.complex64), axis)
 

@@ -12,7 +12,7 @@ from exemplar.catalogue.filters.materials import wrapped_axes
 from exemplar.catalogue.filters.texture import QUILT
 from exemplar.core.checks import Selection, check_image, check_mask
 from exemplar.core.drafts import drafts_shown_by
-from exemplar.core.kinds import Array, Pixels
+from exemplar.core.kinds import Array, Pixels, Points
 from exemplar.core.maps import check_maps
 from exemplar.core.pixels import blend_into, channel_count, to_float, with_channels
 from exemplar.core.progress import Progress, stage
@@ -31,6 +31,8 @@ _MOST_PATCHES_ACROSS, _LEAST_SIDE = 12, 384
 _LEAST_STEP = 24  # Patches closer together than this are too many for a large result.
 _LEAST_ONE_WAY = 32  # A swatch would lose the strata, so patches grow to this instead, if they can.
 _SWATCH_PATCHES = 900
+_LEAST_SWATCH_PATCH = 48  # Of the large patches that are cut from a swatch.
+_MOST_TINY_ACROSS = 32  # Tiny patches get no more than so many across, even short of the least side.
 
 
 @QUILT.checks
@@ -39,10 +41,10 @@ def quilt(
     shape: tuple[int, int],
     *,
     source_mask: Array | None = None,
-    canvas: Array | None = None,
+    canvas: Pixels | None = None,
     canvas_mask: Array | None = None,
-    maps: Sequence[Array] | None = None,
-    corners: Array | Sequence[Sequence[float]] | None = None,
+    maps: Sequence[Pixels] | None = None,
+    corners: Points | Sequence[Sequence[float]] | None = None,
     tileable: bool = False,
     patch_size: int | None = None,
     overlap: float = 0.3,
@@ -93,7 +95,7 @@ def quilt(
     return results[0] if maps is None else results
 
 
-def _check_canvas(canvas: Any, mask: Any, *, has_maps: bool) -> tuple[Array | None, Selection | None]:
+def _check_canvas(canvas: Any, mask: Any, *, has_maps: bool) -> tuple[Pixels | None, Selection | None]:
     if canvas is None:
         if mask is not None:
             raise InputError("There is a canvas mask but no canvas. Give the picture to fill as well.")
@@ -126,7 +128,7 @@ class _Quilter:
         factor = reduction(material.shape) if self.refine else 1
         if patch_size:
             patch_size = max(patch_size, _LEAST_ONE_WAY) if sum(wraps) == 1 else patch_size
-            side = max(_MOST_PATCHES_ACROSS * patch_size, min(_LEAST_SIDE, 32 * patch_size))
+            side = max(_MOST_PATCHES_ACROSS * patch_size, min(_LEAST_SIDE, _MOST_TINY_ACROSS * patch_size))
             box = middle_of(material.sample(), side)
             if wraps == (False, True):  # All the strata are needed.
                 box = Box(box.x, 0, box.width, material.shape[0])
@@ -157,7 +159,7 @@ class _Quilter:
             source.reshaped((side, side)), (side, side), (False, False), stage(progress, 0, 0.6)
         )
         larger = self.prepared(
-            Material(swatch, np.ones((side, side), bool)), shape, max(side // 2, 48), wraps
+            Material(swatch, np.ones((side, side), bool)), shape, max(side // 2, _LEAST_SWATCH_PATCH), wraps
         )
         return self._quilt_once(larger, shape, wraps, stage(progress, 0.6, 1))
 

@@ -19,6 +19,10 @@ _MULTIPLE = 0.2  # A later peak within this share of a period refines it.
 _UNRELATED = 0.1  # A feature ends where the correlation falls to this.
 _FEATURES, _PERIODS = 12, 2  # A patch spans so many,
 _LARGEST_SHARE = 0.45  # and at most this much of the sample.
+# What is broader than this share of the side, within these limits, is shading.
+_SHADING, _SHADING_SIGMAS = 1 / 16, (2, 30)
+# A patch spans at least this share of a small sample, or these pixels and this share of a large one.
+_LEAST_SHARE, _LEAST_OF_LARGE, _LEAST_SHARE_OF_LARGE = 1 / 4, 128, 1 / 16
 
 
 class Scale:
@@ -30,7 +34,7 @@ class Scale:
         whole = np.s_[: rows * factor, : columns * factor]
         present = resize(sample.usable[whole].astype(np.float32), (rows, columns))
         brightness = blur(resize(sample.features()[whole][..., 0], (rows, columns)), _GRAIN)
-        reach = min(max(min(rows, columns) / 16, 2), 30)
+        reach = float(np.clip(_SHADING * min(rows, columns), *_SHADING_SIGMAS))
         support = np.maximum(blur(present, reach), 1e-3)
         planes = [
             plane * present - present * blur(plane * present, reach) / support
@@ -44,9 +48,8 @@ class Scale:
     def patch_size(self, room: int) -> int:
         """Large enough to hold the structure, small enough to leave a choice in a sample `room` wide."""
         wanted = max(_FEATURES * self.feature_size, *(_PERIODS * (period or 0) for period in self.periods))
-        return max(
-            round(np.clip(wanted, min(room / 4, 128 + room / 16), room * _LARGEST_SHARE)), min(room, 4)
-        )
+        least = min(_LEAST_SHARE * room, _LEAST_OF_LARGE + _LEAST_SHARE_OF_LARGE * room)
+        return max(round(np.clip(wanted, least, room * _LARGEST_SHARE)), min(room, 4))
 
 
 def _autocorrelation(planes: list[Field], present: Weights, axis: int) -> Array:

@@ -24,13 +24,15 @@ _SHORTEST_REDUCED = 64
 _FREE_SHARE = 0.15  # Patches shrink until they miss the landmarks in this share of all positions.
 _LEAST_FREED = 0.4  # But to no less than this share of their size.
 _FIT_SMOOTHING = 4.0
+_LEAST_REDUCTION = 1.5
+_LEAST_FOR_PERIOD = 0.7  # To make room for a period, a patch shrinks to no less than this share.
 
 
 def reduction(shape: tuple[int, ...]) -> float:
     """How many times smaller a sample of this shape is quilted."""
     area = shape[0] * shape[1]
     factor = min((area / _REDUCED) ** 0.5, min(shape) / _SHORTEST_REDUCED)
-    return factor if area > _LARGE and factor >= 1.5 else 1
+    return factor if area > _LARGE and factor >= _LEAST_REDUCTION else 1
 
 
 class Source:
@@ -80,7 +82,7 @@ class Source:
             self.scale = Scale(sample)
             for side, period in zip(sample.usable.shape, self.periods, strict=True):
                 if period and not patch_size:  # Leave room for a patch to start at any point of the period.
-                    wanted = min(wanted, max(round(side - period), round(0.7 * wanted)))
+                    wanted = min(wanted, max(round(side - period), round(_LEAST_FOR_PERIOD * wanted)))
         self.sample, self.room = sample, _room(sample)
         self.colour = material.colour.holding(sample.pixels)
         self.patch_size = min(wanted, self.room)

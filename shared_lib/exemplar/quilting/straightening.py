@@ -6,7 +6,7 @@ from typing import Any
 import cv2
 import numpy as np
 
-from exemplar.core.kinds import Array
+from exemplar.core.kinds import Array, Image, Points
 from exemplar.errors import InputError, check_size
 from exemplar.quilting.material import Map, Material
 
@@ -37,7 +37,7 @@ def straightened(material: Material, corners: Any) -> Material:
         if (normals := each.normals) is None:
             return each
 
-        def turn(values: Array, band: slice) -> Array:
+        def turn(values: Image, band: slice) -> Image:
             places = np.stack([columns[band], rows[band]], axis=-1)[..., None]
             return normals.turned(values, homography[:2, :2] - places * homography[2, :2])
 
@@ -46,7 +46,7 @@ def straightened(material: Material, corners: Any) -> Material:
     return replace(result, maps=[turned(each) for each in result.maps])
 
 
-def _clockwise(corners: Any, shape: tuple[int, int]) -> Array:
+def _clockwise(corners: Any, shape: tuple[int, int]) -> Points:
     """(4, 2), from the top left."""
     try:
         points = np.array(corners, float)
@@ -68,7 +68,7 @@ def _clockwise(corners: Any, shape: tuple[int, int]) -> Array:
     return np.roll(points, -np.argmax(rightwards - np.roll(rightwards, 2)), axis=0)
 
 
-def _true_shape(from_square: Array, points: Array, photo: tuple[int, int]) -> tuple[int, int]:
+def _true_shape(from_square: Array, points: Points, photo: tuple[int, int]) -> tuple[int, int]:
     """Rows and columns in the rectangle's own proportions, with as many pixels as the photo has of it.
 
     The homography's first two columns are the rectangle's sides as the camera sees them. That they are

@@ -16,13 +16,14 @@ from exemplar.strokes.joining import join
 from exemplar.strokes.media import generated
 from exemplar.strokes.pressure import lightened
 from exemplar.strokes.ribbons import HEIGHT, LONGEST, Ribbon, ribbons_on
-from exemplar.strokes.segments import PER_WIDTH, Segments, cut, place_costs, stretch_for
+from exemplar.strokes.segments import FEWEST, PER_WIDTH, Segments, cut, place_costs, stretch_for
 
 _COARSEST, _FINEST = 24, 256  # The widths, in pixels, at which strokes are put together.
 _REPEAT_COST, _CHANCE = 1.0, 0.2  # The second is the deviation of the noise that makes variations.
 _STROKE_WEAR = 1 / 3  # What a segment costs for having been in the last stroke.
 _RECOVERY = 0.6  # A segment keeps this share of its wear after each stroke, so that the next is no twin.
-_FEWEST_SEGMENTS, _PLACES_AT_ONCE = 6, 128
+_PLACES_AT_ONCE = 128
+_WORTH_SHRINKING = 0.9  # Paint that is laid at a smaller scale would alias.
 
 
 class Brush:
@@ -54,7 +55,7 @@ class Brush:
         """Premultiplied paint for a `line` (n, 3) of x, y and pressure, no finer than it will be laid."""
         used = curves.distances(line) / self.width
         segments, wear = self._stock(used[-1])
-        count = max(round(used[-1] * PER_WIDTH), _FEWEST_SEGMENTS)
+        count = max(round(used[-1] * PER_WIDTH), FEWEST)
 
         def spread_over(values: Array, places: int) -> Array:
             return np.interp((np.arange(places) + 0.5) / places * used[-1], used, values)
@@ -70,11 +71,9 @@ class Brush:
         if self._colour is not None:
             paint = pigment.recoloured(paint, self._tone, self._colour)
         scale = self.width / segments.width
-        return (
-            paint
-            if scale > 0.9
-            else resize(paint, tuple(max(round(side * scale), 3) for side in paint.shape[:2]))
-        )
+        if scale > _WORTH_SHRINKING:
+            return paint
+        return resize(paint, tuple(max(round(side * scale), 3) for side in paint.shape[:2]))
 
     def _stock(self, length: float) -> tuple[Segments, Array]:
         """The segments for a stroke of this many widths, and the wear of each."""

@@ -5,28 +5,28 @@ import numpy as np
 from exemplar.core.kinds import Array, Points
 
 
-def distances(points: Array) -> Array:
+def distances(points: Points) -> Array:
     """How far along the line each point lies."""
     return np.concatenate([[0], np.hypot(*np.diff(points[:, :2], axis=0).T).cumsum()])
 
 
-def length_of(points: Array) -> float:
+def length_of(points: Points) -> float:
     return float(distances(points)[-1])
 
 
-def points_at(points: Array, wanted: Array) -> Points:
+def points_at(points: Points, wanted: Array) -> Points:
     """The points at these distances along the line."""
     along = distances(points)
     return np.column_stack([np.interp(wanted, along, axis) for axis in points.T])
 
 
-def evenly(points: Array, spacing: float) -> Points:
+def evenly(points: Points, spacing: float) -> Points:
     """The same line through at least three points, about `spacing` apart."""
     length = length_of(points)
     return points_at(points, np.linspace(0, length, max(round(length / spacing), 2) + 1))
 
 
-def smoothed(points: Array, sigma: float) -> Array:
+def smoothed(points: Points, sigma: float) -> Array:
     """Each point as a Gaussian mean of its neighbours. The ends stay where they are."""
     radius = int(3 * sigma) + 1
     kernel = np.exp(-0.5 * (np.arange(-radius, radius + 1) / sigma) ** 2)
@@ -53,7 +53,7 @@ def curvatures(points: Points) -> Array:
     return np.gradient(headings(points)) * (len(points) - 1) / max(length_of(points), 1e-9)
 
 
-def frames(points: Points) -> tuple[Array, Array]:
+def frames(points: Points) -> tuple[Points, Points]:
     """Unit tangents and normals. On a line that runs to the right, the normal points down."""
     angle = headings(points)
     tangents = np.column_stack([np.cos(angle), np.sin(angle)])

@@ -5,7 +5,7 @@ from itertools import pairwise
 import cv2
 import numpy as np
 
-from exemplar.core.kinds import Array, Image
+from exemplar.core.kinds import Array, Image, Weights
 from exemplar.core.pyramid import blur, resize
 from exemplar.core.seams import cheapest_seams
 from exemplar.strokes.segments import Segments
@@ -17,7 +17,7 @@ _STREAK = 1 / 16  # Of a segment: the sigma over which rows share a step in tone
 _FAINT = 0.02  # Where about this little is painted on both sides, the step counts half.
 
 
-def join(segments: Segments, sequence: Array) -> Array:
+def join(segments: Segments, sequence: Array) -> Image:
     """Premultiplied paint, (rows, len(sequence) * step, 4)."""
     runs = np.split(sequence, np.flatnonzero(np.diff(sequence) != 1) + 1)
     step = segments.step
@@ -42,7 +42,7 @@ def _easing(columns: int, step: int) -> Array:
     return (1 - way * way * (3 - 2 * way)).astype(np.float32)
 
 
-def _fitted(segments: Segments, run: Array, ends: tuple[Array, Array]) -> Array:
+def _fitted(segments: Segments, run: Array, ends: tuple[Array, Array]) -> Image:
     """A run of segments with a segment more at each end, warped so that its outline meets `ends`."""
     paint, step = segments.around(run), segments.step
     rows, columns = paint.shape[:2]
@@ -74,7 +74,7 @@ def _level_tones(before: Image, after: Image, step: int) -> None:
         near[:] = cv2.merge([*colours, filled])
 
 
-def _seams(pieces: list[Array], step: int) -> list[Array]:
+def _seams(pieces: list[Image], step: int) -> list[Weights]:
     """The later piece's share (rows, 2 * step, 1) of each overlap, cut by least error (eq. 11, 12).
 
     The errors are averaged into a few columns, so that a seam can run far along a bristle's track.

@@ -14,6 +14,7 @@ from exemplar.strokes.pigment import coat
 
 _RIBS_AT_ONCE = 10
 _UNSEEN = 2e-3
+_BULGE = 0.05  # Of its half height: the most that a stroke swells beyond its ribs.
 
 
 class Ribs(NamedTuple):
@@ -36,11 +37,8 @@ class Ribs(NamedTuple):
     @property
     def box(self) -> Box:
         half = self.heights.max() / 2
-        reach = (
-            1.05 * half * np.abs(np.column_stack([np.sin(self.angles), np.cos(self.angles)]))
-            + 0.05 * half
-            + 1
-        )
+        extents = np.abs(np.column_stack([np.sin(self.angles), np.cos(self.angles)]))
+        reach = (1 + _BULGE) * half * extents + _BULGE * half + 1
         (left, top), (right, bottom) = (self.centres - reach).min(axis=0), (self.centres + reach).max(axis=0)
         return Box.between(int(left) - 1, int(top) - 1, int(right) + 1, int(bottom) + 1)
 
@@ -56,7 +54,7 @@ def as_sheets(reflectance: Field, transmittance: Field) -> list[Field]:
     return [reflectance, 1 - transmittance**2]
 
 
-def bent(sheets: Sequence[Field], ribs: Ribs, bounds: Box) -> Iterator[tuple[Array, Array, list[Array]]]:
+def bent(sheets: Sequence[Field], ribs: Ribs, bounds: Box) -> Iterator[tuple[Array, Array, list[Field]]]:
     """Rows and columns of pixels in `bounds`, and what each of the straight `sheets` has there, (n, 1, C).
 
     They come a short stretch at a time, so a stroke that crosses itself lies over its earlier part, and only
@@ -71,14 +69,8 @@ def bent(sheets: Sequence[Field], ribs: Ribs, bounds: Box) -> Iterator[tuple[Arr
             along, height = (
                 np.interp(between, np.arange(len(each)), each) for each in (part.along, part.heights)
             )
-            yield (
-                y,
-                x,
-                [
-                    _sample(each, along * columns - 0.5, (offset / height + 0.5) * rows - 0.5)
-                    for each in sheets
-                ],
-            )
+            places = along * columns - 0.5, (offset / height + 0.5) * rows - 0.5
+            yield y, x, [_sample(each, *places) for each in sheets]
 
 
 def _stretches(angles: Array) -> list[slice]:
@@ -110,7 +102,7 @@ def _locate(box: Box, centres: Points, angles: Array, half: float) -> tuple[Arra
     return y[row[near]], x[column[near]], (pair[0] + share)[near], offset[near]
 
 
-def _sample(sheet: Array, x: Array, y: Array) -> Array:
+def _sample(sheet: Field, x: Array, y: Array) -> Field:
     """(n, 1, C). OpenCV takes neither a very long sheet nor a very long list of places."""
     left = max(int(x.min()) - 2, 0)
     places = np.zeros((-(-len(x) // 256), 256, 2), np.float32)
@@ -119,7 +111,7 @@ def _sample(sheet: Array, x: Array, y: Array) -> Array:
     return values.reshape(-1, 1, sheet.shape[2])[: len(x)]
 
 
-def coat_at(canvas: Pixels, y: Array, x: Array, reflectance: Field, stopped: Array) -> None:
+def coat_at(canvas: Pixels, y: Array, x: Array, reflectance: Field, stopped: Field) -> None:
     seen = np.flatnonzero(stopped[:, 0] @ np.ones(3, np.float32) > _UNSEEN)
     if len(seen):
         y, x, reflectance, stopped = (each.take(seen, axis=0) for each in (y, x, reflectance, stopped))

@@ -24,6 +24,7 @@ _STOCK_LENGTH, _MIDDLE = 30, (3, 18)
 _LIGHT_TOUCH = 0.3  # Under the mean of this and full pressure, the stock is a lighter one.
 _STEADYING = 2.0  # The sigma that takes the tremor out of the line, in its points.
 _UNSETTLED = 12  # So many points at the end may still move.
+_BLUNTNESS = 0.95  # At 1, the tip would have no width at all.
 _TIP = 0.4  # The moving end is rounded over this many brush widths.
 
 
@@ -77,7 +78,7 @@ class LiveBrush:
         first, last = _MIDDLE
         place = distances / self._width
         place = np.minimum(place, last - np.abs((place - first) % (2 * (last - first)) - (last - first)))
-        tip = np.sqrt(1 - (1 - (distances[-1] - distances) / (_TIP * self._width)).clip(0, 0.95) ** 2)
+        tip = np.sqrt(1 - (1 - (distances[-1] - distances) / (_TIP * self._width)).clip(0, _BLUNTNESS) ** 2)
         ribs = Ribs.of(line, place / _STOCK_LENGTH, self._height * width_share(line[:, 2].clip(0, 1)) * tip)
         return ribs, np.interp(np.arange(len(ribs.along)), np.arange(len(line)) / 2, line[:, 2])
 

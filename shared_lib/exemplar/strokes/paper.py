@@ -7,16 +7,19 @@ from exemplar.core.kinds import Field
 from exemplar.strokes.noise import clouds, ramp
 
 _WIDTHS, _LARGEST = 9, 1024  # The paper is mirrored after so many brush widths, or pixels.
+_SPARE, _CELLS = 64, 256  # It has so many pixels more, and its absorbency so many cells.
+_FINEST_TOOTH, _FIBRES_PER_WIDTH = 1.6, 7
+_PATCH, _ABSORBENT = 1.3, (-0.6, 1.4)  # Absorbency rises between these levels of a noise so many widths wide.
 
 
 class Paper:
     """For a brush `width` pixels wide, and a grid of water whose cells are `cell` pixels wide."""
 
     def __init__(self, width: float, cell: int, rng: np.random.Generator) -> None:
-        fine, coarse = (min(round(_WIDTHS * width) + 64, _LARGEST),) * 2, (256, 256)
-        self._tooth = clouds(rng, fine, max(width**0.5 / 4, 1.6), 2)
-        self._fibres = clouds(rng, fine, width / 7, 3)
-        self._absorbency = ramp(clouds(rng, coarse, 1.3 * width / cell, 3), -0.6, 1.4)
+        fine, coarse = (min(round(_WIDTHS * width) + _SPARE, _LARGEST),) * 2, (_CELLS, _CELLS)
+        self._tooth = clouds(rng, fine, max(width**0.5 / 4, _FINEST_TOOTH), 2)
+        self._fibres = clouds(rng, fine, width / _FIBRES_PER_WIDTH, 3)
+        self._absorbency = ramp(clouds(rng, coarse, _PATCH * width / cell, 3), *_ABSORBENT)
 
     def tooth(self, box: Box) -> Field:
         """Hills and hollows, of unit variance."""

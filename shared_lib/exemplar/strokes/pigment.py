@@ -16,21 +16,23 @@ from exemplar.core.pixels import (
 _NEARLY = 1e-4  # How close to pure black or white a pigment may come.
 # More paint is richer, and not just greyer: a channel this bright takes this share of the shade.
 _DEEPENING = (0.6, 1), (1, 0.4)
+_THICK = 0.7  # Paint's own tone is read where it has this share of its greatest alpha.
+_LEAST_LIGHTS, _LEAST_SHADES = 0.3, 0.4  # The range above and below that tone counts as this at least.
 
 
-def thickness(on_white: Image, threshold: float) -> Array:
+def thickness(on_white: Image, threshold: float) -> Field:
     """Eq. 18."""
     return np.maximum(1 - (on_white[..., 0] + on_white[..., 1] + on_white[..., 2]) / (3 * threshold), 0)
 
 
-def two_colours(paint: Image, covering: float) -> tuple[Array, Array]:
+def two_colours(paint: Image, covering: float) -> tuple[Image, Image]:
     """How premultiplied `paint` looks over white, and over black."""
     colour = cv2.cvtColor(paint, cv2.COLOR_RGBA2RGB)
     on_white = (colour + cv2.merge([1 - paint[..., 3]] * 3)).clip(0, 1)
     return on_white, np.minimum(colour, on_white).clip(0, 1) * np.float32(covering)
 
 
-def coefficients(on_white: Array, on_black: Array) -> tuple[Array, Array]:
+def coefficients(on_white: Image, on_black: Image) -> tuple[Field, Field]:
     """Absorption K and scattering S of a layer of unit thickness that has these two colours (eq. 13 to 15).
 
     The equations are rearranged so that nothing is the small difference of large numbers.
@@ -44,7 +46,7 @@ def coefficients(on_white: Array, on_black: Array) -> tuple[Array, Array]:
     return scattering * excess, scattering
 
 
-def layer(absorption: Field, scattering: Field) -> tuple[Array, Array]:
+def layer(absorption: Field, scattering: Field) -> tuple[Field, Field]:
     """Reflectance R and transmittance T, from K and S already multiplied by the thickness (eq. 16, 17)."""
     depth = np.sqrt(absorption * (absorption + 2 * scattering)).clip(1e-6, None)  # bSx
     # Top and bottom are divided by b cosh(bSx), which would overflow in thick paint.
@@ -53,12 +55,12 @@ def layer(absorption: Field, scattering: Field) -> tuple[Array, Array]:
     return scattering * ratio / c, 2 * fade / (1 + fade * fade) / c
 
 
-def layer_of_colours(on_white: Array, on_black: Array) -> tuple[Array, Array]:
+def layer_of_colours(on_white: Image, on_black: Image) -> tuple[Field, Field]:
     """`layer(*coefficients(...))` in closed form, for paint that no water moves in between."""
     return on_black, np.sqrt((on_white - on_black) * (1 - on_black))
 
 
-def over(reflectance: Array, transmittance: Array, ground: Array) -> Array:
+def over(reflectance: Field, transmittance: Field, ground: Image) -> Image:
     """Eq. 19. A ground beyond white shines through, but bounces no more light than white does."""
     return reflectance + transmittance**2 * ground / np.maximum(1 - reflectance * ground.clip(0, 1), 1e-6)
 
@@ -78,10 +80,10 @@ def coat(pixels: Pixels, reflectance: Field, transmittance: Field) -> Pixels:
     return from_float(with_channels(result, pixels.shape[2]), pixels)
 
 
-def typical_tone(paints: list[Array]) -> float:
+def typical_tone(paints: list[Image]) -> float:
     """The median brightness of the paint itself, where it lies thickest."""
     samples = np.concatenate([paint[::3, ::3].reshape(-1, 4) for paint in paints])
-    thick = samples[samples[:, 3] >= 0.7 * samples[:, 3].max()]
+    thick = samples[samples[:, 3] >= _THICK * samples[:, 3].max()]
     return float(np.median(thick[:, :3].mean(axis=1) / np.maximum(thick[:, 3], 1e-6)))
 
 
@@ -89,6 +91,7 @@ def recoloured(paint: Image, tone: float, colour: Array) -> Image:
     """Paint of brightness `tone` turned to `colour`, keeping its lights and shades."""
     filled = paint[..., 3:]
     change = paint[..., :3] @ np.full((3, 1), 1 / 3, np.float32) - tone * filled
-    lighter, darker = change.clip(0) / max(1 - tone, 0.3), (-change).clip(0) / max(tone, 0.4)
+    lighter = change.clip(0) / max(1 - tone, _LEAST_LIGHTS)
+    darker = (-change).clip(0) / max(tone, _LEAST_SHADES)
     deepening = np.interp(colour, *_DEEPENING).astype(np.float32)
     return np.dstack([colour * (filled - darker * deepening) + (1 - colour) * lighter, filled])

@@ -7,7 +7,7 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.core.checks import bounding_box
-from exemplar.core.kinds import Array, Image, Mask, Pixels
+from exemplar.core.kinds import Array, Field, Image, Mask, Pixels, Points, Weights
 from exemplar.core.pyramid import blur, resize
 from exemplar.strokes import curves
 from exemplar.strokes.centre_line import centre_line
@@ -16,7 +16,15 @@ from exemplar.strokes.sheets import Sheet, darkest, over_white, reduced, survey
 
 HEIGHT = 1.6  # Of a ribbon, in brush widths.
 LONGEST = 16000  # OpenCV warps nothing over 32767 pixels long.
-_GLAZE, _BODY_COLOUR = 0.15, 0.9
+_GLAZE, _BODY_COLOUR, _PALE = 0.15, 0.9, 0.75  # Covering powers. A cut-out this pale is body colour.
+_FEWEST_ROWS, _FEWEST_COLUMNS = 8, 4
+_FAINTEST_END = 0.015  # A ribbon ends at this share of its greatest load.
+_TANGLED_BEND, _LEAST_CLEAN = 2, 8  # Radians a width, and the heights that a clean stretch must span.
+_CAP = 1.5  # A cut end is rounded over so many radii.
+# Stray hairs lie in a window that goes so many times into the height, across and along. Its edge is soft.
+_HAIRS_ACROSS, _HAIRS_ALONG, _HAIRS_SOFTNESS = 10, 2, 80
+_FULL, _FULL_QUANTILE = 0.9, 0.6  # Paint fills a pixel from this share of this quantile of its thickness.
+_END, _END_SHAPE = 1.2, (48, 36)  # So many widths of each end are compared, at this size.
 
 
 @dataclass(frozen=True)
@@ -57,7 +65,8 @@ def _lift(sheet: Sheet, number: int, finest: float) -> Ribbon | None:
     box = bounding_box(own)
     line, width = centre_line(own[box.slices])
     zoom = len(sheet.scan) / len(own)
-    rows = max(round(HEIGHT * min(width * zoom, finest, LONGEST * width / curves.length_of(line))), 8)
+    lifted_width = min(width * zoom, finest, LONGEST * width / curves.length_of(line))
+    rows = max(round(HEIGHT * lifted_width), _FEWEST_ROWS)
     pixel = width * HEIGHT / rows  # Of the ribbon, in pixels of the survey.
     line = curves.evenly(line + np.array([box.x, box.y]), pixel)
     ribs = _Ribs(line, curves.frames(line)[1] * pixel, rows)
@@ -76,7 +85,7 @@ def _lift(sheet: Sheet, number: int, finest: float) -> Ribbon | None:
         paint = _off_paper(
             paint, ribs.sample(sheet.paper, Box.of(own.shape), cv2.BORDER_REPLICATE), sheet, core
         )
-    pale = sheet.dark or (sheet.paper is None and darkest(over_white(paint))[core].mean() > 0.75)
+    pale = sheet.dark or (sheet.paper is None and darkest(over_white(paint))[core].mean() > _PALE)
     foreign = ((sheet.labels[box.slices] > 0) & ~own[box.slices]) | (sheet.rules[box.slices] > 0)
     kept = _surroundings(core) * (1 - ribs.sample(foreign.astype(np.float32), box)) * _untangled(core, bend)
     paint *= cv2.merge([kept] * 4)
@@ -87,11 +96,11 @@ def _lift(sheet: Sheet, number: int, finest: float) -> Ribbon | None:
 class _Ribs:
     """Cuts across a stroke on the survey: their `centres` (n, 2), and the `steps` (n, 2) from row to row."""
 
-    centres: Array
+    centres: Points
     steps: Array
     rows: int
 
-    def sample(self, image: Array, box: Box, border: int = cv2.BORDER_CONSTANT) -> Array:
+    def sample(self, image: Field, box: Box, border: int = cv2.BORDER_CONSTANT) -> Field:
         """The cuts side by side, out of an image of any resolution that shows `box`."""
         scale = np.divide(image.shape[1::-1], (box.width, box.height))
         centres = ((self.centres + 0.5 - (box.x, box.y)) * scale - 0.5).astype(np.float32)
@@ -102,8 +111,8 @@ class _Ribs:
 
 def _trimmed(ribbon: Ribbon) -> Ribbon | None:
     load = ribbon.paint[..., 3].sum(axis=0)
-    painted = _longest_run(load > 0.015 * load.max())
-    if painted.stop - painted.start < 4:
+    painted = _longest_run(load > _FAINTEST_END * load.max())
+    if painted.stop - painted.start < _FEWEST_COLUMNS:
         return None
     painted = slice(max(painted.start - 1, 0), painted.stop + 1)
     return replace(ribbon, paint=ribbon.paint[:, painted], bend=ribbon.bend[painted])
@@ -114,23 +123,22 @@ def _longest_run(flags: Array) -> slice:
     return slice(*runs[np.diff(runs).argmax()]) if len(runs) else slice(0, 0)
 
 
-def _untangled(core: Mask, bend: Array) -> Array:
+def _untangled(core: Mask, bend: Array) -> Weights:
     """Weights that keep the clean stretch of a long line whose loops touch, and give it round ends."""
     rows, columns = core.shape
     spills = core[0] | core[-1]
-    tangled = cv2.dilate((spills | (np.abs(bend) > 2)).astype(np.uint8)[None], np.ones((1, rows), np.uint8))[
-        0
-    ]
+    tangled = (spills | (np.abs(bend) > _TANGLED_BEND)).astype(np.uint8)
+    tangled = cv2.dilate(tangled[None], np.ones((1, rows), np.uint8))[0]
     clean = _longest_run(tangled == 0)
-    if not spills.any() or clean.stop - clean.start < 8 * rows:
+    if not spills.any() or clean.stop - clean.start < _LEAST_CLEAN * rows:
         return np.ones((1, 1), np.float32)
     y, x = np.ogrid[:rows, :columns]
     weights = np.ones(core.shape, np.float32)
     for cut, way in (clean.start, -1), (clean.stop - 1, 1):
         if 0 < cut < columns - 1 and len(body := np.flatnonzero(core[:, cut])):
             radius = len(body) / 2 + 1
-            beyond = (x - cut) * way + 1.5 * radius
-            weights *= np.where(beyond > 0, radius - np.hypot(beyond / 1.5, y - body.mean()), 1).clip(0, 1)
+            beyond = (x - cut) * way + _CAP * radius
+            weights *= np.where(beyond > 0, radius - np.hypot(beyond / _CAP, y - body.mean()), 1).clip(0, 1)
     return weights
 
 
@@ -148,36 +156,36 @@ def _own_stretch(region: Mask) -> Mask:
     return labels == votes.argmax() + 1
 
 
-def _surroundings(core: Mask) -> Array:
+def _surroundings(core: Mask) -> Weights:
     """1 where stray hairs and crumbs belong to the stroke, which is farther off along it than across."""
     rows = len(core)
-    near = cv2.dilate(core.astype(np.uint8), np.ones((rows // 10 | 1, rows // 2 | 1), np.uint8))
+    window = np.ones((rows // _HAIRS_ACROSS | 1, rows // _HAIRS_ALONG | 1), np.uint8)
+    near = cv2.dilate(core.astype(np.uint8), window)
     near[[0, -1]] = 0
-    return blur(near.astype(np.float32), max(rows / 80, 0.5))
+    return blur(near.astype(np.float32), max(rows / _HAIRS_SOFTNESS, 0.5))
 
 
-def _off_paper(scanned: Image, paper: Array, sheet: Sheet, core: Mask) -> Image:
+def _off_paper(scanned: Image, paper: Image, sheet: Sheet, core: Mask) -> Image:
     """Premultiplied paint, such that over white it is the scan as it would be on pure white paper."""
     *colours, opacity = cv2.split(scanned)
     seen = opacity - np.array(colours) if sheet.dark else np.array(colours)
     taken = (opacity - seen / cv2.split(paper)).clip(0, 1)  # From white, in each of (3, rows, columns).
     taken *= (taken.max(axis=0) / (1 - sheet.threshold) - 1).clip(0, 1)  # The paper's own grain stays behind.
     amount = thickness(np.moveaxis(1 - taken, 0, -1), sheet.threshold)
-    full = max(0.9 * float(np.quantile(amount[core], 0.6)), 1e-3)
+    full = max(_FULL * float(np.quantile(amount[core], _FULL_QUANTILE)), 1e-3)
     filled = np.maximum((amount / full).clip(0, 1), taken.max(axis=0))
     return cv2.merge([*(taken if sheet.dark else filled - taken), filled])
 
 
 def _head_first(ribbon: Ribbon) -> Ribbon:
     """The head is the end where the paint lies thicker and smoother."""
-    end = max(min(ribbon.paint.shape[1] // 3, round(1.2 * ribbon.width)), 2)
+    end = max(min(ribbon.paint.shape[1] // 3, round(_END * ribbon.width)), 2)
 
-    def headness(paint: Image) -> float:
-        small = resize(np.ascontiguousarray(paint), (48, 36))
+    def head_score(paint: Image) -> float:
+        small = resize(np.ascontiguousarray(paint), _END_SHAPE)
         amount = small[..., 3] + 1 - darkest(over_white(small))
         roughness = np.abs(np.diff(amount, axis=0)).sum() + 2 * np.abs(np.diff(amount, axis=1)).sum()
         return float((np.sum(amount * small[..., 3]) - roughness) / max(small[..., 3].sum(), 1e-6))
 
-    return (
-        ribbon if headness(ribbon.paint[:, :end]) >= headness(ribbon.paint[:, -end:]) else ribbon.reversed()
-    )
+    first, last = head_score(ribbon.paint[:, :end]), head_score(ribbon.paint[:, -end:])
+    return ribbon if first >= last else ribbon.reversed()

@@ -21,6 +21,9 @@ _LOAD = 1.2  # A brush runs dry as it goes, and is drier for a light touch.
 _INNER, _ODD_WIDTH, _WIDTH_SLACK = 1.5, 3.0, 0.12
 _LEAST_BEND = 0.12  # Curvature is scaled to a mean square of 1 (section 5), unless it is slighter than this.
 _JUMP, _NEVER = 0.3, 1e3  # Any join costs the first, which keeps runs of the example whole.
+FEWEST = 6  # Segments in a stroke.
+_SAMPLE_ROWS, _SAMPLE_COLUMNS = 10, 5  # A segment's colours are compared at this size.
+_EDGE_ROWS = 32  # Its outline is found in a blur that goes so many times into its height.
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,7 @@ class Segments:
     Distances are in brush widths. `joins[j, i]` is the cost of putting segment j after segment i.
     """
 
-    paints: list[Array]
+    paints: list[Image]
     step: int
     edges: Array
     from_head: Array
@@ -44,7 +47,7 @@ class Segments:
     def width(self) -> float:
         return len(self.paints[0]) / HEIGHT
 
-    def around(self, run: Array) -> Array:
+    def around(self, run: Array) -> Image:
         """The paint of consecutive segments of one ribbon, and of one more on each side."""
         starts = np.cumsum([0, *(paint.shape[1] for paint in self.paints)])
         owner = np.searchsorted(starts, run[0] * self.step, "right") - 1
@@ -72,8 +75,8 @@ def cut(ribbons: list[Ribbon], width: float, stretch: float = 1) -> Segments:
     paints, samples, placings = zip(*stock, strict=True)
     edges = np.vstack([_edges(np.ascontiguousarray(paint[..., 3]), step) for paint in paints])
     first = np.concatenate([np.arange(len(places)) == 0 for places in placings])
-    colours = np.hstack(samples).reshape(10, len(edges), -1).transpose(1, 0, 2).reshape(len(edges), -1)
-    joins = _join_costs(colours, np.diff(edges)[..., 0] / width, first)
+    colours = np.hstack(samples).reshape(_SAMPLE_ROWS, len(edges), -1).swapaxes(0, 1)
+    joins = _join_costs(colours.reshape(len(edges), -1), np.diff(edges)[..., 0] / width, first)
     return Segments(list(paints), step, edges, *np.vstack(placings).T, joins=joins)
 
 
@@ -113,7 +116,7 @@ def _counted(ribbons: list[Ribbon], stretch: float) -> Iterator[tuple[Ribbon, in
     """The ribbons to use, with their numbers of segments."""
     room = _MOST
     for ribbon in ribbons:
-        count = int(np.clip(round(ribbon.length * stretch * PER_WIDTH), 6, _MOST))
+        count = int(np.clip(round(ribbon.length * stretch * PER_WIDTH), FEWEST, _MOST))
         if count <= room:
             room -= count
             yield ribbon, count
@@ -127,7 +130,7 @@ def _scaled(paint: Image, rows: int, columns: int) -> Image:
 def _edges(filled: Weights, step: int) -> Array:
     rows = len(filled)
     cuts = np.arange(0, filled.shape[1] + 1, step).clip(0, filled.shape[1] - 1)
-    profile = cv2.blur(filled, (step | 1, rows // 32 | 1))[:, cuts]
+    profile = cv2.blur(filled, (step | 1, rows // _EDGE_ROWS | 1))[:, cuts]
     solid = (profile / np.maximum(0.5 * profile.max(axis=0), 1e-6)).clip(0, 1)
     top = rows - np.maximum.accumulate(solid).sum(axis=0)
     bottom = np.maximum.accumulate(solid[::-1]).sum(axis=0)
@@ -136,9 +139,9 @@ def _edges(filled: Weights, step: int) -> Array:
 
 
 def _samples(paint: Image, count: int) -> Image:
-    """Each segment's 5 x 10 colours, side by side."""
-    margin = len(paint) // 10
-    return resize(paint[margin : len(paint) - margin], (10, 5 * count))
+    """Each segment's colours, side by side."""
+    margin = len(paint) // _SAMPLE_ROWS
+    return resize(paint[margin : len(paint) - margin], (_SAMPLE_ROWS, _SAMPLE_COLUMNS * count))
 
 
 def _join_costs(colours: Array, cuts: Array, first: Array) -> Array:

@@ -31,6 +31,9 @@ _SETTLING = 0.1  # How much more pigment settles in the paper's hollows.
 _UNSEEN = 1e-3
 _SUM_OF_THREE = np.array([[1], [1], [1], [0]], np.float32)
 _FAINT = 0.02  # An amount of pigment that keeps ratios finite.
+_BRUSHED_SIGMA, _MELTING_SIGMA = 0.5, 1.2  # In cells.
+_TIDE_LINES_PER_WIDTH, _FINEST_TIDE_LINE = 25, 0.8  # For its sigma. The second is in pixels.
+_LEAST_PIECE = 384  # In pixels. Smaller pieces would keep threads waiting for each other.
 
 
 class Wash:
@@ -64,7 +67,9 @@ class Wash:
         pieces = [
             piece.moved(tile.x, tile.y)
             for tile in self._water.grid.boxes
-            for piece in parallel.tiles((tile.height, tile.width), *(max(_PIECE, 192 // self._cell),) * 2)
+            for piece in parallel.tiles(
+                (tile.height, tile.width), *(max(_PIECE, _LEAST_PIECE // self._cell),) * 2
+            )
         ]
         parallel.for_each(lambda cells: self._dry(cells, canvas), pieces, progress=progress)
 
@@ -103,8 +108,8 @@ class Wash:
         # Within its own edge a stroke keeps its detail, and only gains or loses pigment.
         detail = np.minimum(self._laid.read(box)[..., 0] / (enlarged(cells.laid) + _FAINT), _MOST_DETAIL)
         # Where water has run over that edge, the edge is the puddle's.
-        spilt = ramp(cells.soaked - blur(cells.brushed.copy(), 0.5), *_SPILT)
-        melted = enlarged(ramp(blur(np.maximum(spilt, cells.rewetted), 1.2), 0, _MELTED))
+        spilt = ramp(cells.soaked - blur(cells.brushed.copy(), _BRUSHED_SIGMA), *_SPILT)
+        melted = enlarged(ramp(blur(np.maximum(spilt, cells.rewetted), _MELTING_SIGMA), 0, _MELTED))
         share = detail + (self._deposit(enlarged(cells.soaked), box) - detail) * melted
 
         y, x = np.nonzero(share[own.inside(box).slices] > _UNSEEN)
@@ -120,7 +125,8 @@ class Wash:
         tooth, softness = self._paper.tooth(box), float(np.interp(self._wetness, (0, 1), _SOFTNESS))
         shore = soaked + _FIBRES * self._paper.fibres(box)
         puddle = ramp(shore, _SHORE - softness, _SHORE + softness)
-        tide_line = 1 + _TIDE_LINE * (puddle - blur(puddle, max(self._width / 25, 0.8))).clip(0)
+        sigma = max(self._width / _TIDE_LINES_PER_WIDTH, _FINEST_TIDE_LINE)
+        tide_line = 1 + _TIDE_LINE * (puddle - blur(puddle, sigma)).clip(0)
         return puddle * tide_line * (1 + _SETTLING * tooth).clip(0)
 
     def _in_pixels(self, cells: Box) -> Box:

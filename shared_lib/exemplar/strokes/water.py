@@ -24,6 +24,8 @@ _FRICTION, _DRYING = 0.8, 0.95
 _SEEPAGE = 0.4  # The share of its neighbour's surplus that the most absorbent paper draws in a step.
 _MIXING = 0.12  # How far pigment spreads in the wettest water, in brush widths a step.
 _FRESH = 2  # For so many steps a wet cell is the brush's own, and not an earlier stroke's.
+_SEEPAGE_SIGMA, _LEAST_MIXING = 0.6, 0.3  # In cells.
+_CHANNELS = 13  # Of `Cells`.
 
 
 class Cells(NamedTuple):
@@ -60,7 +62,7 @@ class Water:
     """`width` is the brush's, in cells, and `wetness` is from 0 to 1."""
 
     def __init__(self, width: float, wetness: float, paper: Paper) -> None:
-        self.grid = SparseField(13, _TILE)
+        self.grid = SparseField(_CHANNELS, _TILE)
         self._width, self._wetness, self._paper = width, wetness, paper
         self._trail: deque[Touch | None] = deque(maxlen=_TRAIL)
 
@@ -102,20 +104,18 @@ class Water:
         velocity = flow.project(flow.advect_flow(cells.flow), cells.water > 0.5)
         for half in cells.pigment[..., :3], cells.pigment[..., 3:]:
             moved = flow.advect(half, velocity)
-            half[:] = moved * np.float32(
-                half.sum() / max(moved.sum(), 1e-9)
-            )  # Advection does not keep the amount.
+            gain = np.float32(half.sum() / max(moved.sum(), 1e-9))  # Advection does not keep the amount.
+            half[:] = moved * gain
         cells.water[:] = flow.advect(cells.water, velocity) * _DRYING
         cells.flow[:] = velocity * _FRICTION
 
     def _seep(self, cells: Cells, absorbency: Field) -> None:
         """Paper draws water outwards, and pigment spreads through whatever is wet."""
         water = np.ascontiguousarray(cells.water)
-        cells.water[:] += (
-            _SEEPAGE * self._wetness * absorbency * (cv2.dilate(blur(water, 0.6), None) - water).clip(0)
-        )
+        surplus = (cv2.dilate(blur(water, _SEEPAGE_SIGMA), None) - water).clip(0)
+        cells.water[:] += _SEEPAGE * self._wetness * absorbency * surplus
         np.maximum(cells.soaked, cells.water, out=cells.soaked)
         wet = (2 * cells.soaked).clip(0, 1)[..., None] ** 2
-        sigma = max(_MIXING * self._width * self._wetness**0.5, 0.3)
+        sigma = max(_MIXING * self._width * self._wetness**0.5, _LEAST_MIXING)
         # An exchange between wet cells, which keeps the amount.
         cells.pigment[:] += wet * (blur(wet * cells.pigment, sigma) - blur(wet, sigma) * cells.pigment)
