@@ -5,7 +5,10 @@ import numpy as np
 import pytest
 
 import exemplar
+from exemplar.box import Box
 from exemplar.cloning import tiles
+from exemplar.cloning.colour_maps import learn_colours
+from exemplar.cloning.effect import Effect, Example
 from exemplar.cloning.matching import Pair, Search
 from exemplar.core.colour import decode_gamma, encode_gamma
 from pictures import as_type, grain, photo, stripes
@@ -133,6 +136,92 @@ def test_coherence_makes_larger_copies():
         return np.mean(shifts[copies.grid.neighbours()] == shifts)
 
     assert continued(10) > continued(0) + 0.2
+
+
+def hatched(before):
+    """Shadows one way, and lights the other."""
+    rows, columns = np.indices(before.shape)
+    return before + 0.05 * np.sin(np.where(before < before.mean(), rows, columns))
+
+
+def test_a_brighter_picture_s_shadows_are_matched_with_the_example_s():
+    before = np.where(np.indices((96, 96))[1] < 48, 0.15, 0.4)
+    matched, unmatched = (
+        exemplar.analogy(before, hatched(before), before.T + 0.4, match_tones=each)[4:36]
+        for each in (True, False)
+    )
+    assert np.diff(matched, axis=0).std() > 2 * np.diff(matched, axis=1).std()
+    assert np.diff(unmatched, axis=1).std() > 2 * np.diff(unmatched, axis=0).std()
+
+
+def test_a_change_of_tone_alone_is_not_rescaled_for_a_dark_picture():
+    before = BEFORE[..., 0]
+    after = (before + (grain(before.shape, 1)[..., 0] - 0.5) / 8 > 0.55) * 1.0
+    assert exemplar.analogy(before, after, IMAGE[..., 0] / 3).max() < 0.1
+
+
+def test_a_colour_that_alone_is_changed_needs_the_table():
+    def change(colour):
+        return colour + 0.2 * np.exp(-np.square(colour - (0.6, 0.3, 0.5)).sum(axis=2, keepdims=True) / 0.06)
+
+    before = np.random.default_rng(0).random((20_000, 1, 3), np.float32) * 0.8
+    after = change(before).astype(np.float32)
+    assert learn_colours(before, after).error < 0.3 * learn_colours(before, after, quickly=True).error
+
+
+def test_a_frame_that_the_filter_skipped_is_skipped():
+    result = exemplar.analogy(BEFORE, EFFECTS["emboss"](BEFORE), IMAGE)
+    assert gap(result[0], IMAGE[0]) < 0.01 and gap(result[:, -1], IMAGE[:, -1]) < 0.01
+
+
+def test_a_picture_s_grain_passes_only_as_far_as_the_example_s_survives():
+    shapes = cv2.GaussianBlur(BEFORE, (0, 0), 3)
+    own, other = (np.random.default_rng(0).normal(0, 0.03, (2, *BEFORE.shape[:2], 1))).astype(np.float32)
+    example = Example(shapes + own, shapes + own / 2 + other, np.ones(BEFORE.shape[:2], bool))
+    made = Effect(example, np.random.default_rng(0)).applied(shapes + own, Box.of(own.shape), own.shape)
+    assert (made - shapes).std() < 0.42 * own.std()
+
+
+def searched(example, image, **settings):
+    rng, settings = np.random.default_rng(0), {"radius": 2, "stride": 2, "coherence": 1} | settings
+    example, image = (Pair(each, 0 * each, np.ones(each.shape[:2], bool)) for each in (example, image))
+    return Search(example, image.area.shape, rng, **settings).copies(image, rng)
+
+
+@pytest.mark.parametrize(("top", "left", "least"), [(32, 48, 0.8), (31, 47, 0.3)], ids=["even", "odd"])
+def test_the_search_finds_the_very_place_that_a_picture_was_cut_from(top, left, least):
+    """At an odd offset, no coarser level shows the same pixels."""
+    example = BEFORE[..., 1:2]
+    copies = searched(example, example[top : top + 70, left : left + 80])
+    assert np.mean(copies.origins - copies.places == top * copies.width + left) > least
+
+
+def test_what_only_the_finest_level_shows_is_looked_for_all_over_the_example():
+    rows, columns = np.indices((96, 96, 1))[:2]
+    example, image = (0.3 + 0.4 * (np.where(lines < 48, rows, columns) % 2) for lines in (columns, rows))
+    copies = searched(example, image)
+    assert np.mean((copies.origins % copies.width < 48) == (copies.grid.corners[0] < 48)) > 0.9
+
+
+def test_a_map_s_textures_join_up_because_the_result_is_compared_too():
+    after = np.tile(0.5 + 0.3 * np.sin(np.arange(96) / 3), (96, 1))
+    result = exemplar.analogy(np.full((96, 96), 0.5), after, np.full((80, 80), 0.5), match_tones=False)
+    assert result.std() > 0.15 and abs(np.diff(result, axis=0)).mean() < 0.01
+
+
+def test_a_plain_area_does_not_copy_one_place_over_and_over():
+    example, plain = grain((64, 64), 1), np.full((64, 64, 1), 0.5, np.float32)
+    same, varied = (len(np.unique(searched(example, plain, variety=each).origins)) for each in (0, 0.7))
+    assert varied > 2 * same
+
+
+def test_tiles_meet_along_a_wave(monkeypatch):
+    monkeypatch.setattr(tiles, "_TILE", 50)
+    made = tiles.changed_in_tiles(
+        np.zeros((45, 100)), None, lambda colour, _, needed: colour + (needed.x > 0), 0, lambda _: None
+    )
+    widths = (made < 0.5).sum(axis=1)
+    assert np.ptp(widths) >= 10 and abs(np.diff(widths)).max() == 1
 
 
 def test_hidden_parts_of_the_example_are_never_copied():

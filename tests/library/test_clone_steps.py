@@ -5,6 +5,11 @@ import numpy as np
 import pytest
 
 import exemplar
+from exemplar.box import Box
+from exemplar.cloning.cut_outs import relit
+from exemplar.cloning.detail_transfer import DetailTransfer
+from exemplar.cloning.grain import balanced
+from exemplar.cloning.matte import subject_matte
 from exemplar.painterly.built_in import generated_painting
 from pictures import as_type, disc, grain, photo
 
@@ -110,3 +115,71 @@ def test_outlines_are_redrawn_in_a_painting_and_not_in_a_grainy_photo():
 
     painting = generated_painting()[160:460:2, 200:540:2]
     assert raggedness(painting) > 0.4 > 2 * max(raggedness(painting, redraw=0), raggedness(GROUND))
+
+
+def test_the_matte_leaves_out_the_paper_in_a_letter_and_the_paper_s_share_of_its_edge():
+    ink = cv2.GaussianBlur(np.float32(BALL & ~disc(SHAPE, (75, 85), 2)), (0, 0), 0.8)
+    matte = subject_matte(SKY + (RED - SKY) * ink[..., None] + FAINT, SPOT)
+    edge = (ink > 0.3) & (ink < 0.7)
+    assert matte[75, 85] < 0.2 and abs(matte - ink)[edge].mean() < 0.15
+
+
+def test_a_large_piece_s_matte_follows_the_subject_at_full_size():
+    shape = (700, 700)
+    ball, mottle = disc(shape, (350, 350), 200), cv2.resize(grain((70, 70)), shape) - 0.5
+    matte = subject_matte(np.where(ball[..., None], RED, SKY + mottle / 8), disc(shape, (350, 350), 340))
+    assert abs(matte - ball).sum() < 0.07 * 2 * np.pi * 200
+
+
+def test_a_subject_that_meets_the_rim_fades_towards_it():
+    ball, mottle = disc(SHAPE, (75, 104), 31), grain(SHAPE) / 5
+    matte = subject_matte(np.where(ball[..., None], RED, SKY + mottle), SPOT)
+    assert matte[75, 104] == 1 and 0.3 < matte[75, 134] < 0.85
+
+
+def test_a_small_feature_takes_the_light_of_the_rest():
+    eye = disc(SHAPE, (75, 85), 13)
+    source = np.where(eye[..., None], SKY - 0.3, SKY) + FAINT
+    assert abs(exemplar.clone(source, GROUND, SPOT)[eye].mean(axis=0) - (SAND - 0.3)).max() < 0.04
+
+
+def test_what_lies_beyond_the_mask_leaves_no_halo():
+    source = np.where(SPOT[..., None], SKY, SKY - 0.3) + FAINT
+    assert abs(exemplar.clone(source, GROUND, SPOT, cut_out="no")[CORE].mean(axis=0) - SAND).max() < 0.03
+
+
+def test_the_margin_carries_on_the_detail_beneath_and_the_subject_does_not():
+    result, beneath = exemplar.clone(np.where(BALL[..., None], RED, SKY), GROUND, SPOT), GROUND[..., 0]
+    rim = SPOT & ~disc(SHAPE, (75, 85), 51)
+    assert abs(result - GROUND)[rim].mean() < 0.05 * FAINT.std()
+    margin, subject = (np.corrcoef(result[each, 0], beneath[each])[0, 1] for each in (MARGIN, CORE))
+    assert margin > 0.6 and abs(subject) < 0.3
+
+
+def test_a_bold_mark_is_not_copied_and_beneath_the_piece_a_fainter_one_counts():
+    detail, spots = FAINT.repeat(3, axis=2), [(75, 85), (15, 15), (15, 150)]
+    for spot, strength in zip(spots, (2, 2, 5), strict=True):
+        detail[disc(SHAPE, spot, 4)] = strength * FAINT.std()
+    everywhere, rng = np.ones(SHAPE, bool), np.random.default_rng(0)
+    transfer = DetailTransfer(SAND + detail, SAND + 0 * detail, everywhere, ~SPOT, SPOT, Box.of(SHAPE), rng)
+    assert [transfer._plain_texture(detail, SPOT)[spot] for spot in spots] == [False, True, False]
+
+
+def test_coarse_marks_lose_more_of_their_hue_than_fine_ones():
+    def hue_kept(period):
+        marks = hatching(2 * np.pi * ROWS / period) * np.float32([1, 0.2, 0.2])
+        made = balanced(marks, 0 * marks, SAND + marks, marks, ~SPOT, evenly=False)
+        return (
+            np.ptp(made, axis=2).std()
+            / made[..., 0].std()
+            / (np.ptp(marks, axis=2).std() / marks[..., 0].std())
+        )
+
+    assert hue_kept(30) < hue_kept(3) - 0.1
+
+
+def test_a_cut_out_loses_its_fringe_and_moves_to_the_target_s_white():
+    source = np.where(BALL[..., None], np.float32(1), SKY)
+    grown, warm = disc(SHAPE, (75, 85), 33), np.float32([1, 0.9, 0.75]) + 0 * FAINT
+    assert relit(source, grown, warm, ~grown, 0)[grown].min() > 0.9
+    assert 0.1 < np.ptp(relit(source, grown, warm, ~grown, 1)[75, 85]) < 0.25

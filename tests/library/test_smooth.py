@@ -64,6 +64,15 @@ def test_lines_cut_into_stretches_give_what_whole_ones_do(channels, monkeypatch)
     assert 0 < np.abs(exemplar.smooth(image, radius=6, strength=10) - whole).max() < 1e-4
 
 
+def test_a_stretch_sees_as_far_as_its_flattest_line_needs():
+    gaps = np.ones((200, 3))
+    gaps[:, :2] = 20
+    codes = gap_codes(gaps)
+    gaussian = Gaussian(20, int(codes.max()))
+    assert gaussian.rows_in_reach(codes) == gaussian.reach == 91
+    assert 5 <= gaussian.rows_in_reach(codes[:, :2]) <= 16
+
+
 def test_a_wide_image_is_smoothed_alike_in_every_batch_of_lines():
     image = np.tile(grain((20, 1)), (1, 2100, 1))
     assert np.ptp(exemplar.smooth(image, radius=3), axis=1).max() < 1e-4
