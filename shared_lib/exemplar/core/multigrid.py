@@ -22,7 +22,7 @@ Cells: TypeAlias = Array  # (C, n) float32: a value for each channel and each ce
 Result = TypeVar("Result")
 
 _RED, _BLACK = 0, 1
-_BAND = 1 << 18  # So many cells of a colour stay in the cache.
+_BAND = 1 << 19  # So many cells of a colour stay in the cache. With fewer, threads wait for Python's lock.
 _FEWEST_SPREAD = 4  # Fewer bands are done before a second thread has started.
 _BUFFER = 128  # With its usual buffer, numpy copies the rows of a view before it works on them.
 _DIRECT_CELLS = 90  # Inverting a larger matrix starts threads, which then spin on a core that we need.
