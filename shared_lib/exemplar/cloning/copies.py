@@ -1,5 +1,7 @@
 """A field of matches between an image and an example, and the picture that it makes."""
 
+from typing import TypeAlias
+
 import cv2
 import numpy as np
 
@@ -8,10 +10,12 @@ from exemplar.core import parallel
 from exemplar.core.kinds import Array, Field, Mask
 from exemplar.core.search import MatchField
 
+Origins: TypeAlias = Array  # (n,): flat indices into an example that is `padded`.
+
 _STRIP = 1 << 17  # Pixels.
 
 
-def padded(values: Array, radius: int) -> Array:
+def padded(values: Field, radius: int) -> Field:
     """With room for a window round every centre, whose corner then has the centre's own coordinates."""
     wider = cv2.copyMakeBorder(values, radius, 2 * radius, radius, 2 * radius, cv2.BORDER_REFLECT)
     return wider.reshape(wider.shape[:2] + values.shape[2:])

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from exemplar.cloning.copies import Copies, padded
+from exemplar.cloning.copies import Copies, Origins, padded
 from exemplar.core.kinds import Array, Field, Mask
 from exemplar.core.patches import Patches
 from exemplar.core.progress import Progress, stage
@@ -123,7 +123,7 @@ class _ExampleLevel:
         self._mean, centred = sample.mean(axis=0) @ self._axes, centred @ self._axes
         self._sample = np.vstack([-2 * centred.T, np.vecdot(centred, centred)])
 
-    def nearest_probes(self, wanted: Array) -> Array:
+    def nearest_probes(self, wanted: Array) -> Origins:
         """For each of the neighbourhoods `wanted` (n, d), the best of a random sample of the example."""
         count, step = len(wanted), _PROBED_AT_ONCE
         batches = np.resize(wanted, (-(-count // step), step, wanted.shape[1]))
@@ -203,17 +203,17 @@ class _Level:
         self._offered = offered
         self._wanted = Patches(features, offered.size).take(rows * features.shape[1] + columns)
 
-    def _probe(self, which: Array) -> Array:
+    def _probe(self, which: Array) -> Origins:
         parts = [self._wanted] if self._above is None else [self._wanted, self._coarse_wanted]
         return self._example.nearest_probes(np.hstack([each.take(which, axis=0) for each in parts]))
 
-    def _is_usable(self, origins: Array) -> Array:
+    def _is_usable(self, origins: Origins) -> Array:
         return self._example.usable.take(origins, mode="clip") & (origins >= 0)
 
-    def _flat(self, places: Array) -> Array:
+    def _flat(self, places: Array) -> Origins:
         return places[0] * self._example.width + places[1]
 
-    def _near(self, reach: int) -> Array:
+    def _near(self, reach: int) -> Origins:
         steps = self._rng.integers(-reach, reach + 1, (2, len(self._everywhere)), np.int32)
         return self.copies.origins + self._flat(steps)
 
@@ -227,12 +227,12 @@ class _Level:
             self._reuse = 1 + self._search.variety * crowding.clip(0)
         self._errors = self._distances(self._everywhere, self.copies.origins)
 
-    def _reuse_cells(self, origins: Array) -> Array:
+    def _reuse_cells(self, origins: Origins) -> Array:
         radius, width = self._search.radius, self._example.width
         rows = origins // width
         return rows // radius * (width // radius + 1) + (origins - rows * width) // radius
 
-    def _distances(self, which: Array, origins: Array, limits: Array | float = np.inf) -> Array:
+    def _distances(self, which: Array, origins: Origins, limits: Array | float = np.inf) -> Array:
         """|F(x) - F(y)| ** 2, for the centres `which` and the places `origins`. It may stop at `limits`."""
         reuse = self._reuse.take(self._reuse_cells(origins)) if self._search.variety else np.float32(1)
         errors = self._offered.distances(origins, self._wanted, which)
@@ -244,7 +244,7 @@ class _Level:
             )
         return errors * reuse
 
-    def _offer(self, which: Array, candidates: list[Array] | None) -> None:
+    def _offer(self, which: Array, candidates: list[Origins] | None) -> None:
         """BestMatch: a place that continues no neighbour's copy costs 1 + 2 ** (l - L) * k times as much.
 
         Without `candidates`, the places that do continue one are tried.
@@ -253,7 +253,7 @@ class _Level:
         continuing = (copies.origins - copies.places).take(self._neighbours.take(which, axis=1))
         continuing += copies.places.take(which)
 
-        def penalties(origins: Array) -> Array:
+        def penalties(origins: Origins) -> Array:
             return self._penalties.take((continuing != origins).sum(axis=0, dtype=np.uint8))
 
         tried = [copies.origins.take(which)]

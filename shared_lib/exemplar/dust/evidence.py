@@ -1,9 +1,10 @@
-"""How much each candidate looks like damage, in natural logarithms: the terms add, and 0 is undecided.
+"""How much each candidate looks like damage, as log-odds: the terms add, and 0 is undecided.
 
 The weights began as a logistic regression on generated dust, and were rounded against real scans.
 """
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import cv2
 import numpy as np
@@ -13,6 +14,8 @@ from exemplar.core.pixels import split_alpha, to_float
 from exemplar.dust.candidates import Candidates
 from exemplar.dust.octaves import ACTIVITY_SIDE, sampled, windows
 from exemplar.dust.scan import Scan
+
+LogOdds: TypeAlias = Array  # (n,): the evidence of each peak or mark.
 
 LONGEST_SPECK = 7  # Anything longer is a line.
 _RADIUS = 5
@@ -44,8 +47,8 @@ _TIP, _ATTACHED = 1.2, 0.3  # A large mark that hardly outdoes the background be
 class Peaks:
     """For each peak: its evidence `of_speck` and `of_line`, its `contrast`, and its body's `direction`."""
 
-    of_speck: Array
-    of_line: Array
+    of_speck: LogOdds
+    of_line: LogOdds
     contrast: Array
     direction: Array
 
@@ -55,7 +58,7 @@ def judge_peaks(found: Candidates, scan: Scan) -> Peaks:
     return Peaks(*map(np.concatenate, zip(*(_judge(found, scan, part) for part in parts), strict=True)))
 
 
-def judge_marks(found: Candidates, peaks: Peaks) -> Array:
+def judge_marks(found: Candidates, peaks: Peaks) -> LogOdds:
     """Scenes are full of single pixels, short dashes and straight lines."""
     length, area = found.lengths, found.areas
     elongation = np.log(length**2 / area).clip(0, _MOST_ELONGATION)
@@ -108,7 +111,7 @@ def _judge(found: Candidates, scan: Scan, part: slice) -> tuple[Array, ...]:
     return of_speck, of_line, contrast, _principal_axes(body)
 
 
-def _term(weighting: tuple[float, float], ratio: Array) -> Array:
+def _term(weighting: tuple[float, float], ratio: Array) -> LogOdds:
     return weighting[0] * np.log(ratio.clip(0) + weighting[1])
 
 

@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
+from exemplar.core.brushwork.sampling import Positions
 from exemplar.core.kinds import Array, Mask
 from exemplar.dust.candidates import Candidates
 from exemplar.dust.evidence import LONGEST_SPECK, Peaks
@@ -37,20 +38,20 @@ _TRAMLINE, _FAINT = (0.3, 0.6), 0.25
 
 @dataclass(frozen=True)
 class Line:
-    """`points` are complex, a pixel apart, and `profile` is the mean residual across them, the line up.
+    """`points` are a pixel apart, and `profile` is the mean residual across them, the line up.
 
     `step` is how much the background changes across it.
     """
 
     octave: Octave
     sign: int
-    points: Array
-    normals: Array
+    points: Positions
+    normals: Positions
     profile: Array
     step: float
 
     @classmethod
-    def along(cls, polyline: Array, octave: Octave, sign: int) -> "Line":
+    def along(cls, polyline: Positions, octave: Octave, sign: int) -> "Line":
         corners = np.arange(len(polyline)) * STEP
         points = np.interp(np.arange(corners[-1] + 1), corners, polyline)
         tangents = np.interp(np.arange(corners[-1] + 1), corners, np.gradient(polyline))

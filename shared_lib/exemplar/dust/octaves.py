@@ -8,6 +8,7 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.core import parallel
+from exemplar.core.brushwork.sampling import Positions
 from exemplar.core.kinds import Array, Field
 from exemplar.core.pyramid import reduced
 
@@ -56,12 +57,11 @@ class Octave:
     def noise_in(self, strip: Box) -> Field:
         return _enlarged(self.noise_cells, strip)
 
-    def noise_at(self, places: Array) -> Array:
-        """At complex places, x + iy."""
+    def noise_at(self, places: Positions) -> Array:
         return _in_cells(self.noise_cells, places)
 
-    def activity_at(self, places: Array, own: Array) -> Array:
-        """The same, without the `own` sum of squares of the mark at each place."""
+    def activity_at(self, places: Positions, own: Array) -> Array:
+        """Without the `own` sum of squares of the mark at each place."""
         mean = _in_cells(self.activity_cells, places)
         return np.sqrt(np.maximum(mean - own / ACTIVITY_SIDE**2, _OTHERS * mean))
 
@@ -87,7 +87,7 @@ def sampled(image: Array, rows: Array, columns: Array) -> Array:
     return image[rows.clip(0, len(image) - 1), columns.clip(0, image.shape[1] - 1)]
 
 
-def _in_cells(cells: Field, places: Array) -> Array:
+def _in_cells(cells: Field, places: Positions) -> Array:
     return sampled(cells, *(np.floor_divide(part, _CELL).astype(int) for part in (places.imag, places.real)))
 
 

@@ -3,6 +3,7 @@
 import cv2
 import numpy as np
 
+from exemplar.core.brushwork.sampling import Positions
 from exemplar.core.kinds import Array, Field
 from exemplar.dust.octaves import Octave
 
@@ -17,8 +18,10 @@ _MOST_STEPS = 1000
 _REMAP_ROWS = 32000  # OpenCV takes no more.
 
 
-def trace(octave: Octave, sign: int, starts: Array, headings: Array, contrasts: Array) -> list[Array]:
-    """A polyline through each start, with a point every `STEP`. Points and headings are complex, x + iy."""
+def trace(
+    octave: Octave, sign: int, starts: Positions, headings: Positions, contrasts: Array
+) -> list[Positions]:
+    """A polyline through each start, with a point every `STEP`."""
     at, heading, contrast = np.tile(starts, 2), np.concatenate([headings, -headings]), np.tile(contrasts, 2)
     origin, walking = at.copy(), np.arange(len(at))
     steps: list[tuple[Array, Array]] = []
@@ -51,8 +54,8 @@ def trace(octave: Octave, sign: int, starts: Array, headings: Array, contrasts: 
     ]
 
 
-def interpolated(image: Field, places: Array) -> Array:
-    """`image` at complex `places` of two or more axes, and 0 beyond its edge."""
+def interpolated(image: Field, places: Positions) -> Array:
+    """`image` at `places` of two or more axes, and 0 beyond its edge."""
     flat = places.astype(np.complex64).reshape(len(places), -1, 1).view(np.float32)
     if max(image.shape) > _REMAP_ROWS:
         columns, rows = np.rint(np.moveaxis(flat, -1, 0)).astype(int)

@@ -14,7 +14,7 @@ from exemplar.core.kinds import Array, Mask
 from exemplar.core.progress import Progress
 from exemplar.dust.candidates import Candidates, Outliers
 from exemplar.dust.catch_lights import catch_lights
-from exemplar.dust.evidence import LONGEST_SPECK, judge_marks, judge_peaks
+from exemplar.dust.evidence import LONGEST_SPECK, LogOdds, judge_marks, judge_peaks
 from exemplar.dust.lines import Line, judge_lines
 from exemplar.dust.octaves import WIDEST_MARK, octaves_of
 from exemplar.dust.outlines import outline
@@ -41,7 +41,7 @@ class _Judged(NamedTuple):
     """Candidates with the evidence of each, and the lines through them as `judge_lines` gives them."""
 
     found: Candidates
-    evidence: Array
+    evidence: LogOdds
     lines: list[tuple[Line, float, Array]]
 
 
@@ -139,9 +139,8 @@ def _continuations(lines: list[Mark], least: float) -> list[Mark]:
         touched[at] = 1
         sure[at] |= line.evidence > least
     labels = cv2.connectedComponents(touched)[1]
-    is_sure = np.bincount(labels[touched > 0], sure[touched > 0]) > _SURE_SHARE * np.bincount(
-        labels[touched > 0]
-    )
+    parts = labels[touched > 0]
+    is_sure = np.bincount(parts, sure[touched > 0]) > _SURE_SHARE * np.bincount(parts)
     return [
         line
         for line, (rows, columns) in zip(lines, cells, strict=True)

@@ -6,7 +6,7 @@ import numpy as np
 from exemplar.core.correlation import Correlator, local_minima
 from exemplar.core.kinds import Array, Field
 from exemplar.core.pyramid import reduced
-from exemplar.quilting.layout import Layout
+from exemplar.quilting.layout import Layout, PatchStack, Places
 from exemplar.quilting.source import Source
 from exemplar.quilting.strata import Strata
 
@@ -63,7 +63,7 @@ class Chooser:
         # Infinite where nothing is laid, as it is in a rim that negative indices reach too.
         self._chosen = np.full((*np.add(layout.cells, _NEAR), 2), np.inf, np.float32)
 
-    def errors(self, old: Array, laid: Array) -> Array:
+    def errors(self, old: PatchStack, laid: PatchStack) -> Array:
         """The overlap error (n, rows, columns) of every position, against n patches `old` where `laid`."""
         errors = np.empty((len(old), *self._open.shape), np.float32)
         rows, columns = self._open.shape
@@ -74,13 +74,13 @@ class Chooser:
             own[:] = self._correlator.errors(template, weight, self._energies[key], rows)[:rows, :columns]
         return np.maximum(errors, self._barred, out=errors)
 
-    def any_within(self, errors: Field, tolerance: float, rng: np.random.Generator) -> Array:
+    def any_within(self, errors: Field, tolerance: float, rng: np.random.Generator) -> Places:
         """The paper's choice: (1, 2), at random among those within `tolerance` of the best."""
         return self._positions(rng.choice(np.flatnonzero(errors <= errors.min() * (1 + tolerance) + 1e-4), 1))
 
     def shortlist(
-        self, errors: Array, cells: Array, tolerance: float, count: int, rng: np.random.Generator
-    ) -> tuple[Array, Array]:
+        self, errors: Array, cells: Places, tolerance: float, count: int, rng: np.random.Generator
+    ) -> tuple[Places, Array]:
         """`count` positions (n, k, 2) for each patch, and which are within `tolerance` of its best (n, k).
 
         Those come first, in random order. Repeats are marked down before the best is found.
@@ -103,7 +103,7 @@ class Chooser:
         drawn = np.arange(len(cells))[:, None], np.argsort(rng.random(good.shape) - good)[:, :count]
         return positions[drawn], good[drawn]
 
-    def sharpen(self, positions: Array, old: Array, laid: Array) -> Array:
+    def at_full_size(self, positions: Places, old: PatchStack, laid: PatchStack) -> Places:
         """From `positions` (n, 2) that n patches found at a reduced size, the best nearby at full size."""
         if self.factor == 1 or not laid.any():
             return positions
@@ -126,7 +126,7 @@ class Chooser:
             positions = near[np.arange(count), best]
         return positions
 
-    def record(self, cells: Array, positions: Array) -> None:
+    def record(self, cells: Places, positions: Places) -> None:
         """Note what was laid: much-used parts of the sample then cost more."""
         self._chosen[tuple(cells.T)] = positions
         np.add.at(
@@ -137,7 +137,7 @@ class Chooser:
         even = float(density[self._open].mean()) + _UNWORN / (box[0] * box[1])
         self._wear = 1 + np.float32(_WEAR) * np.minimum(density / np.float32(even), _MOST_WEAR)
 
-    def _repeats(self, positions: Array, cells: Array) -> tuple[Array, Array]:
+    def _repeats(self, positions: Places, cells: Places) -> tuple[Array, Array]:
         """Which `positions` (n, k, 2) carry on from a neighbour, and how much they show of neighbours."""
         theirs = self._chosen[cells[:, :1] + _NEARBY[:, 0], cells[:, 1:] + _NEARBY[:, 1]]
         near = (theirs[..., 0] < np.inf).any(axis=0)
@@ -151,7 +151,7 @@ class Chooser:
             shared *= np.maximum(1 - abs(moves) / int(side), 0)
         return np.logical_or.reduce(carries_on, axis=2), np.square(shared) @ (1 / np.square(away).sum(axis=1))
 
-    def _out_of_step(self, cell: Array) -> Array:
+    def _out_of_step(self, cell: Places) -> Array:
         """On a torus, small slips of a regular pattern must not add up, or its rows will not meet."""
         corner = np.add(self._start, (self._layout.rows[cell[0]], self._layout.columns[cell[1]]))
         penalty = np.zeros(self._open.shape, np.float32)
@@ -161,11 +161,11 @@ class Chooser:
                 penalty += np.expand_dims(_OUT_OF_STEP * (1 - np.cos(2 * np.pi * slips / period)), 1 - axis)
         return penalty
 
-    def _positions(self, spots: Array) -> Array:
+    def _positions(self, spots: Array) -> Places:
         return np.stack(np.divmod(spots, self._open.shape[1]), axis=-1) * self.factor
 
 
-def _each_reduced(patches: Array, factor: int) -> Array:
+def _each_reduced(patches: PatchStack, factor: int) -> PatchStack:
     """`reduced`, for all of (n, height, width, ...) at once."""
     height = patches.shape[1] // factor
     small = reduced(patches[:, : height * factor].reshape(-1, *patches.shape[2:]), factor)

@@ -6,20 +6,21 @@ import numpy as np
 
 from exemplar.core.kinds import Array
 from exemplar.core.seams import cheapest_seams, seam_costs
+from exemplar.quilting.layout import PatchStack
 
 
-def _from_each_side(patches: Array) -> tuple[Array, ...]:
+def _from_each_side(patches: PatchStack) -> tuple[PatchStack, ...]:
     """Views of (n, height, width) in which the left, right, top and bottom edge is the left one."""
     turned = patches.swapaxes(1, 2)
     return patches, patches[:, :, ::-1], turned, turned[:, :, ::-1]
 
 
-def _has_neighbour(laid: Array) -> Array:
+def _has_neighbour(laid: PatchStack) -> Array:
     """Whether each patch of (n, height, width) has one on its left."""
     return laid[:, laid.shape[1] // 2, 0]
 
 
-def _overlaps(error: Array, laid: Array, overlap: int) -> Iterator[tuple[Array, dict[int, Array]]]:
+def _overlaps(error: PatchStack, laid: PatchStack, overlap: int) -> Iterator[tuple[Array, dict[int, Array]]]:
     """The strips (m, length, overlap) of each length, and for each side the patches that they are from."""
     surfaces, filled = _from_each_side(error), _from_each_side(laid)
     for length in set(laid.shape[1:]) if overlap else ():
@@ -32,7 +33,7 @@ def _overlaps(error: Array, laid: Array, overlap: int) -> Iterator[tuple[Array, 
             yield np.concatenate([surfaces[side][which, :, :overlap] for side, which in sides.items()]), sides
 
 
-def cut_costs(error: Array, laid: Array, overlap: int) -> Array:
+def cut_costs(error: PatchStack, laid: PatchStack, overlap: int) -> Array:
     """The costs alone of `cut`."""
     costs = np.zeros(len(laid), np.float32)
     for strips, sides in _overlaps(error, laid, overlap):
@@ -40,7 +41,7 @@ def cut_costs(error: Array, laid: Array, overlap: int) -> Array:
     return costs
 
 
-def cut(error: Array, laid: Array, overlap: int) -> tuple[Array, Array]:
+def cut(error: PatchStack, laid: PatchStack, overlap: int) -> tuple[PatchStack, Array]:
     """Which pixels each new patch takes (n, height, width), and the error along its cuts (n,).
 
     `error` is the surface of eq. 1 and `laid` says where the canvas is filled. Every side that has a

@@ -2,12 +2,17 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
 from exemplar.box import Box
 from exemplar.core.kinds import Array, Mask
 
+# (..., 2) integers: rows and columns, of patches in the sample or of cells in a layout.
+Places: TypeAlias = Array
+# (n, height, width) or (n, height, width, C): one thing for each pixel of n patches.
+PatchStack: TypeAlias = Array
 Axes = tuple[bool, bool]  # Down, and across.
 Window = tuple[slice, slice] | tuple[Array, Array]
 _BATCH_PIXELS = 200_000
@@ -51,7 +56,7 @@ class Layout:
     def cells(self) -> tuple[int, int]:
         return len(self.rows), len(self.columns)
 
-    def waves(self, cells: Mask) -> list[Array]:
+    def waves(self, cells: Mask) -> list[Places]:
         """The true `cells` in batches (n, 2) that give what raster order gives, but can be laid together."""
         fronts = defaultdict(list)
         for row, column in np.argwhere(cells).tolist():

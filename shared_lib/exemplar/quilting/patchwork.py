@@ -6,7 +6,7 @@ import numpy as np
 
 from exemplar.core.kinds import Array, Mask, Pixels
 from exemplar.core.pixels import to_float
-from exemplar.quilting.layout import Axes
+from exemplar.quilting.layout import Axes, Places
 
 _COMPARED = 1200  # So many pixels along its cuts place a piece.
 
@@ -21,8 +21,8 @@ class Patchwork:
     """
 
     owners: Array
-    corners: Array
-    sources: Array
+    corners: Places
+    sources: Places
     sizes: Array
     usable: Mask
     wraps: Axes

@@ -8,7 +8,7 @@ from exemplar.core.kinds import Array, Mask
 from exemplar.core.progress import Progress
 from exemplar.quilting.choosing import Chooser
 from exemplar.quilting.cutting import cut, cut_costs
-from exemplar.quilting.layout import Layout, Window
+from exemplar.quilting.layout import Layout, PatchStack, Places, Window
 from exemplar.quilting.patchwork import Patchwork
 from exemplar.quilting.source import Source
 
@@ -23,9 +23,8 @@ class Quilt:
         self._source, self._layout, self._refine = source, layout, source.refine
         self._chooser, self._width = Chooser(source, layout), source.sample.usable.shape[1]
         self._features = source.features.reshape(source.sample.usable.size, -1)
-        self._patches = sliding_window_view(source.features, (*layout.patch, source.features.shape[2]))[
-            :, :, 0
-        ]
+        patch = *layout.patch, source.features.shape[2]
+        self._patches = sliding_window_view(source.features, patch)[:, :, 0]
         rows, columns = np.indices(layout.patch, np.int32)
         self._within = rows * self._width + columns
         self.cut_errors: list[float] = []
@@ -70,7 +69,7 @@ class Quilt:
                 positions = self._cleanest(offers, good, old, laid)
             else:
                 positions = np.concatenate([self._chooser.any_within(e, tolerance, rng) for e in errors])
-            positions = self._chooser.sharpen(positions, old, laid)
+            positions = self._chooser.at_full_size(positions, old, laid)
             error = _squared_error(self._patches[positions[:, 0], positions[:, 1]], old, laid)
             taken, costs = cut(error, laid, self._layout.overlap)
             self.cut_errors += costs.tolist()
@@ -80,7 +79,7 @@ class Quilt:
             done += len(wave)
             progress(done / total)
 
-    def _lay(self, cell: Array, window: Window, position: list[int], taken: Mask) -> None:
+    def _lay(self, cell: Places, window: Window, position: list[int], taken: Mask) -> None:
         origins = self._within + (position[0] * self._width + position[1])
         for canvas, values in (self.origins, origins), (self._owners, len(self._corners)):
             part = canvas[window]
@@ -89,7 +88,7 @@ class Quilt:
         self._corners.append((self._layout.rows[cell[0]], self._layout.columns[cell[1]]))
         self._sources.append((position[0], position[1]))
 
-    def _cleanest(self, offers: Array, good: Array, old: Array, laid: Array) -> Array:
+    def _cleanest(self, offers: Places, good: Array, old: PatchStack, laid: PatchStack) -> Places:
         """Of each patch's `good` `offers` (n, k, 2), the one whose cut costs least on a sparse grid."""
         patches, tried = np.nonzero(good & good[:, 1:].any(axis=1, keepdims=True))
         costs = np.full(good.shape, np.inf)
@@ -103,7 +102,7 @@ class Quilt:
         return offers[np.arange(len(offers)), costs.argmin(axis=1)]
 
 
-def _squared_error(new: Array, old: Array, laid: Array) -> Array:
+def _squared_error(new: PatchStack, old: PatchStack, laid: PatchStack) -> PatchStack:
     """Eq. 1, for patches (n, height, width, C). `new` is overwritten."""
     new -= old
     squares = np.square(new, out=new).reshape(1, -1, new.shape[-1])

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from exemplar.core.kinds import Array
-from exemplar.quilting.layout import Layout
+from exemplar.quilting.layout import Layout, Places
 from exemplar.quilting.source import Source
 
 _WEIGHT = 4.0  # Against an equal difference in the overlap.
@@ -30,5 +30,5 @@ class Strata:
             for lines in (wanted[start : start + length] for start in (layout.rows, layout.columns)[axis])
         ]
 
-    def misplacement(self, cell: Array) -> Array:
+    def misplacement(self, cell: Places) -> Array:
         return np.expand_dims(self._costs[cell[self._axis]], 1 - self._axis)
