@@ -74,7 +74,7 @@ def test_a_stretch_sees_as_far_as_its_flattest_line_needs():
 
 
 def test_a_wide_image_is_smoothed_alike_in_every_batch_of_lines():
-    image = np.tile(grain((20, 1)), (1, 2100, 1))
+    image = np.tile(grain((20, 1)), (1, domain._LINES_AT_ONCE + 50, 1))
     assert np.ptp(exemplar.smooth(image, radius=3), axis=1).max() < 1e-4
 
 

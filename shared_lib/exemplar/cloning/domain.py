@@ -1,5 +1,8 @@
 """Edge-preserving smoothing by the domain transform: Yoshizawa and Yokota, section 4."""
 
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+
 import cv2
 import numpy as np
 
@@ -10,13 +13,30 @@ from exemplar.core.kinds import Array, Image, Mask, Weights
 from exemplar.core.progress import Progress, stage
 
 _PASSES = 3  # V.
-_LINES_AT_ONCE = 2048  # Fewer make numpy's calls so short that threads wait for each other.
+_LINES_AT_ONCE = 4096  # Fewer make numpy's calls so short that threads wait for each other.
 # So lines are also cut into stretches, of up to so many samples or reaches. Each sweeps what is in reach too.
 _STRETCH, _STRETCH_REACHES = 768, 5
+_SLACK = 100  # Stretches differ in size by less than one part in so many.
 _TILE = 384
 _LONGEST_GAP = 1e6  # Its square still fits in float32.
 # Added to every colour, and the weight of a clear pixel: at 0, sums decay through slow subnormal numbers.
 _LIFT, _CLEAR = np.float32(1e-6), 1e-12
+
+
+class _Rooms:
+    """Flat arrays that the stretches use in turn. Fresh memory for each would cost a tenth of the time."""
+
+    def __init__(self) -> None:
+        self._free: SimpleQueue[Array] = SimpleQueue()
+
+    def take(self, size: int) -> Array:
+        with suppress(Empty):
+            if len(room := self._free.get_nowait()) >= size:
+                return room
+        return np.empty(size + size // _SLACK, np.float32)
+
+    def give_back(self, room: Array) -> None:
+        self._free.put(room)
 
 
 def contrast(colour: Image, counted: Mask) -> float:
@@ -50,12 +70,12 @@ def smooth_keeping_edges(
             np.add(plane, _LIFT, out=into[tile.slices[::-1]])
 
     parallel.for_each(lift, parallel.tiles(colour.shape, _TILE, _TILE))
-    last_code = int(max(across.max(), down.max()))
+    last_code, rooms = int(max(across.max(), down.max())), _Rooms()
     for number in range(1, _PASSES + 1):
         report = stage(progress, (number - 1) / _PASSES, number / _PASSES)
         gaussian = Gaussian(sigma * 3**0.5 * 2 ** (_PASSES - number) / (4**_PASSES - 1) ** 0.5, last_code)
-        _average(gaussian, planes, across, turned_weights, spare, stage(report, 0, 0.5))
-        _average(gaussian, spare, down, weights, planes, stage(report, 0.5, 1))
+        _average(gaussian, planes, across, turned_weights, spare, rooms, stage(report, 0, 0.5))
+        _average(gaussian, spare, down, weights, planes, rooms, stage(report, 0.5, 1))
     smoothed = spare.reshape(colour.shape)
 
     def lower(tile: Box) -> None:
@@ -88,7 +108,13 @@ def _transformed(guide: Image, stretch: float) -> tuple[Array, Array]:
 
 
 def _average(
-    gaussian: Gaussian, planes: Array, codes: Array, weights: Weights | None, into: Array, progress: Progress
+    gaussian: Gaussian,
+    planes: Array,
+    codes: Array,
+    weights: Weights | None,
+    into: Array,
+    rooms: _Rooms,
+    progress: Progress,
 ) -> None:
     """Equation 4 down the columns of `planes` (C, N, M), which become the rows of `into` (C, M, N)."""
 
@@ -97,14 +123,17 @@ def _average(
         above, below = map(gaussian.rows_in_reach, (lines[part.y : 0 : -1], lines[part.bottom : -1]))
         seen = Box(part.x, part.y - above, part.width, above + part.height + below)
         rows, columns = seen.slices
+        room = rooms.take(part.area * (len(planes) + 1))
         means = gaussian.average(
             planes[:, rows, columns],
             codes[seen.y : seen.bottom + 1, columns],
             None if weights is None else weights[rows, columns],
             part.inside(seen).slices[0],
+            room,
         )
         for plane, turned in zip(means, into, strict=True):
             cv2.transpose(plane, turned[part.slices[::-1]])
+        rooms.give_back(room)
 
     parts = parallel.tiles(planes.shape[1:], max(_STRETCH, _STRETCH_REACHES * gaussian.reach), _LINES_AT_ONCE)
     parallel.for_each(average, parts, progress=progress)

@@ -48,13 +48,16 @@ class Gaussian:
             distances += self._gaps.take(codes[start : start + _GAPS_AT_ONCE]).sum(axis=0)
         return len(codes)
 
-    def average(self, planes: Array, codes: Array, weights: Array | None, wanted: slice) -> Array:
+    def average(
+        self, planes: Array, codes: Array, weights: Array | None, wanted: slice, room: Array | None = None
+    ) -> Array:
         """The normalised convolution (C, n, M) down the columns of `planes` (C, N, M), in the `wanted` rows.
 
         `codes` (N + 1, M) are of the gaps before, between and after the samples, which have `weights` (N, M).
+        The result lies in the flat float32 array `room`, if one is given. It needs (C + 1) n M numbers.
         """
         channels, length, width = planes.shape
-        sums = np.empty((wanted.stop - wanted.start, channels + 1, width), np.float32)
+        sums: Array = np.ndarray((wanted.stop - wanted.start, channels + 1, width), np.float32, room)
         with np.errstate():
             np.setbufsize(_BUFFER)
             for rows, real, imaginary in self._sweep(planes, codes, weights, wanted, with_own=False):
