@@ -9,7 +9,7 @@ import numpy as np
 from exemplar.core import parallel
 from exemplar.core.brushwork.sampling import Positions, grid, sample, wide_blur
 from exemplar.core.kinds import Array
-from exemplar.core.progress import Progress, stage
+from exemplar.core.progress import Progress
 from exemplar.painterly.canvas import Canvas, Poses
 from exemplar.painterly.energy import DataTerms, Source, Target, TermWeights, locality_errors, overlap_errors
 from exemplar.painterly.tiling import MARGIN, OVERLAP, Tiles
@@ -21,7 +21,6 @@ _REUSE_CELL, _REUSE_SPACING = 12, 4  # Reuse is counted in squares of this side,
 _SEED_SHARE = 1 / 30  # Of the waiting tiles, so many start at once where none touches paint.
 _NUDGE = 1.2  # Refinement tries a patch about so many pixels away.
 _TRIES_PER_LOCALITY = 0.75  # Places tried near each neighbour's patch, for each unit of that weight.
-_PREPARING = 0.2  # The share of the time that goes on the shortlists.
 _BYTES_PER_PIXEL = 60  # What a level needs, for each pixel of source and target.
 _NOWHERE = -1e4  # A centre beyond any painting.
 _PIXELS_AT_ONCE = 1 << 16
@@ -218,21 +217,22 @@ def assign(
     canvas = Canvas(target.lab.shape, np.concatenate([tiles.centres for tiles in tiling]))
     tiling = [tiles for tiles in tiling if len(tiles)]
     firsts = itertools.accumulate(map(len, tiling), initial=0)
-    levels = list(
-        parallel.spread(
-            lambda each: Level(source, target, weights, *each),
-            list(zip(tiling, firsts, rng.spawn(len(tiling)), strict=False)),
-            bytes_each=_BYTES_PER_PIXEL * (source.room.size + canvas.owner.size),
-            progress=stage(progress, 0, _PREPARING),
-        )
+    prepared = parallel.spread(
+        lambda each: Level(source, target, weights, *each),
+        list(zip(tiling, firsts, rng.spawn(len(tiling)), strict=False)),
+        bytes_each=_BYTES_PER_PIXEL * (source.room.size + canvas.owner.size),
     )
-    painter = Painter(source, canvas, weights, rng)
-    for place, origin in pins:
-        painter.pin(levels[0], place, origin)
+    painter, levels = Painter(source, canvas, weights, rng), list[Level]()
 
-    sweeps, report = [painter.grow] + [painter.refine] * passes, stage(progress, _PREPARING, 1)
-    for finished in itertools.accumulate(
-        count for sweep in sweeps for level in levels for count in sweep(level)
-    ):
-        report(finished / (len(canvas.centres) * len(sweeps)))
+    def batches() -> Iterator[int]:
+        for level in prepared:  # The later levels are made ready while the first are painted.
+            for place, origin in () if levels else pins:
+                painter.pin(level, place, origin)
+            levels.append(level)
+            yield from painter.grow(level)
+        for level in levels * passes:
+            yield from painter.refine(level)
+
+    for finished in itertools.accumulate(batches()):
+        progress(finished / (len(canvas.centres) * (1 + passes)))
     return canvas
