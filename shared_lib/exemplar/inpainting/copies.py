@@ -12,8 +12,9 @@ from exemplar.core import parallel
 from exemplar.core.checks import bounding_box
 from exemplar.core.kinds import Array, Image, Mask, Pixels
 from exemplar.core.maps import Normals
-from exemplar.core.pixels import has_alpha, premultiply, to_float
+from exemplar.core.pixels import has_alpha, premultiply, to_float, unpremultiply
 from exemplar.core.poisson import gradients
+from exemplar.inpainting.exposure import Cutout, compensate
 from exemplar.inpainting.joining import join
 
 _LARGEST_JOIN, _CELL = 2_500_000, 1200  # In pixels.
@@ -93,26 +94,36 @@ def laid(
     """
     box = _bounds(copies).grown(1) & Box.of(known.shape)
     mosaic = known_values(picture[box.slices], known[box.slices])
-    guide, region = gradients(mosaic), np.zeros((box.height, box.width), bool)
-    for copy in copies:
-        place, own = copy.box.inside(box).slices, copy.pixels
-        source = copy.source & Box.of(known.shape)
-        values = known_values(picture[source.slices], known[source.slices])
-        copy = replace(copy, xs=copy.xs - source.x, ys=copy.ys - source.y)
-        piece = _read(values, copy, cv2.INTER_NEAREST) if flat else _resampled(values, copy)
-        if normals and min(own.shape) > 1:
-            jacobian = np.array([np.gradient(each)[::-1] for each in (copy.xs, copy.ys)])
-            piece = normals.turned(piece, jacobian.transpose(2, 3, 0, 1))
-        np.copyto(mosaic[place], piece, where=own[..., None])
-        region[place] |= own
+    pieces = [
+        Cutout(copy.box.inside(box).slices, copy.pixels, _values(copy, picture, known, normals, flat=flat))
+        for copy in copies
+    ]
+    region, there = np.zeros((box.height, box.width), bool), known[box.slices]
+    for piece in pieces:
+        piece.lay(mosaic)
+        region[piece.place] |= piece.own
+    if flat:
+        return box, region, unpremultiply(mosaic)
+    if not normals:
+        compensate(pieces, mosaic, there)
+    guide = gradients(mosaic)
+    for place, own, values in pieces:
         touched = own[:, :-1] | own[:, 1:], own[:-1] | own[1:]
-        for slopes, theirs, links in zip(guide, gradients(piece), touched, strict=True):
+        for slopes, theirs, links in zip(guide, gradients(values), touched, strict=True):
             np.copyto(slopes[place][: links.shape[0], : links.shape[1]], theirs, where=links[..., None])
-    return (
-        box,
-        region,
-        join(mosaic, None if flat else guide, region, known[box.slices], [Box.of(region.shape)]),
-    )
+    return box, region, join(mosaic, guide, region, there, [Box.of(region.shape)])
+
+
+def _values(copy: Copy, picture: Pixels, known: Mask, normals: Normals | None, *, flat: bool) -> Image:
+    """The working values in a copy's box."""
+    source = copy.source & Box.of(known.shape)
+    values = known_values(picture[source.slices], known[source.slices])
+    copy = replace(copy, xs=copy.xs - source.x, ys=copy.ys - source.y)
+    piece = _read(values, copy, cv2.INTER_NEAREST) if flat else _resampled(values, copy)
+    if normals and min(copy.pixels.shape) > 1:
+        jacobian = np.array([np.gradient(each)[::-1] for each in (copy.xs, copy.ys)])
+        piece = normals.turned(piece, jacobian.transpose(2, 3, 0, 1))
+    return piece
 
 
 def _read(values: Image, copy: Copy, method: int) -> Image:

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from exemplar.core.kinds import Array
+from exemplar.core.kinds import Array, Field
 from exemplar.core.regions import any_in_blocks
+from exemplar.inpainting.repeats.registration import project, sample
 from exemplar.inpainting.repeats.surroundings import Surroundings
 
 SPOTS = 8
@@ -48,6 +49,11 @@ class Cells:
         )
         weights *= weights
         return np.reciprocal(weights, out=weights)
+
+
+def read_spots(plane: Field, warps: Array, spots: Array) -> Array:
+    """(k, m, SPOTS): what each of `warps` copies from `plane` to the `spots` (2, m, SPOTS)."""
+    return sample(plane, *project(warps, spots.reshape(2, -1))).reshape(len(warps), -1, SPOTS)
 
 
 def spot_sums(first: Array, second: Array) -> Array:

@@ -5,15 +5,14 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from exemplar.box import Box
 from exemplar.core import ghosts
 from exemplar.core.checks import bounding_box
 from exemplar.core.kinds import Array, Field
 from exemplar.core.pyramid import reduced
 from exemplar.core.regions import any_in_blocks
-from exemplar.inpainting.repeats.cells import SPOTS, Cells, spot_sums
+from exemplar.inpainting.repeats.cells import SPOTS, Cells, read_spots, spot_sums
 from exemplar.inpainting.repeats.registration import NOISE, UNSEEN, distortion, magnified, project, sample
-from exemplar.inpainting.repeats.surroundings import Surroundings, structure_tensor
+from exemplar.inpainting.repeats.surroundings import Surroundings
 
 _NEAR, _FAR, _FAR_SHARE = 2.0, 10.0, 0.2  # The rim is asked within these two distances, in cells.
 _LEVELLING = 0.45  # A rim cell counts by its energy to the power of 1 minus this.
@@ -24,7 +23,6 @@ _BENT = 0.03  # And this for any warp that is not a plain shift, since it has mo
 _MIRRORED = 0.08  # A mirror image gives itself away by its symmetry, and turns lettering round.
 # A copy of what the rim does not show has so much more mismatch: where a far rim checks it, and where not.
 _GHOSTLY, _GHOSTLY_IN_THE_OPEN = 0.6, 1.6
-_WINDOW = 11  # Of the structure tensor.
 _FAN = 0.45  # Taken off a fan's mismatch, times the coherence.
 _SHORTLIST, _JUDGES = 44, 400  # So many warps are kept, by the verdict of at most so many cells.
 _FINE_BLUR = 1.2  # Warps found at a coarser scale are not exact to the pixel.
@@ -69,7 +67,7 @@ def weigh(
         spots, sources = cells.spots(zoom)[:, cells.outside], project(warps, rim)
         known = sample(view.known.view(np.uint8), spots[0], spots[1], cv2.INTER_NEAREST)
         wanted = sample(detail, spots[0], spots[1], cv2.INTER_NEAREST) * known
-        found = _read(detail, magnified(warps, zoom), spots) * known
+        found = read_spots(detail, magnified(warps, zoom), spots) * known
         seen = sample(around.copyable, *sources, cv2.INTER_NEAREST) > 0
         tints, own = sample(colours, *sources) - sample(colours, rim[:1], rim[1:]), spot_sums(wanted, wanted)
         energy = own + np.where(seen, spot_sums(found, found) + spot_sums(tints, tints), own)
@@ -88,23 +86,17 @@ def weigh(
     if fine is not around:
         mismatch = (mismatch + mismatch_on(fine, fine.band(_FINE_BLUR), warps)) / 2
     mismatch *= 1 + (_GHOSTLY if enclosed else _GHOSTLY_IN_THE_OPEN) * _foreignness(warps, centres, around)
-    details = _read(around.band(), warps, cells.spots()[:, cells.inside])
+    details = read_spots(around.band(), warps, cells.spots()[:, cells.inside])
     content = np.concatenate([details, sample(colours, *project(warps, centres))], axis=2)
     return Candidates(warps, mismatch + handicap[chosen], content, coherence)
 
 
 def _coherence(around: Surroundings, cells: Cells, influence: Array) -> Array:
     """Of the structure tensor on the rim near each cell."""
-    box = Box(*(cells.side * each for each in bounding_box(cells.rim))) & Box.of(around.known.shape)
-    tensor = structure_tensor(around.band()[box.slices], around.known[box.slices], _WINDOW)
-    xs, ys = cells.centres[:, None, cells.outside] - np.array(box[:2], np.float32)[:, None, None]
-    aligned, total = (sample(each, xs, ys, cv2.INTER_NEAREST)[0] for each in tensor)
+    xs, ys = cells.centres[:, None, cells.outside]
+    aligned, total = (sample(each, xs, ys, cv2.INTER_NEAREST)[0] for each in around.tensor)
     weights = (total + NOISE) ** -_LEVELLING
     return ((aligned * weights) @ influence) / (((total + NOISE) * weights) @ influence)
-
-
-def _read(plane: Field, warps: Array, spots: Array) -> Array:
-    return sample(plane, *project(warps, spots.reshape(2, -1))).reshape(len(warps), -1, SPOTS)
 
 
 def _shortlist(mismatch: Array) -> list[int]:

@@ -92,7 +92,7 @@ def _find_copies(
     if not (candidates := weigh(warps, fan, cells, around, fine, enclosed=enclosed)):
         return [], True
     limit = None if last else strictness(candidates)
-    if not (choice := choose(candidates, cells.hole, limit, enclosed=enclosed)):
+    if not (choice := choose(candidates, cells, around, limit, enclosed=enclosed)):
         return [], limit is None
     if limit is None and not any(choice.certain) and np.mean(choice.labels != UNCLAIMED) < _WORTH_LAYING:
         return [], True

@@ -7,8 +7,11 @@ import numpy as np
 
 from exemplar.core.checks import bounding_box
 from exemplar.core.kinds import Array, Mask
+from exemplar.inpainting.repeats import cuts
+from exemplar.inpainting.repeats.cells import Cells, read_spots
 from exemplar.inpainting.repeats.evidence import Candidates
 from exemplar.inpainting.repeats.registration import NOISE
+from exemplar.inpainting.repeats.surroundings import Surroundings
 
 UNCLAIMED = -1
 # The mismatch at which a cell is as well left to the patches, which are good at grain and poor at lines.
@@ -20,8 +23,6 @@ _ONE_WAY = 0.75  # But not on the word of one side of the rim whose lines agree 
 _SMALLEST = 4  # A warp that wins fewer cells is left out.
 _CONTENDING = 0.05  # Or that comes this close to the best in fewer.
 _CONSENSUS, _TEMPERATURE = 2.5, 0.1  # A warp pays for differing from the other good ones, within this.
-_SEAM, _SWITCH, _WORST_SEAM = 0.6, 0.1, 1.2  # Per unit of disagreement, for any change of warp, at most.
-_LEAVING = 0.2  # For a border with the cells left to the patches.
 _CROSSWISE = 0.5  # Messages from the other axis are damped, because the grid's loops count them again.
 _FORBIDDEN = 9.0
 
@@ -47,63 +48,65 @@ def _trust(candidates: Candidates, limit: float | None) -> Array:
     return np.interp(candidates.coherence, _COHERENCES, _TRUST).clip(0, limit).astype(np.float32)
 
 
-def choose(candidates: Candidates, hole: Mask, limit: float | None, *, enclosed: bool) -> Choice | None:
-    """Label the true cells of `hole`, with a mismatch within `limit`. None if no warp is wanted."""
-    if not (candidates.mismatch < _trust(candidates, limit)).any():
+def choose(
+    candidates: Candidates, cells: Cells, around: Surroundings, limit: float | None, *, enclosed: bool
+) -> Choice | None:
+    """Label the cells of the hole, with a mismatch within `limit`. None if no warp is wanted."""
+    trust = _trust(candidates, limit)
+    if not (candidates.mismatch < trust).any():
         return None
-    box = bounding_box(hole)
-    hole, mismatch = hole[box.slices], candidates.mismatch.T.clip(0, _FORBIDDEN)
-    content, count = np.ascontiguousarray(candidates.content.transpose(1, 0, 2)), mismatch.shape[1]
-
-    def nearby(values: Array) -> Array:
-        grid = _on_grid(values, hole)
-        return cv2.blur(grid, (5, 5)).reshape(grid.shape)[hole]
-
+    hole, mismatch = cells.hole[bounding_box(cells.hole).slices], candidates.mismatch.T.clip(0, _FORBIDDEN)
+    content = np.ascontiguousarray(candidates.content.transpose(1, 0, 2))
     products = content @ content.transpose(0, 2, 1)
     energy = np.einsum("nkk->nk", products) + NOISE * content.shape[2] / 2
+    costs = _with_consensus(mismatch, products, energy, hole)
+    # Consensus picks among warps. Whether to warp at all is for the rim alone to say.
+    best = costs.argmin(axis=1)[:, None]
+    unclaimed = trust[:, None] + np.take_along_axis(costs - mismatch, best, axis=1)
+    scale = 2 * _nearby(np.take_along_axis(energy, best, axis=1), hole) / _nearby(np.ones_like(best), hole)
+
+    # Labelling takes time by the square of the labels, so only the warps in contention take part.
+    contending = costs < np.minimum(costs.min(axis=1, keepdims=True), unclaimed) + _CONTENDING
+    if not len(kept := np.flatnonzero(np.count_nonzero(contending, axis=0) >= _SMALLEST)):
+        return None
+    warps = candidates.warps[kept]
+    lines = read_spots(around.lines, warps, cells.spots()[:, cells.inside]).transpose(1, 0, 2)
+    seams = cuts.between_copies(products[:, kept[:, None], kept], np.ascontiguousarray(lines), scale)
+    costs = np.hstack([costs[:, kept], unclaimed]) + cuts.along_rim(warps, cells, around, scale)
+    labels = _beliefs(_on_grid(costs, hole), _on_grid(seams, hole), hole)[hole].argmin(axis=1)
+
+    labels[np.bincount(labels)[labels] < _SMALLEST] = len(kept)
+    used = np.unique(labels[labels < len(kept)])
+    certain = [
+        _is_certain(mismatch[labels == each, kept[each]], candidates.coherence[labels == each], enclosed)
+        for each in used
+    ]
+    labels = np.where(labels < len(kept), used.searchsorted(labels), UNCLAIMED)
+    return Choice(warps[used], labels, certain) if certain else None
+
+
+def _with_consensus(mismatch: Array, products: Array, energy: Array, hole: Mask) -> Array:
+    """The `mismatch` (n, k), plus what each warp pays for differing from the mean of the good ones."""
     usable, costs = mismatch < _FORBIDDEN, mismatch
     for _ in range(2):
         shares = np.exp((costs.min(axis=1, keepdims=True) - costs) / _TEMPERATURE)
         shares /= shares.sum(axis=1, keepdims=True)
         with_mean = (products @ shares[..., None])[..., 0]
         both = energy + np.vecdot(with_mean, shares)[:, None]
-        costs = mismatch + _CONSENSUS * nearby((both - 2 * with_mean) * usable) / (
-            nearby(both * usable) + 1e-3
-        )
-    # Consensus picks among warps. Whether to warp at all is for the rim alone to say.
-    best = costs.argmin(axis=1)[:, None]
-    unclaimed = _trust(candidates, limit)[:, None] + np.take_along_axis(costs - mismatch, best, axis=1)
+        gaps, totals = (_nearby(each * usable, hole) for each in (both - 2 * with_mean, both))
+        costs = mismatch + _CONSENSUS * gaps / (totals + 1e-3)
+    return costs
 
-    scale = 2 * nearby(np.take_along_axis(energy, best, axis=1)) / nearby(np.ones_like(unclaimed))
-    own = np.einsum("nkk->nk", products)
-    # Labelling takes time by the square of the labels, so only the warps in contention take part.
-    wins = np.count_nonzero(
-        costs < np.minimum(costs.min(axis=1, keepdims=True), unclaimed) + _CONTENDING, axis=0
-    )
-    kept = np.flatnonzero(wins >= _SMALLEST)
-    own, products, costs, mismatch = (
-        own[:, kept],
-        products[:, kept[:, None], kept],
-        costs[:, kept],
-        mismatch[:, kept],
-    )
-    count = len(kept)
-    gaps = (own[:, :, None] + own[:, None] - 2 * products).clip(0) / scale[..., None]
-    seams = np.full((len(costs), count + 1, count + 1), _LEAVING, np.float32)
-    seams[:, :-1, :-1] = np.minimum(_SEAM * np.sqrt(gaps) + _SWITCH, _WORST_SEAM)
-    np.einsum("nkk->nk", seams)[:] = 0
-    labels = _beliefs(_on_grid(np.hstack([costs, unclaimed]), hole), _on_grid(seams, hole), hole)[
-        hole
-    ].argmin(1)
-    labels[np.bincount(labels)[labels] < _SMALLEST] = count
-    used = np.unique(labels[labels < count])
-    certain = [
-        mismatch[cells := labels == each, each].mean() < _CERTAIN * min(cells.sum() / _LARGE, 1) ** 0.5
-        and (enclosed or candidates.coherence[cells].mean() < _ONE_WAY)
-        for each in used
-    ]
-    labels = np.where(labels < count, used.searchsorted(labels), UNCLAIMED)
-    return Choice(candidates.warps[kept[used]], labels, certain) if certain else None
+
+def _is_certain(mismatch: Array, coherence: Array, enclosed: bool) -> bool:
+    """Of a copy, by the cells that it has won."""
+    fits = mismatch.mean() < _CERTAIN * min(len(mismatch) / _LARGE, 1) ** 0.5
+    return bool(fits and (enclosed or coherence.mean() < _ONE_WAY))
+
+
+def _nearby(values: Array, hole: Mask) -> Array:
+    grid = _on_grid(values, hole)
+    return cv2.blur(grid, (5, 5)).reshape(grid.shape)[hole]
 
 
 def _on_grid(values: Array, hole: Mask) -> Array:

@@ -14,6 +14,7 @@ from exemplar.inpainting.copies import room_to_resample
 from exemplar.inpainting.features import tone_planes
 
 _SHADING_RADIUS = 7  # What two box blurs of this radius keep is shading, which the join can make good.
+_WINDOW, _FAINT = 11, 1.0  # Of the structure tensor, and the energy below which it tells no direction.
 _QUIET = 3.0  # Detail weaker than this, of 255, is not amplified.
 
 
@@ -84,6 +85,16 @@ class Surroundings:
         """(H, W, 2 or more): the shading, and the other tones as smooth."""
         others = [self.local_mean(plane, 2) for plane in self.tones[1:]]
         return cv2.merge([self.shading, *(others or [np.zeros_like(self.shading)])])
+
+    @cached_property
+    def tensor(self) -> tuple[Array, Array]:
+        return structure_tensor(self.band(), self.known, _WINDOW)
+
+    @cached_property
+    def lines(self) -> Array:
+        """The detail where its edges agree in direction, fading to 0 in grain."""
+        aligned, total = self.tensor
+        return self.band() * np.square(aligned / (total + _FAINT))
 
     @cached_property
     def gain(self) -> Array:
