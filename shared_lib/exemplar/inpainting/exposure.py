@@ -11,11 +11,12 @@ import numpy as np
 from exemplar.core.kinds import Array, Image, Mask
 from exemplar.core.pixels import split_alpha
 
-_PEDESTAL = 0.1  # Added to both sides of a ratio, so that near-black says little.
+_PEDESTAL = 0.1  # Added to both sides of a ratio, lest noise in the shadows rule it.
 _OUTLIER = 0.08  # A ratio that misses by this much counts half.
-_PRIOR = 60.0  # A gain of 1 has the weight of so many pixels of seam.
+# In each round, a gain of 1 weighs as so many pixels of seam. Heavy too soon, it would make outliers of all.
+_PRIORS = 1.0, 1.0, 1.0, 15.0
 _MOST = 0.4  # Of the log of a gain.
-_ROUNDS, _SAMPLES = 4, 400  # Of reweighting; and the most pixels that are read around one copy.
+_SAMPLES = 400  # The most pixels that are read around one copy.
 _RIM, _NOBODY = -1, -2
 
 
@@ -54,12 +55,14 @@ def _gains(cutouts: list[Cutout], mosaic: Image, known: Mask) -> Array:
         ring = rows[::step], columns[::step]
         theirs, ours = (split_alpha(each[ring][None])[0][0].clip(0) for each in (mosaic[place], values))
         ratios = np.log((theirs + _PEDESTAL) / (ours + _PEDESTAL))
-        found.append((np.full(len(ratios), number), owners[place][ring], np.full(len(ratios), step), ratios))
-    firsts, seconds, lengths, ratios = map(np.concatenate, zip(*found, strict=True))
+        tones = (theirs + ours).mean(axis=1) / 2  # Black is black at any gain, and has no vote.
+        votes = step * (tones / (tones + _PEDESTAL)) ** 2
+        found.append((np.full(len(ratios), number), owners[place][ring], votes, ratios))
+    firsts, seconds, votes, ratios = map(np.concatenate, zip(*found, strict=True))
     unknowns = np.eye(count + 1, count)  # The rim's row, the last, is empty.
-    design, weights = unknowns[firsts] - unknowns[seconds], lengths
-    for _ in range(_ROUNDS):
+    design, weights = unknowns[firsts] - unknowns[seconds], votes
+    for prior in _PRIORS:
         weighted = design.T * weights
-        logs = np.linalg.solve(weighted @ design + _PRIOR * np.eye(count), weighted @ ratios)
-        weights = lengths / (1 + np.mean((design @ logs - ratios) ** 2, axis=1) / _OUTLIER**2)
+        logs = np.linalg.solve(weighted @ design + prior * np.eye(count), weighted @ ratios)
+        weights = votes / (1 + np.mean((design @ logs - ratios) ** 2, axis=1) / _OUTLIER**2)
     return np.exp(logs.clip(-_MOST, _MOST)).astype(np.float32)

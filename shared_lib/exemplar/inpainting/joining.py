@@ -13,10 +13,11 @@ from exemplar.core.pyramid import spread
 
 _SLACK, _STRAYS = 0.1, 0.01  # A join has run away when this share of it is so far out of range.
 _HOLD = 0.002  # Over some 20 px.
-_TOLERANCE = 2e-3
+_TOLERANCE = 4e-3
 _TIE = 0.02  # It is then held to the copies, which it can leave only over some 7 px.
 _SIDES = (np.s_[:, :-1], np.s_[:, 1:]), (np.s_[:-1, :], np.s_[1:, :])
-_RIM_SLOPE = 0.8  # The join adds its own slope across the rim, which would show as a faint outline.
+# With a plain link, most of the grain's mismatch would fall on the rim itself, and show as a faint outline.
+_GRIP = np.float32(3)
 _RUN = 7, 7  # A step is averaged along its seam over this window.
 _SOFTNESS = np.array([1, 3, 2, 3, 1], np.float32)  # How a kept step is shared across the seam.
 _CELL = 16  # A seam's usual step is judged over three cells of this side.
@@ -48,12 +49,12 @@ def join(
         seams = _find_seams(guide, copies, region, known)
         _keep_edges(guide, seams, region.shape, white=max(float(copies.max()), 1))
         tie += _against_haze(seams, region, holes)
-    joined = solve_poisson(guide, copies, region, grip=known, tie=tie, tolerance=_TOLERANCE)
+    joined = solve_poisson(guide, copies, region, grip=known * _GRIP, tie=tie, tolerance=_TOLERANCE)
     boxes = [hole.slices for hole in holes]
     if astray := [box for box in boxes if _runs_away(joined[box], copies[box], region[box], known[box])]:
         for box in astray:
             tie[box] = _TIE
-        joined = solve_poisson(guide, copies, region, grip=known, tie=tie, tolerance=_TOLERANCE)
+        joined = solve_poisson(guide, copies, region, grip=known * _GRIP, tie=tie, tolerance=_TOLERANCE)
     return _straight(joined, copies)
 
 
@@ -73,11 +74,10 @@ class _Seams(NamedTuple):
 
 
 def _find_seams(guide: Gradients, copies: Image, region: Mask, known: Mask) -> list[_Seams]:
-    """Rightwards and downwards. The `guide` is eased across the rim on the way."""
+    """Rightwards and downwards."""
     there, found = region | known, []
     for slopes, own, (one, other) in zip(guide, gradients(copies), _SIDES, strict=True):
         rim, links = region[one] != region[other], (region[one] | region[other]) & there[one] & there[other]
-        slopes[rim] *= _RIM_SLOPE
         steps = own - slopes
         seam = links & (rim | (cv2.transform(np.abs(steps), np.ones((1, steps.shape[2]))) > 1e-5))
         places, marks = np.nonzero(seam), seam.view(np.uint8)
