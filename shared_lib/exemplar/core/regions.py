@@ -21,7 +21,7 @@ def clusters(region: Mask, bounds: Box, cell: int = CELL) -> Iterator[tuple[Box,
     `cell` is a multiple of `CELL`.
     """
     inside = region[bounds.slices]
-    padded = np.ascontiguousarray(np.pad(inside, [(0, -side % cell) for side in inside.shape]))
+    padded = in_whole_blocks(inside, cell)
     bands = padded.view(np.uint64).reshape(len(padded) // cell, cell, -1).any(axis=1)
     cells = np.reshape(bands, (len(padded) // cell, -1, cell // CELL)).any(axis=2)
     _, labels, stats, _ = cv2.connectedComponentsWithStats(cells.view(np.uint8))
@@ -56,6 +56,13 @@ def feather(result: Pixels, image: Pixels, mask: Selection, box: Box, pixels: Ma
         mixed = image[box.slices].copy()
         blend_into(mixed, to_float(result[box.slices]), weights * partly)
         result[box.slices][partly] = mixed[partly]
+
+
+def in_whole_blocks(mask: Mask, side: int) -> Mask:
+    """A copy that is padded below and to the right, up to multiples of `side`."""
+    padded = np.zeros([length + -length % side for length in mask.shape], bool)
+    padded[: mask.shape[0], : mask.shape[1]] = mask
+    return padded
 
 
 def any_in_blocks(mask: Mask, factor: int) -> Mask:

@@ -3,13 +3,13 @@
 import numpy as np
 
 from exemplar.core.kinds import Array, Field
-from exemplar.core.regions import any_in_blocks
+from exemplar.core.regions import any_in_blocks, in_whole_blocks
 from exemplar.inpainting.repeats.registration import project, sample
 from exemplar.inpainting.repeats.surroundings import Surroundings
 
 SPOTS = 8
 _SPOTS = np.array([[0, 2, 0, 2, 1, 3, 1, 3], [0, 0, 2, 2, 1, 1, 3, 3]], np.float32) / 4
-_SMALLEST, _MOST = 4, 1000
+_SMALLEST, _MOST = 5, 1000
 _RIM_WIDTH, _FAR_RIM_WIDTH = 0.35, 1.0  # In depths of the hole. One cell in four is enough for the far part.
 
 
@@ -22,10 +22,9 @@ class Cells:
 
     def __init__(self, around: Surroundings, depth: float) -> None:
         self.side = max(_SMALLEST, int(np.ceil((np.count_nonzero(around.hole) / _MOST) ** 0.5)))
-        padding = [(0, -length % self.side) for length in around.hole.shape]
         near = around.known & (around.distance <= max(_RIM_WIDTH * depth, 1.5 * self.side))
         self.hole, self.rim = (
-            any_in_blocks(np.pad(each, padding), self.side) for each in (around.hole, near)
+            any_in_blocks(in_whole_blocks(each, self.side), self.side) for each in (around.hole, near)
         )
         sparse = np.s_[:: 2 * self.side, :: 2 * self.side]
         self.rim[::2, ::2] |= around.known[sparse] & (around.distance[sparse] <= _FAR_RIM_WIDTH * depth)

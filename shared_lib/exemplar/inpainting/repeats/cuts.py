@@ -13,26 +13,27 @@ from exemplar.inpainting.repeats.surroundings import Surroundings
 
 _DETAIL, _WORST_DETAIL = 0.6, 1.1  # For each unit of disagreement, and at most.
 _LINES = 1.3  # For each unit by which lines disagree, with no limit.
+_STEADYING = 0.1  # This share of the usual energy is added to that of a single cell.
 _SWITCH = 0.1  # For any change of warp.
 _LEAVING, _LEAVING_LINES = (
     0.2,
     0.65,
 )  # For a border with the patches, and for each unit of lines that it cuts.
-_PATCHES_AT_RIM, _PATCHES_AT_LINES = 0.65, 1.2 * _LINES  # Patches meet the rim about as a poor copy does.
+# Patches meet the rim's grain a little better than an unrelated copy does, and keep its lines no better.
+_PATCHES_AT_RIM, _PATCHES_AT_LINES = 0.52, 1.2 * _LINES
 
 
-def between_copies(products: Array, lines: Array, scale: Array) -> Array:
+def between_copies(content: Array, lines: Array, scale: Array) -> Array:
     """(n, k + 1, k + 1): each cell's half of the cost of a cut, where the last label is the patches'.
 
-    `products` (n, k, k) are the dot products of k copies' content in n cells, and `lines` (n, k, d) their
-    lines. `scale` (n, 1) is the energy that makes a unit of disagreement there.
+    `content` and `lines` (n, k, d) are what k copies bring to n cells, and `scale` (n, 1) is the energy that
+    makes a unit of disagreement there.
     """
-    count, of_lines = lines.shape[1], lines @ lines.transpose(0, 2, 1)
-    costs = np.empty((len(lines), count + 1, count + 1), np.float32)
-    gaps = (_squared_gaps(each) / scale[..., None] for each in (products, of_lines))
-    costs[:, :-1, :-1] = _cost(*gaps) + _SWITCH
-    costs[:, -1, :-1] = costs[:, :-1, -1] = _LEAVING + _LEAVING_LINES * np.sqrt(_diagonals(of_lines) / scale)
-    _diagonals(costs)[:] = 0
+    content, lines = (each / np.sqrt(scale[..., None]) for each in (content, lines))
+    costs = _cost(_squared_gaps(content), _squared_gaps(lines))
+    costs += _SWITCH
+    costs[:, -1, :-1] = costs[:, :-1, -1] = _LEAVING + _LEAVING_LINES * np.sqrt(spot_sums(lines, lines))
+    np.einsum("nkk->nk", costs)[:] = 0
     return costs
 
 
@@ -49,13 +50,17 @@ def along_rim(warps: Array, cells: Cells, around: Surroundings, scale: Array) ->
     spots, scale = spots[:, outer], scale[inner]
     seen = sample(around.copyable, *project(warps, cells.centres[:, outer]), cv2.INTER_NEAREST) > 0
 
-    def compared(plane: Field) -> tuple[Array, Array]:
-        """The gaps (m, k) from the rim, and its own energy (m, 1). An unknown source counts as flat."""
-        wanted = sample(plane, spots[0], spots[1], cv2.INTER_NEAREST)
-        gaps = read_spots(plane, warps, spots) * seen[..., None] - wanted
-        return spot_sums(gaps, gaps).T / scale, spot_sums(wanted, wanted)[:, None] / scale
+    def read(plane: Field) -> tuple[Array, Array]:
+        """The rim (m, 1, SPOTS) and the copies (m, k, SPOTS). An unknown source counts as flat."""
+        found = read_spots(plane, warps, spots) * seen[..., None]
+        return sample(plane, spots[0], spots[1], cv2.INTER_NEAREST)[:, None], found.transpose(1, 0, 2)
 
-    (detail_gaps, _), (line_gaps, lines) = compared(around.band()), compared(around.lines)
+    # Against their own energy, or else a flat copy would seem to suit grain better than other grain does.
+    wanted, found = read(around.band())
+    energy = spot_sums(wanted, wanted) + spot_sums(found, found) + _STEADYING * scale
+    detail_gaps = spot_sums(found - wanted, found - wanted) / energy
+    wanted, found = read(around.lines)
+    line_gaps, lines = (spot_sums(each, each) / scale for each in (found - wanted, wanted))
     patches = _PATCHES_AT_RIM + _PATCHES_AT_LINES * np.sqrt(lines)
     np.add.at(costs, inner, np.hstack([_cost(detail_gaps, line_gaps), patches]))
     return costs
@@ -71,13 +76,21 @@ def _links(cells: Cells, known: Array) -> tuple[Array, Array]:
 
 
 def _cost(detail_gaps: Array, line_gaps: Array) -> Array:
-    return np.minimum(_DETAIL * np.sqrt(detail_gaps), _WORST_DETAIL) + _LINES * np.sqrt(line_gaps)
+    """From squared gaps, which are used up."""
+    for gaps, weight in (detail_gaps, _DETAIL), (line_gaps, _LINES):
+        np.sqrt(np.abs(gaps, out=gaps), out=gaps)
+        gaps *= weight
+    return np.add(np.minimum(detail_gaps, _WORST_DETAIL, out=detail_gaps), line_gaps, out=detail_gaps)
 
 
-def _squared_gaps(products: Array) -> Array:
-    own = _diagonals(products)
-    return np.maximum(own[:, :, None] + own[:, None] - 2 * products, 0)
-
-
-def _diagonals(matrices: Array) -> Array:
-    return np.einsum("nkk->nk", matrices)
+def _squared_gaps(vectors: Array) -> Array:
+    """(n, k + 1, k + 1), between each cell's k `vectors` (n, k, d) by one product. The last row is spare."""
+    count, labels, length = vectors.shape
+    left, right = (
+        np.zeros((count, labels + 1, length + 2), "f"),
+        np.ones((count, length + 2, labels + 1), "f"),
+    )
+    left[:, :-1, :-2], left[..., -1] = -2 * vectors, 1
+    left[:, :-1, -2] = right[:, -1, :-1] = spot_sums(vectors, vectors)
+    right[:, :-2, :-1] = vectors.transpose(0, 2, 1)
+    return left @ right

@@ -24,7 +24,7 @@ _MIRRORED = 0.08  # A mirror image gives itself away by its symmetry, and turns 
 # A copy of what the rim does not show has so much more mismatch: where a far rim checks it, and where not.
 _GHOSTLY, _GHOSTLY_IN_THE_OPEN = 0.6, 1.6
 _FAN = 0.45  # Taken off a fan's mismatch, times the coherence.
-_SHORTLIST, _JUDGES = 44, 400  # So many warps are kept, by the verdict of at most so many cells.
+_SHORTLIST, _JUDGES = 40, 400  # So many warps are kept, by the verdict of at most so many cells.
 _FINE_BLUR = 1.2  # Warps found at a coarser scale are not exact to the pixel.
 
 
@@ -49,8 +49,8 @@ def weigh(
 
     The warps of the `fan` keep the direction of lines even where they cannot keep their places.
     """
-    warps = np.concatenate([warps, fan])
     centres, colours = cells.centres[:, cells.inside], around.colours * (_COLOUR * SPOTS**0.5)
+    warps = np.concatenate([warps, fan])
     near, far = (cells.influence(each, cells.outside, cells.inside) for each in (_NEAR, _FAR))
     influence = near * ((1 - _FAR_SHARE) / near.sum(axis=0)) + far * (_FAR_SHARE / far.sum(axis=0))
     room = cv2.erode(around.copyable, np.ones((cells.side // 2 * 2 + 1,) * 2, np.uint8))

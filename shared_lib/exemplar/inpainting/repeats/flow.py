@@ -14,7 +14,7 @@ from exemplar.inpainting.repeats.surroundings import Surroundings
 
 _NEAR = 5.0  # A seam's pull fades beyond so many cells.
 _OVERLAP = 2  # A copy is compared with what lies this many cells beyond it.
-_BLURS = 1.6, 1.6, 0.8, 0.8  # A blurred picture draws edges together from further apart.
+_BLURS = 1.6, 1.6, 0.8  # A blurred picture draws edges together from further apart.
 _FINE_BLURS = 1.2, 0.8
 _DAMPING = 0.05
 _UNLIKE = 0.6  # Cells that differ by this share of their energy pull half as hard.

@@ -8,9 +8,10 @@ import numpy as np
 from exemplar.core.checks import bounding_box
 from exemplar.core.kinds import Array, Mask
 from exemplar.inpainting.repeats import cuts
-from exemplar.inpainting.repeats.cells import Cells, read_spots
+from exemplar.inpainting.repeats.cells import Cells, read_spots, spot_sums
 from exemplar.inpainting.repeats.evidence import Candidates
-from exemplar.inpainting.repeats.registration import NOISE
+from exemplar.inpainting.repeats.propagation import beliefs
+from exemplar.inpainting.repeats.registration import NOISE, project
 from exemplar.inpainting.repeats.surroundings import Surroundings
 
 UNCLAIMED = -1
@@ -22,8 +23,9 @@ _LARGE = 200  # One of fewer cells has met less of the rim, and must fit better.
 _ONE_WAY = 0.75  # But not on the word of one side of the rim whose lines agree so well: that may be one line.
 _SMALLEST = 4  # A warp that wins fewer cells is left out.
 _CONTENDING = 0.05  # Or that comes this close to the best in fewer.
+_MOST_LABELS = 20  # For each unit of effort.
+_SAME = 1.0  # Warps are twins within so many pixels.
 _CONSENSUS, _TEMPERATURE = 2.5, 0.1  # A warp pays for differing from the other good ones, within this.
-_CROSSWISE = 0.5  # Messages from the other axis are damped, because the grid's loops count them again.
 _FORBIDDEN = 9.0
 
 
@@ -49,7 +51,13 @@ def _trust(candidates: Candidates, limit: float | None) -> Array:
 
 
 def choose(
-    candidates: Candidates, cells: Cells, around: Surroundings, limit: float | None, *, enclosed: bool
+    candidates: Candidates,
+    cells: Cells,
+    around: Surroundings,
+    limit: float | None,
+    *,
+    enclosed: bool,
+    effort: float,
 ) -> Choice | None:
     """Label the cells of the hole, with a mismatch within `limit`. None if no warp is wanted."""
     trust = _trust(candidates, limit)
@@ -57,9 +65,8 @@ def choose(
         return None
     hole, mismatch = cells.hole[bounding_box(cells.hole).slices], candidates.mismatch.T.clip(0, _FORBIDDEN)
     content = np.ascontiguousarray(candidates.content.transpose(1, 0, 2))
-    products = content @ content.transpose(0, 2, 1)
-    energy = np.einsum("nkk->nk", products) + NOISE * content.shape[2] / 2
-    costs = _with_consensus(mismatch, products, energy, hole)
+    energy = spot_sums(content, content) + NOISE * content.shape[2] / 2
+    costs = _with_consensus(mismatch, content, energy, hole)
     # Consensus picks among warps. Whether to warp at all is for the rim alone to say.
     best = costs.argmin(axis=1)[:, None]
     unclaimed = trust[:, None] + np.take_along_axis(costs - mismatch, best, axis=1)
@@ -67,14 +74,17 @@ def choose(
 
     # Labelling takes time by the square of the labels, so only the warps in contention take part.
     contending = costs < np.minimum(costs.min(axis=1, keepdims=True), unclaimed) + _CONTENDING
-    if not len(kept := np.flatnonzero(np.count_nonzero(contending, axis=0) >= _SMALLEST)):
+    wins = np.count_nonzero(contending, axis=0)
+    kept = np.argsort(-wins, kind="stable")[: round(_MOST_LABELS * effort)]
+    if not len(kept := kept[wins[kept] >= _SMALLEST]):
         return None
     warps = candidates.warps[kept]
     lines = read_spots(around.lines, warps, cells.spots()[:, cells.inside]).transpose(1, 0, 2)
-    seams = cuts.between_copies(products[:, kept[:, None], kept], np.ascontiguousarray(lines), scale)
+    seams = cuts.between_copies(content[:, kept], lines, scale)
     costs = np.hstack([costs[:, kept], unclaimed]) + cuts.along_rim(warps, cells, around, scale)
-    labels = _beliefs(_on_grid(costs, hole), _on_grid(seams, hole), hole)[hole].argmin(axis=1)
+    labels = beliefs(costs, seams, hole).argmin(axis=1)
 
+    _merge_twins(labels, warps, cells.centres[:, cells.inside], mismatch[:, kept] < _FORBIDDEN)
     labels[np.bincount(labels)[labels] < _SMALLEST] = len(kept)
     used = np.unique(labels[labels < len(kept)])
     certain = [
@@ -85,17 +95,44 @@ def choose(
     return Choice(warps[used], labels, certain) if certain else None
 
 
-def _with_consensus(mismatch: Array, products: Array, energy: Array, hole: Mask) -> Array:
+def _with_consensus(mismatch: Array, content: Array, energy: Array, hole: Mask) -> Array:
     """The `mismatch` (n, k), plus what each warp pays for differing from the mean of the good ones."""
     usable, costs = mismatch < _FORBIDDEN, mismatch
     for _ in range(2):
         shares = np.exp((costs.min(axis=1, keepdims=True) - costs) / _TEMPERATURE)
         shares /= shares.sum(axis=1, keepdims=True)
-        with_mean = (products @ shares[..., None])[..., 0]
+        with_mean = (content @ (shares[:, None] @ content).transpose(0, 2, 1))[..., 0]
         both = energy + np.vecdot(with_mean, shares)[:, None]
         gaps, totals = (_nearby(each * usable, hole) for each in (both - 2 * with_mean, both))
         costs = mismatch + _CONSENSUS * gaps / (totals + 1e-3)
     return costs
+
+
+def _merge_twins(labels: Array, warps: Array, centres: Array, usable: Mask) -> None:
+    """Give the cells of each warp to a larger one that copies the same there. A tie leaves them in shreds."""
+    sizes = np.bincount(labels, minlength=len(warps))[: len(warps)]
+    ranked = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
+    for rank, each in enumerate(ranked[1:].tolist(), 1):
+        own, larger = labels == each, ranked[:rank][sizes[ranked[:rank]] > 0]
+        twins = _agree(warps[larger], warps[each], centres[:, own]) & usable[own][:, larger].all(axis=0)
+        if twins.any():
+            labels[own], sizes[each] = larger[twins.argmax()], 0
+
+
+def _agree(warps: Array, warp: Array, points: Array) -> Mask:
+    """Which of `warps` take all `points` (2, m) to where `warp` does."""
+    places = np.hstack(project(np.concatenate([warps, warp[None]]), points))
+    return np.abs(places[:-1] - places[-1]).max(axis=1) < _SAME
+
+
+def vouched_for(choice: Choice, trusted: Array, cells: Cells) -> Choice:
+    """`choice`, where a copy that carries on one of the `trusted` warps is certain too."""
+    centres = cells.centres[:, cells.inside]
+    certain = [
+        sure or bool(_agree(trusted, warp, centres[:, choice.labels == number]).any())
+        for number, (warp, sure) in enumerate(zip(choice.warps, choice.certain, strict=True))
+    ]
+    return choice._replace(certain=certain)
 
 
 def _is_certain(mismatch: Array, coherence: Array, enclosed: bool) -> bool:
@@ -105,35 +142,6 @@ def _is_certain(mismatch: Array, coherence: Array, enclosed: bool) -> bool:
 
 
 def _nearby(values: Array, hole: Mask) -> Array:
-    grid = _on_grid(values, hole)
-    return cv2.blur(grid, (5, 5)).reshape(grid.shape)[hole]
-
-
-def _on_grid(values: Array, hole: Mask) -> Array:
     grid = np.zeros(hole.shape + values.shape[1:], np.float32)
     grid[hole] = values
-    return grid
-
-
-def _beliefs(costs: Array, seams: Array, hole: Mask) -> Array:
-    """Min-sum beliefs (h, w, k), for `costs` (h, w, k) and each cell's half of the `seams` (h, w, k, k)."""
-    crosswise = np.zeros_like(costs)
-    for turn in range(3):
-        given = costs + _CROSSWISE * crosswise
-        along = _sweep(given, seams, hole) + _sweep(given[::-1], seams[::-1], hole[::-1])[::-1]
-        if turn < 2:
-            costs, seams, hole, crosswise = (each.swapaxes(0, 1) for each in (costs, seams, hole, along))
-    return costs + crosswise + along
-
-
-def _sweep(costs: Array, seams: Array, hole: Mask) -> Array:
-    """The message that each row gets from the one above."""
-    messages = np.zeros_like(costs)
-    for row, links in enumerate(hole[:-1] & hole[1:]):
-        linked = np.flatnonzero(links)
-        totals = seams[row, linked] + seams[row + 1, linked]
-        given = (costs[row, linked] + messages[row, linked]).T[..., None]
-        # With the sender's label first, the minimum runs along whole rows of memory.
-        least = np.add(totals.transpose(1, 0, 2), given, order="C").min(axis=0)
-        messages[row + 1, linked] = least - least.min(axis=1, keepdims=True)
-    return messages
+    return cv2.blur(grid, (5, 5)).reshape(grid.shape)[hole]

@@ -11,6 +11,7 @@ from exemplar.core.pyramid import halve
 from exemplar.core.vectors import magnitude
 from exemplar.inpainting.repeats.registration import (
     Motion,
+    mismatch_of,
     project,
     register,
     sample,
@@ -26,7 +27,7 @@ _BLOCK = 8  # A patch has one match at most in each block of this side, at half 
 _ANCHOR_SPACING = 0.55  # In depths of the hole.
 _ANCHORS = 8, 48
 _SHIFTED, _POSED = 4, 2  # Matches kept for each anchor as it is, and in each other pose.
-_RIM_WIDTH, _RIM_POINTS = 1.1, 2500  # In depths of the hole; and how many of its pixels are drawn from.
+_RIM_WIDTH, _RIM_POINTS = 1.1, 8000  # In depths of the hole; and how many of its pixels are drawn from.
 _HOLE_POINTS, _PROBES = 400, 16  # Of so many pixels of the hole, those near an anchor probe its coverage.
 _COVERAGE = 0.3  # A warp is worth its fit, times the share of the hole that it can fill to this power.
 _SEED_COVERAGE = 0.1  # The same for a first match.
@@ -60,10 +61,10 @@ class _Round:
 
 
 _ROUNDS = (
-    _Round(0.5, 64, 3, 5),
-    _Round(1.0, 112, 3, 3, promise=0.64),
-    _Round(1.7, 224, 3, 1.5, fine=True, breeds=True),
-    _Round(2.6, 320, 3, 0, fine=True),
+    _Round(0.5, 48, 3, 4),
+    _Round(1.0, 80, 3, 2.5, promise=0.64),
+    _Round(1.7, 160, 3, 1.5, fine=True, breeds=True),
+    _Round(2.6, 224, 3, 0, fine=True),
 )
 
 
@@ -80,16 +81,30 @@ class _Fitter:
     ) -> tuple[Array, Array]:
         """The warps, fitted to the `points` (n, 2, m) of the anchors that own them, and the worth of each."""
         warps, mismatch = register(self.pictures[motion != "affine"], warps, points[owners], steps, motion)
-        covered = sample(self.around.copyable, *project(warps, self.inside[owners]), cv2.INTER_NEAREST)
-        return warps, (1 - mismatch).clip(0) * (covered.mean(axis=1) + 0.05) ** _COVERAGE
+        return warps, self._worth(mismatch, *project(warps, self.inside[owners]))
+
+    def _worth(self, mismatch: Array, xs: Array, ys: Array) -> Array:
+        """Of n warps, which take the hole's probes to `xs`, `ys` (n, m)."""
+        covered = sample(self.around.copyable, xs, ys, cv2.INTER_NEAREST)
+        return (1 - mismatch).clip(0) * (covered.mean(axis=1) + 0.05) ** _COVERAGE
+
+    def _glance(self, warps: Array, points: Array) -> Array:
+        """(k * n,): the worth of each of k warps as it stands, on each of n anchors' `points`."""
+        pairs, detail = len(warps) * len(points), cv2.extractChannel(self.pictures[0], 0)
+
+        def moved(each: Array) -> list[Array]:
+            return [axis.reshape(pairs, -1) for axis in project(warps, np.hstack(list(each)))]
+
+        (xs, ys), wanted = moved(points), sample(detail, points[:, 0], points[:, 1], cv2.INTER_NEAREST)
+        found = sample(detail, xs, ys).reshape(len(warps), *wanted.shape)
+        seen = sample(self.around.copyable, xs, ys, cv2.INTER_NEAREST).reshape(found.shape).view(bool)
+        return self._worth(mismatch_of(found, wanted, seen).ravel(), *moved(self.inside))
 
     def adopt(self, warps: Array, points: Array, effort: float) -> tuple[Array, Array]:
         """Try `warps` at every anchor. Returns the best of them, fitted, and their owners."""
-        count = len(points)
+        count, worth = len(points), self._glance(warps, points[:, :, :: max(points.shape[2] // _GLANCE, 1)])
         warps, owners = warps.repeat(count, axis=0), np.tile(np.arange(count), len(warps))
-        few = points[:, :, :: max(points.shape[2] // _GLANCE, 1)]
-        kept = _best(self.fit(warps, owners, few, 0, "affine")[1], owners, round(_FOSTERED * effort * count))
-        if not len(kept):
+        if not len(kept := _best(worth, owners, round(_FOSTERED * effort * count))):
             return warps[kept], owners[kept]
         warps, worth = self.fit(warps[kept], owners[kept], points[:, :, ::2], 2, "affine")
         best = _best(worth, owners[kept], round(effort * count))

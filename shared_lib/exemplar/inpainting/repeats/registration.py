@@ -8,7 +8,7 @@ from typing import Literal
 import cv2
 import numpy as np
 
-from exemplar.core.kinds import Array, Field, Image, Pixels
+from exemplar.core.kinds import Array, Field, Image, Mask, Pixels
 from exemplar.core.vectors import magnitude
 
 Motion = Literal["shift", "affine", "perspective"]
@@ -26,12 +26,12 @@ _LONGEST_MAP = 30_000  # OpenCV's remap takes no longer side.
 
 def translations(steps: Array) -> Array:
     """(n, 3, 3) from (n, 2)."""
-    warps = np.tile(np.eye(3, dtype=np.float32), (len(steps), 1, 1))
+    warps = np.eye(3, dtype=np.float32)[None].repeat(len(steps), axis=0)
     warps[:, :2, 2] = steps
     return warps
 
 
-def magnified(warps: Array, zoom: int) -> Array:
+def magnified(warps: Array, zoom: float) -> Array:
     """The same warps, for a picture `zoom` times as large."""
     offset = (zoom - 1) / 2
     enlarging = np.array([[zoom, 0, offset], [0, zoom, offset], [0, 0, 1]], np.float32)
@@ -112,8 +112,7 @@ def register(picture: Image, warps: Array, points: Array, steps: int, motion: Mo
         change[:, 6:] /= radius
         fits.reshape(-1, 9)[:, :unknowns] -= _OVERSHOOT * change[..., 0]
 
-    energy = np.where(seen, found**2 + wanted**2, 2 * wanted**2)
-    mismatch = np.where(seen, residuals**2, UNSEEN * energy).mean(axis=1) / (energy.mean(axis=1) + NOISE)
+    mismatch = mismatch_of(found, wanted, seen)
     linear = fits[:, :2, :2] / radius
     area = np.abs(linear[:, 0, 0] * linear[:, 1, 1] - linear[:, 0, 1] * linear[:, 1, 0])
     sane = (area > _AREAS[0]) & (area < _AREAS[1]) & ((linear**2).sum(axis=(1, 2)) < _SKEW * area)
@@ -121,6 +120,14 @@ def register(picture: Image, warps: Array, points: Array, steps: int, motion: Mo
     unframing = translations(-centres / radius)
     unframing[:, 0, 0] = unframing[:, 1, 1] = 1 / radius
     return translations(origins[..., 0]) @ fits @ unframing, np.where(sane, mismatch, np.inf)
+
+
+def mismatch_of(found: Array, wanted: Array, seen: Mask) -> Array:
+    """Squared differences over energy, along the last axis. What is not `seen` counts as a poor match."""
+    own = wanted * wanted
+    energy = own + np.where(seen, found * found, own)
+    errors = np.where(seen, energy - 2 * found * wanted, UNSEEN * energy)
+    return errors.mean(axis=-1) / (energy.mean(axis=-1) + NOISE)
 
 
 def distortion(warps: Array, points: Array) -> Array:
