@@ -17,7 +17,7 @@ _DEPTH = 14  # Traits are taken at a scale where the hole is no deeper than this
 _TONES = 0.45  # A tone may go beyond the rim's range by this share of that range,
 _EDGES = 0.2  # an edge beyond the rim's strongest by this share,
 _FAINT = 5 / 255  # and any trait by this much.
-_LEEWAY = 1.4  # A source may have edges so much stronger, either way: a pole that meets the hole must go on.
+_LEEWAY = 1.2  # A source may have edges so much stronger, either way: a pole that meets the hole must go on.
 _USUAL = 2.0  # An edge of so many times the rim's upper quartile is at home anywhere.
 _STRONG = 2.0  # A mark counts if it goes so many times that far somewhere.
 _LARGEST, _GLARING = 0.25, 5.0  # A mark that takes more of a fill is its subject, unless it goes this far.
@@ -156,4 +156,6 @@ def _marks(beyond: Field, margin: int) -> Mask:
 
 
 def _enlarged(marks: Mask, factor: int, shape: tuple[int, ...]) -> Mask:
+    if not marks.any():
+        return np.zeros(shape, bool)
     return np.pad(marks, (0, 1), "edge").repeat(factor, 0).repeat(factor, 1)[Box.of(shape).slices]

@@ -1,5 +1,7 @@
 """Square patches of an image, named by the flat index of their top-left pixel, and their distances."""
 
+import functools
+
 import cv2
 import numpy as np
 
@@ -40,6 +42,12 @@ class Patches:
             )
             sums[batch] = np.vecdot(gaps, gaps)
         return sums
+
+
+@functools.cache
+def repeater(channels: int, pixels: int) -> Array:
+    """The matrix that repeats a colour for so many `pixels`. Its transpose adds up a flattened patch."""
+    return np.tile(np.eye(channels, dtype=np.float32), pixels)
 
 
 def whole_patches(usable: Mask, size: int) -> Mask:

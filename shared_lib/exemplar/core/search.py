@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from exemplar.core.kinds import Array, Mask
+from exemplar.core.patches import repeater
 
 # cost(patches, rows, columns): what it costs each numbered patch to copy from that corner.
 Cost = Callable[[Array, Array, Array], Array]
@@ -84,7 +85,7 @@ class Vote:
     def __init__(self, field: MatchField, size: int, wanted: Mask) -> None:
         self._field, stride, reach = field, field.stride, size // field.stride
         self._width = width = wanted.shape[1]
-        numbers = np.pad(field.number, reach - 1, constant_values=-1)
+        numbers = cv2.copyMakeBorder(field.number, *(reach - 1,) * 4, cv2.BORDER_CONSTANT, value=-1)
         steps = np.indices((reach, reach)).reshape(2, -1)
         under = cv2.dilate((numbers >= 0).view(np.uint8), np.ones((reach, reach), np.uint8), anchor=(0, 0))
         rows, columns = np.divmod(np.flatnonzero(under), under.shape[1])
@@ -114,10 +115,10 @@ class Vote:
         """
         shares = weights.take(self.voters) * self.present + np.float32(1e-20)
         shares = (shares / shares.sum(axis=1, keepdims=True))[:, None]
-        means = (shares @ offers.astype(np.float32)).reshape(len(offers), self._field.stride**2, -1)
-        if shifts is not None:
-            means += shares @ shifts.take(self.voters, axis=0)
-        return self.at_pixels(means)
+        means, area = (shares @ offers.astype(np.float32))[:, 0], self._field.stride**2
+        if shifts is not None:  # A product spreads them over the block sooner than broadcasting would.
+            means += (shares @ shifts.take(self.voters, axis=0))[:, 0] @ repeater(shifts.shape[1], area)
+        return self.at_pixels(means.reshape(len(offers), area, -1))
 
     def at_pixels(self, blocks: Array) -> Array:
         """From something for every pixel of every block, (m, stride * stride, ...), that of `pixels`."""

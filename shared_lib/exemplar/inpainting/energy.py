@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from exemplar.core.kinds import Array
-from exemplar.core.patches import Patches, PatchSet, patch_means, whole_patches
+from exemplar.core.patches import Patches, PatchSet, patch_means, repeater, whole_patches
 from exemplar.core.search import MatchField, Vote
 from exemplar.inpainting import lattice
 from exemplar.inpainting.atlas import Atlas
@@ -20,8 +20,8 @@ _FORGIVEN = 0.8  # The share of a difference in mean colour that is not counted 
 _COMPENSATED = 0.9  # The share of that difference that is made good when a patch votes.
 _GRAIN_LIFT = 0.03  # Nearest matches are a little smoother than their targets; this stops the drift.
 _TRUST_FALL = 2.2  # A vote is worth this much less for each pixel further from what is known.
+_TRUSTS = _TRUST_FALL ** -np.arange(13, dtype=np.float32)  # Any deeper, votes are worth alike.
 _DEEP_HOLE = 100  # In a hole of fewer patches, the rim keeps all of them in step.
-_DEEPEST_TRUST = 12  # Beyond so many pixels, votes are worth alike.
 _REPLACEMENTS = 24  # So many copies, and so many places, are offered to a match that has become invalid.
 _MOST_PAIRS = 20_000_000  # In the wide search of one hole.
 _USAGE_CELL = 2  # Reuse is counted in cells of 2 ** this pixels.
@@ -64,11 +64,9 @@ class Stage:
         # Flat art is not joined, so a difference in tone cannot be made good there.
         self._is_tone = (np.arange(channels) < level.tones * (not atlas.flat)).astype(np.float32)
         self._is_grain = (np.arange(channels) >= level.tones).astype(np.float32)
-        self._averager = np.tile(np.eye(channels, dtype=np.float32), (size * size, 1)) / size**2
+        self._averager = np.ascontiguousarray(repeater(channels, size**2).T) / size**2
         depths = cv2.distanceTransform((~level.known).view(np.uint8), cv2.DIST_L1, 3, dstType=cv2.CV_8U)
-        self._trust = _TRUST_FALL ** -depths[tuple(field.corners + size // 2)].clip(0, _DEEPEST_TRUST).astype(
-            np.float32
-        )
+        self._trust = _TRUSTS.take(depths[tuple(field.corners + size // 2)], mode="clip")
         self.costs: Array = np.ones(len(field), np.float32)
         self.shifts: Array = np.zeros((len(field), channels), np.float32)
 
@@ -171,7 +169,12 @@ class Stage:
         pixels = self.vote.average(self.offers(), self.weights, self.shifts)
         pixels += 0.5
         features, voted = self.level.features.reshape(-1, pixels.shape[1]), self.level.tones + GRAIN_CHANNELS
-        features[self.vote.pixels, :voted] = pixels.clip(0, 255, out=pixels)[:, :voted]
+        # One opaque item for each pixel is written much sooner than its channels.
+        values, whole = (
+            np.ascontiguousarray(pixels.clip(0, 255, out=pixels)[:, :voted], np.uint8),
+            f"V{voted}",
+        )
+        features[:, :voted].view(whole)[:, 0][self.vote.pixels] = values.view(whole)[:, 0]
 
     def _read_targets(self) -> None:
         self._targets = self._patches.take(self._own)
@@ -181,7 +184,7 @@ class Stage:
         """Patches with so much of their mean taken out that plain distances are compensated ones."""
         centred = patches - np.float32(128)
         means = centred @ self._averager * self._is_tone * (1 - (1 - _FORGIVEN) ** 0.5)
-        centred -= means @ (self._averager.T * self.size**2)
+        centred -= means @ repeater(means.shape[1], self.size**2)
         return centred
 
     def _update_costs(self) -> None:

@@ -32,8 +32,8 @@ class Effort:
 
 
 EFFORTS = {
-    "fast": Effort(2, 1, 1, 1, 1000),
-    "balanced": Effort(2, 3, 2, 3, 1400),
+    "fast": Effort(2, 1, 1, 1, 700),
+    "balanced": Effort(2, 3, 2, 3, 1000),
     "best": Effort(5, 8, 5, 5, 8000),
 }
 
@@ -51,8 +51,8 @@ def synthesize(atlas: Atlas, effort: Effort, rng: np.random.Generator, progress:
 
     stage = next_stage(0, None)
     guess(atlas, stage.level)
-    # A shallow hole has no layout to settle.
-    stage.search_widely(effort.first_choices, effort.first_rounds if atlas.levels else 1)
+    # A shallow hole has little layout to settle.
+    stage.search_widely(effort.first_choices, effort.first_rounds if atlas.levels > 1 else 1)
 
     for step in range(atlas.levels + 1):
         if step:
