@@ -15,10 +15,8 @@ _DETAIL, _WORST_DETAIL = 0.6, 1.1  # For each unit of disagreement, and at most.
 _LINES = 1.3  # For each unit by which lines disagree, with no limit.
 _STEADYING = 0.1  # This share of the usual energy is added to that of a single cell.
 _SWITCH = 0.1  # For any change of warp.
-_LEAVING, _LEAVING_LINES = (
-    0.2,
-    0.65,
-)  # For a border with the patches, and for each unit of lines that it cuts.
+_LEAVING = 0.2  # For a border with the patches,
+_LEAVING_LINES = 0.65  # and for each unit of lines that it cuts.
 # Patches meet the rim's grain a little better than an unrelated copy does, and keep its lines no better.
 _PATCHES_AT_RIM, _PATCHES_AT_LINES = 0.52, 1.2 * _LINES
 
