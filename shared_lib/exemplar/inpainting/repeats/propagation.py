@@ -7,7 +7,7 @@ import numpy as np
 from exemplar.core.kinds import Array, Mask
 
 _CROSSWISE = 0.5  # Messages from the other axis are damped, because the grid's loops count them again.
-_UNIT = 256  # Costs are counted in 16 bits, which halves the time,
+_UNIT = 256  # Costs are counted in 16 bits, which halves the memory swept,
 _DEAREST = 30.0  # and four of this size still fit.
 
 
