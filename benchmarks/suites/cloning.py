@@ -13,7 +13,7 @@ from scipy.sparse.linalg import splu
 import exemplar
 from camera import beside_dt_filter, camera_photo
 from exemplar.demo.samples import photo
-from exemplar.painterly.built_in import generated_painting
+from exemplar.methods.painterly.built_in import generated_painting
 from measuring import Row, alone, large_photo, sample, seconds, turn_about
 
 _PAINTINGS = (

@@ -13,7 +13,7 @@ from PIL import Image
 import exemplar
 import heal as scorecard
 from camera import beside_dt_filter, camera_photo
-from exemplar.inpainting.outward import extend_canvas
+from exemplar.filters.outpainting import extend_canvas
 from measuring import Row, alone, large_photo, seconds, silenced
 from peers import PEERS
 

@@ -13,16 +13,16 @@ import numpy as np
 import exemplar
 from camera import camera_photo
 from exemplar.catalogue.filters.painterly import AS_PUBLISHED
-from exemplar.core.brushwork.sampling import wide_blur
-from exemplar.core.colour import to_lab
-from exemplar.core.pixels import to_float
 from exemplar.demo.samples import photo
-from exemplar.painterly import rendering
-from exemplar.painterly.assignment import assign
-from exemplar.painterly.built_in import generated_painting
-from exemplar.painterly.canvas import Canvas
-from exemplar.painterly.energy import Target
-from exemplar.painterly.source import Source
+from exemplar.imaging.brushwork.sampling import wide_blur
+from exemplar.imaging.colour import to_lab
+from exemplar.imaging.pixels import to_float
+from exemplar.methods.painterly import rendering
+from exemplar.methods.painterly.assignment import assign
+from exemplar.methods.painterly.built_in import generated_painting
+from exemplar.methods.painterly.canvas import Canvas
+from exemplar.methods.painterly.energy import Target
+from exemplar.methods.painterly.source import Source
 from measuring import Row, alone, gmic, sample, seconds
 
 _PAINTING = "paintings/sisley_villeneuve_bridge.jpg"

@@ -8,11 +8,11 @@ import cv2
 import numpy as np
 
 import exemplar
-from exemplar.strokes.choosing import choose
-from exemplar.strokes.live import LiveBrush
-from exemplar.strokes.media import generated
-from exemplar.strokes.ribbons import ribbons_on
-from exemplar.strokes.segments import cut, place_costs
+from exemplar.methods.strokes.choosing import choose
+from exemplar.methods.strokes.live import LiveBrush
+from exemplar.methods.strokes.media import generated
+from exemplar.methods.strokes.ribbons import ribbons_on
+from exemplar.methods.strokes.segments import cut, place_costs
 from measuring import Row, alone, sample, seconds
 
 

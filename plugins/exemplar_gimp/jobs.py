@@ -62,7 +62,7 @@ class Job:
     """`deliver` gets a list of pictures for each call, once all of them are back, and makes one undo step.
 
     Without `layers` that list is the result and then each further map, in their own formats; with it, see
-    `exemplar.core.layers`.
+    `exemplar.imaging.layers`.
     `subject` names the input that the result replaces, if that is not the filter's first.
 
     It is not called if the user has changed pixels that a result changes, or anything that the job `needs`.

@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any
 from exemplar.errors import InputError
 
 if TYPE_CHECKING:
-    from exemplar.cloning.analogy import analogy
-    from exemplar.cloning.clone import clone
-    from exemplar.cloning.smooth import smooth
-    from exemplar.cooccurrence.repair import repair
-    from exemplar.finding_dust import find_dust
-    from exemplar.inpainting.heal import heal
-    from exemplar.painterly.paint import paint
-    from exemplar.quilting.quilt import quilt
-    from exemplar.strokes.stroke import stroke
-    from exemplar.tiling import make_tile
+    from exemplar.filters.analogy import analogy
+    from exemplar.filters.clone import clone
+    from exemplar.filters.find_dust import find_dust
+    from exemplar.filters.heal import heal
+    from exemplar.filters.make_tile import make_tile
+    from exemplar.filters.paint import paint
+    from exemplar.filters.quilt import quilt
+    from exemplar.filters.repair import repair
+    from exemplar.filters.smooth import smooth
+    from exemplar.filters.stroke import stroke
 
 __version__ = "1.0.0"
 __all__ = [

@@ -13,11 +13,11 @@ from PIL import Image
 
 from exemplar import InputError
 from exemplar.cli import main
-from exemplar.core.pixels import to_float
 from exemplar.files import profiles
 from exemplar.files.document import Document
 from exemplar.files.reading import read_image, read_mask
 from exemplar.files.writing import write_image
+from exemplar.imaging.pixels import to_float
 from pictures import disc, grain
 
 SHAPE = (32, 48)

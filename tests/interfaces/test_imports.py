@@ -1,4 +1,4 @@
-"""Imports point one way: interfaces, then methods, then core, then the parts that need no numpy."""
+"""Imports point one way: interfaces, filters, methods, the engine, then the parts that need no numpy."""
 
 import ast
 import subprocess
@@ -9,19 +9,19 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 PLAIN = {"box", "catalogue", "client", "errors", "protocol", "__init__", "__version__"}
-METHODS = {"cloning", "cooccurrence", "dust", "inpainting", "painterly", "quilting", "strokes"}
+ENGINE = {"imaging", "matching", "compositing"}
 MAY_IMPORT = {
     **dict.fromkeys(PLAIN, PLAIN),
     "installing": PLAIN,
     "blas": set(),
-    "core": PLAIN - {"catalogue"},
-    **dict.fromkeys([*METHODS, "files"], PLAIN | {"core"}),
-    "tiling": PLAIN | {"core", "quilting", "cooccurrence"},
-    "finding_dust": PLAIN | {"core", "dust", "inpainting"},
-    **dict.fromkeys(
-        ["worker", "demo"], PLAIN | METHODS | {"blas", "core", "files", "finding_dust", "tiling"}
-    ),
-    "cli": PLAIN | {"blas", "core", "files", "installing"},
+    "imaging": PLAIN - {"catalogue"},
+    **dict.fromkeys(["matching", "compositing"], PLAIN - {"catalogue"} | {"imaging"}),
+    "files": PLAIN | {"imaging"},
+    "methods": PLAIN | ENGINE,
+    "published": PLAIN | ENGINE | {"methods"},
+    "filters": PLAIN | ENGINE | {"methods", "published"},
+    **dict.fromkeys(["worker", "demo"], PLAIN | {"blas", "imaging", "methods", "filters", "files"}),
+    "cli": PLAIN | {"blas", "imaging", "files", "installing"},
     "__main__": {"cli"},
 }
 
@@ -50,6 +50,13 @@ def test_the_library(part):
                 assert not rest or rest[0] in MAY_IMPORT[part] | {part}, (file, rest)
             elif part in PLAIN | {"blas", "installing"}:
                 assert top in sys.stdlib_module_names, (file, top)
+
+
+def test_methods_do_not_import_each_other():
+    methods = ROOT / "shared_lib/exemplar/methods"
+    for file in methods.glob("*/**/*.py"):
+        for name in imported(file):
+            assert name[:2] != ["exemplar", "methods"] or name[2] == file.relative_to(methods).parts[0], file
 
 
 def test_the_plug_in_needs_only_gi_and_the_standard_library():

@@ -8,8 +8,8 @@ from PIL import Image
 
 import exemplar
 from exemplar.cli import main
-from exemplar.core.pyramid import blur
 from exemplar.files.reading import read_image
+from exemplar.imaging.pyramid import blur
 from pictures import photo
 
 COLOUR = photo("gravel.png")[:128, :128]

@@ -10,9 +10,9 @@ import tifffile
 from PIL import Image, ImageCms
 
 from exemplar import InputError
-from exemplar.core.pixels import to_float
 from exemplar.files.reading import read_image
 from exemplar.files.writing import write_image
+from exemplar.imaging.pixels import to_float
 from pictures import as_type, grain
 
 SHAPE = (21, 37)  # No multiple of a tile, nor of a byte's bits.

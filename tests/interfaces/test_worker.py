@@ -14,8 +14,8 @@ import exemplar
 from exemplar import protocol
 from exemplar.box import Box
 from exemplar.client import Refusal, Worker, WorkerError, standby_address
-from exemplar.core.pyramid import resize
 from exemplar.files.profiles import adobe_rgb
+from exemplar.imaging.pyramid import resize
 from exemplar.worker.pictures import raw, to_picture
 from pictures import as_type, disc, grain
 

@@ -6,11 +6,11 @@ import pytest
 
 import exemplar
 from exemplar.box import Box
-from exemplar.cloning import tiles
-from exemplar.cloning.colour_maps import learn_colours
-from exemplar.cloning.effect import Effect, Example
-from exemplar.cloning.matching import Pair, Search
-from exemplar.core.colour import decode_gamma, encode_gamma
+from exemplar.imaging.colour import decode_gamma, encode_gamma
+from exemplar.methods.cloning import tiles
+from exemplar.methods.cloning.colour_maps import learn_colours
+from exemplar.methods.cloning.effect import Effect, Example
+from exemplar.methods.cloning.matching import Pair, Search
 from pictures import as_type, grain, photo, stripes
 
 BEFORE, IMAGE = (

@@ -6,11 +6,11 @@ import pytest
 
 import exemplar
 from exemplar.box import Box
-from exemplar.cloning.cut_outs import relit
-from exemplar.cloning.detail_transfer import DetailTransfer
-from exemplar.cloning.grain import balanced
-from exemplar.cloning.matte import subject_matte
-from exemplar.painterly.built_in import generated_painting
+from exemplar.methods.cloning.cut_outs import relit
+from exemplar.methods.cloning.detail_transfer import DetailTransfer
+from exemplar.methods.cloning.grain import balanced
+from exemplar.methods.cloning.matte import subject_matte
+from exemplar.methods.painterly.built_in import generated_painting
 from pictures import as_type, disc, grain, photo
 
 SHAPE = (150, 170)

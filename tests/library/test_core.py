@@ -5,13 +5,14 @@ import itertools
 import numpy as np
 import pytest
 
-from exemplar.core import layers, multigrid, poisson
-from exemplar.core.patches import Patches, PatchSet, whole_patches
-from exemplar.core.pixels import blend_into, premultiply
-from exemplar.core.poisson import gradients, solve_poisson
-from exemplar.core.seams import cheapest_seams
-from exemplar.core.search import MatchField, Vote
-from exemplar.core.vectors import magnitude
+from exemplar.compositing import multigrid, poisson
+from exemplar.compositing.poisson import gradients, solve_poisson
+from exemplar.compositing.seams import cheapest_seams
+from exemplar.imaging import layers
+from exemplar.imaging.pixels import blend_into, premultiply
+from exemplar.imaging.vectors import magnitude
+from exemplar.matching.patches import Patches, PatchSet, whole_patches
+from exemplar.matching.patchmatch import MatchField, Vote
 from pictures import disc, grain
 
 RNG = np.random.default_rng(0)
@@ -97,7 +98,7 @@ def awkward_regions(shape=(45, 52)):
 def test_poisson_agrees_with_a_direct_solve(region, loose):
     values, grip = grain(region.shape, 2), RNG.uniform(0.05, 1, region.shape) if loose else None
     guide = gradients(grain(region.shape, 2, seed=1))[0], gradients(grain(region.shape, 2, seed=2))[1]
-    solved = solve_poisson(guide, values, region, grip=grip)
+    solved = solve_poisson(guide, values, region, boundary_weight=grip)
     expected = least_squares(guide, values, region, grip if loose else np.ones(region.shape))
     assert np.abs(solved[region] - expected).max() < 0.5 / 255
     assert np.array_equal(solved[~region], values[~region])
@@ -106,10 +107,10 @@ def test_poisson_agrees_with_a_direct_solve(region, loose):
 @pytest.mark.parametrize("grip", [None, np.full((45, 52), 0.5)], ids=["firm", "loose"])
 def test_poisson_in_bands_gives_what_it_does_whole(grip, monkeypatch):
     region, guide, values = awkward_regions()["ring"], grain((45, 52), seed=1), grain((45, 52))
-    whole = solve_poisson(guide, values, region, grip=grip)
+    whole = solve_poisson(guide, values, region, boundary_weight=grip)
     monkeypatch.setattr(multigrid, "_BAND", 60)
     monkeypatch.setattr(poisson, "_STRIP", 200)
-    assert np.allclose(solve_poisson(guide, values, region, grip=grip), whole, atol=1e-5)
+    assert np.allclose(solve_poisson(guide, values, region, boundary_weight=grip), whole, atol=1e-5)
 
 
 def test_poisson_with_no_boundary_keeps_the_first_pixel():

@@ -6,13 +6,13 @@ import pytest
 
 from exemplar import InputError, find_dust
 from exemplar.box import Box
-from exemplar.dust.candidates import Candidates, Outliers
-from exemplar.dust.evidence import judge_marks, judge_peaks
-from exemplar.dust.lines import Line
-from exemplar.dust.octaves import Octave, octaves_of
-from exemplar.dust.scan import Scan
-from exemplar.dust.tracing import trace
-from exemplar.dust.visible import Mark, _continuations, _Judged, _marks, _prior, rate_marks
+from exemplar.methods.dust.candidates import Candidates, Outliers
+from exemplar.methods.dust.evidence import judge_marks, judge_peaks
+from exemplar.methods.dust.lines import Line
+from exemplar.methods.dust.octaves import Octave, octaves_of
+from exemplar.methods.dust.scan import Scan
+from exemplar.methods.dust.tracing import trace
+from exemplar.methods.dust.visible import Mark, _continuations, _Judged, _marks, _prior, rate_marks
 from pictures import as_type, disc, photo
 
 SHAPE = (480, 640)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import exemplar
-from exemplar.inpainting.outward import heal_transparency
+from exemplar.filters.outpainting import heal_transparency
 from pictures import as_type, disc, grain, stripes
 
 EXAMPLE = as_type(grain((48, 48)), np.uint8)

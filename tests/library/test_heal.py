@@ -3,8 +3,8 @@ import pytest
 
 import exemplar
 from exemplar.box import Box
-from exemplar.inpainting.outward import extend_canvas, heal_transparency
-from exemplar.inpainting.sampling import Sampler
+from exemplar.filters.outpainting import extend_canvas, heal_transparency
+from exemplar.methods.inpainting.sampling import Sampler
 from pictures import as_type, disc, grain, photo, stripes
 
 

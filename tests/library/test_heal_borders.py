@@ -4,8 +4,8 @@ import cv2
 import numpy as np
 import pytest
 
-from exemplar.inpainting import copies
-from exemplar.inpainting.outward import extend_canvas
+from exemplar.filters.outpainting import extend_canvas
+from exemplar.methods.inpainting import copies
 from pictures import grain, stripes
 
 

@@ -6,7 +6,7 @@ import pytest
 from PIL import Image, ImageDraw, ImageFont
 
 import exemplar
-from exemplar.inpainting.outward import extend_canvas, heal_transparency
+from exemplar.filters.outpainting import extend_canvas, heal_transparency
 from pictures import disc, photo
 
 SKY = np.linspace(150, 210, 160)[:, None] + np.random.default_rng(0).normal(0, 1.5, (160, 240))

@@ -6,9 +6,9 @@ import pytest
 
 import exemplar
 from exemplar.box import Box
-from exemplar.core.maps import Normals
-from exemplar.inpainting.canvas import Canvas
-from exemplar.inpainting.copies import Copy
+from exemplar.imaging.maps import Normals
+from exemplar.methods.inpainting.canvas import Canvas
+from exemplar.methods.inpainting.copies import Copy
 from pictures import as_type, disc, grain, photo
 
 SHAPE = (220, 320)

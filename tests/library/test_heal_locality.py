@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import exemplar
-from exemplar.inpainting.features import Level
-from exemplar.inpainting.locality import Locality, metrics_at
+from exemplar.methods.inpainting.features import Level
+from exemplar.methods.inpainting.locality import Locality, metrics_at
 from pictures import grain
 
 ROWS, COLUMNS = np.indices((40, 40))

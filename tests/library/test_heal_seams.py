@@ -6,15 +6,15 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
-from exemplar.core.poisson import gradients
-from exemplar.inpainting.copies import Copy, laid
-from exemplar.inpainting.repeats import cuts
-from exemplar.inpainting.repeats.cells import Cells
-from exemplar.inpainting.repeats.evidence import Candidates
-from exemplar.inpainting.repeats.labelling import Choice, choose, vouched_for
-from exemplar.inpainting.repeats.propagation import beliefs
-from exemplar.inpainting.repeats.registration import translations
-from exemplar.inpainting.repeats.surroundings import Surroundings
+from exemplar.compositing.poisson import gradients
+from exemplar.methods.inpainting.copies import Copy, laid
+from exemplar.methods.inpainting.repeats import cuts
+from exemplar.methods.inpainting.repeats.cells import Cells
+from exemplar.methods.inpainting.repeats.evidence import Candidates
+from exemplar.methods.inpainting.repeats.labelling import Choice, choose, vouched_for
+from exemplar.methods.inpainting.repeats.propagation import beliefs
+from exemplar.methods.inpainting.repeats.registration import translations
+from exemplar.methods.inpainting.repeats.surroundings import Surroundings
 
 HOLE = np.zeros((160, 240), bool)
 HOLE[50:110, 40:100] = True

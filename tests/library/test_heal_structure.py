@@ -6,15 +6,15 @@ import pytest
 
 import exemplar
 from exemplar.box import Box
-from exemplar.core import ghosts
-from exemplar.inpainting import filling
-from exemplar.inpainting.copies import Copy, laid
-from exemplar.inpainting.outward import extend_canvas
-from exemplar.inpainting.repeats.cells import Cells
-from exemplar.inpainting.repeats.flow import align
-from exemplar.inpainting.repeats.registration import project, register, translations, with_slopes
-from exemplar.inpainting.repeats.surroundings import Surroundings
-from exemplar.inpainting.repeats.symmetries import about_vanishing_point
+from exemplar.filters.outpainting import extend_canvas
+from exemplar.imaging import ghosts
+from exemplar.methods.inpainting import filling
+from exemplar.methods.inpainting.copies import Copy, laid
+from exemplar.methods.inpainting.repeats.cells import Cells
+from exemplar.methods.inpainting.repeats.flow import align
+from exemplar.methods.inpainting.repeats.registration import project, register, translations, with_slopes
+from exemplar.methods.inpainting.repeats.surroundings import Surroundings
+from exemplar.methods.inpainting.repeats.symmetries import about_vanishing_point
 from pictures import disc, grain, photo
 
 SHAPE = (260, 320)

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import exemplar
-from exemplar.core.pyramid import blur, resize
-from exemplar.quilting.assembling import assemble
-from exemplar.quilting.joining import _solver
-from exemplar.quilting.lighting import find_light
-from exemplar.quilting.material import Material
-from exemplar.quilting.patchwork import Patchwork
+from exemplar.imaging.pyramid import blur, resize
+from exemplar.methods.quilting.assembling import assemble
+from exemplar.methods.quilting.joining import _solver
+from exemplar.methods.quilting.lighting import find_light
+from exemplar.methods.quilting.material import Material
+from exemplar.methods.quilting.patchwork import Patchwork
 from pictures import grain, photo
 
 RAMP = np.linspace(0.6, 1.3, 192, dtype=np.float32)

@@ -3,12 +3,12 @@ import numpy as np
 import pytest
 
 import exemplar
-from exemplar.cooccurrence.torus import first_levels
-from exemplar.core.drafts import drafts_shown_by
-from exemplar.core.pyramid import blur, resize
-from exemplar.quilting.material import Material
-from exemplar.quilting.periods import fit_periods
-from exemplar.quilting.straightening import straightened
+from exemplar.imaging.drafts import drafts_shown_by
+from exemplar.imaging.pyramid import blur, resize
+from exemplar.methods.cooccurrence.torus import first_levels
+from exemplar.methods.quilting.material import Material
+from exemplar.methods.quilting.periods import fit_periods
+from exemplar.methods.quilting.straightening import straightened
 from pictures import as_type, disc, grain, photo, stripes
 
 MAKERS = {

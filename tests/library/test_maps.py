@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import exemplar
-from exemplar.core.colour import encode_gamma
-from exemplar.core.maps import Normals, check_maps
+from exemplar.imaging.colour import encode_gamma
+from exemplar.imaging.maps import Normals, check_maps
 from pictures import as_type, grain, photo
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from exemplar.catalogue import FILTERS
 from exemplar.catalogue.options import Choice, Colour, Number, Pair, Toggle
-from exemplar.core.reports import reported
+from exemplar.imaging.reports import reported
 from pictures import as_type, disc, grain, photo
 
 SHAPE = (64, 72)

@@ -5,15 +5,15 @@ import numpy as np
 import pytest
 
 import exemplar
-from exemplar.core.brushwork import directions
-from exemplar.core.colour import to_lab
-from exemplar.core.pixels import to_float
-from exemplar.painterly import tiling
-from exemplar.painterly.assignment import assign
-from exemplar.painterly.built_in import generated_painting
-from exemplar.painterly.canvas import within_seams
-from exemplar.painterly.energy import Target, TermWeights, locality_errors, overlap_errors
-from exemplar.painterly.source import Source
+from exemplar.imaging.brushwork import directions
+from exemplar.imaging.colour import to_lab
+from exemplar.imaging.pixels import to_float
+from exemplar.methods.painterly import tiling
+from exemplar.methods.painterly.assignment import assign
+from exemplar.methods.painterly.built_in import generated_painting
+from exemplar.methods.painterly.canvas import within_seams
+from exemplar.methods.painterly.energy import Target, TermWeights, locality_errors, overlap_errors
+from exemplar.methods.painterly.source import Source
 from pictures import as_type, disc, grain, photo
 
 PAINTING = generated_painting()[::2, ::2]

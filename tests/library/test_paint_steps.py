@@ -6,9 +6,9 @@ import pytest
 
 import exemplar
 from exemplar.catalogue.filters.painterly import AS_PUBLISHED, PAINT
-from exemplar.core.brushwork.directions import structure
-from exemplar.painterly import paint as painting_module
-from exemplar.painterly.built_in import generated_painting
+from exemplar.filters import paint as painting_module
+from exemplar.imaging.brushwork.directions import structure
+from exemplar.methods.painterly.built_in import generated_painting
 from pictures import as_type, disc, grain, photo
 
 ROWS, COLUMNS = np.indices((240, 320))

@@ -3,7 +3,7 @@ import threading
 import numpy as np
 import pytest
 
-from exemplar.core import parallel
+from exemplar.imaging import parallel
 
 
 @pytest.fixture(autouse=True)
@@ -18,32 +18,34 @@ def test_parts_run_at_once_and_come_back_in_order():
         together.wait()
         return part * part
 
-    assert list(parallel.spread(work, range(20))) == [part * part for part in range(20)]
+    assert list(parallel.thread_map(work, range(20))) == [part * part for part in range(20)]
 
 
 def test_one_part_more_than_the_cores_does_not_wait_for_a_turn():
     together = threading.Barrier(5, timeout=60)
-    assert sorted(parallel.spread(lambda _: together.wait(), range(5))) == list(range(5))
+    assert sorted(parallel.thread_map(lambda _: together.wait(), range(5))) == list(range(5))
 
 
 def test_work_goes_on_meanwhile_and_its_error_reaches_the_caller():
     together = threading.Barrier(2, timeout=60)
-    with parallel.meanwhile(together.wait) as other:
+    with parallel.run_in_background(together.wait) as other:
         assert {together.wait(), other()} == {0, 1}
-    with parallel.meanwhile(lambda: 1 / 0) as result, pytest.raises(ZeroDivisionError):
+    with parallel.run_in_background(lambda: 1 / 0) as result, pytest.raises(ZeroDivisionError):
         result()
 
 
 def test_parts_too_large_for_the_budget_run_one_by_one():
-    threads = parallel.spread(lambda _: threading.get_ident(), range(8), bytes_each=parallel.MEMORY_BUDGET)
+    threads = parallel.thread_map(
+        lambda _: threading.get_ident(), range(8), bytes_each=parallel.MEMORY_BUDGET
+    )
     assert set(threads) == {threading.get_ident()}
 
 
 def test_a_spread_within_a_part_starts_no_threads():
     def work(_):
-        return set(parallel.spread(lambda _: threading.get_ident(), range(4))) == {threading.get_ident()}
+        return set(parallel.thread_map(lambda _: threading.get_ident(), range(4))) == {threading.get_ident()}
 
-    assert all(parallel.spread(work, range(4)))
+    assert all(parallel.thread_map(work, range(4)))
 
 
 def test_progress_comes_from_the_callers_thread_and_can_stop_the_work():

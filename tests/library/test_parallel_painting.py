@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import exemplar
-from exemplar.cloning import domain, tiles
-from exemplar.core import parallel
+from exemplar.imaging import parallel
+from exemplar.methods.cloning import domain, tiles
 from pictures import disc, photo
 
 IMAGE, OTHER = photo("astronaut.png")[:330, :400], photo("coffee.png")[:330, :400]

@@ -5,15 +5,15 @@ import numpy as np
 import pytest
 
 import exemplar
-from exemplar.core.correlation import Correlator
-from exemplar.quilting import joining
-from exemplar.quilting.choosing import Chooser
-from exemplar.quilting.cutting import cut, cut_costs
-from exemplar.quilting.layout import Layout
-from exemplar.quilting.material import Material
-from exemplar.quilting.placing import Quilt
-from exemplar.quilting.scale import Scale
-from exemplar.quilting.source import Source
+from exemplar.matching.correlation import Correlator
+from exemplar.methods.quilting import joining
+from exemplar.methods.quilting.choosing import Chooser
+from exemplar.methods.quilting.cutting import cut, cut_costs
+from exemplar.methods.quilting.layout import Layout
+from exemplar.methods.quilting.material import Material
+from exemplar.methods.quilting.placing import Quilt
+from exemplar.methods.quilting.scale import Scale
+from exemplar.methods.quilting.source import Source
 from pictures import as_type, disc, grain, photo, stripes
 
 PAPER = {"patch_size": 70, "overlap": 1 / 6, "tolerance": 0.2, "refine": False}

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import exemplar
-from exemplar.cooccurrence import counts, growth, kriging
-from exemplar.cooccurrence.colouring import equal_neighbours
+from exemplar.methods.cooccurrence import counts, growth, kriging
+from exemplar.methods.cooccurrence.colouring import equal_neighbours
 from pictures import as_type, disc, grain, photo, stripes
 
 LEVELS = np.random.default_rng(0).integers(0, 6, (14, 17))  # Five levels; 5 is left out.

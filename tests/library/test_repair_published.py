@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import exemplar
-from exemplar.cooccurrence import published
+from exemplar.methods.cooccurrence import published
 from pictures import as_type, disc, grain, photo
 
 

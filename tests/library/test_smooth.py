@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import exemplar
-from exemplar.cloning import domain
-from exemplar.cloning.gauss import Gaussian, gap_codes
+from exemplar.methods.cloning import domain
+from exemplar.methods.cloning.gauss import Gaussian, gap_codes
 from pictures import disc, grain, photo
 
 

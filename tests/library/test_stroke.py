@@ -8,16 +8,16 @@ import pytest
 
 import exemplar
 from exemplar.box import Box
-from exemplar.strokes import centre_line, curves, pigment, sheets
-from exemplar.strokes.brush import Brush
-from exemplar.strokes.choosing import choose
-from exemplar.strokes.joining import _seams, join
-from exemplar.strokes.laying import Ribs, _locate, as_sheets, lay
-from exemplar.strokes.live import LiveBrush
-from exemplar.strokes.pressure import lightened
-from exemplar.strokes.ribbons import Ribbon, _own_stretch, _untangled, ribbons_on
-from exemplar.strokes.routes import check_paths, lines_along
-from exemplar.strokes.segments import cut, place_costs, stretch_for
+from exemplar.methods.strokes import centre_line, curves, pigment, sheets
+from exemplar.methods.strokes.brush import Brush
+from exemplar.methods.strokes.choosing import choose
+from exemplar.methods.strokes.joining import _seams, join
+from exemplar.methods.strokes.laying import Ribs, _locate, as_sheets, lay
+from exemplar.methods.strokes.live import LiveBrush
+from exemplar.methods.strokes.pressure import lightened
+from exemplar.methods.strokes.ribbons import Ribbon, _own_stretch, _untangled, ribbons_on
+from exemplar.methods.strokes.routes import check_paths, lines_along
+from exemplar.methods.strokes.segments import cut, place_costs, stretch_for
 
 WHITE = np.full((120, 400, 3), 255, np.uint8)
 LINE = np.array([(20.0, 60), (380, 60)])
@@ -380,7 +380,7 @@ def test_a_brush_runs_dry_as_it_goes_and_under_a_light_touch():
 def test_what_was_used_long_ago_or_in_the_last_stroke_is_spared_too(monkeypatch):
     places = np.tile(np.linspace(0, 0.1, 80, dtype=np.float32), (60, 1))
     assert len(set(choose(places, np.zeros((80, 80), np.float32), 1))) > 50
-    monkeypatch.setattr("exemplar.strokes.brush._CHANCE", 0)
+    monkeypatch.setattr("exemplar.methods.strokes.brush._CHANCE", 0)
     brush, line = Brush(None, "ink", 24, None, None, False, float), curves.evenly(np.c_[LINE, (1, 1)], 2)
     assert not np.array_equal(*(brush.straight_stroke(line, np.random.default_rng(0)) for _ in range(2)))
 

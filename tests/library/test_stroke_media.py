@@ -4,12 +4,12 @@ import cv2
 import numpy as np
 import pytest
 
-from exemplar.strokes.media import generated
-from exemplar.strokes.media.ink import ink
-from exemplar.strokes.media.oil import oil
-from exemplar.strokes.media.sticks import charcoal, pastel
-from exemplar.strokes.media.strip import Clouds, Fading, Outline, Streaks, Strip, Tooth, Wander
-from exemplar.strokes.media.watercolour import _backruns, watercolour
+from exemplar.methods.strokes.media import generated
+from exemplar.methods.strokes.media.ink import ink
+from exemplar.methods.strokes.media.oil import oil
+from exemplar.methods.strokes.media.sticks import charcoal, pastel
+from exemplar.methods.strokes.media.strip import Clouds, Fading, Outline, Streaks, Strip, Tooth, Wander
+from exemplar.methods.strokes.media.watercolour import _backruns, watercolour
 
 WIDTH, LENGTH, MIDDLE = 60, 12, 48
 CORE = np.s_[MIDDLE - 15 : MIDDLE + 15]

@@ -4,10 +4,10 @@ import numpy as np
 
 import exemplar
 from exemplar.box import Box
-from exemplar.strokes import flow
-from exemplar.strokes.paper import Paper
-from exemplar.strokes.wash import Wash
-from exemplar.strokes.water import Cells, Touch, Water
+from exemplar.methods.strokes import flow
+from exemplar.methods.strokes.paper import Paper
+from exemplar.methods.strokes.wash import Wash
+from exemplar.methods.strokes.water import Cells, Touch, Water
 
 PAPER = np.ones((260, 400, 3), np.float32)
 ACROSS, DOWN = np.array([(80.0, 130), (320, 130)]), np.array([(200.0, 20), (200, 240)])

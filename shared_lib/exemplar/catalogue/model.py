@@ -71,7 +71,7 @@ class Filter:
     known_as: tuple[str, ...] = ()
     presets: tuple[Preset, ...] = ()
     has_dialog: bool = True
-    offers_drafts: bool = False  # Its run gives the reduced preview; see `exemplar.core.drafts`.
+    offers_drafts: bool = False  # Its run gives the reduced preview; see `exemplar.imaging.drafts`.
     selects_unless: Toggle | None = None  # Its result is a mask, unless this option is on.
 
     @property

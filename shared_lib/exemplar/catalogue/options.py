@@ -55,7 +55,7 @@ class Toggle(Option):
 class Number(Option):
     """Whole if `low` is an int. A default of None means automatic, which GIMP's scripts pass as `auto`.
 
-    The dialog shows what the function then tells `exemplar.core.reports.report_automatic`.
+    The dialog shows what the function then tells `exemplar.imaging.reports.report_automatic`.
     A reduced preview scales every number whose unit is "px".
     """
 

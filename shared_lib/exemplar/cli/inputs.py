@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from exemplar.catalogue.model import Input
-from exemplar.core.pixels import Array
 from exemplar.files import masks, profiles
 from exemplar.files.document import Document
 from exemplar.files.reading import read_image, read_mask
+from exemplar.imaging.pixels import Array
 
 Warn = Callable[[str], None]
 # A picture of this name, where one is given, is what the result replaces, and not the subject.

@@ -11,15 +11,15 @@ from exemplar.catalogue import FILTERS
 from exemplar.catalogue.filters.materials import MAPS
 from exemplar.cli.inputs import Reader
 from exemplar.cli.planning import Task
-from exemplar.core.maps import check_map
-from exemplar.core.pixels import Array
-from exemplar.core.progress import Progress
 from exemplar.errors import OUT_OF_MEMORY, InputError, is_out_of_memory
 from exemplar.files.document import Document
 from exemplar.files.formats import jpeg
 from exemplar.files.metadata import Metadata
 from exemplar.files.reading import read_image
 from exemplar.files.writing import check_destination, write_image
+from exemplar.imaging.maps import check_map
+from exemplar.imaging.pixels import Array
+from exemplar.imaging.progress import Progress
 
 Say = Callable[[str], None]
 

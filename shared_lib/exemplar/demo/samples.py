@@ -7,9 +7,9 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from exemplar.core.pixels import Array
 from exemplar.errors import InputError
 from exemplar.files.reading import read_image
+from exemplar.imaging.pixels import Array
 
 CREDITS = {
     "astronaut.png": "Eileen Collins by NASA, public domain",

@@ -9,9 +9,9 @@ from PIL import Image, ImageDraw, ImageFont
 
 from exemplar.catalogue import FILTERS
 from exemplar.catalogue.model import Filter
-from exemplar.core.pixels import Array
 from exemplar.files.document import Document
 from exemplar.files.writing import check_destination, write_image
+from exemplar.imaging.pixels import Array
 
 _WIDTH, _HEIGHT, _GAP, _CAPTION = 600, 400, 10, 30
 _PAPER, _INK = "#202226", "#eeeeee"

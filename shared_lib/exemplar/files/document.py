@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from exemplar.core.pixels import Array
 from exemplar.files.metadata import Metadata
+from exemplar.imaging.pixels import Array
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ import functools
 
 import numpy as np
 
-from exemplar.core.kinds import Array, Pixels, Weights
-from exemplar.core.pixels import split_alpha, to_float, with_channel_axis
 from exemplar.files.document import Document
+from exemplar.imaging.kinds import Array, Pixels, Weights
+from exemplar.imaging.pixels import split_alpha, to_float, with_channel_axis
 
 _NEAR_BLACK, _NEAR_WHITE = 10.5 / 255, 249.5 / 255
 # A ground this dim, such as video's 16, is black. A mask that is nowhere brighter holds class numbers.

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 import imagecodecs
 import numpy as np
 
-from exemplar.core.colour import decode_gamma, encode_gamma
-from exemplar.core.pixels import Array, from_float, split_alpha, to_float, white_of, with_channels
 from exemplar.files.document import Document
+from exemplar.imaging.colour import decode_gamma, encode_gamma
+from exemplar.imaging.pixels import Array, from_float, split_alpha, to_float, white_of, with_channels
 
 _PERCEPTUAL, _RELATIVE_COLORIMETRIC, _BLACK_POINT_COMPENSATION = 0, 1, 0x2000
 _D65 = (0.3127, 0.3290)

@@ -10,11 +10,11 @@ from typing import IO
 import numpy as np
 from PIL import UnidentifiedImageError
 
-from exemplar.core.pixels import Array, channel_count
 from exemplar.errors import InputError
 from exemplar.files import masks, profiles
 from exemplar.files.document import CAMERA_RAW, Document, UnreadableError
 from exemplar.files.folders import pictures_in
+from exemplar.imaging.pixels import Array, channel_count
 
 # Canon's, Olympus's, Panasonic's and Fujifilm's. Other raw files are TIFFs, and are known by their tags.
 _RAW = rb"II\*\0....CR\x02|....ftypcrx |IIR[OS]|MMOR|IIU\0|FUJIFILMCCD-RAW"

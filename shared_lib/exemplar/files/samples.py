@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from exemplar.core.pixels import Array, from_float, white_of, with_channel_axis
 from exemplar.files import profiles
 from exemplar.files.document import CONVERT_IT, Document, UnreadableError
+from exemplar.imaging.pixels import Array, from_float, white_of, with_channel_axis
 
 Model = Literal["grey", "inverted grey", "RGB", "CMYK", "Lab"]
 COLOUR_CHANNELS: dict[Model, int] = {"grey": 1, "inverted grey": 1, "RGB": 3, "CMYK": 4, "Lab": 3}

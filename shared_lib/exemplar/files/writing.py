@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from exemplar.core.pixels import channel_count, from_float, has_alpha, split_alpha, to_float, with_channels
 from exemplar.errors import InputError
 from exemplar.files import profiles
 from exemplar.files.document import Document
 from exemplar.files.exif import Exif
 from exemplar.files.formats.jpeg import LARGEST_BLOCK
 from exemplar.files.metadata import COMMENT
+from exemplar.imaging.pixels import channel_count, from_float, has_alpha, split_alpha, to_float, with_channels
 
 _ALPHA, _GREY, _PROFILE, _DPI = "transparency", "grey", "the colour profile", "the resolution"
 _CODES, _EXTRA = "this colour space (cICP)", "the extra channels"

@@ -10,11 +10,11 @@ from exemplar.box import Box
 from exemplar.catalogue import ENTRIES
 from exemplar.catalogue.filters.materials import MAPS
 from exemplar.catalogue.model import Input
-from exemplar.core import layers
-from exemplar.core.drafts import drafts_shown_by
-from exemplar.core.pixels import Array, has_alpha, to_float
-from exemplar.core.progress import Progress, stage
-from exemplar.core.reports import reported
+from exemplar.imaging import layers
+from exemplar.imaging.drafts import drafts_shown_by
+from exemplar.imaging.pixels import Array, has_alpha, to_float
+from exemplar.imaging.progress import Progress, stage
+from exemplar.imaging.reports import reported
 from exemplar.protocol import Message, Picture
 from exemplar.worker import pictures, previews
 

@@ -9,7 +9,7 @@ from exemplar.protocol import Message
 from exemplar.worker import jobs, pictures
 
 if TYPE_CHECKING:
-    from exemplar.strokes.live import LiveBrush
+    from exemplar.methods.strokes.live import LiveBrush
 
 
 class Hand:
@@ -22,7 +22,7 @@ class Hand:
         After a move, the answer has the `box` of the canvas that has changed, and its `pixels`.
         """
         if brush := news.get("brush"):
-            from exemplar.strokes.live import LiveBrush
+            from exemplar.methods.strokes.live import LiveBrush
 
             self._brush = None
             [examples] = (each for each in STROKE.inputs if each.name == "examples")

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from exemplar.core.colour import decode_gamma, encode_gamma
-from exemplar.core.pixels import Array, from_float, split_alpha, to_float, white_of
+from exemplar.imaging.colour import decode_gamma, encode_gamma
+from exemplar.imaging.pixels import Array, from_float, split_alpha, to_float, white_of
 from exemplar.protocol import Picture
 
 

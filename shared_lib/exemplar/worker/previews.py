@@ -8,8 +8,9 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.catalogue.model import Filter, Input
 from exemplar.catalogue.options import Number, Option, Pair
-from exemplar.core.checks import bounding_box
-from exemplar.core.pixels import (
+from exemplar.errors import InputError
+from exemplar.imaging.checks import bounding_box
+from exemplar.imaging.pixels import (
     Array,
     from_float,
     has_alpha,
@@ -19,11 +20,10 @@ from exemplar.core.pixels import (
     white_of,
     with_channel_axis,
 )
-from exemplar.core.progress import Progress
-from exemplar.core.pyramid import resize
-from exemplar.core.regions import clusters
-from exemplar.core.reports import Report
-from exemplar.errors import InputError
+from exemplar.imaging.progress import Progress
+from exemplar.imaging.pyramid import resize
+from exemplar.imaging.regions import clusters
+from exemplar.imaging.reports import Report
 from exemplar.protocol import Message, Picture
 from exemplar.worker.pictures import from_mask, to_picture
 

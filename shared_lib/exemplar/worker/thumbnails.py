@@ -8,7 +8,7 @@ import numpy as np
 
 from exemplar.catalogue import ENTRIES
 from exemplar.catalogue.options import Examples
-from exemplar.core.pixels import Array
+from exemplar.imaging.pixels import Array
 from exemplar.protocol import Message
 from exemplar.worker import previews
 

@@ -31,7 +31,7 @@ SMOOTH = Filter(
     "smooth",
     "Smooth, Keep Edges",
     "Flatten grain and texture, and leave outlines sharp.",
-    "exemplar.cloning.smooth:smooth",
+    "exemplar.filters.smooth:smooth",
     inputs=(Input("image", "image", "The picture to smooth."), _MASK),
     options=(
         Number("radius", "Radius", "How far colours are mixed.", None, low=0.5, high=1000.0, unit="px"),
@@ -59,7 +59,7 @@ ANALOGY = Filter(
     "analogy",
     "Image Analogy",
     "Change a picture in the way that an example was changed.",
-    "exemplar.cloning.analogy:analogy",
+    "exemplar.filters.analogy:analogy",
     inputs=(
         Input("image", "image", "The picture to change."),
         Input("before", "image", "The example as it was."),
@@ -96,7 +96,7 @@ CLONE = Filter(
     "clone",
     "Seamless Clone",
     "Blend a pasted piece into the picture beneath, with that picture's light and texture.",
-    "exemplar.cloning.clone:clone",
+    "exemplar.filters.clone:clone",
     inputs=(
         Input("target", "image", "The picture to paste into."),
         Input("source", "image", "The picture to paste."),

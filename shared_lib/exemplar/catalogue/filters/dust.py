@@ -9,7 +9,7 @@ FIND_DUST = Filter(
     "find-dust",
     "Find Dust and Scratches",
     "Select specks, hairs, scratches and cracks, or mend them at once.",
-    "exemplar.finding_dust:find_dust",
+    "exemplar.filters.find_dust:find_dust",
     inputs=(
         Input("image", "image", "The scan."),
         Input("mask", "mask", "White where to look. Without it, everywhere.", required=False),

@@ -44,7 +44,7 @@ HEAL = Filter(
     "heal",
     "Heal Selection",
     "Remove what is selected, and fill the place with texture from around it.",
-    "exemplar.inpainting.heal:heal",
+    "exemplar.filters.heal:heal",
     inputs=(
         _IMAGE,
         Input("mask", "mask", "White where the picture is to be replaced; grey blends."),
@@ -118,7 +118,7 @@ HEAL_TRANSPARENCY = Filter(
     "heal-transparency",
     "Heal Transparency",
     "Fill the transparent parts of a layer, such as the corners of a rotated photo.",
-    "exemplar.inpainting.outward:heal_transparency",
+    "exemplar.filters.outpainting:heal_transparency",
     inputs=(_IMAGE, Input("mask", "mask", "White where transparency is to be filled.", required=False)),
     options=(
         replace(_GROW, help="Also replace this much of the edge, to swallow a fringe.", default=1),
@@ -136,7 +136,7 @@ EXTEND_CANVAS = Filter(
     "extend-canvas",
     "Extend Canvas",
     "Make the picture larger, and continue it into the new border.",
-    "exemplar.inpainting.outward:extend_canvas",
+    "exemplar.filters.outpainting:extend_canvas",
     inputs=(replace(_IMAGE, help="The picture to extend."),),
     options=(
         *(

@@ -25,7 +25,7 @@ PAINT = Filter(
     "paint",
     "Paint Like",
     "Repaint a photo with the colours and brushwork of a painting.",
-    "exemplar.painterly.paint:paint",
+    "exemplar.filters.paint:paint",
     inputs=(
         Input("image", "image", "The photo to repaint."),
         Input(
@@ -50,7 +50,7 @@ PAINT = Filter(
             "Where the painting comes from.",
             "built-in",
             choices={"built-in": "Built-in (generated)", "layer": "Layer", "file": "File"},
-            picture="exemplar.painterly.built_in:generated_painting",
+            picture="exemplar.methods.painterly.built_in:generated_painting",
         ),
         Drawable(
             "painting_layer", "Layer", "A painting in any open image.", needs=("painting_from", "layer")

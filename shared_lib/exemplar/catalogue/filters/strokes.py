@@ -7,7 +7,7 @@ STROKE = Filter(
     "stroke",
     "Stroke from Examples",
     "Paint along paths with scanned brush strokes, or with a built-in medium.",
-    "exemplar.strokes.stroke:stroke",
+    "exemplar.filters.stroke:stroke",
     inputs=(
         Input("canvas", "image", "The picture to paint on."),
         Input("paths", "paths", "The lines to paint along, in the canvas's pixels."),
@@ -26,7 +26,7 @@ STROKE = Filter(
             "Where the example strokes come from.",
             "medium",
             choices={"medium": "Built-in medium", "layer": "Layer", "file": "File", "folder": "Folder"},
-            picture="exemplar.strokes.swatch:swatch",
+            picture="exemplar.filters.swatch:swatch",
         ),
         Choice(
             "medium",

@@ -44,7 +44,7 @@ QUILT = Filter(
     "quilt",
     "Quilt Texture",
     "Make a texture of any size from a small sample.",
-    "exemplar.quilting.quilt:quilt",
+    "exemplar.filters.quilt:quilt",
     inputs=(
         Input("sample", "image", "The texture to make more of."),
         Input("source_mask", "mask", "White on the part of the sample to use.", required=False),
@@ -145,7 +145,7 @@ REPAIR = Filter(
     "repair",
     "Repair Texture",
     "Mend specks, scratches and holes with real pixels, chosen by the statistics of the texture around them.",
-    "exemplar.cooccurrence.repair:repair",
+    "exemplar.filters.repair:repair",
     inputs=(
         Input("image", "image", "The picture to mend."),
         Input("mask", "mask", "White on the defects; grey blends."),
@@ -185,7 +185,7 @@ MAKE_TILE = Filter(
     "make-tile",
     "Make Seamless Tile",
     "Turn a sample into a tile that repeats without a seam.",
-    "exemplar.tiling:make_tile",
+    "exemplar.filters.make_tile:make_tile",
     inputs=(Input("sample", "image", "The texture to make a tile of."), MAPS, _CORNERS),
     options=(
         Choice(

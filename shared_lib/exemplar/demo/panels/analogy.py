@@ -2,8 +2,8 @@ import cv2
 import numpy as np
 
 import exemplar
-from exemplar.core.pixels import Array
 from exemplar.demo.samples import Panel, photo
+from exemplar.imaging.pixels import Array
 
 _INSET = (180, 120)
 

@@ -1,5 +1,5 @@
 from exemplar.demo.samples import CREDITS, Panel, photo
-from exemplar.inpainting.outward import extend_canvas
+from exemplar.filters.outpainting import extend_canvas
 
 
 def panel() -> Panel:

@@ -2,7 +2,7 @@ import cv2
 import numpy as np
 
 from exemplar.demo.samples import CREDITS, Panel, photo
-from exemplar.inpainting.outward import heal_transparency
+from exemplar.filters.outpainting import heal_transparency
 
 
 def panel() -> Panel:

@@ -1,8 +1,8 @@
 import numpy as np
 
 import exemplar
-from exemplar.core.pyramid import resize
 from exemplar.demo.samples import CREDITS, Panel, photo
+from exemplar.imaging.pyramid import resize
 
 
 def panel() -> Panel:

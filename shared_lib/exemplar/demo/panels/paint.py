@@ -1,9 +1,9 @@
 import cv2
 
 import exemplar
-from exemplar.core.pyramid import resize
 from exemplar.demo.samples import CREDITS, Panel, photo
-from exemplar.painterly.built_in import generated_painting
+from exemplar.imaging.pyramid import resize
+from exemplar.methods.painterly.built_in import generated_painting
 
 
 def panel() -> Panel:

@@ -4,8 +4,8 @@ import cv2
 import numpy as np
 
 import exemplar
-from exemplar.core.pixels import Array
 from exemplar.demo.samples import Panel
+from exemplar.imaging.pixels import Array
 
 
 def _curve(*corners: tuple[float, float]) -> Array:

@@ -9,11 +9,11 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from exemplar.core.pixels import Array
 from exemplar.errors import check_size
 from exemplar.files import photoshop, samples
 from exemplar.files.document import CONVERT_IT, Document, UnreadableError, first_only, known_dpi
 from exemplar.files.metadata import COMMENT, Metadata, decode_text
+from exemplar.imaging.pixels import Array
 
 Image.MAX_IMAGE_PIXELS = None  # check_size sets the limit, before anything is decoded.
 _TGA_ALPHA_BITS = 0x0F

@@ -7,12 +7,19 @@ from typing import IO, Any
 import numpy as np
 import OpenEXR
 
-from exemplar.core.colour import encode_gamma
-from exemplar.core.pixels import Array, premultiply, split_alpha, to_float, unpremultiply, with_channel_axis
 from exemplar.errors import check_size
 from exemplar.files import profiles
 from exemplar.files.document import CONVERT_IT, Document, Light, UnreadableError, first_only
 from exemplar.files.metadata import Metadata
+from exemplar.imaging.colour import encode_gamma
+from exemplar.imaging.pixels import (
+    Array,
+    premultiply,
+    split_alpha,
+    to_float,
+    unpremultiply,
+    with_channel_axis,
+)
 
 _NAMES = {1: "Y", 2: "YA", 3: "RGB", 4: "RGBA"}
 _WINDOWS = ("dataWindow", "displayWindow")

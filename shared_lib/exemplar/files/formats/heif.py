@@ -6,13 +6,13 @@ from typing import IO
 import imagecodecs
 import numpy as np
 
-from exemplar.core.pixels import channel_count, has_alpha
 from exemplar.errors import check_size
 from exemplar.files import samples
 from exemplar.files.document import Document
 from exemplar.files.formats import common
 from exemplar.files.formats.boxes import boxes
 from exemplar.files.metadata import Metadata
+from exemplar.imaging.pixels import channel_count, has_alpha
 
 _HIGH_DEPTH, _TWELVE_BITS = 0x40, 0x20  # Flags in the third byte of AV1's configuration.
 _SRGB = {(primaries, transfer) for primaries in (1, 2) for transfer in (2, 13)}  # 2 is unspecified.

@@ -6,12 +6,12 @@ from typing import IO
 
 import imagecodecs
 
-from exemplar.core.pixels import channel_count
 from exemplar.files import profiles, samples
 from exemplar.files.document import CONVERT_IT, Document, UnreadableError
 from exemplar.files.formats import common
 from exemplar.files.formats.boxes import boxes
 from exemplar.files.metadata import Metadata
+from exemplar.imaging.pixels import channel_count
 
 _CODESTREAM = b"\xff\x4f\xff\x51"
 _COMPONENTS = 40  # Where a codestream counts its components. Three bytes for each follow.

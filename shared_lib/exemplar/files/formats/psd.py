@@ -7,12 +7,12 @@ from typing import IO
 import imagecodecs
 import numpy as np
 
-from exemplar.core.pixels import Array, from_float, white_of
 from exemplar.errors import check_size
 from exemplar.files import photoshop, samples
 from exemplar.files.document import CONVERT_IT, Document, UnreadableError, known_dpi
 from exemplar.files.formats import common
 from exemplar.files.metadata import Metadata
+from exemplar.imaging.pixels import Array, from_float, white_of
 
 _BITMAP, _INDEXED = 0, 2
 _MODELS: dict[int, samples.Model] = {1: "grey", 3: "RGB", 4: "CMYK", 7: "grey", 8: "grey", 9: "Lab"}

@@ -9,11 +9,11 @@ import numpy as np
 import tifffile
 from tifffile import COMPRESSION, PHOTOMETRIC
 
-from exemplar.core.pixels import Array, channel_count, from_float, has_alpha, to_float, white_of
 from exemplar.errors import MAX_PIXELS, check_size
 from exemplar.files import exif, photoshop, samples
 from exemplar.files.document import CAMERA_RAW, CONVERT_IT, Document, UnreadableError, first_only, known_dpi
 from exemplar.files.metadata import Metadata
+from exemplar.imaging.pixels import Array, channel_count, from_float, has_alpha, to_float, white_of
 
 logging.getLogger("tifffile").setLevel(logging.CRITICAL)
 

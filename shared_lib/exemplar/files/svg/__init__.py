@@ -7,10 +7,10 @@ from xml.parsers import expat
 
 import numpy as np
 
-from exemplar.core.pixels import Array
 from exemplar.errors import InputError
 from exemplar.files.svg import markup
 from exemplar.files.svg.drawing import Drawing
+from exemplar.imaging.pixels import Array
 
 
 def read_paths(path: Path, picture: tuple[int, int] | None = None, *, fit: bool = False) -> list[Array]:

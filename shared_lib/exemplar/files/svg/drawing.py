@@ -6,12 +6,12 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from exemplar.core.pixels import Array
 from exemplar.errors import InputError
 from exemplar.files.svg import outlines, placing, styles
 from exemplar.files.svg.markup import elements_by_link, link_of, name_of
 from exemplar.files.svg.placing import Size, Units
 from exemplar.files.svg.styles import Style
+from exemplar.imaging.pixels import Array
 
 _GROUPS = {"g", "a", "switch", "svg", "use"}
 _USUAL_PAGE = (300.0, 150.0)  # A browser's, for a file that states no size.

@@ -7,9 +7,9 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import svgelements
 
-from exemplar.core.pixels import Array
 from exemplar.files.svg.markup import name_of
 from exemplar.files.svg.placing import numbers
+from exemplar.imaging.pixels import Array
 
 SHAPES = {"path", "rect", "circle", "ellipse", "line", "polyline", "polygon"}
 _PRECISION = 0.05  # How far a line may stray from its curve, in pixels.

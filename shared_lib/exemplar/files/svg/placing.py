@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exemplar.core.pixels import Array
+from exemplar.imaging.pixels import Array
 
 Size = tuple[float, float]
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"

@@ -1,0 +1,1 @@
+"""The public functions: checks, documentation, and a few calls into the methods."""

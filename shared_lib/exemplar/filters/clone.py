@@ -1,0 +1,104 @@
+"""Seamless Clone."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from exemplar.box import Box
+from exemplar.catalogue.filters.cloning import CLONE, sampled_surroundings
+from exemplar.imaging import parallel
+from exemplar.imaging.checks import check_image
+from exemplar.imaging.kinds import Array, Image, Pixels, Weights
+from exemplar.imaging.pixels import blend_into, channel_count, with_channels
+from exemplar.imaging.progress import Progress, stage
+from exemplar.methods.cloning.blending import Colouring, mixed_gradients
+from exemplar.methods.cloning.cut_outs import is_cut_out
+from exemplar.methods.cloning.matte import Subject, subject_matte
+from exemplar.methods.cloning.placing import Piece, place
+from exemplar.methods.cloning.published import clone_as_published
+from exemplar.methods.cloning.recolouring import visible_colour
+from exemplar.methods.cloning.texturing import Texturing, clone_with_texture
+
+_STRIP = 250_000  # Pixels.
+
+
+@CLONE.checks
+def clone(
+    source: Pixels,
+    target: Pixels,
+    mask: Array | None = None,
+    *,
+    offset: tuple[int, int] = (0, 0),
+    mode: str = "texture",
+    texture_amount: float = 100.0,
+    keep_colour: float = 0.0,
+    stop_bleeding: float = 0.0,
+    strength: float | None = None,
+    seed: int = 0,
+    redraw: float = 100.0,
+    cut_out: str = "auto",
+    neighbourhood: int = 2,
+    coherence: float = 1.0,
+    progress: Progress | None = None,
+) -> Pixels:
+    """Blend what `mask` selects of `source` into `target`, with the source's corner at `offset`.
+
+    Both are (H, W) or (H, W, 1 to 4), and the result has the target's shape and type. `mask` has the
+    source's size and is cut by its alpha; `offset` is (row, column). "poisson" keeps the source's
+    gradients, and "mixed" the stronger of the two pictures'. "published" is the Poisson image analogy of
+    Yoshizawa and Yokota, section 3: `strength` is their phi, `neighbourhood` r and `coherence` k.
+    "texture" is our form of it, which keeps colours that the target lacks.
+
+    >>> source, target = np.full((5, 5), 200, np.uint8), np.full((9, 9), 50, np.uint8)
+    >>> source[2, 2] = 230
+    >>> clone(source, target, offset=(2, 2), mode="poisson")[4].tolist()
+    [50, 50, 50, 50, 80, 50, 50, 50, 50]
+    """
+    source, target = check_image(source, "source"), check_image(target, "target")
+    pieces = place(source, mask, offset, target.shape)
+    result, rng = np.array(target, order="C"), np.random.default_rng(seed)
+    texturing = Texturing(float(texture_amount) / 100, float(redraw) / 100, strength)
+    ends = np.cumsum([0, *(piece.box.area for piece in pieces)])
+    for piece, start, end in zip(pieces, ends / ends[-1], ends[1:] / ends[-1], strict=False):
+        report = stage(progress, start, end)
+        window = sampled_surroundings(piece.box, mode) & Box.of(target.shape)
+        colour, alpha = visible_colour(target[window.slices])
+        pasted, weights = piece.read(window, colour.shape[2])
+        solid = None if alpha is None else alpha > 0
+        colouring = Colouring(weights > 0, solid, float(keep_colour) / 100, float(stop_bleeding) / 100)
+        find_subject = partial(_subject, piece, window, pasted, weights, cut_out)
+        if keep_colour and mode != "texture":
+            colouring = replace(colouring, subject=find_subject().matte)
+
+        if mode in ("poisson", "mixed"):
+            guide = mixed_gradients(pasted, colour) if mode == "mixed" else pasted
+            colour = colouring.blend(guide, pasted, colour, report)
+        elif not colouring.visible.any():
+            colour = pasted  # There is no texture to take on.
+        elif mode == "texture":
+            with parallel.run_in_background(find_subject) as subject:
+                colour = clone_with_texture(pasted, colour, colouring, subject, texturing, rng, report)
+        else:
+            colour = clone_as_published(
+                pasted, colour, colouring, strength or 1, int(neighbourhood), coherence, rng, report
+            )
+        _lay(result[window.slices], colour, weights)
+        report(1)
+    return result
+
+
+def _subject(piece: Piece, window: Box, pasted: Image, weights: Weights, cut_out: str) -> Subject:
+    if cut_out == "yes" or (cut_out == "auto" and is_cut_out(pasted, weights, *piece.visibility(window))):
+        return Subject((weights > 0).astype(np.float32), is_cut_out=True)
+    return Subject(subject_matte(pasted, weights > 0), is_cut_out=False)
+
+
+def _lay(pixels: Pixels, colour: Image, weights: Weights) -> None:
+    """In strips, which stay in the processor's cache."""
+
+    def lay(strip: Box) -> None:
+        rows = strip.slices
+        blend_into(pixels[rows], with_channels(colour[rows], channel_count(pixels)), weights[rows])
+
+    parallel.for_each(lay, parallel.strips(pixels.shape, _STRIP))

@@ -1,0 +1,116 @@
+"""Heal Selection."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from exemplar.catalogue.filters.healing import HEAL
+from exemplar.catalogue.filters.materials import wrapped_axes
+from exemplar.errors import InputError
+from exemplar.imaging.checks import Selection, bounding_box, check_image, check_lines, check_mask
+from exemplar.imaging.kinds import Array, Mask, Pixels
+from exemplar.imaging.maps import Normals, check_maps
+from exemplar.imaging.pixels import from_float, to_float
+from exemplar.imaging.progress import Progress, stage
+from exemplar.imaging.regions import clusters, feather
+from exemplar.methods.inpainting.filling import Method, fill
+from exemplar.methods.inpainting.fringe import find_fringe
+from exemplar.methods.inpainting.growing import grown
+from exemplar.methods.inpainting.sampling import Sampler
+from exemplar.methods.inpainting.scraps import find_scraps
+from exemplar.methods.inpainting.wrapping import Roll, fill_around
+
+
+@HEAL.checks
+def heal(
+    image: Pixels,
+    mask: Mask,
+    *,
+    source: Array | None = None,
+    source_mask: Array | None = None,
+    lines: Sequence[Array] | None = None,
+    maps: Sequence[Array] | None = None,
+    direction: str = "around",
+    distance: int | None = None,
+    grow: int = 0,
+    fringe: bool = False,
+    structure: bool = True,
+    keep_layout: bool = False,
+    wrap: str = "none",
+    quality: str = "balanced",
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Any:
+    """Replace what `mask` (H, W) selects with texture from around it.
+
+    `image` is (H, W) or (H, W, 1 to 4), and the result has its shape and type. The fill is copied from
+    the image, or from `source` if that is given, and only where `source_mask` selects in that picture.
+    Edges are continued along `lines`, a list of (n, 2) arrays of x, y. With `maps`, further pictures of
+    the same size that are cut alike, the result is a list: the image, and then each map.
+
+    Large pieces are copied from where the picture repeats itself. The rest is filled by Wexler's patch
+    energy, as in section 2.3 of Nishiyama et al. The brightness compensation is Kawai et al.'s.
+
+    >>> image = np.tile(np.uint8([0, 0, 200, 200]), (40, 10))
+    >>> mask = np.zeros((40, 40), bool)
+    >>> mask[15:25, 15:25] = True
+    >>> np.array_equal(heal(image, mask), image)
+    True
+    """
+    image = check_image(image)
+    hole = check_mask(mask, image.shape, may_be_full=False)
+    if grow:
+        hole = check_mask(grown(hole.values, hole.box, grow), image.shape, "grown mask", may_be_full=False)
+    other = None if source is None else check_image(source, "source")
+    sampled = image if other is None else other
+    allowed = None if source_mask is None else check_mask(source_mask, sampled.shape, "source mask")
+    pictures, guides = [image, *check_maps(maps, image.shape)], check_lines(lines, "guide line")
+    if other is not None and (guides or len(pictures) > 1):
+        raise InputError("Guide lines and maps need a fill from the picture itself. Leave out the source.")
+
+    def filled(pictures: list[Pixels], region: Mask, roll: Roll, is_seam: bool) -> list[Pixels]:
+        """The pictures and the hole have been rolled, if they wrap."""
+        box = bounding_box(region)
+        unknown = region | find_fringe(pictures[0], region, box)
+        if fringe and not is_seam:
+            unknown |= find_scraps(pictures[0], region, box, unknown)
+        place = allowed
+        if allowed and any(roll) and other is None:
+            place = check_mask(np.roll(allowed.region, roll, (0, 1)), image.shape)
+        sampler = Sampler(
+            pictures[0], unknown, other, place, direction, distance, pictures[0] if keep_layout else None
+        )
+        method = Method(quality, seed, structure, [] if is_seam else _rolled(guides, roll, image.shape))
+        report = None if is_seam else stage(progress, 0, 1 if wrap == "none" else 0.9)
+        results = fill(unknown, bounds := bounding_box(unknown), sampler, method, pictures[1:], report)
+        if is_seam or not fringe:
+            kept = np.nonzero(unknown[bounds.slices] ^ region[bounds.slices])
+            for result, picture in zip(results, pictures, strict=True):
+                result[bounds.slices][kept] = picture[bounds.slices][kept]
+        return results
+
+    results = fill_around(pictures, hole.region, wrapped_axes(wrap), filled)
+    for number, (result, picture) in enumerate(zip(results, pictures, strict=True)):
+        _blend(result, picture, hole, Normals.of(picture) if number else None)
+    stage(progress)(1)
+    return results[0] if maps is None else results
+
+
+def _rolled(lines: list[Array], roll: Roll, shape: tuple[int, ...]) -> list[Array]:
+    """The lines in a picture that is rolled up and to the left, where they come round again."""
+    if not any(roll):
+        return lines
+    return [
+        line + roll[::-1] + np.multiply(turn, shape[1::-1]) for line in lines for turn in np.ndindex(2, 2)
+    ]
+
+
+def _blend(result: Pixels, picture: Pixels, hole: Selection, normals: Normals | None) -> None:
+    if hole.values.dtype == bool:
+        return
+    for box, pixels in clusters(hole.region, hole.box):
+        feather(result, picture, hole, box, pixels)
+        if normals:
+            part = result[box.slices]
+            part[pixels] = from_float(normals.renormalised(to_float(part)[pixels]), part)

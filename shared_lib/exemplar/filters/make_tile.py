@@ -1,0 +1,113 @@
+"""Make Seamless Tile, by either of two methods."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from exemplar.box import Box
+from exemplar.catalogue.filters.materials import wrapped_axes
+from exemplar.catalogue.filters.texture import MAKE_TILE
+from exemplar.errors import check_size
+from exemplar.imaging.checks import check_image
+from exemplar.imaging.drafts import offer_draft
+from exemplar.imaging.kinds import Array, Pixels
+from exemplar.imaging.maps import check_maps
+from exemplar.imaging.progress import Progress, stage
+from exemplar.imaging.reports import report_automatic
+from exemplar.methods.cooccurrence.torus import grow_tile
+from exemplar.methods.quilting.layout import Axes
+from exemplar.methods.quilting.lighting import find_light
+from exemplar.methods.quilting.material import Map, Material
+from exemplar.methods.quilting.source import Source, reduction
+from exemplar.methods.quilting.straightening import straightened
+from exemplar.methods.quilting.tile import quilt_tile, wraps_already
+
+_DRAFT_SIDE = 330
+
+
+@MAKE_TILE.checks
+def make_tile(
+    sample: Pixels,
+    *,
+    maps: Sequence[Array] | None = None,
+    corners: Array | Sequence[Sequence[float]] | None = None,
+    method: str = "quilting",
+    patch_size: int | None = None,
+    seed: int = 0,
+    wrap: str = "both",
+    width: int | None = None,
+    height: int | None = None,
+    even_light: float = 1.0,
+    skip_landmarks: bool = False,
+    see_through: bool = False,
+    progress: Progress | None = None,
+) -> Any:
+    """A tile of the type of `sample`, (H, W) or (H, W, 1 to 4), and by default of its shape.
+
+    "quilting" (Colqui et al.) keeps the middle of the sample and sews patches across its edges.
+    "cooccurrence" (Endo, Yamada and Tokunaga, section 2) grows a new texture on a torus.
+    `corners` are four (x, y) of a rectangle seen at a slant. Given `maps`, further images of the same
+    rows and columns, the result is a list: the tile, and then each map cut in the same way.
+
+    >>> stripes = np.tile(np.uint8([0] * 5 + [200] * 5), (48, 5))[:, :48]
+    >>> tile = make_tile(stripes)
+    >>> tile.shape, int(np.count_nonzero(np.diff(tile[0] > 100, append=tile[0, 0] > 100)))
+    ((48, 48), 10)
+    """
+    image, rng = check_image(sample, "sample"), np.random.default_rng(seed)
+    material = Material.of([image, *check_maps(maps, image.shape)], see_through=see_through)
+    if corners is not None:
+        material = straightened(material, corners)
+    material, shape = _sized(material, width, height)
+    report_automatic("width", shape[1])
+    report_automatic("height", shape[0])
+    wraps = wrapped_axes(wrap)
+    if method == "quilting":
+        source = Source(
+            material,
+            shape,
+            patch_size,
+            factor=reduction(material.shape),
+            wraps=wraps,
+            even_light=even_light,
+            skip_landmarks=skip_landmarks,
+        )
+        report_automatic("patch_size", source.patch_size * source.factor)
+        unasked = not seed and patch_size is None and shape == material.shape
+        if unasked and source.is_flawless and wraps_already(material.colour.pixels, wraps):
+            made = [each.holding(each.pixels.copy()) for each in material.maps]
+            stage(progress)(1)
+        else:
+            made = quilt_tile(source, shape, wraps, rng, stage(progress), vary=patch_size is None)
+    else:
+        made = _grown(material, shape, wraps, even_light, seed, stage(progress))
+    tiles = [each.delivered() for each in made]
+    return tiles[0] if maps is None else tiles
+
+
+def _sized(material: Material, width: int | None, height: int | None) -> tuple[Material, tuple[int, int]]:
+    """The material, scaled in its own proportions until it just covers the tile, and the tile's shape."""
+    rows, columns = material.shape
+    scale = max((height or 0) / rows, (width or 0) / columns) or 1
+    scaled = max(round(rows * scale), 1), max(round(columns * scale), 1)
+    check_size(scaled[1], scaled[0], "scaled sample")
+    return material.resized(scaled), (int(height or scaled[0]), int(width or scaled[1]))
+
+
+def _grown(
+    material: Material, shape: tuple[int, int], wraps: Axes, even_light: float, seed: int, progress: Progress
+) -> list[Map]:
+    top, left = np.subtract(material.shape, shape) // 2
+    material = material.cropped(Box.of(shape).moved(left, top))
+    if light := find_light(material, material.sample(reduction(shape)), even_light, wraps):
+        material = material.with_colour(light.applied(material.colour.pixels))
+
+    def grow(source: Material, progress: Progress) -> list[Map]:
+        origins = grow_tile(source.colour.pixels, source.usable, wraps, np.random.default_rng(seed), progress)
+        return [each.holding(each.pixels[origins]) for each in source.maps]
+
+    if (factor := min(shape) / _DRAFT_SIDE) > 1.5:
+        small = tuple(round(side / factor) for side in shape)
+        offer_draft(lambda: grow(material.resized(small), stage(progress, 0, 0))[0].delivered())
+    return grow(material, progress)

@@ -1,0 +1,92 @@
+"""Healing where there was no picture: transparent parts, and a new border."""
+
+import numpy as np
+
+from exemplar.box import Box
+from exemplar.catalogue.filters.healing import EXTEND_CANVAS, HEAL_TRANSPARENCY, extended
+from exemplar.errors import InputError, check_size
+from exemplar.filters.heal import heal
+from exemplar.imaging.checks import bounding_box, check_image, check_mask
+from exemplar.imaging.kinds import Array, Pixels
+from exemplar.imaging.pixels import blend_into, has_alpha, premultiply, to_float, white_of
+from exemplar.imaging.progress import Progress
+from exemplar.imaging.regions import clusters
+from exemplar.methods.inpainting.filling import Method, fill
+from exemplar.methods.inpainting.fringe import find_fringe
+from exemplar.methods.inpainting.growing import grown
+from exemplar.methods.inpainting.sampling import Sampler
+
+
+@HEAL_TRANSPARENCY.checks
+def heal_transparency(
+    image: Pixels,
+    mask: Array | None = None,
+    *,
+    grow: int = 1,
+    fringe: bool = False,
+    structure: bool = True,
+    quality: str = "balanced",
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Pixels:
+    """Make `image` opaque, everywhere or within `mask`, by healing behind what it shows."""
+    image = check_image(image)
+    within = None if mask is None else check_mask(mask, image.shape)
+    if not has_alpha(image):
+        raise InputError("The image has no transparency to fill. Use Heal Selection instead.")
+    alpha = np.nan_to_num(image[..., -1])
+    empty, unknown = alpha <= 0, alpha < white_of(image.dtype)
+    if grow and empty.any():
+        empty = grown(empty, bounding_box(empty), grow)
+        unknown |= empty
+    if unknown.all():
+        raise InputError("The image has no fully opaque part to copy from. Lower Grow, or raise its opacity.")
+    hole = unknown if within is None else unknown & within.region
+    if not hole.any():
+        raise InputError("There is no transparency to fill there. Use Heal Selection instead.")
+
+    found = find_fringe(image, hole, bounding_box(hole)) & ~unknown
+    hole |= found
+    unknown |= found
+    [behind] = fill(
+        hole, bounding_box(hole), Sampler(image, unknown), Method(quality, seed, structure), (), progress
+    )
+    if fringe:
+        empty |= found
+    else:
+        hole ^= found
+    result = image.copy()
+    for place, pixels in clusters(hole, bounding_box(hole)):
+        box = place.slices
+        front = premultiply(to_float(image[box])) * ~empty[box][..., None]
+        opaque = front + (1 - front[..., -1:]) * to_float(behind[box])
+        opaque[..., -1] = 1
+        blend_into(result[box], opaque, pixels * (within.weights(place) if within else np.float32(1)))
+    return result
+
+
+@EXTEND_CANVAS.checks
+def extend_canvas(
+    image: Pixels,
+    *,
+    left: int = 0,
+    right: int = 0,
+    top: int = 0,
+    bottom: int = 0,
+    fringe: bool = False,
+    structure: bool = True,
+    quality: str = "balanced",
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Pixels:
+    """`image` with a healed border of so many pixels on each side."""
+    image = check_image(image)
+    whole = extended(Box.of(image.shape), left, right, top, bottom)
+    check_size(whole.width, whole.height, "extended image")
+    middle = Box.of(image.shape).inside(whole).slices
+    canvas = np.zeros((whole.height, whole.width, *image.shape[2:]), image.dtype)
+    border = np.ones(canvas.shape[:2], bool)
+    canvas[middle], border[middle] = image, False
+    return heal(
+        canvas, border, fringe=fringe, structure=structure, quality=quality, seed=seed, progress=progress
+    )

@@ -1,0 +1,91 @@
+"""Stroke from Examples."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from exemplar.box import Box
+from exemplar.catalogue.filters.strokes import STROKE, automatic_width
+from exemplar.imaging.checks import check_image
+from exemplar.imaging.kinds import Array, Pixels, Points
+from exemplar.imaging.pixels import with_channel_axis
+from exemplar.imaging.progress import Progress, stage
+from exemplar.imaging.reports import report_automatic
+from exemplar.methods.strokes import curves, pigment
+from exemplar.methods.strokes.brush import Brush
+from exemplar.methods.strokes.laying import Ribs, as_sheets, lay
+from exemplar.methods.strokes.pressure import pressures, tapered, width_share
+from exemplar.methods.strokes.routes import check_paths, lines_along
+from exemplar.methods.strokes.wash import Wash
+
+_WETNESS = {"watercolour": 45.0}  # The other media, and scans, are dry unless the user says otherwise.
+_ALL_AFLOAT = 30  # Under this wetness, a share of the pigment stains the paper where it is laid.
+_READING, _DRYING = 0.2, 0.2  # Shares of the progress bar.
+
+
+@STROKE.checks
+def stroke(
+    canvas: Pixels,
+    paths: Sequence[Array],
+    examples: Sequence[Array] | None = None,
+    *,
+    medium: str = "oil",
+    width: float | None = None,
+    taper: float = 0.0,
+    wetness: float | None = None,
+    colour: Sequence[float] | None = None,
+    covering: float | None = None,
+    flip: bool = False,
+    seed: int = 0,
+    pressure: str = "even",
+    progress: Progress | None = None,
+) -> Pixels:
+    """Paint along `paths` with strokes pieced together from `examples`, or from a built-in `medium`.
+
+    `canvas` is (H, W) or (H, W, 1 to 4), and the result has its shape and type. Each path is (n, 2) of
+    x, y from the canvas's corner, or (n, 3) with a pressure from 0 to 1 for each point, and is closed if it
+    ends where it starts. Each example is a scan or a cut-out of one stroke or many. `taper`, `wetness` and
+    `covering` are percentages. The method is Ando and Tsuruno's,
+    "An interactive brush stroke synthesis using exemplar images".
+
+    >>> paper = np.full((60, 200, 3), 255, np.uint8)
+    >>> painted = stroke(paper, [np.array([(10, 30), (190, 30)])], medium="ink", width=20)
+    >>> bool(painted[30, 40].max() < 100), bool((painted[:10] == 255).all())
+    (True, True)
+    """
+    canvas, paths = check_image(canvas, "canvas"), check_paths(paths)
+    width = float(width or automatic_width(canvas.shape[1], canvas.shape[0]))
+    lines = lines_along(paths, width, Box.of(canvas.shape))
+    brush = Brush(
+        examples, medium, width, colour, covering and covering / 100, flip, stage(progress, 0, _READING)
+    )
+    wetness = _WETNESS.get(brush.medium or "", 0.0) if wetness is None else wetness
+    for option, value in ("width", width), ("covering", 100 * brush.covering), ("wetness", wetness):
+        report_automatic(option, value)
+
+    result, afloat = canvas.copy(), min(float(wetness) / _ALL_AFLOAT, 1.0)
+    wash = Wash(Box.of(canvas.shape), width, wetness / 100, np.random.default_rng(seed)) if wetness else None
+    shares = np.interp(np.cumsum([0, *map(len, lines)]), (0, sum(map(len, lines))), (_READING, 1 - _DRYING))
+    for number, line in enumerate(lines):
+        rng, report = np.random.default_rng([seed, number]), stage(progress, *shares[number : number + 2])
+        line[:, 2] = (line[:, 2] * pressures(pressure, line, width, rng)).clip(0, 1)
+        paint, ribs = brush.straight_stroke(line, rng), _ribs(line, brush, taper / 100)
+        colours = pigment.two_colours(paint, brush.covering)
+        if wash is None:
+            lay(with_channel_axis(result), ribs, as_sheets(*pigment.layer_of_colours(*colours)))
+        else:
+            amounts = np.array(pigment.coefficients(*colours)) * (paint[..., 3:] > 1e-3)
+            wash.add(ribs, afloat * amounts[0], afloat * amounts[1], paint[..., 3], report)
+            if afloat < 1:
+                lay(with_channel_axis(result), ribs, as_sheets(*pigment.layer(*(1 - afloat) * amounts)))
+        report(1)
+    if wash:
+        wash.dry_onto(with_channel_axis(result), stage(progress, 1 - _DRYING))
+    stage(progress)(1)
+    return result
+
+
+def _ribs(line: Points, brush: Brush, taper: float) -> Ribs:
+    used = curves.distances(line)
+    along = used / used[-1]
+    return Ribs.of(line, along, brush.height * width_share(line[:, 2]) * tapered(along, taper))

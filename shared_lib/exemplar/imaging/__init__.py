@@ -1,0 +1,1 @@
+"""Pixel types, colour, masks and regions, pyramids and threads."""

@@ -1,0 +1,1 @@
+"""Searches for similar patches, and the solvers that choose among them."""

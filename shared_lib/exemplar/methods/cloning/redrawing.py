@@ -1,0 +1,49 @@
+"""Redraw a piece in dabs, if the target has brushwork, so that its outlines are no longer a photo's."""
+
+import numpy as np
+
+from exemplar.imaging.brushwork.dabs import Brush, trace_dabs
+from exemplar.imaging.brushwork.directions import as_complex, flow, structure
+from exemplar.imaging.brushwork.sampling import LabImage, ramp, wide_blur
+from exemplar.imaging.colour import from_lab, to_lab
+from exemplar.imaging.kinds import Image, Mask, Weights
+from exemplar.imaging.pixels import with_channels
+from exemplar.methods.cloning.grain import grain_of
+from exemplar.methods.cloning.tones import luma
+
+_STROKE = 1.5, 6.0  # Strokes lie between these sigmas. Grain is finer, and reshapes nothing.
+_STRENGTHS, _BOLDNESS = (0.0128, 0.016, 0.045), (0, 1, 1.8)  # Root mean squares of strokes, and their effect.
+_BRUSHES = (4.5, 0.0), (2.6, 5.0), (1.5, 11.0), (0.9, 26.0)  # Radii, and tolerances in Lab units.
+_FAINTEST_DABS = 0.5  # Below this boldness, dabs get no finer, but fade.
+_LEAST_SLACK = 0.02  # The share of the tolerances that is left at an importance of 1.
+_CORNER_SIGMA, _SURROUNDINGS_SIGMA = 2.5, 14.0
+# A corner stands alone if it is so many times as strong as those around, and this much more.
+_STANDING_OUT, _FAINT_CORNER = 1.8, 0.8
+_SPARED = 0.45, 0.75  # Between these importances, dabs give way to the piece's own drawing.
+_LONGEST_SIDE = 32766  # OpenCV samples no larger picture.
+
+
+def boldness(detail: Image, around: Mask) -> float:
+    """0 for a target that is smooth or only grainy, 1 for one with clear brushwork, and more for impasto."""
+    fine, broad = (wide_blur(luma(detail), sigma) for sigma in _STROKE)
+    return float(np.interp(np.median(grain_of(fine - broad)[around]), _STRENGTHS, _BOLDNESS))
+
+
+def redrawn(piece: Image, where: Weights, bold: float, rng: np.random.Generator) -> Image:
+    """What lies beyond black and white, which Lab cannot hold, is kept as it is."""
+    if max(piece.shape) > _LONGEST_SIDE:
+        return piece
+    lab, size = to_lab(piece), max(bold, _FAINTEST_DABS)
+    importance = _importance(lab)
+    slack = size * (np.square(1 - importance) + _LEAST_SLACK)
+    brushes = [Brush(radius * size**0.5, 1, tolerance * slack) for radius, tolerance in _BRUSHES]
+    dabbed = trace_dabs(lab, flow(lab, rng), brushes, rng)[1]
+    share = where * (bold / size) * (1 - ramp(importance, *_SPARED))
+    return piece + with_channels(from_lab(dabbed) - from_lab(lab), piece.shape[2]) * share[..., None]
+
+
+def _importance(lab: LabImage) -> Weights:
+    """High on corners that stand alone, such as eyes."""
+    tensor = wide_blur(structure(wide_blur(lab, 1)), _CORNER_SIGMA)
+    corners = wide_blur(tensor[..., 2] - abs(as_complex(tensor)), _CORNER_SIGMA).clip(0)
+    return corners / (corners + _STANDING_OUT * wide_blur(corners, _SURROUNDINGS_SIGMA) + _FAINT_CORNER)

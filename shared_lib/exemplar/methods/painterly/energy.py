@@ -1,0 +1,168 @@
+"""What it costs to put a patch of the painting on a tile (section 3.4, eq. 6)."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from exemplar.imaging.brushwork.directions import Orientations, as_complex, normals
+from exemplar.imaging.brushwork.sampling import LabImage, Positions, grid, product, sample, wide_blur
+from exemplar.imaging.kinds import Array, Field
+from exemplar.methods.painterly.canvas import Poses
+from exemplar.methods.painterly.source import Source
+from exemplar.methods.painterly.tiling import OVERLAP, Tiles
+
+_PROBES = 5  # A tile's pattern is read at this many points a side.
+# A tile's shortlist is the best of each of a few lots of random patches. Each batch of tiles draws other
+# lots from the pool, or all that is flat would be offered the same few patches.
+_SHORTLIST, _LOT, _TILES_AT_ONCE = 8, 400, 48
+_LEAST_POOL, _POOL_PER_TILE, _MOST_POOL = 8000, 16, 20_000
+# What each term costs at a weight of 1.
+_COLOUR, _PATTERN, _DIRECTION, _DETAIL = 0.6, 0.45, 1.6, 0.5
+# By a tile's stride. The smallest tiles draw edges, so a lone edge suits them.
+_UNEVENNESS, _UNEVENNESS_OF_LARGE = {4: 0.0, 8: 0.3}, 0.8
+_PATTERN_KNEE, _PATTERN_COMPRESSION = 4.0, 0.3  # So that a strong edge does not drown the other terms.
+_WANTED_COHERENCE = 0.7  # How clearly a patch's marks should run one way.
+# Squared gradients: wanted on a flat tile, and added for its own.
+_MOST_DETAIL, _DETAIL_PER_SLOPE = 20.0, 1.5
+_WANTED_DETAIL = 2.0  # On a flat tile, as a multiple of the painting's usual.
+_FLAT = 0.05  # Added to squared gradients.
+_PROBE_BLUR, _DIRECTION_BLUR = 0.4, 1 / 3  # Sigmas, as shares of the probes' spacing and of a tile's side.
+# A patch's centre keeps this share of its side from any edge, but at most this share of the room there is.
+_CLEARANCE, _MOST_CLEARANCE = 0.6, 0.7
+
+
+@dataclass(frozen=True)
+class TermWeights:
+    """w_c, w_s and w_l of eq. 6, then the terms that we add. At 1, each has its usual say."""
+
+    colour: float = 1.0
+    overlap: float = 1.0
+    locality: float = 1.0
+    pattern: float = 1.0
+    direction: float = 1.0
+    variety: float = 1.0
+
+
+@dataclass(frozen=True)
+class Target:
+    """The photo in Lab, and its flow. A patch's broad colour moves by `pull`, 0 to 1, to the photo's."""
+
+    lab: LabImage
+    flow: Orientations
+    pull: float
+
+
+class DataTerms:
+    """The terms that do not depend on what is already painted, for the tiles of one level.
+
+    Tiles and patches are described by vectors, whose squared distance is the sum of those terms.
+    Each is read in the frame of its own strokes, so that one search covers every rotation.
+    """
+
+    def __init__(self, source: Source, target: Target, tiles: Tiles, weights: TermWeights) -> None:
+        self._source, self._weights = source, weights
+        spacing, size = tiles.side / _PROBES, tiles.side + 2 * tiles.bleed
+        self._probes, sigma = grid(_PROBES, spacing), _PROBE_BLUR * spacing
+        # These four are at half size, where halving has already blurred by 0.5.
+        self._means = cv2.blur(source.halved, (tiles.side // 2 - 1 | 1,) * 2)
+        self._tones = wide_blur(cv2.extractChannel(source.halved, 0), max(sigma**2 - 1, 0.04) ** 0.5 / 2)
+        self._structure = wide_blur(source.structure, (tiles.side + OVERLAP) * _DIRECTION_BLUR / 2)
+        self._peaks = _peak_and_usual(source.structure[..., 2] + _FLAT, size // 2 | 1)
+        self._unevenness = _UNEVENNESS.get(tiles.stride, _UNEVENNESS_OF_LARGE)
+        self._fits = source.room >= min(_CLEARANCE * size + OVERLAP, _MOST_CLEARANCE * source.room.max())
+
+        centres = tiles.centres
+        self.frames = np.ones_like(centres)
+        if weights.direction:
+            self.frames = normals(sample(wide_blur(target.flow, spacing), centres))
+        colours = sample(
+            wide_blur(target.lab, max(sigma, 1)), centres[:, None] + self.frames[:, None] * self._probes
+        )
+        slope = colours.var(axis=1).sum(axis=-1) * 12 / tiles.side**2  # Squared, if the tile were a ramp.
+        detail = 1 / (1 / (_WANTED_DETAIL * source.detail) + 1 / _MOST_DETAIL) + _DETAIL_PER_SLOPE * slope
+        coherence = np.full_like(centres, _WANTED_COHERENCE)
+        self.wanted = self._describe(
+            colours.mean(axis=1), colours[..., 0], coherence, detail, np.ones_like(detail)
+        )
+
+    def costs(self, which: Array, poses: Poses) -> Array:
+        """(n, k), for `poses` (n, k, 2) on the tiles `which` (n,). Infinite beyond the painting."""
+        centres = poses[..., 0]
+        gaps = self._offered(centres, poses[..., 1] * self.frames[which, None]) - self.wanted[which, None]
+        height, width = self._fits.shape
+        rows, columns = np.floor(centres.imag).astype(int), np.floor(centres.real).astype(int)
+        inside = (rows >= 0) & (rows < height) & (columns >= 0) & (columns < width)
+        fits = inside & self._fits.take(rows * width + columns, mode="clip")
+        return np.where(fits, np.vecdot(gaps, gaps), np.inf)
+
+    def shortlist(self, rng: np.random.Generator) -> Poses:
+        """(n, k, 2): for each tile, the best of each of k random lots of patches."""
+        count = len(self.wanted)
+        places = np.flatnonzero(self._fits)
+        size = min(_LEAST_POOL + _POOL_PER_TILE * count, _MOST_POOL, len(places) + _SHORTLIST)
+        lot = min(_LOT, size // _SHORTLIST)
+        rows, columns = np.divmod(rng.choice(places, size), self._fits.shape[1])
+        # Sides are even, so a patch that is centred between pixels copies whole ones.
+        centres = (columns + 1j * rows + (0.5 + 0.5j)).astype(np.complex64)
+        frames = np.ones_like(centres)
+        if self._weights.direction:
+            frames = normals(sample(self._structure, centres / 2))
+            frames[::2] *= -1
+        offered = self._offered(centres, frames)
+        offered = np.column_stack([-2 * offered, np.vecdot(offered, offered)])
+        wanted = np.column_stack([self.wanted, np.ones(count, np.float32)])
+
+        best = np.empty((count, _SHORTLIST), np.intp)
+        for batch in np.array_split(rng.permutation(count), count // _TILES_AT_ONCE + 1):
+            lots = rng.integers(size - lot + 1, size=(_SHORTLIST, 1)) + np.arange(lot)
+            distances = product(wanted[batch], offered.take(lots.ravel(), axis=0)).reshape(-1, *lots.shape)
+            best[batch] = lots[:, 0] + distances.argmin(axis=-1)
+        return np.stack([centres[best], frames[best] / self.frames[:, None]], axis=-1)
+
+    def _offered(self, centres: Positions, frames: Positions) -> Array:
+        centres = centres / 2
+        tones = sample(self._tones, centres[..., None] + frames[..., None] * (self._probes / 2))[..., 0]
+        mean, tensor, peaks = (sample(each, centres) for each in (self._means, self._structure, self._peaks))
+        direction = as_complex(tensor) / ((tensor[..., 2] + _FLAT) * frames**2)
+        return self._describe(mean, tones, direction, peaks[..., 0], peaks[..., 0] / peaks[..., 1])
+
+    def _describe(
+        self, mean: Array, tones: Array, direction: Array, detail: Array, unevenness: Array
+    ) -> Array:
+        weights, count = self._weights, _PROBES**2
+        pattern = tones - np.vecdot(tones, np.full(count, 1 / count, np.float32))[..., None]
+        power = np.vecdot(pattern, pattern) / (count * self._source.detail)
+        pattern /= (power + _PATTERN_KNEE)[..., None] ** _PATTERN_COMPRESSION
+        return np.concatenate(
+            [
+                mean * (_COLOUR * weights.colour / self._source.contrast) ** 0.5,  # eq. 1
+                pattern * (_PATTERN * weights.pattern / (count * self._source.detail)) ** 0.5,
+                np.stack([direction.real, direction.imag], axis=-1) * (_DIRECTION * weights.direction) ** 0.5,
+                np.log(detail)[..., None] * (_DETAIL * weights.pattern) ** 0.5,
+                np.log(unevenness)[..., None] * (self._unevenness * weights.pattern) ** 0.5,
+            ],
+            axis=-1,
+            dtype=np.float32,
+        )
+
+
+def _peak_and_usual(power: Field, side: int) -> Field:
+    """(h, w, 2). One edge or speck far above the usual gradient marks a patch as a thing and not as paint."""
+    squares, roots = cv2.split(cv2.blur(cv2.merge([power**2, np.sqrt(power)]), (side, side)).clip(_FLAT**2))
+    return cv2.merge([np.sqrt(squares), roots**2])
+
+
+def overlap_errors(patches: Array, under: Array, shared: Array) -> Array:
+    """Eq. 3: (n, k) for `patches` (n, k, p, 3) over `under` (n, p, 3), on the pixels `shared` (n, p)."""
+    gaps = (patches - under[:, None]).reshape(*patches.shape[:2], -1)
+    shares = (shared / shared.sum(axis=1, keepdims=True).clip(1)).astype(np.float32).repeat(3, axis=1)
+    return np.vecdot(np.square(gaps, out=gaps), shares[:, None])
+
+
+def locality_errors(centres: Positions, neighbours: Positions, present: Array) -> Array:
+    """Eq. 5: (n, k), the least squared distance from `centres` (n, k) to `present` `neighbours` (n, m)."""
+    distances = np.abs(centres[..., None] - neighbours[:, None]) ** 2
+    return np.where(
+        present.any(axis=1, keepdims=True), np.where(present[:, None], distances, np.inf).min(axis=-1), 0
+    )

@@ -1,0 +1,37 @@
+"""What kind of marks the painting is made of, so that the steps which we add do not impose another kind."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from exemplar.imaging.brushwork.directions import coherence
+from exemplar.imaging.brushwork.sampling import LabImage, ramp, wide_blur
+from exemplar.imaging.kinds import Field, Mask
+
+_STROKE_SIGMA = 4.0
+_DOTS, _STROKES = 0.17, 0.38  # The median coherence of each.
+_SMOOTH, _SPECKLED = 0.25, 0.45  # The share of a stroke's contrast that lies in single pixels.
+
+
+@dataclass(frozen=True)
+class Handling:
+    """`length` is 0 for dots and 1 for long strokes. `speckle` is 0 for smooth paint and 1 for grainy."""
+
+    length: float
+    speckle: float
+
+
+def handling_of(painting: LabImage, structure: Field, usable: Mask) -> Handling:
+    """`structure` is the painting's tensor at half size."""
+    counted = np.flatnonzero(usable)[:: max(np.count_nonzero(usable) // 10_000, 1)]
+    rows, columns = np.divmod(counted, usable.shape[1])
+    tensors = wide_blur(structure, _STROKE_SIGMA)[rows // 2, columns // 2]
+    lightness = cv2.extractChannel(painting, 0)
+    fine, broad = (
+        np.median(abs(lightness - wide_blur(lightness, sigma))[rows, columns]) for sigma in (1, _STROKE_SIGMA)
+    )
+    return Handling(
+        float(ramp(np.median(coherence(tensors)), _DOTS, _STROKES)),
+        float(ramp(fine / (broad + 1e-3), _SMOOTH, _SPECKLED)),
+    )

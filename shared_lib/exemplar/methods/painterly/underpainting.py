@@ -1,0 +1,33 @@
+"""The photo as a painter would block it in: broad dabs where it is busy, and fine ones where it matters."""
+
+import numpy as np
+
+from exemplar.imaging.brushwork.dabs import Brush, trace_dabs
+from exemplar.imaging.brushwork.directions import Orientations
+from exemplar.imaging.brushwork.sampling import LabImage, dot, ramp, scaled, wide_blur
+from exemplar.methods.painterly.importance import Attention
+
+_BRUSHES = (5.5, 0.0), (3.0, 6.0), (1.6, 17.0), (0.9, 45.0)  # Radii at size 1, and tolerances in Lab units.
+_CLUTTER = 1.0  # Tolerances grow by this share in a busy place.
+# Lone faint lines gain contrast, or the brushwork would bury them. At this mean square they gain half.
+_LINE_SIGMA, _LINE_GAIN, _FAINT_LINE = 3.0, 1.5, 25.0
+_BLENDED = 0.25, 0.7  # Between these importances, the dabs give way to the photo's own drawing.
+_LEAST_SLACK = 0.02  # The share of the tolerances that is left at an importance of 1.
+
+
+def blocked_in(
+    photo: LabImage,
+    flow: Orientations,
+    attention: Attention,
+    size: float,
+    length: float,
+    rng: np.random.Generator,
+) -> LabImage:
+    """`size` scales the brushes, and `length` is as in `Brush`."""
+    lines = photo - wide_blur(photo, _LINE_SIGMA * size)
+    faint = _FAINT_LINE / (_FAINT_LINE + wide_blur(dot(lines, lines), _LINE_SIGMA))
+    bold = photo + scaled(lines, _LINE_GAIN * faint * (1 - np.maximum(attention.skin, attention.clutter)))
+    slack = (1 + _CLUTTER * attention.clutter) * np.square(1 - attention.importance) + _LEAST_SLACK
+    brushes = [Brush(radius * size, length, tolerance * slack) for radius, tolerance in _BRUSHES]
+    dabbed = trace_dabs(bold, flow, brushes, rng)[1]
+    return dabbed + scaled(photo - dabbed, ramp(attention.importance, *_BLENDED))

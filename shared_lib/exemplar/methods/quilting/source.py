@@ -1,0 +1,148 @@
+"""A material made ready for cutting: reduced, evenly lit, measured, fitted to the tile, and trimmed."""
+
+import copy
+
+import cv2
+import numpy as np
+
+from exemplar.box import Box
+from exemplar.errors import InputError
+from exemplar.imaging.kinds import Array
+from exemplar.imaging.pyramid import blur, resize
+from exemplar.methods.quilting.landmarks import find_landmarks
+from exemplar.methods.quilting.layout import Axes
+from exemplar.methods.quilting.lighting import find_light
+from exemplar.methods.quilting.material import Material
+from exemplar.methods.quilting.periods import Periods, fit_periods
+from exemplar.methods.quilting.sample import Sample
+from exemplar.methods.quilting.scale import Scale
+
+_SMALLEST_PATCH = 4
+# A sample of more pixels than the first is quilted at about the second, and only assembled at full size.
+_LARGE, _REDUCED = 1_000_000, 400_000
+_SHORTEST_REDUCED = 64
+_FREE_SHARE = 0.15  # Patches shrink until they miss the landmarks in this share of all positions.
+_LEAST_FREED = 0.4  # But to no less than this share of their size.
+_FIT_SMOOTHING = 4.0
+_LEAST_REDUCTION = 1.5
+_LEAST_FOR_PERIOD = 0.7  # To make room for a period, a patch shrinks to no less than this share.
+
+
+def reduction(shape: tuple[int, ...]) -> float:
+    """How many times smaller a sample of this shape is quilted."""
+    area = shape[0] * shape[1]
+    factor = min((area / _REDUCED) ** 0.5, min(shape) / _SHORTEST_REDUCED)
+    return factor if area > _LARGE and factor >= _LEAST_REDUCTION else 1
+
+
+class Source:
+    """`sample` is the colour map, `factor` times smaller, and `features` are what is compared in it.
+
+    `patch_size` and the `periods` that patches keep in step with are on that scale, and so is `shape`,
+    which was given for the full-size result. It `is_flawless` if it is evenly lit, with nothing to leave out.
+    """
+
+    def __init__(
+        self,
+        material: Material,
+        shape: tuple[int, ...],
+        patch_size: int | None = None,
+        *,
+        factor: float = 1,
+        wraps: Axes = (False, False),
+        refine: bool = True,
+        even_light: float = 0,
+        skip_landmarks: bool = False,
+    ) -> None:
+        self._material, self.factor, self.refine = material, factor, refine
+        self.shape = tuple(max(round(side / factor), 1) for side in shape)
+        sample = material.sample(factor)
+        self._light = find_light(material, sample, even_light, wraps)
+        if self._light:
+            sample = Sample(self._light.applied(sample.pixels), sample.usable)
+        room = _room(sample)
+        self.scale = Scale(sample)
+        wanted = (
+            max(round(patch_size / factor), _SMALLEST_PATCH) if patch_size else self.scale.patch_size(room)
+        )
+        if skip_landmarks:
+            clear = Sample(sample.pixels, sample.usable & ~find_landmarks(sample))
+            roomy = clear.largest_square().width >= max(_LEAST_FREED * min(wanted, room), _SMALLEST_PATCH)
+            if roomy and not np.array_equal(clear.usable, sample.usable):
+                sample, wanted = clear, wanted if patch_size else _freed(clear, wanted)
+        self.is_flawless = not self._light and bool(sample.usable.all())
+        self.periods: Periods = ()
+        self._places: Array | None = None
+        self._unfitted = sample.usable.shape
+        periods = tuple(
+            each if around else None for each, around in zip(self.scale.periods, wraps, strict=True)
+        )
+        if refine and any(periods):
+            sample, self._places, self.periods = fit_periods(sample, periods, self.shape)
+            self.scale = Scale(sample)
+            for side, period in zip(sample.usable.shape, self.periods, strict=True):
+                if period and not patch_size:  # Leave room for a patch to start at any point of the period.
+                    wanted = min(wanted, max(round(side - period), round(_LEAST_FOR_PERIOD * wanted)))
+        self.sample, self.room = sample, _room(sample)
+        self.colour = material.colour.holding(sample.pixels)
+        self.patch_size = min(wanted, self.room)
+        self.features = sample.structure(self.patch_size) if refine else sample.features()
+
+    def reshaped(self, shape: tuple[int, ...]) -> "Source":
+        """The same source, for a result of another `shape`."""
+        other = copy.copy(self)
+        other.shape = tuple(max(round(side / self.factor), 1) for side in shape)
+        return other
+
+    def start(self, canvas: tuple[int, ...]) -> tuple[int, int]:
+        """The corner of a `canvas` that lies in the middle of the sample."""
+        top, left = np.maximum(np.subtract(self.sample.usable.shape, canvas) // 2, 0).tolist()
+        return top, left
+
+    def full_size(self) -> Material:
+        """All the maps, lit and fitted as `sample` is."""
+        material = self._material
+        if self._light:
+            material = material.with_colour(self._light.applied(material.colour.pixels))
+        if self._places is None:
+            return material
+        if self.factor == 1:
+            places = self._places[..., 0], self._places[..., 1]
+            return Material([each.holding(each.pixels[places]) for each in material.maps], self.sample.usable)
+        # The whole lines that were dropped or doubled become an even stretch.
+        fitted = self._places.shape[:2]
+        cell = np.divide(material.shape, self._unfitted)
+        shape = tuple(np.rint(fitted * cell).astype(int).tolist())
+        coordinates = []
+        for axis in 0, 1:
+            coarse, fine = (
+                np.expand_dims((np.arange(count, dtype=np.float32) + 0.5) / count, 1 - axis)
+                for count in (fitted[axis], shape[axis])
+            )
+            slips = (self._places[..., axis] + np.float32(0.5)) / self._unfitted[axis] - coarse
+            shares = resize(blur(slips.astype(np.float32), _FIT_SMOOTHING), shape) + fine
+            coordinates.append(shares * material.shape[axis] - 0.5)
+        return material.remapped(*coordinates)
+
+
+def middle_of(sample: Sample, side: int) -> Box:
+    """At most `side` pixels each way, around the most solid part."""
+    square = sample.largest_square()
+    middle = Box(square.x + square.width // 2, square.y + square.height // 2, 0, 0)
+    return middle.grown(side // 2) & Box.of(sample.usable.shape)
+
+
+def _room(sample: Sample) -> int:
+    room = sample.largest_square().width
+    if room < _SMALLEST_PATCH:
+        raise InputError(
+            f"The sample has no solid square of {_SMALLEST_PATCH} x {_SMALLEST_PATCH} pixels to copy. "
+            "Select a larger area, or turn on See-through if its gaps are part of the texture."
+        )
+    return room
+
+
+def _freed(sample: Sample, patch_size: int) -> int:
+    depth = cv2.distanceTransform(np.pad(sample.usable, 1).view(np.uint8), cv2.DIST_C, 3)
+    fits = 2 * np.quantile(depth, 1 - _FREE_SHARE) - 1
+    return max(round(np.clip(fits, _LEAST_FREED * patch_size, patch_size)), _SMALLEST_PATCH)

@@ -1,0 +1,34 @@
+"""In a picture that wraps one way only, keep each patch at its own level: no ground in the sky."""
+
+import cv2
+import numpy as np
+
+from exemplar.imaging.kinds import Array
+from exemplar.methods.quilting.layout import Layout, Places
+from exemplar.methods.quilting.source import Source
+
+_WEIGHT = 4.0  # Against an equal difference in the overlap.
+
+
+class Strata:
+    """Rates the positions of a search of `shape`, `factor` pixels apart, by the mean colours of their lines.
+
+    A texture that is alike all over has no strata, and all its positions do equally well.
+    """
+
+    def __init__(self, source: Source, layout: Layout, shape: tuple[int, ...], factor: int) -> None:
+        self._axis = axis = layout.wraps.index(False)
+        length, side = layout.patch[axis], layout.canvas[axis]
+        counts = np.maximum(source.sample.usable.sum(axis=1 - axis), 1).astype(np.float32)
+        profile = source.sample.features().sum(axis=1 - axis) / counts[:, None]
+        profile = cv2.blur(profile, (1, length // 4 * 2 + 1))
+        offered = profile[np.arange(shape[axis])[:, None] * factor + np.arange(length)]
+        # A taller result stretches the strata.
+        wanted = profile[np.arange(side) * len(profile) // side]
+        self._costs = [
+            _WEIGHT * layout.patch[1 - axis] / factor**2 * np.square(offered - lines).sum(axis=(1, 2))
+            for lines in (wanted[start : start + length] for start in (layout.rows, layout.columns)[axis])
+        ]
+
+    def misplacement(self, cell: Places) -> Array:
+        return np.expand_dims(self._costs[cell[self._axis]], 1 - self._axis)

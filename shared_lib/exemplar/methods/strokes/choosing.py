@@ -1,0 +1,44 @@
+"""Which segment goes where (section 6)."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from exemplar.imaging.kinds import Array
+
+_MEMORY = 18  # Segments.
+_FORGETTING = 0.985
+_OLDEST, _FORGOTTEN = 1 / 3, 1 / 4  # Of the cost of a repeat: at the end of the memory, and past it.
+
+
+def choose(place_costs: Iterable[Array], joins: Array, repeat_cost: float) -> Array:
+    """The cheapest sequence of segments, by the dynamic programme of eq. 5.
+
+    `place_costs` has the cost of every segment at each place, and `joins[j, i]` that of j after i. With
+    no `repeat_cost` the answer is exact. Otherwise each candidate sequence pays for what it used
+    lately, and all of them pay a little for what the best one used before that (section 12).
+    """
+    count, places = len(joins), iter(place_costs)
+    each = np.arange(count)
+    total = next(places)
+    parents: list[Array] = []
+    recent = np.repeat(each[:, None], _MEMORY, axis=1)
+    penalty = np.linspace(repeat_cost, _OLDEST * repeat_cost, _MEMORY, dtype=np.float32)
+    wear, cost = np.zeros(count, np.float32), np.empty_like(joins)
+    for here in places:
+        np.add(joins, total, out=cost)
+        cells = recent * count + each[:, None]
+        cost.reshape(-1)[cells] = cost.take(cells) + penalty
+        parent = cost.argmin(axis=1)
+        total = cost[each, parent] + here + wear
+        best = total.argmin()
+        total -= total[best]
+        wear *= _FORGETTING
+        wear[recent[parent[best], -1]] += _FORGOTTEN * repeat_cost * (len(parents) >= _MEMORY)
+        recent[:, 1:] = recent.take(parent, axis=0)[:, :-1]
+        recent[:, 0] = each
+        parents.append(parent.astype(np.int16))
+    sequence = [total.argmin()]
+    for parent in reversed(parents):
+        sequence.append(parent[sequence[-1]])
+    return np.array(sequence[::-1], int)

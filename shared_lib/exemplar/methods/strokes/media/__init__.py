@@ -1,0 +1,46 @@
+"""The built-in media: example strokes that are generated, not scanned. Lengths are in brush widths."""
+
+import functools
+from collections.abc import Callable
+
+import numpy as np
+
+from exemplar.imaging import parallel
+from exemplar.imaging.kinds import Image
+from exemplar.methods.strokes.media.ink import ink
+from exemplar.methods.strokes.media.oil import oil
+from exemplar.methods.strokes.media.sticks import charcoal, pastel
+from exemplar.methods.strokes.media.strip import Strip
+from exemplar.methods.strokes.media.watercolour import watercolour
+from exemplar.methods.strokes.noise import ramp
+from exemplar.methods.strokes.pressure import lightened
+from exemplar.methods.strokes.ribbons import Ribbon
+
+# Each stroke is drawn as a wave, and its paint lies thinner on the outside of a bend.
+_BEND, _BEND_PERIOD, _THINNING = 0.45, 9, 1.6
+_LENGTHS = 4, 9, 14, 19
+_CLEAR_ENDS = 0.06  # Whatever reaches the end of a strip fades over this length.
+# Each with its covering power.
+_MEDIA: dict[str, tuple[Callable[[Strip], Image], float]] = {
+    "oil": (oil, 0.95),
+    "watercolour": (watercolour, 0.06),
+    "ink": (ink, 0.3),
+    "charcoal": (charcoal, 0.85),
+    "pastel": (pastel, 0.95),
+}
+
+
+@functools.lru_cache(maxsize=2)
+def generated(medium: str, width: int) -> list[Ribbon]:
+    """A few strokes of a medium, `width` pixels wide."""
+    draw, covering = _MEDIA[medium]
+
+    def ribbon(length: int) -> Ribbon:
+        strip = Strip(width, length, np.random.default_rng(length))
+        paint = draw(strip)
+        paint *= ramp(np.minimum(strip.along, strip.left), 0, _CLEAR_ENDS)[..., None].repeat(4, axis=2)
+        bend = _BEND * np.sin(2 * np.pi * strip.along / _BEND_PERIOD + length)
+        stretched = (-bend * strip.across * _THINNING).clip(0, 1)
+        return Ribbon(lightened(paint, 1 - stretched), bend[0], covering)
+
+    return list(parallel.thread_map(ribbon, _LENGTHS))

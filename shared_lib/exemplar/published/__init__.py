@@ -1,0 +1,1 @@
+"""One module for each paper: its method as printed, with nothing added."""
