@@ -1,6 +1,6 @@
 """Rebuild the manual's option tables from the catalogue, and its pictures from the demo's panels.
 
-python3 tests/run.py --tool tools.build_docs [FILTER ...]
+python3 tests/run.py --tool tools.build_docs [--tables] [FILTER ...]
 """
 
 import re
@@ -40,11 +40,13 @@ def _values(option: Option) -> str:
 def options_table(entry: Filter) -> str:
     lines = ["| In GIMP | Flag or argument | Values | Meaning |", "|---|---|---|---|"]
     for each in entry.inputs[1:]:
-        lines.append(f"| | `--{each.flag}` | {'required' if each.required else 'optional'} | {each.help} |")
+        need = "required" if each.required else "optional"
+        lines.append(f"| | `--{each.flag}` | {need} | {entry.help_for(each, 'label')} |")
     in_gimp, in_library = entry.fields("gimp"), entry.fields("library")
     for option in [*in_gimp, *(each for each in in_library if each not in in_gimp)]:
         name = f"`--{option.flag}`" if option in in_library else f"`{option.flag}` (GIMP only)"
-        lines.append(f"| {option.label * (option in in_gimp)} | {name} | {_values(option)} | {option.help} |")
+        cells = option.label * (option in in_gimp), name, _values(option), entry.help_for(option, "label")
+        lines.append(f"| {' | '.join(cells)} |")
     return "\n".join(lines) + "\n"
 
 
@@ -52,10 +54,14 @@ def page_with_table(entry: Filter) -> str:
     return _TABLE.sub(lambda _: options_table(entry), (DOCS / f"{entry.name}.md").read_text("utf-8"))
 
 
-def main(names: list[str]) -> None:
-    cards = []
-    for entry in (FILTERS[name] for name in names or FILTERS):
+def main(arguments: list[str]) -> None:
+    names = [each for each in arguments if each != "--tables"]
+    entries, cards = [FILTERS[name] for name in names or FILTERS], []
+    for entry in entries:
         (DOCS / f"{entry.name}.md").write_text(page_with_table(entry), "utf-8")
+    if "--tables" in arguments:
+        return
+    for entry in entries:
         cards.append(sheet.draw(entry))
         cards[-1].save(DOCS / "pictures" / f"{entry.name}.jpg", quality=80, optimize=True)
     if not names:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import sys
 from importlib import import_module
 
 from exemplar.catalogue.model import Filter
@@ -136,6 +137,9 @@ class Session:
         try:
             for tries_left in reversed(range(_TRIES)):
                 request, job = self.planned or self.plan(Reader())
+                if not self._interactive and tries_left == _TRIES - 1:
+                    for warning in self.entry.set_in_vain(request.values, "label"):
+                        print(f"{self.entry.procedure}: warning: {warning}", file=sys.stderr)
                 at_once = self.seed in self.results
                 if land(request, job, self._result(), named=at_once, last_try=not tries_left):
                     break

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from exemplar.filters.find_dust import find_dust
     from exemplar.filters.heal import heal
     from exemplar.filters.make_tile import make_tile
+    from exemplar.filters.outpainting import extend_canvas, heal_transparency
     from exemplar.filters.paint import paint
     from exemplar.filters.quilt import quilt
     from exemplar.filters.repair import repair
@@ -25,8 +26,10 @@ __all__ = [
     "InputError",
     "analogy",
     "clone",
+    "extend_canvas",
     "find_dust",
     "heal",
+    "heal_transparency",
     "make_tile",
     "paint",
     "quilt",
@@ -36,12 +39,14 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
-    if name not in __all__:
-        raise AttributeError(f"module 'exemplar' has no attribute {name!r}")
-    from exemplar import catalogue
+if not TYPE_CHECKING:  # A type checker that saw this function would accept any misspelt name.
 
-    return catalogue.FILTERS[name.replace("_", "-")].load()
+    def __getattr__(name: str) -> Any:
+        if name not in __all__:
+            raise AttributeError(f"module 'exemplar' has no attribute {name!r}")
+        from exemplar import catalogue
+
+        return catalogue.FILTERS[name.replace("_", "-")].load()
 
 
 def __dir__() -> list[str]:

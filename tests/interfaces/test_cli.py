@@ -117,3 +117,15 @@ def test_a_write_that_fails_midway_leaves_no_file(name):
 def test_a_missing_library_is_named(monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "exemplar.demo.sheet", None)
     assert main(["demo"]) == 1 and "is not installed" in capsys.readouterr().err
+
+
+def test_an_ignored_flag_earns_one_warning_and_its_help_says_so(tmp_path, capsys, recwarn):
+    Image.fromarray(PHOTO).save(sample := tmp_path / "sample.png")
+    flags = ["--method", "cooccurrence", "--patch-size", "9"]
+    assert main(["make-tile", str(sample), *flags, "-o", str(tmp_path / "tile.png")]) == 0
+    reason = "Ignored unless --method is quilting."
+    assert capsys.readouterr().err.count(f"warning: --patch-size has no effect here. {reason}") == 1
+    assert not [each for each in recwarn if each.category is UserWarning]
+    with pytest.raises(SystemExit):
+        main(["make-tile", "--help"])
+    assert reason in " ".join(capsys.readouterr().out.split())

@@ -1,5 +1,6 @@
-"""No option is idle: for every filter in the catalogue, each one changes the result."""
+"""For every filter in the catalogue, each option changes the result, or says that it is ignored."""
 
+import warnings
 from functools import cache
 
 import numpy as np
@@ -95,6 +96,34 @@ def test_each_option_changes_the_result(entry, option):
     usual = entry.load()(**given) if occasion else usual_result(entry.name)
     changed = {option.name: another_value(option, given.get(option.name, option.default))}
     assert not np.array_equal(usual, entry.load()(**given | changed))
+
+
+def missing(condition):
+    """Keywords under which `condition` does not hold."""
+    return {condition.option.name: another_value(condition.option, condition.value)}
+
+
+@pytest.mark.parametrize(
+    ("entry", "option", "condition"),
+    [
+        pytest.param(entry, option, condition, id=f"{entry.name}-{option.name}-{condition.option.name}")
+        for entry in FILTERS.values()
+        for option in entry.options
+        for condition in entry.conditions(option.name)
+        if "gimp" not in (option.only, condition.option.only)
+    ],
+)
+def test_an_ignored_option_warns_and_changes_nothing(entry, option, condition):
+    given = ARGUMENTS[entry.name] | missing(condition)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        usual = entry.load()(**given)
+    value = another_value(option, option.default)
+    if getattr(condition.option, "same_as", None) == (option.name, value):
+        assert np.array_equal(usual, entry.load()(**ARGUMENTS[entry.name], **{option.name: value}))
+        return
+    with pytest.warns(UserWarning, match=f"^{option.name} has no effect"):
+        assert np.array_equal(usual, entry.load()(**given | {option.name: value}))
 
 
 @pytest.mark.parametrize(

@@ -221,6 +221,7 @@ def library_options(entry):
 
 
 @every_filter
+@pytest.mark.filterwarnings("ignore:.* has no effect here")
 def test_options_at_their_extremes(entry):
     image, rng = picture(channels=4), np.random.default_rng(2)
     choices = {option.name: values for option in library_options(entry) if (values := extremes(option))}

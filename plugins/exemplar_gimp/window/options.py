@@ -19,7 +19,7 @@ _WIDTH = 320
 
 class Options:
     def __init__(self, session: Session, settings: Settings, thumbnails: Thumbnails) -> None:
-        self._settings = settings
+        self._settings, self._entry = settings, session.entry
         entry, labels = session.entry, Gtk.SizeGroup(mode=Gtk.SizeGroupMode.HORIZONTAL)
         self._controls: list[tuple[Option, Control]] = []
         self._border: Border | None = None
@@ -38,7 +38,7 @@ class Options:
             else:
                 control = control_for(option, settings, labels)
             if control is not self._border:
-                control.widget.set_tooltip_text(option.help)
+                control.widget.set_tooltip_text(entry.help_for(option, "label"))
             self._controls.append((option, control))
 
         self._presets = [Presets(entry, settings, labels)] if entry.presets else []
@@ -63,9 +63,9 @@ class Options:
         return any(self._settings.get(each.name) != as_in_menu(each).default for each in rare)
 
     def is_in_force(self, name: str) -> bool:
-        """False for an option that `needs` another to have some other value."""
-        needs = (option.needs for option, _ in self._controls if option.name == name and option.needs)
-        return all(self._settings.get(other) == value for other, value in needs)
+        """False for an option that the present settings ignore."""
+        values = {each.name: self._settings.get(each.name) for each in self._entry.fields("gimp")}
+        return name not in self._entry.ignored(values)
 
     def follow(self, overruled: Collection[str]) -> None:
         for option, control in self._controls:

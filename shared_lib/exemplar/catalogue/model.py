@@ -3,15 +3,18 @@
 import functools
 import inspect
 import pkgutil
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, Literal, ParamSpec, TypeVar
+from typing import Any, Literal, NamedTuple, ParamSpec, TypeVar
 
-from exemplar.catalogue.options import Option, Pair, Toggle
+from exemplar.catalogue import docstrings
+from exemplar.catalogue.options import Choice, Option, Pair, Toggle
 
 P = ParamSpec("P")
 R = TypeVar("R")
 Interface = Literal["gimp", "library"]
+Spelling = Literal["python", "flag", "label"]
 Group = Literal["Remove and Fill", "Textures", "Blend and Smooth", "Paint"]
 
 
@@ -46,6 +49,23 @@ class Preset:
 
     label: str
     values: Mapping[str, Any]
+
+
+class Condition(NamedTuple):
+    """Another option or input has an effect only while `option` has `value`."""
+
+    option: Option
+    value: Any
+
+    def sentence(self, spelling: Spelling) -> str:
+        """Says when the other is ignored, in the words of Python, the command line or the dialog."""
+        option, value = self
+        if spelling == "python":
+            return f"Ignored unless {option.name}={value!r}."
+        name = f"--{option.flag}" if spelling == "flag" else option.label
+        if isinstance(option, Choice):
+            return f"Ignored unless {name} is {value if spelling == 'flag' else option.choices[value]}."
+        return f"Ignored if {name} is {'off' if value else 'on'}."
 
 
 @dataclass(frozen=True)
@@ -96,7 +116,12 @@ class Filter:
         return [part for each in asked for part in ((each.x, each.y) if isinstance(each, Pair) else (each,))]
 
     def keywords(self, values: Mapping[str, Any], interface: Interface) -> dict[str, Any]:
-        """The function's keywords, from a value for each of `fields(interface)`."""
+        """The function's keywords, from a value for each of `fields(interface)`.
+
+        Ignored options get their defaults, so the function does not warn of them. The interface does that.
+        """
+        ignored = self.ignored(values)
+        values = {**values, **{each.name: each.default for each in self.options if each.name in ignored}}
         return {
             each.name: (values[each.y.name], values[each.x.name])
             if isinstance(each, Pair)
@@ -104,6 +129,64 @@ class Filter:
             for each in self.options
             if each.only != "gimp" and each.only in (None, interface)
         }
+
+    def conditions(self, name: str) -> list[Condition]:
+        """All that must hold for the option or input `name` to have an effect."""
+        options = {each.name: each for each in self.options}
+        needs = options[name].needs if name in options else None
+        return [
+            *([Condition(options[needs[0]], needs[1])] if needs else []),
+            *(Condition(each, False) for each in self._toggles if name in each.ignores),
+        ]
+
+    def ignored(self, values: Mapping[str, Any]) -> dict[str, Condition]:
+        """The options and inputs that have no effect with these `values`, each with the condition it misses.
+
+        A condition on an option that `values` lacks counts as met.
+        """
+        settled, spelled_out = dict(values), set()
+        for toggle in self._toggles:
+            if toggle.same_as:
+                other, word = toggle.same_as
+                if values.get(other) == word:
+                    settled[toggle.name] = True
+                    spelled_out.add(other)
+                elif values.get(toggle.name):
+                    settled[other] = word
+        return {
+            name: condition
+            for name in self._names
+            for condition in self.conditions(name)
+            if settled.get(condition.option.name, condition.value) != condition.value
+            and name not in spelled_out
+        }
+
+    def set_in_vain(self, values: Mapping[str, Any], spelling: Spelling) -> list[str]:
+        """A warning for each ignored option that differs from its default, and each ignored input given."""
+        ignored, found = self.ignored(values), []
+        declared: tuple[Input | Option, ...] = (*self.inputs, *self.options)
+        for each in declared:
+            if each.name not in ignored or (value := values.get(each.name)) is None:
+                continue
+            if isinstance(each, Option) and each.default is not None and value == each.default:
+                continue
+            name = each.name if spelling == "python" else "--" * (spelling == "flag") + each.flag
+            found.append(f"{name} has no effect here. {ignored[each.name].sentence(spelling)}")
+        return found
+
+    def help_for(self, declared: Input | Option, spelling: Spelling) -> str:
+        """Its help, and when it is ignored. Python and the command line lack GIMP's own options."""
+        conditions = self.conditions(declared.name)
+        seen = (each for each in conditions if spelling == "label" or each.option.only != "gimp")
+        return " ".join([declared.help, *(each.sentence(spelling) for each in seen)])
+
+    @property
+    def _toggles(self) -> list[Toggle]:
+        return [each for each in self.options if isinstance(each, Toggle)]
+
+    @property
+    def _names(self) -> list[str]:
+        return [each.name for each in self.inputs] + [each.name for each in self.options]
 
     def gives_mask(self, keywords: Mapping[str, Any]) -> bool:
         return self.selects_unless is not None and not keywords[self.selects_unless.name]
@@ -116,15 +199,27 @@ class Filter:
         }
 
     def checks(self, function: Callable[P, R]) -> Callable[P, R]:
-        """Decorate this filter's function, so that its options are checked against their declarations."""
+        """Decorate this filter's function: check its options, warn of ignored ones, and document them all."""
         signature = inspect.signature(function)
+        options = [each for each in self.options if each.only != "gimp"]
+        defaults = {each.name: each.default for each in options}
 
         @functools.wraps(function)
         def checked(*args: P.args, **kwargs: P.kwargs) -> R:
             given = signature.bind(*args, **kwargs).arguments
-            for option in self.options:
-                if option.only != "gimp" and option.name in given:
+            for option in options:
+                if option.name in given:
                     option.check(given[option.name])
+            for warning in self.set_in_vain(defaults | given, "python"):
+                warnings.warn(warning, stacklevel=2)
             return function(*args, **kwargs)
 
+        entries = {"progress": docstrings.PROGRESS}
+        for each in self.inputs:
+            kind = docstrings.INPUT_TYPES[each.kind] + ", optional" * (not each.required)
+            entries[each.name] = kind, self.help_for(each, "python")
+        for option in options:
+            entries[option.name] = docstrings.option_type(option), self.help_for(option, "python")
+        in_order = {name: entries[name] for name in signature.parameters}
+        checked.__doc__ = docstrings.with_parameters(function.__doc__ or self.help, in_order)
         return checked

@@ -14,9 +14,9 @@ class Option:
     """A keyword of the function, a flag of the command and an argument of the GIMP procedure.
 
     `only="gimp"` marks one that the wrapper acts on itself, `only="library"` one that the wrapper
-    works out for the user. `advanced` folds it away in the dialog, and `needs=(option, value)` greys
-    it out until that other option has that value. A procedure's new arguments go after its old ones, so
-    `shown_after` names the option that this one follows in the dialog.
+    works out for the user. `advanced` folds it away in the dialog. With `needs=(option, value)` it is
+    ignored unless that other option has that value; see `Filter.ignored`. A procedure's new arguments go
+    after its old ones, so `shown_after` names the option that this one follows in the dialog.
     """
 
     name: str
@@ -42,9 +42,15 @@ class Option:
 
 @dataclass(frozen=True)
 class Toggle(Option):
-    """With `on_in_menu` it starts switched on in GIMP's menu, whatever its default for scripts."""
+    """With `on_in_menu` it starts switched on in GIMP's menu, whatever its default for scripts.
+
+    While it is on, the options and inputs that it `ignores` have no effect. `same_as=(option, value)` is
+    another spelling: the toggle counts as on if that option has that value, and the other way round.
+    """
 
     on_in_menu: bool = False
+    ignores: tuple[str, ...] = ()
+    same_as: tuple[str, Any] | None = None
 
     def check(self, value: Any) -> None:
         if getattr(value, "ndim", 0) or value not in (False, True):
@@ -165,3 +171,11 @@ SEED = Number(
     low=0,
     high=2**31 - 1,
 )
+
+
+def published(paper: str, ignores: tuple[str, ...], same_as: tuple[str, Any] | None = None) -> Toggle:
+    """The option that runs a paper's own method in place of the filter's."""
+    meaning = f"Run the method of {paper} as it is printed, with nothing added."
+    return Toggle(
+        "published", "As published", meaning, False, advanced=True, ignores=ignores, same_as=same_as
+    )

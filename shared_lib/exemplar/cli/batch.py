@@ -43,10 +43,11 @@ def _work(given: argparse.Namespace, others: dict[str, Any]) -> Work:
         raise InputError(f"--jobs must be 1 or more, not {given.jobs}.")
     if given.jpeg_quality is not None and not 1 <= given.jpeg_quality <= 100:
         raise InputError(f"--jpeg-quality must be from 1 to 100, not {given.jpeg_quality}.")
+    for option in entry.fields("library"):
+        option.check(getattr(given, option.name))
+    for warning in entry.set_in_vain(vars(given), "flag"):
+        print(f"exemplar: warning: {warning}", file=sys.stderr)
     options = entry.keywords(vars(given), "library")
-    for option in entry.options:
-        if option.name in options:
-            option.check(options[option.name])
     inverted = [each for each in entry.inputs if getattr(given, f"invert_{each.name}", False)]
     for each in inverted:
         if each.name not in others:

@@ -66,11 +66,14 @@ def _add_filter(parser: argparse.ArgumentParser, entry: Filter) -> None:
     )
     for each in entry.inputs[1:]:
         parser.add_argument(
-            f"--{each.flag}", required=each.required, help=_text(each.help), **_input_form(each)
+            f"--{each.flag}",
+            required=each.required,
+            help=_text(entry.help_for(each, "flag")),
+            **_input_form(each),
         )
     for option in entry.fields("library"):
         parser.add_argument(
-            f"--{option.flag}", default=option.default, help=_help(option), **_option_form(option)
+            f"--{option.flag}", default=option.default, help=_help(entry, option), **_option_form(option)
         )
     _add_file_flags(parser, entry)
 
@@ -127,11 +130,11 @@ def _option_form(option: Option) -> dict[str, Any]:
     raise TypeError(f"the command line has no form for {option}")
 
 
-def _help(option: Option) -> str:
+def _help(entry: Filter, option: Option) -> str:
     facts = [option.span] if isinstance(option, Number) else []
     if isinstance(option, Number | Choice):
         facts.append(f"default: {'automatic' if option.default is None else option.default}")
-    return _text(option.help + (f" ({'; '.join(facts)})" if facts else ""))
+    return _text(entry.help_for(option, "flag") + (f" ({'; '.join(facts)})" if facts else ""))
 
 
 def _text(words: str) -> str:

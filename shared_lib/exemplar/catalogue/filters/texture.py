@@ -203,7 +203,6 @@ MAKE_TILE = Filter(
             WRAP,
             default="both",
             choices={word: label for word, label in WRAP.choices.items() if word != "none"},
-            needs=("method", "quilting"),
         ),
         *(
             Number(
