@@ -18,11 +18,11 @@ from exemplar.imaging.brushwork.sampling import wide_blur
 from exemplar.imaging.colour import to_lab
 from exemplar.imaging.pixels import to_float
 from exemplar.methods.painterly import rendering
-from exemplar.methods.painterly.assignment import assign
+from exemplar.methods.painterly.assignment import assign_patches
 from exemplar.methods.painterly.built_in import generated_painting
-from exemplar.methods.painterly.canvas import Canvas
+from exemplar.methods.painterly.collage import Collage
 from exemplar.methods.painterly.energy import Target
-from exemplar.methods.painterly.source import Source
+from exemplar.methods.painterly.painting import Painting
 from measuring import Row, alone, gmic, sample, seconds
 
 _PAINTING = "paintings/sisley_villeneuve_bridge.jpg"
@@ -74,15 +74,15 @@ def _choice_of_pieces(what: str, image: np.ndarray, painting: np.ndarray) -> Row
     """Later steps restore the photo's drawing over any pieces at all, so this looks at them as laid."""
     fits = []
 
-    def watched(source: Source, target: Target, *rest: Any) -> Canvas:
-        canvas = assign(source, target, *rest)
+    def watched(source: Painting, target: Target, *rest: Any) -> Collage:
+        canvas = assign_patches(source, target, *rest)
         laid, wanted = (
             wide_blur(each[..., 0], 1) - wide_blur(each[..., 0], 2.3) for each in (canvas.lab, target.lab)
         )
         fits.append(np.corrcoef(laid.ravel(), wanted.ravel())[0, 1])
         return canvas
 
-    with mock.patch.object(rendering, "assign", watched):
+    with mock.patch.object(rendering, "assign_patches", watched):
         exemplar.paint(image, painting)
         exemplar.paint(image, painting, colour_weight=0, pattern_weight=0, direction_weight=0)
     figure = f"r = {fits[0]:.2f} (chosen without regard to the photo: {fits[1]:.2f})"

@@ -8,11 +8,11 @@ import cv2
 import numpy as np
 
 import exemplar
-from exemplar.methods.strokes.choosing import choose
 from exemplar.methods.strokes.live import LiveBrush
 from exemplar.methods.strokes.media import generated
-from exemplar.methods.strokes.ribbons import ribbons_on
-from exemplar.methods.strokes.segments import cut, place_costs
+from exemplar.methods.strokes.ribbons import extract_ribbons
+from exemplar.methods.strokes.segments import cut_into_segments, unary_costs
+from exemplar.methods.strokes.viterbi import viterbi
 from measuring import Row, alone, sample, seconds
 
 
@@ -51,14 +51,17 @@ def _timed(what: str, work: Callable[[], object], target: float, paper: str = ""
 def rows(images: Path | None) -> Iterator[Row]:
     scan = cv2.resize(sample(images, "strokes/blackpaint_3.png", _painting(800, 900, 160, 0)), (800, 800))
     yield _timed(
-        "Analyse an 800 x 800 scan", lambda: cut(ribbons_on(scan, 256), 256, 2.5), 0.25, " (paper: 1 s)"
+        "Analyse an 800 x 800 scan",
+        lambda: cut_into_segments(extract_ribbons(scan, 256), 256, 2.5),
+        0.25,
+        " (paper: 1 s)",
     )
 
-    segments, bend = cut(generated("oil", 40), 40), np.sin(np.arange(75) / 8) / 3
-    joins = segments.joins[:250, :250].copy()
+    segments, bend = cut_into_segments(generated("oil", 40), 40), np.sin(np.arange(75) / 8) / 3
+    pairwise_costs = segments.pairwise_costs[:250, :250].copy()
     yield _timed(
-        f"Choose 75 segments out of {len(joins)}",
-        lambda: choose(place_costs(segments, bend, np.ones(75), slice(None))[:, :250], joins, 1.0),
+        f"Choose 75 segments out of {len(pairwise_costs)}",
+        lambda: viterbi(unary_costs(segments, bend, np.ones(75), slice(None))[:, :250], pairwise_costs, 1.0),
         0.01,
         " (paper: 50 ms)",
     )

@@ -7,12 +7,12 @@ import pytest
 from exemplar import InputError, find_dust
 from exemplar.box import Box
 from exemplar.methods.dust.candidates import Candidates, Outliers
-from exemplar.methods.dust.evidence import judge_marks, judge_peaks
+from exemplar.methods.dust.detection import Mark, _hysteresis, _marks, _prior, _Scored, detect_marks
+from exemplar.methods.dust.evidence import score_marks, score_peaks
 from exemplar.methods.dust.lines import Line
-from exemplar.methods.dust.octaves import Octave, octaves_of
+from exemplar.methods.dust.octaves import Octave, build_octaves
+from exemplar.methods.dust.ridge_tracing import trace
 from exemplar.methods.dust.scan import Scan
-from exemplar.methods.dust.tracing import trace
-from exemplar.methods.dust.visible import Mark, _continuations, _Judged, _marks, _prior, rate_marks
 from pictures import as_type, disc, photo
 
 SHAPE = (480, 640)
@@ -194,7 +194,7 @@ def test_bad_input_is_refused(given, words):
 
 def evidence(picture, at, largest=14):
     """The most that any mark at this row and column has."""
-    marks = rate_marks(Scan.of(np.float32(picture)), (1, -1), largest, -20, near=Box(*at[::-1], 1, 1))
+    marks = detect_marks(Scan.of(np.float32(picture)), (1, -1), largest, -20, near=Box(*at[::-1], 1, 1))
     over = [each for each in marks if (each.box & Box(*at[::-1], 1, 1)).area]
     return max(each.evidence for each in over)
 
@@ -252,17 +252,17 @@ def test_only_on_a_faded_print_is_what_outshines_the_highlights_bare_paper():
 
 def test_a_hair_that_curls_is_likelier_than_its_straight_pieces():
     found = candidates(Octave.of(np.float32(marked(film(), LINES["hair"])), 1), -1)
-    peaks, hair = judge_peaks(found, Scan.of(film())), found.lengths.argmax()
+    peaks, hair = score_peaks(found, Scan.of(film())), found.lengths.argmax()
     straight = replace(peaks, direction=np.zeros_like(peaks.direction))
-    assert judge_marks(found, peaks)[hair] > judge_marks(found, straight)[hair] + 1
+    assert score_marks(found, peaks)[hair] > score_marks(found, straight)[hair] + 1
 
 
 def test_a_blot_is_likelier_in_a_large_picture_and_if_a_finer_octave_shows_it():
     picture = np.float32(marked(scene(film()), BLOT))
     assert evidence(picture, MIDDLE) > evidence(scene(picture[100:340, 150:470].copy()), (100, 150)) + 0.5
-    found = candidates(octaves_of(picture, 14)[1], 1)
+    found = candidates(build_octaves(picture, 14)[1], 1)
     blurred = replace(found.octave, finer=Octave.of(cv2.GaussianBlur(picture, (0, 0), 2), 1))
-    sharp, soft = (judge_peaks(each, Scan.of(picture)) for each in (found, replace(found, octave=blurred)))
+    sharp, soft = (score_peaks(each, Scan.of(picture)) for each in (found, replace(found, octave=blurred)))
     assert sharp.of_speck.max() > soft.of_speck.max() + 1
 
 
@@ -278,7 +278,7 @@ def test_marks_that_cover_much_of_a_picture_are_its_subject():
     found = candidates(Octave.of(np.float32(marked(film(), (dots, 1, 1))), 1), 1)
     few, many = (
         _prior(
-            [_Judged(replace(found, areas=found.areas * times), np.full(len(found.marks), 3), [])],
+            [_Scored(replace(found, areas=found.areas * times), np.full(len(found.marks), 3), [])],
             Scan.of(film()),
         )
         for times in (1, 10)
@@ -298,7 +298,7 @@ def test_a_piece_of_the_scene_s_own_line_is_doubted():
     wire = Line.along(np.linspace(200 + 150j, 400 + 250j, 29), found.octave, 1)
     lines, each = [(wire, -9.0, np.arange(len(found.marks)))], np.ones(len(found.marks))
     alone, on_it = (
-        list(_marks(_Judged(found, each, some), 0, Scan.of(film()), 14, 0, None)) for some in ([], lines)
+        list(_marks(_Scored(found, each, some), 0, Scan.of(film()), 14, 0, None)) for some in ([], lines)
     )
     assert alone and not on_it
 
@@ -315,7 +315,7 @@ def test_a_doubtful_line_is_taken_only_if_it_continues_a_sure_one():
         return Mark(Box(left, top, 40, 2), np.ones((2, 40), bool), evidence)
 
     pieces = [piece(0, 10, 1), piece(42, 10, -1), piece(42, 60, -1)]
-    assert [each.box for each in _continuations(pieces, 0)] == [each.box for each in pieces[:2]]
+    assert [each.box for each in _hysteresis(pieces, 0)] == [each.box for each in pieces[:2]]
 
 
 def test_a_trace_crosses_a_gap_and_runs_straight():

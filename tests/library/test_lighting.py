@@ -8,8 +8,8 @@ import pytest
 import exemplar
 from exemplar.imaging.pyramid import blur, resize
 from exemplar.methods.quilting.assembling import assemble
+from exemplar.methods.quilting.illumination import estimate_illumination
 from exemplar.methods.quilting.joining import _solver
-from exemplar.methods.quilting.lighting import find_light
 from exemplar.methods.quilting.material import Material
 from exemplar.methods.quilting.patchwork import Patchwork
 from pictures import grain, photo
@@ -19,7 +19,7 @@ RAMP = np.linspace(0.6, 1.3, 192, dtype=np.float32)
 
 def evened(image, degree=1):
     material = Material.of([image])
-    light = find_light(material, material.sample(), degree, (True, True))
+    light = estimate_illumination(material, material.sample(), degree, (True, True))
     return light.applied(material.colour.pixels) if light else None
 
 
@@ -64,7 +64,9 @@ def test_no_step_in_tone_survives_at_a_cut():
     slope = np.add.outer(RAMP, RAMP) / 8 + 0.001 * grain((192, 192), 1)[..., 0]
 
     def steepest(refine):
-        texture = exemplar.quilt(slope, (200, 200), tileable=True, even_light=0, refine=refine)
+        texture = exemplar.quilt(
+            slope, (200, 200), tileable=True, even_light=0 if refine else 1, refine=refine
+        )
         return max(abs(texture - np.roll(texture, 1, axis)).max() for axis in (0, 1))
 
     assert steepest(True) < 0.005 < 0.02 < steepest(False)
@@ -91,4 +93,4 @@ def test_a_join_near_a_free_edge_stays_between_the_two_tones(cut_at):
 def test_a_backdrop_s_own_shapes_are_not_taken_for_light():
     y, x = np.mgrid[:192, :288]
     scene = Material.of([np.where(y > 110 - x / 4, 0.2, 0.9) + 0.1 * grain((192, 288), 1)[..., 0]])
-    assert find_light(scene, scene.sample(), 1, (False, True)) is None
+    assert estimate_illumination(scene, scene.sample(), 1, (False, True)) is None

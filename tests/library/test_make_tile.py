@@ -7,8 +7,8 @@ from exemplar.imaging.drafts import drafts_shown_by
 from exemplar.imaging.pyramid import blur, resize
 from exemplar.methods.cooccurrence.torus import first_levels
 from exemplar.methods.quilting.material import Material
-from exemplar.methods.quilting.periods import fit_periods
-from exemplar.methods.quilting.straightening import straightened
+from exemplar.methods.quilting.period_fitting import fit_periods
+from exemplar.methods.quilting.rectification import rectify
 from pictures import as_type, disc, grain, photo, stripes
 
 MAKERS = {
@@ -159,7 +159,7 @@ def test_a_slanted_rectangle_gets_its_own_shape_back():
     view = camera @ np.column_stack([turn[:, :2], turn[:, :2] @ (-180, -120) + (0, 0, 700)])
     corners = cv2.perspectiveTransform(np.float32([[(0, 0), (360, 240), (0, 240), (360, 0)]]) - 0.5, view)[0]
     shot = cv2.warpPerspective(wall, view, (500, 400))
-    front = straightened(Material.of([shot]), corners + 0.5).colour.pixels
+    front = rectify(Material.of([shot]), corners + 0.5).colour.pixels
     assert front.shape[1] / len(front) == pytest.approx(1.5, abs=0.01)
     assert np.corrcoef(resize(front, wall.shape).ravel(), wall.ravel())[0, 1] > 0.95
     assert exemplar.make_tile(shot, corners=corners + 0.5).shape == front.shape[:2]

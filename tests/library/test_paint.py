@@ -8,12 +8,12 @@ import exemplar
 from exemplar.imaging.brushwork import directions
 from exemplar.imaging.colour import to_lab
 from exemplar.imaging.pixels import to_float
-from exemplar.methods.painterly import tiling
-from exemplar.methods.painterly.assignment import assign
+from exemplar.methods.painterly import quadtree
+from exemplar.methods.painterly.assignment import assign_patches
 from exemplar.methods.painterly.built_in import generated_painting
-from exemplar.methods.painterly.canvas import within_seams
+from exemplar.methods.painterly.collage import within_seams
 from exemplar.methods.painterly.energy import Target, TermWeights, locality_errors, overlap_errors
-from exemplar.methods.painterly.source import Source
+from exemplar.methods.painterly.painting import Painting
 from pictures import as_type, disc, grain, photo
 
 PAINTING = generated_painting()[::2, ::2]
@@ -43,9 +43,11 @@ def collage(image, *, passes=0, pins=(), painting=PAINTING, **weights):
     """The bare assignment, in tiles of one size, with nothing moved towards the photo."""
     rng, guide = np.random.default_rng(0), lab(image)
     target = Target(guide, directions.flow(guide, rng), pull=0)
-    tiles = tiling.split(np.full(guide.shape[:2], 99, np.float32), 2, 0, NO_SEEDS)
-    source = Source(painting, 1, grey=False)
-    return assign(source, target, tiles, np.array(pins), TermWeights(**weights), passes, rng, lambda _: None)
+    tiles = quadtree.split(np.full(guide.shape[:2], 99, np.float32), 2, 0, NO_SEEDS)
+    source = Painting(painting, 1, grey=False)
+    return assign_patches(
+        source, target, tiles, np.array(pins), TermWeights(**weights), passes, rng, lambda _: None
+    )
 
 
 def steps_in_painting(canvas):
@@ -61,11 +63,11 @@ def seam_contrast(canvas):
 def test_squares_split_as_a_plain_recursion_splits_them():
     image = np.zeros((132, 164, 3), np.float32)
     image[disc(image.shape, (50, 60), 25)] = (80, 0, 0)
-    distances, expected = tiling.edge_distances(image), set()
+    distances, expected = quadtree.edge_distances(image), set()
 
     def visit(top, left, side, level):
         if level < 3 and distances[top : top + side, left : left + side].mean() < 0.3 * side:
-            half = (side + tiling.OVERLAP) // 2
+            half = (side + quadtree.OVERLAP) // 2
             for down, right in np.ndindex(2, 2):
                 visit(top + down * (side - half), left + right * (side - half), half, level + 1)
         else:
@@ -75,7 +77,7 @@ def test_squares_split_as_a_plain_recursion_splits_them():
         visit(32 * row, 32 * column, 36, 0)
     found = {
         (*corner, tiles.side)
-        for tiles in tiling.split(distances, 4, 0.3, NO_SEEDS)
+        for tiles in quadtree.split(distances, 4, 0.3, NO_SEEDS)
         for corner in tiles.corners
     }
     assert found == expected and {side for *_, side in found} == {36, 20, 12, 8}
@@ -84,9 +86,9 @@ def test_squares_split_as_a_plain_recursion_splits_them():
 @pytest.mark.parametrize("levels", range(1, 6))
 @pytest.mark.parametrize("shape", [(1, 1), (37, 68), (101, 59)])
 def test_squares_cover_every_pixel(shape, levels):
-    covered = tiling.overhanging(np.zeros(shape, bool), levels)
+    covered = quadtree.overhanging(np.zeros(shape, bool), levels)
     distances = np.random.default_rng(0).uniform(0, 9, covered.shape).astype(np.float32)
-    for tiles in tiling.split(distances, levels, 0.22, NO_SEEDS):
+    for tiles in quadtree.split(distances, levels, 0.22, NO_SEEDS):
         for top, left in tiles.corners:
             covered[top : top + tiles.side, left : left + tiles.side] = True
     assert covered.all() and np.greater_equal(covered.shape, shape).all()

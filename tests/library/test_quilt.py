@@ -7,13 +7,13 @@ import pytest
 import exemplar
 from exemplar.matching.correlation import Correlator
 from exemplar.methods.quilting import joining
-from exemplar.methods.quilting.choosing import Chooser
-from exemplar.methods.quilting.cutting import cut, cut_costs
+from exemplar.methods.quilting.autocorrelation import TextureScale
+from exemplar.methods.quilting.boundary_cut import cut, cut_costs
 from exemplar.methods.quilting.layout import Layout
 from exemplar.methods.quilting.material import Material
-from exemplar.methods.quilting.placing import Quilt
-from exemplar.methods.quilting.scale import Scale
-from exemplar.methods.quilting.source import Source
+from exemplar.methods.quilting.patch_search import PatchSearch
+from exemplar.methods.quilting.placement import QuiltCanvas
+from exemplar.methods.quilting.preparation import PreparedSample
 from pictures import as_type, disc, grain, photo, stripes
 
 PAPER = {"patch_size": 70, "overlap": 1 / 6, "tolerance": 0.2, "refine": False}
@@ -52,10 +52,10 @@ def test_cuts_agree_with_trying_every_path(left, top):
 
 
 def test_the_papers_choice_is_among_all_positions_within_the_tolerance():
-    source = Source(Material.of([grain((30, 30))]), (40, 40), 8, refine=False)
-    chooser, rng = Chooser(source, Layout.flat((40, 40), 8, 0.25)), np.random.default_rng(0)
-    [errors] = chooser.errors(grain((8, 8), seed=5)[None] - 0.5, np.indices((1, 8, 8))[2] < 2)
-    picks = {tuple(chooser.any_within(errors, 0.6, rng)[0]) for _ in range(400)}
+    source = PreparedSample(Material.of([grain((30, 30))]), (40, 40), 8, refine=False)
+    search, rng = PatchSearch(source, Layout.flat((40, 40), 8, 0.25)), np.random.default_rng(0)
+    [errors] = search.errors(grain((8, 8), seed=5)[None] - 0.5, np.indices((1, 8, 8))[2] < 2)
+    picks = {tuple(search.any_within(errors, 0.6, rng)[0]) for _ in range(400)}
     assert errors.shape == (23, 23) and np.isfinite(errors).all()
     assert picks == set(map(tuple, np.argwhere(errors <= 1.6 * errors.min()))) and len(picks) > 1
 
@@ -73,12 +73,12 @@ def test_the_papers_choice_is_among_all_positions_within_the_tolerance():
 def test_waves_cover_the_canvas_and_never_overlap_themselves(kind, shape):
     layout = kind(shape, 16, 0.4)
     places = np.arange(np.prod(layout.canvas)).reshape(layout.canvas)
-    waves = [
+    wavefronts = [
         np.array([places[layout.window(*cell)] for cell in wave])
-        for wave in layout.waves(np.ones(layout.cells, bool))
+        for wave in layout.wavefronts(np.ones(layout.cells, bool))
     ]
-    assert all(len(np.unique(wave)) == wave.size for wave in waves)
-    assert len(np.unique(np.concatenate(waves))) == np.prod(layout.canvas)
+    assert all(len(np.unique(wave)) == wave.size for wave in wavefronts)
+    assert len(np.unique(np.concatenate(wavefronts))) == np.prod(layout.canvas)
 
 
 def test_the_papers_settings_copy_pixels_unchanged():
@@ -96,17 +96,19 @@ def test_a_regular_pattern_goes_on_exactly(side):
 
 
 def test_the_patch_size_follows_the_period_and_the_features():
-    fine, coarse = (Scale(sample_of(stripes((600, 600), period))) for period in (20, 110))
+    fine, coarse = (TextureScale(sample_of(stripes((600, 600), period))) for period in (20, 110))
     assert (fine.periods[1], coarse.periods[1]) == pytest.approx((20, 110), abs=1)
-    assert Scale(sample_of(grain((200, 200)))).periods == (None, None)
+    assert TextureScale(sample_of(grain((200, 200)))).periods == (None, None)
     blobs = grain((75, 75)).repeat(8, 0).repeat(8, 1)
-    assert Scale(sample_of(grain((600, 600)))).patch_size(600) < Scale(sample_of(blobs)).patch_size(600)
+    assert TextureScale(sample_of(grain((600, 600)))).patch_size(600) < TextureScale(
+        sample_of(blobs)
+    ).patch_size(600)
 
 
 def test_a_large_result_uses_the_whole_sample_and_does_not_repeat():
-    source = Source(Material.of([photo("gravel.png")[:128, :128]]), (640, 640))
+    source = PreparedSample(Material.of([photo("gravel.png")[:128, :128]]), (640, 640))
     layout = Layout.flat((640, 640), source.patch_size, 0.3)
-    work = Quilt(source, layout)
+    work = QuiltCanvas(source, layout)
     work.place(
         np.ones((len(layout.rows), len(layout.columns)), bool), 0.1, 6, np.random.default_rng(0), float
     )
@@ -119,14 +121,14 @@ def test_a_large_result_uses_the_whole_sample_and_does_not_repeat():
 
 def shortlisted(fits, earlier):
     """What the patch at cell (0, 4) may be, when only the positions in `fits` fit, as well as given there."""
-    source = Source(Material.of([grain((120, 120))]), (200, 200), 20)
-    chooser = Chooser(source, Layout.flat((200, 200), 20, 0.25))
+    source = PreparedSample(Material.of([grain((120, 120))]), (200, 200), 20)
+    search = PatchSearch(source, Layout.flat((200, 200), 20, 0.25))
     for cell, position in earlier.items():
-        chooser.record(np.array([cell]), np.array([position]))
+        search.record(np.array([cell]), np.array([position]))
     errors = np.full((1, 101, 101), 100, np.float32)
     for position, error in fits.items():
         errors[0][position] = error
-    offers, good = chooser.shortlist(errors, np.array([(0, 4)]), 0.1, 6, np.random.default_rng(0))
+    offers, good = search.shortlist(errors, np.array([(0, 4)]), 0.1, 6, np.random.default_rng(0))
     return set(map(tuple, offers[good]))
 
 
@@ -151,9 +153,9 @@ def test_equal_fits_contend_from_all_over_the_sample():
 
 def test_trying_several_patches_gives_cleaner_cuts():
     def cut_error(tries):
-        source = Source(Material.of([photo("gravel.png")[:128, :128]]), (400, 400))
+        source = PreparedSample(Material.of([photo("gravel.png")[:128, :128]]), (400, 400))
         layout = Layout.flat((400, 400), source.patch_size, 0.3)
-        work = Quilt(source, layout)
+        work = QuiltCanvas(source, layout)
         work.place(np.ones(layout.cells, bool), 0.1, tries, np.random.default_rng(0), float)
         return np.mean(work.cut_errors)
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import exemplar
-from exemplar.methods.cooccurrence import counts, growth, kriging
-from exemplar.methods.cooccurrence.colouring import equal_neighbours
+from exemplar.methods.cooccurrence import growth, kriging, matrices
+from exemplar.methods.cooccurrence.colourisation import equal_neighbours
 from pictures import as_type, disc, grain, photo, stripes
 
 LEVELS = np.random.default_rng(0).integers(0, 6, (14, 17))  # Five levels; 5 is left out.
@@ -18,13 +18,15 @@ def test_cooccurrence_agrees_with_a_loop(offset):
     expected = np.zeros((6, 6), int)
     for y, x in np.ndindex(LEVELS.shape):
         expected[LEVELS[y, x], level_at(y + offset[0], x + offset[1])] += 1
-    assert np.array_equal(counts.cooccurrence(LEVELS, 5, offset), expected[:5, :5])
+    assert np.array_equal(matrices.cooccurrence(LEVELS, 5, offset), expected[:5, :5])
 
 
-@pytest.mark.parametrize("corners", [counts.SQUARE, counts.DIAMOND, 4 * counts.SQUARE, 16 * counts.DIAMOND])
+@pytest.mark.parametrize(
+    "corners", [matrices.SQUARE, matrices.DIAMOND, 4 * matrices.SQUARE, 16 * matrices.DIAMOND]
+)
 @pytest.mark.parametrize("largest_table", [0, 1000])
 def test_multi_distance_counts_and_j3_agree_with_a_loop(corners, largest_table, monkeypatch):
-    monkeypatch.setattr(counts, "_LARGEST_TABLE", largest_table)
+    monkeypatch.setattr(matrices, "_LARGEST_TABLE", largest_table)
     around = np.random.default_rng(1).integers(0, 6, (12, 4))
     expected = np.zeros((4, 12, 6), int)
     for y, x in np.ndindex(LEVELS.shape):
@@ -32,9 +34,9 @@ def test_multi_distance_counts_and_j3_agree_with_a_loop(corners, largest_table, 
         for side, (a, b) in enumerate([(0, 1), (1, 2), (3, 2), (0, 3)]):
             if 5 not in (seen[a], seen[b]):
                 expected[side, (around[:, a] == seen[a]) & (around[:, b] == seen[b]), LEVELS[y, x]] += 1
-    sides = counts.multi_distance(LEVELS, 5, corners, around)
+    sides = matrices.multi_distance(LEVELS, 5, corners, around)
     assert np.array_equal([table[rows] for table, rows in sides], expected[..., :5])
-    assert np.array_equal(counts.support(sides), (expected[..., :5] > 0).sum(axis=0))
+    assert np.array_equal(matrices.j3(sides), (expected[..., :5] > 0).sum(axis=0))
 
 
 @pytest.mark.parametrize(
@@ -43,7 +45,7 @@ def test_multi_distance_counts_and_j3_agree_with_a_loop(corners, largest_table, 
     ids=["greatest J3", "tie", "J3 = 1 takes the average", "J3 = 0"],
 )
 def test_the_choice_of_a_level(votes, chosen):
-    assert counts.choose_levels(np.array([votes]), np.array([(0, 0, 1, 1)]), np.array([4])) == chosen
+    assert matrices.choose_levels(np.array([votes]), np.array([(0, 0, 1, 1)]), np.array([4])) == chosen
 
 
 def test_equal_neighbours_agrees_with_a_loop():
@@ -64,7 +66,7 @@ def test_each_pixel_is_decided_once_and_after_its_corners():
 
 
 def test_the_result_has_the_levels_that_j3_chose(monkeypatch):
-    monkeypatch.setattr(growth, "support", lambda sides, batch: np.uint8([[4, 0]] * len(sides[0][1][batch])))
+    monkeypatch.setattr(growth, "j3", lambda sides, batch: np.uint8([[4, 0]] * len(sides[0][1][batch])))
     hole = disc((60, 60), (30, 30), 9)
     assert (exemplar.repair(stripes((60, 60)), hole, grey_levels=2)[hole] == (40, 60, 80)).all()
 
@@ -73,7 +75,7 @@ def test_the_covariance_is_the_second_moment_of_the_cooccurrence_matrix():
     usable = LEVELS < 5
     table, tones = kriging.covariance(LEVELS, usable, (6, 6)), np.arange(5) - LEVELS[usable].mean()
     for offset in (0, 0), (0, 1), (3, -2), (-6, 6):
-        moment = tones @ counts.cooccurrence(LEVELS, 5, offset) @ tones
+        moment = tones @ matrices.cooccurrence(LEVELS, 5, offset) @ tones
         assert table[offset] == pytest.approx(moment / usable.sum())
 
 

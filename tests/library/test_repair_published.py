@@ -75,7 +75,7 @@ def test_j3_restores_a_pattern_that_no_average_gives(monkeypatch):
     tile = np.random.default_rng(0).permutation(256)[:35].reshape(5, 7).astype(np.uint8)
     clean, hole = np.tile(tile, (12, 9)), disc((60, 63), (30, 30), 7)
     assert np.array_equal(exemplar.repair(clean * ~hole, hole, method="published"), clean)
-    monkeypatch.setattr(published, "support", lambda sides, batch: np.full((len(sides[0][1]), 256), 4))
+    monkeypatch.setattr(published, "j3", lambda sides, batch: np.full((len(sides[0][1]), 256), 4))
     assert np.mean((exemplar.repair(clean * ~hole, hole, method="published") == clean)[hole]) < 0.2
 
 

@@ -8,16 +8,16 @@ import pytest
 
 import exemplar
 from exemplar.box import Box
-from exemplar.methods.strokes import centre_line, curves, pigment, sheets
+from exemplar.methods.strokes import centre_line, curves, kubelka_munk, segmentation
 from exemplar.methods.strokes.brush import Brush
-from exemplar.methods.strokes.choosing import choose
-from exemplar.methods.strokes.joining import _seams, join
-from exemplar.methods.strokes.laying import Ribs, _locate, as_sheets, lay
 from exemplar.methods.strokes.live import LiveBrush
-from exemplar.methods.strokes.pressure import lightened
-from exemplar.methods.strokes.ribbons import Ribbon, _own_stretch, _untangled, ribbons_on
-from exemplar.methods.strokes.routes import check_paths, lines_along
-from exemplar.methods.strokes.segments import cut, place_costs, stretch_for
+from exemplar.methods.strokes.paths import check_paths, lines_along
+from exemplar.methods.strokes.pressure import apply_pressure
+from exemplar.methods.strokes.ribbons import Ribbon, _own_stretch, _untangled, extract_ribbons
+from exemplar.methods.strokes.segments import cut_into_segments, stretch_for, unary_costs
+from exemplar.methods.strokes.stitching import _seams, stitch
+from exemplar.methods.strokes.viterbi import viterbi
+from exemplar.methods.strokes.warping import CrossSections, _locate, linear_planes, warp_and_composite
 
 WHITE = np.full((120, 400, 3), 255, np.uint8)
 LINE = np.array([(20.0, 60), (380, 60)])
@@ -41,7 +41,7 @@ def test_the_threshold_is_the_largest_triangle_of_equation_1():
     best = max(
         range(128, peak), key=lambda x: abs((x - 128) * (p[peak] - p[128]) - (p[x] - p[128]) * (peak - 128))
     )
-    assert sheets.foot_threshold(levels / 255) == best / 255
+    assert segmentation.foot_threshold(levels / 255) == best / 255
 
 
 def test_the_triangles_tile_a_concave_outline_exactly():
@@ -60,7 +60,7 @@ def test_the_centre_line_follows_an_arc():
 
 def test_a_ring_is_cut_open():
     ring = np.column_stack([160 + 60 * np.cos(TURN), 80 + 60 * np.sin(TURN)])
-    [ribbon] = ribbons_on(drawn(ring, width=16), 40)
+    [ribbon] = extract_ribbons(drawn(ring, width=16), 40)
     assert ribbon.length == pytest.approx(2 * np.pi * 60 / 17, rel=0.2)
 
 
@@ -100,7 +100,7 @@ def test_strokes_are_found_among_rules_numbers_and_specks():
     for x, y in itertools.product((0, 320), (0, 150, 300)):
         cv2.line(sheet, (x + 50, y + 60), (x + 250, y + 90), (20, 20, 20), 40)
         cv2.putText(sheet, "12", (x + 285, y + 140), 0, 0.5, (0, 0, 0))
-    assert [ribbon.length for ribbon in ribbons_on(sheet, 40)] == pytest.approx([5.9] * 6, abs=0.4)
+    assert [ribbon.length for ribbon in extract_ribbons(sheet, 40)] == pytest.approx([5.9] * 6, abs=0.4)
 
 
 def test_the_dry_end_is_the_tail_unless_flipped():
@@ -113,20 +113,23 @@ def test_the_dry_end_is_the_tail_unless_flipped():
 
 def test_the_choice_is_the_exact_minimum():
     rng = np.random.default_rng(0)
-    places, joins = rng.random((6, 4), np.float32), rng.random((4, 4), np.float32)
+    places, pairwise_costs = rng.random((6, 4), np.float32), rng.random((4, 4), np.float32)
     best = min(
         itertools.product(range(4), repeat=6),
-        key=lambda x: places[range(6), x].sum() + joins[x[1:], x[:-1]].sum(),
+        key=lambda x: places[range(6), x].sum() + pairwise_costs[x[1:], x[:-1]].sum(),
     )
-    assert tuple(choose(places, joins, 0)) == best
+    assert tuple(viterbi(places, pairwise_costs, 0)) == best
 
 
 def test_repeats_are_avoided():
-    places, joins = (
+    places, pairwise_costs = (
         np.tile(np.linspace(0, 0.2, 30, dtype=np.float32), (15, 1)),
         np.zeros((30, 30), np.float32),
     )
-    assert len(set(choose(places, joins, 0))) == 1 and len(set(choose(places, joins, 1))) == 15
+    assert (
+        len(set(viterbi(places, pairwise_costs, 0))) == 1
+        and len(set(viterbi(places, pairwise_costs, 1))) == 15
+    )
 
 
 def test_a_join_leaves_no_step_in_tone_or_outline():
@@ -135,8 +138,8 @@ def test_a_join_leaves_no_step_in_tone_or_outline():
         paint[rows] = tone, tone, tone, 1
         return Ribbon(paint, np.zeros(300), 1)
 
-    segments = cut([bar(0.2, slice(9, 39)), bar(0.6, slice(13, 37))], 30)
-    strip = join(segments, np.r_[0:10, 50:60])
+    segments = cut_into_segments([bar(0.2, slice(9, 39)), bar(0.6, slice(13, 37))], 30)
+    strip = stitch(segments, np.r_[0:10, 50:60])
     assert (strip[24, 0, 0], strip[24, -1, 0]) == pytest.approx((0.2, 0.6))
     assert np.abs(np.diff(strip[24, :, 0])).max() < 0.02
     assert np.abs(np.diff(strip[..., 3].sum(axis=0))).max() < 0.4
@@ -149,24 +152,28 @@ def test_k_and_s_are_those_of_equations_13_to_17():
     a = (white + (black - white + 1) / black) / 2
     b = np.sqrt(a * a - 1)
     s = np.arctanh(b * (1 - white) / (b * b - (a - white) * (a - 1))) / b
-    assert np.allclose(pigment.coefficients(white, black), (s * (a - 1), s))
+    assert np.allclose(kubelka_munk.coefficients(white, black), (s * (a - 1), s))
     c = a * np.sinh(b * s * x) + b * np.cosh(b * s * x)
-    assert np.allclose(pigment.layer(s * (a - 1) * x, s * x), (np.sinh(b * s * x) / c, b / c))
+    assert np.allclose(kubelka_munk.layer(s * (a - 1) * x, s * x), (np.sinh(b * s * x) / c, b / c))
 
 
 def test_the_two_colours_make_the_round_trip_even_at_black_and_white():
     white, share = np.meshgrid(*[np.linspace(0, 1, 21, dtype=np.float32)] * 2)
     black = white * share
-    for layer in pigment.layer(*pigment.coefficients(white, black)), pigment.layer_of_colours(white, black):
-        assert np.allclose(pigment.over(*layer, np.ones(1)), white, atol=2e-3)
-        assert np.allclose(pigment.over(*layer, np.zeros(1)), black, atol=2e-3)
+    for layer in (
+        kubelka_munk.layer(*kubelka_munk.coefficients(white, black)),
+        kubelka_munk.layer_of_colours(white, black),
+    ):
+        assert np.allclose(kubelka_munk.over(*layer, np.ones(1)), white, atol=2e-3)
+        assert np.allclose(kubelka_munk.over(*layer, np.zeros(1)), black, atol=2e-3)
 
 
 def test_two_coats_are_one_of_twice_the_thickness():
     k, s, ground = np.random.default_rng(0).random((3, 50))
-    once = pigment.layer(k, s)
+    once = kubelka_munk.layer(k, s)
     assert np.allclose(
-        pigment.over(*once, pigment.over(*once, ground)), pigment.over(*pigment.layer(2 * k, 2 * s), ground)
+        kubelka_munk.over(*once, kubelka_munk.over(*once, ground)),
+        kubelka_munk.over(*kubelka_munk.layer(2 * k, 2 * s), ground),
     )
 
 
@@ -263,7 +270,11 @@ def test_a_bent_layer_covers_every_pixel_once_and_a_crossing_twice():
     canvas = np.ones((160, 320, 3), np.float32)
     eight = np.column_stack([160 + 130 * np.cos(TURN[:190]), 80 + 60 * np.sin(2 * TURN[:190])])
     line = curves.evenly(eight, 2)
-    lay(canvas, Ribs.of(line, np.linspace(0, 1, len(line)), np.full(len(line), 20)), as_sheets(*glaze))
+    warp_and_composite(
+        canvas,
+        CrossSections.of(line, np.linspace(0, 1, len(line)), np.full(len(line), 20)),
+        linear_planes(*glaze),
+    )
     x, y = line[5:-5].astype(int).T
     apart = np.hypot(x - 160, y - 80) > 25
     for dx, dy in (0, 0), (5, 0), (0, -5):
@@ -349,7 +360,7 @@ def test_a_sharp_corner_is_reached_by_two_strokes():
 def test_a_blunt_slanted_dab_is_straightened_along_its_length():
     sheet = np.full((160, 240, 3), 255, np.uint8)
     cv2.fillPoly(sheet, [np.array([(50, 55), (170, 55), (190, 105), (70, 105)])], (0, 0, 0))
-    [ribbon] = ribbons_on(sheet, 50)
+    [ribbon] = extract_ribbons(sheet, 50)
     assert np.abs(ribbon.bend).max() < 0.1
 
 
@@ -360,40 +371,42 @@ def bar(length, rows=slice(9, 39)):
 
 
 def test_a_small_stock_is_mirrored_run_backwards_and_drawn_out():
-    assert [len(cut([bar(length)], 30).joins) / (3 * length) for length in (5, 20, 60)] == [4, 2, 1]
+    assert [
+        len(cut_into_segments([bar(length)], 30).pairwise_costs) / (3 * length) for length in (5, 20, 60)
+    ] == [4, 2, 1]
     assert stretch_for([bar(3)], 30) > 2 > stretch_for([bar(3)], 5) == stretch_for([bar(9)], 30) == 1
 
 
 def test_segments_of_the_wanted_width_in_whole_runs_are_preferred():
-    segments = cut([bar(30), bar(30, slice(16, 32))], 30)
-    costs = place_costs(segments, np.zeros(60), np.ones(60), slice(30, 31))[0]
+    segments = cut_into_segments([bar(30), bar(30, slice(16, 32))], 30)
+    costs = unary_costs(segments, np.zeros(60), np.ones(60), slice(30, 31))[0]
     assert costs[45] + 0.5 < costs[90 + 45]
-    assert segments.joins[46, 45] + 0.2 < segments.joins[50, 45]
+    assert segments.pairwise_costs[46, 45] + 0.2 < segments.pairwise_costs[50, 45]
 
 
 def test_a_brush_runs_dry_as_it_goes_and_under_a_light_touch():
-    segments = cut([bar(30)], 30)
-    firm, light = (place_costs(segments, np.zeros(60), np.full(60, each), slice(None)) for each in (1, 0.4))
+    segments = cut_into_segments([bar(30)], 30)
+    firm, light = (unary_costs(segments, np.zeros(60), np.full(60, each), slice(None)) for each in (1, 0.4))
     assert firm[15].argmin() + 30 < min(firm[45].argmin(), light[15].argmin())
 
 
 def test_what_was_used_long_ago_or_in_the_last_stroke_is_spared_too(monkeypatch):
     places = np.tile(np.linspace(0, 0.1, 80, dtype=np.float32), (60, 1))
-    assert len(set(choose(places, np.zeros((80, 80), np.float32), 1))) > 50
+    assert len(set(viterbi(places, np.zeros((80, 80), np.float32), 1))) > 50
     monkeypatch.setattr("exemplar.methods.strokes.brush._CHANCE", 0)
     brush, line = Brush(None, "ink", 24, None, None, False, float), curves.evenly(np.c_[LINE, (1, 1)], 2)
     assert not np.array_equal(*(brush.straight_stroke(line, np.random.default_rng(0)) for _ in range(2)))
 
 
 def test_the_shades_of_a_light_colour_are_richer_and_not_grey():
-    shade = pigment.recoloured(np.float32([[[0.3, 0.3, 0.3, 1]]]), 0.5, np.float32([1, 0.5, 0]))[0, 0]
+    shade = kubelka_munk.recolour(np.float32([[[0.3, 0.3, 0.3, 1]]]), 0.5, np.float32([1, 0.5, 0]))[0, 0]
     assert shade[1] / shade[0] < 0.4
 
 
 def test_a_light_touch_leaves_the_furrows_bare():
     paint = bar(4).paint * np.float32([0, 0, 0, 1])
     paint[24, :, 3] = 0.8
-    light = lightened(paint, np.array(0.3))[:, 60, 3]
+    light = apply_pressure(paint, np.array(0.3))[:, 60, 3]
     assert light[24] < 0.1 and light[18] > 0.7
 
 
@@ -415,7 +428,7 @@ def test_the_middle_of_a_bend_follows_the_arc_between_its_ribs():
 def test_the_head_is_the_loaded_end_whichever_way_the_example_lies(turn):
     sheet = drawn(np.array([(40, 80), (280, 80)]), (0, 0, 0))
     sheet[66:95:4, 220:] = 255
-    [ribbon] = ribbons_on(sheet[:, ::turn], 30)
+    [ribbon] = extract_ribbons(sheet[:, ::turn], 30)
     assert ribbon.paint[:, 20:50, 3].sum() > 1.1 * ribbon.paint[:, -50:-20, 3].sum()
 
 
@@ -423,14 +436,14 @@ def test_a_ribbon_leaves_out_the_paper_s_grain_and_specks_beside_the_stroke():
     sheet = drawn(np.array([(40, 80), (280, 80)]), (0, 0, 0), (235,) * 3, 40).astype(float)
     sheet += np.random.default_rng(0).normal(0, 3, (*sheet.shape[:2], 1))
     sheet[51:53, 150:152] = 0
-    filled = ribbons_on(sheet.clip(0, 255) / 255, 40)[0].paint[:, 40:-40, 3]
+    filled = extract_ribbons(sheet.clip(0, 255) / 255, 40)[0].paint[:, 40:-40, 3]
     assert filled[:6].max() < 0.1 and filled[9].mean() < 0.001
 
 
 def test_a_ruled_line_through_a_stroke_is_no_part_of_it():
     sheet = drawn(np.array([(100, 80), (220, 80)]), (0, 0, 0))
     sheet[72:74] = 60
-    [ribbon] = ribbons_on(sheet, 30)
+    [ribbon] = extract_ribbons(sheet, 30)
     assert ribbon.length < 5.5
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 import exemplar
 from exemplar.box import Box
-from exemplar.methods.strokes import flow
+from exemplar.methods.strokes import fluid
 from exemplar.methods.strokes.paper import Paper
 from exemplar.methods.strokes.wash import Wash
 from exemplar.methods.strokes.water import Cells, Touch, Water
@@ -26,15 +26,15 @@ def middle(weights):
 def test_projection_leaves_no_divergence_in_the_water_and_the_dry_land_alone():
     velocity = np.random.default_rng(0).standard_normal((30, 40, 2), np.float32)
     wet = np.hypot(*(np.indices((30, 40)) - 15)) < 6
-    projected = flow.project(velocity, wet)
-    assert np.abs(flow.divergence(projected)[wet]).max() < 0.01 * np.abs(flow.divergence(velocity)).max()
+    projected = fluid.project(velocity, wet)
+    assert np.abs(fluid.divergence(projected)[wet]).max() < 0.01 * np.abs(fluid.divergence(velocity)).max()
     assert np.array_equal(projected[:, 23:], velocity[:, 23:])
 
 
 def test_a_steady_flow_carries_things_downstream():
     values = np.random.default_rng(0).random((10, 12), np.float32)
     assert np.allclose(
-        flow.advect(values, np.full((10, 12, 2), (2, 1), np.float32))[1:, 2:], values[:-1, :-2]
+        fluid.advect(values, np.full((10, 12, 2), (2, 1), np.float32))[1:, 2:], values[:-1, :-2]
     )
 
 

@@ -13,9 +13,9 @@ from exemplar.imaging.kinds import Array, Mask, Pixels, Points
 from exemplar.imaging.progress import Progress, stage
 from exemplar.imaging.reports import report_automatic, report_found
 from exemplar.methods.dust.clicks import apply_clicks
+from exemplar.methods.dust.detection import find_visible
 from exemplar.methods.dust.infrared import find_in_infrared
 from exemplar.methods.dust.scan import Scan
-from exemplar.methods.dust.visible import find_visible
 
 _SIGNS = {"both": (1, -1), "light": (1,), "dark": (-1,)}
 _LEAST_EVIDENCE = ((0, 0.5, 1), (2, 0, -3))  # What a mark needs, at these sensitivities.

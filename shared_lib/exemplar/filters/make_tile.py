@@ -16,11 +16,11 @@ from exemplar.imaging.maps import check_maps
 from exemplar.imaging.progress import Progress, stage
 from exemplar.imaging.reports import report_automatic
 from exemplar.methods.cooccurrence.torus import grow_tile
+from exemplar.methods.quilting.illumination import estimate_illumination
 from exemplar.methods.quilting.layout import Axes
-from exemplar.methods.quilting.lighting import find_light
 from exemplar.methods.quilting.material import Map, Material
-from exemplar.methods.quilting.source import Source, reduction
-from exemplar.methods.quilting.straightening import straightened
+from exemplar.methods.quilting.preparation import PreparedSample, reduction
+from exemplar.methods.quilting.rectification import rectify
 from exemplar.methods.quilting.tile import quilt_tile, wraps_already
 
 _DRAFT_SIDE = 330
@@ -58,13 +58,13 @@ def make_tile(
     image, rng = check_image(sample, "sample"), np.random.default_rng(seed)
     material = Material.of([image, *check_maps(maps, image.shape)], see_through=see_through)
     if corners is not None:
-        material = straightened(material, corners)
+        material = rectify(material, corners)
     material, shape = _sized(material, width, height)
     report_automatic("width", shape[1])
     report_automatic("height", shape[0])
     wraps = wrapped_axes(wrap)
     if method == "quilting":
-        source = Source(
+        source = PreparedSample(
             material,
             shape,
             patch_size,
@@ -100,7 +100,7 @@ def _grown(
 ) -> list[Map]:
     top, left = np.subtract(material.shape, shape) // 2
     material = material.cropped(Box.of(shape).moved(left, top))
-    if light := find_light(material, material.sample(reduction(shape)), even_light, wraps):
+    if light := estimate_illumination(material, material.sample(reduction(shape)), even_light, wraps):
         material = material.with_colour(light.applied(material.colour.pixels))
 
     def grow(source: Material, progress: Progress) -> list[Map]:

@@ -21,9 +21,9 @@ from exemplar.imaging.reports import report_automatic
 from exemplar.methods.quilting.finishing import finish
 from exemplar.methods.quilting.layout import Axes, Layout
 from exemplar.methods.quilting.material import Map, Material
-from exemplar.methods.quilting.placing import Quilt
-from exemplar.methods.quilting.source import Source, middle_of, reduction
-from exemplar.methods.quilting.straightening import straightened
+from exemplar.methods.quilting.placement import QuiltCanvas
+from exemplar.methods.quilting.preparation import PreparedSample, middle_of, reduction
+from exemplar.methods.quilting.rectification import rectify
 
 _TRIES = 6
 # A sample wider than both of these would add time to every patch, and little variety.
@@ -81,7 +81,7 @@ def quilt(
 
     material = Material.of([image, *further], selection, see_through=see_through)
     if corners is not None:
-        material = straightened(material, corners)
+        material = rectify(material, corners)
     quilter = _Quilter(overlap, tolerance / 100, refine, np.random.default_rng(seed))
     source = quilter.prepared(
         material.trimmed(), shape, patch_size, wraps, even_light * refine, skip_landmarks
@@ -123,7 +123,7 @@ class _Quilter:
         wraps: Axes,
         even_light: float = 0,
         skip_landmarks: bool = False,
-    ) -> Source:
+    ) -> PreparedSample:
         """Of no more of the material than patches of this size can make use of."""
         factor = reduction(material.shape) if self.refine else 1
         if patch_size:
@@ -136,7 +136,7 @@ class _Quilter:
                 box = Box(0, box.y, material.shape[1], box.height)
             material = material.cropped(box)
             factor = min(reduction(material.shape), factor)
-        return Source(
+        return PreparedSample(
             material,
             shape,
             patch_size,
@@ -147,7 +147,9 @@ class _Quilter:
             skip_landmarks=skip_landmarks,
         )
 
-    def quilt(self, source: Source, shape: tuple[int, ...], wraps: Axes, progress: Progress) -> list[Map]:
+    def quilt(
+        self, source: PreparedSample, shape: tuple[int, ...], wraps: Axes, progress: Progress
+    ) -> list[Map]:
         """Tiny patches make a swatch first, and large patches of that make the result."""
         step = source.patch_size * (1 - self.overlap)
         area = source.shape[0] * source.shape[1]
@@ -164,12 +166,12 @@ class _Quilter:
         return self._quilt_once(larger, shape, wraps, stage(progress, 0.6, 1))
 
     def _quilt_once(
-        self, source: Source, shape: tuple[int, ...], wraps: Axes, progress: Progress
+        self, source: PreparedSample, shape: tuple[int, ...], wraps: Axes, progress: Progress
     ) -> list[Map]:
         if any(wraps):
             layout = Layout.fitted(source.shape, source.patch_size, self.overlap, wraps)
         else:
             layout = Layout.flat(source.shape, source.patch_size, self.overlap)
-        work = Quilt(source, layout)
+        work = QuiltCanvas(source, layout)
         work.place(np.ones(layout.cells, bool), self.tolerance, _TRIES, self.rng, stage(progress, 0, 0.8))
         return finish(work, source, shape, stage(progress, 0.8, 1))

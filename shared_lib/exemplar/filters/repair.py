@@ -11,13 +11,13 @@ from exemplar.imaging.kinds import Array, Mask, Pixels
 from exemplar.imaging.progress import Progress, stage
 from exemplar.imaging.regions import feather
 from exemplar.imaging.reports import report_automatic, report_sampled
-from exemplar.methods.cooccurrence.colouring import colour
+from exemplar.methods.cooccurrence.colourisation import colour
 from exemplar.methods.cooccurrence.defects import Defect, Site, find_defects
 from exemplar.methods.cooccurrence.growth import Growth
 from exemplar.methods.cooccurrence.kriging import expected_colours
 from exemplar.methods.cooccurrence.published import fill_as_published
+from exemplar.methods.cooccurrence.quantisation import QuantisedSample, appearance
 from exemplar.methods.cooccurrence.shifts import likely_shifts
-from exemplar.methods.cooccurrence.source import Source, appearance
 
 _ENOUGH_ALIKE = 400  # With so many pixels like its rim, a defect takes none that are unlike it.
 
@@ -69,7 +69,7 @@ def repair(
         if method == "published":
             fill = fill_as_published(site, sample, sound, report)
         else:
-            source = Source(sample, sound, grey_levels)
+            source = QuantisedSample(sample, sound, grey_levels)
             report_automatic("grey_levels", source.count)
             fill = _fill_by_matching(site, defect.depth, source, rng, report, varied=seed != 0)
         result[defect.box.slices][defect.wanted] = fill
@@ -103,7 +103,13 @@ def _like_the_rim(image: Pixels, holes: Mask, defect: Defect, window: Box) -> Ma
 
 
 def _fill_by_matching(
-    site: Site, depth: float, source: Source, rng: np.random.Generator, progress: Progress, *, varied: bool
+    site: Site,
+    depth: float,
+    source: QuantisedSample,
+    rng: np.random.Generator,
+    progress: Progress,
+    *,
+    varied: bool,
 ) -> Array:
     """New values for the site's wanted pixels, with J3's ties broken by a patch match."""
     colours = source.packed_colours(appearance(site.pixels))

@@ -11,11 +11,11 @@ from exemplar.imaging.kinds import Array, Pixels, Points
 from exemplar.imaging.pixels import with_channel_axis
 from exemplar.imaging.progress import Progress, stage
 from exemplar.imaging.reports import report_automatic
-from exemplar.methods.strokes import curves, pigment
+from exemplar.methods.strokes import curves, kubelka_munk
 from exemplar.methods.strokes.brush import Brush
-from exemplar.methods.strokes.laying import Ribs, as_sheets, lay
+from exemplar.methods.strokes.paths import check_paths, lines_along
 from exemplar.methods.strokes.pressure import pressures, tapered, width_share
-from exemplar.methods.strokes.routes import check_paths, lines_along
+from exemplar.methods.strokes.warping import CrossSections, linear_planes, warp_and_composite
 from exemplar.methods.strokes.wash import Wash
 
 _WETNESS = {"watercolour": 45.0}  # The other media, and scans, are dry unless the user says otherwise.
@@ -69,15 +69,21 @@ def stroke(
     for number, line in enumerate(lines):
         rng, report = np.random.default_rng([seed, number]), stage(progress, *shares[number : number + 2])
         line[:, 2] = (line[:, 2] * pressures(pressure, line, width, rng)).clip(0, 1)
-        paint, ribs = brush.straight_stroke(line, rng), _ribs(line, brush, taper / 100)
-        colours = pigment.two_colours(paint, brush.covering)
+        paint, sections = brush.straight_stroke(line, rng), _sections(line, brush, taper / 100)
+        colours = kubelka_munk.two_colours(paint, brush.covering)
         if wash is None:
-            lay(with_channel_axis(result), ribs, as_sheets(*pigment.layer_of_colours(*colours)))
+            warp_and_composite(
+                with_channel_axis(result), sections, linear_planes(*kubelka_munk.layer_of_colours(*colours))
+            )
         else:
-            amounts = np.array(pigment.coefficients(*colours)) * (paint[..., 3:] > 1e-3)
-            wash.add(ribs, afloat * amounts[0], afloat * amounts[1], paint[..., 3], report)
+            amounts = np.array(kubelka_munk.coefficients(*colours)) * (paint[..., 3:] > 1e-3)
+            wash.add(sections, afloat * amounts[0], afloat * amounts[1], paint[..., 3], report)
             if afloat < 1:
-                lay(with_channel_axis(result), ribs, as_sheets(*pigment.layer(*(1 - afloat) * amounts)))
+                warp_and_composite(
+                    with_channel_axis(result),
+                    sections,
+                    linear_planes(*kubelka_munk.layer(*(1 - afloat) * amounts)),
+                )
         report(1)
     if wash:
         wash.dry_onto(with_channel_axis(result), stage(progress, 1 - _DRYING))
@@ -85,7 +91,7 @@ def stroke(
     return result
 
 
-def _ribs(line: Points, brush: Brush, taper: float) -> Ribs:
+def _sections(line: Points, brush: Brush, taper: float) -> CrossSections:
     used = curves.distances(line)
     along = used / used[-1]
-    return Ribs.of(line, along, brush.height * width_share(line[:, 2]) * tapered(along, taper))
+    return CrossSections.of(line, along, brush.height * width_share(line[:, 2]) * tapered(along, taper))

@@ -33,7 +33,7 @@ _STRIP = 1 << 16  # Pixels.
 
 
 @dataclass(frozen=True)
-class Brush:
+class DabBrush:
     """It makes dots at a `length` of 0, and strokes at 1.
 
     It is used where the canvas is further from the picture than `tolerance` (H, W), in Lab units.
@@ -95,7 +95,7 @@ class Dabs:
 def trace_dabs(
     picture: LabImage,
     flow: Orientations,
-    brushes: Sequence[Brush],
+    brushes: Sequence[DabBrush],
     rng: np.random.Generator,
     oversampling: int = 2,
 ) -> tuple[Dabs, LabImage]:
@@ -134,7 +134,7 @@ def _jittered_grid(shape: tuple[int, ...], spacing: float, rng: np.random.Genera
 
 def _grow(
     starts: Positions,
-    brush: Brush,
+    brush: DabBrush,
     reference: LabImage,
     canvas: LabImage,
     flow: Orientations,

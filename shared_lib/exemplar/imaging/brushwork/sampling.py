@@ -52,7 +52,7 @@ def sample(picture: Field, points: Positions, method: int = cv2.INTER_LINEAR) ->
     return values.reshape(rows.size, -1)[: points.size].reshape(*points.shape, -1)
 
 
-def ramp(values: Array, low: float, high: float) -> Array:
+def linear_step(values: Array, low: float, high: float) -> Array:
     """0 up to `low`, and 1 from `high`."""
     return ((values - low) / (high - low)).clip(0, 1)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from exemplar.imaging.brushwork.sampling import ramp
+from exemplar.imaging.brushwork.sampling import linear_step
 from exemplar.imaging.checks import bounding_box
 from exemplar.imaging.kinds import Field, Image, Mask, Weights
 from exemplar.imaging.pixels import with_channels
@@ -49,7 +49,7 @@ def subject_matte(source: Image, region: Mask) -> Weights | None:
     rough, sigma = resize(found.astype(np.float32), inside.shape)[..., None], _FEATHER * inside.sum() ** 0.5
     guide = blur(colour, _GUIDE_SIGMA / scale)
     feathered = smooth_keeping_edges(rough, sigma, _FEATHER_PHI, guide=guide)[..., 0]
-    firm = ramp(feathered, *_FIRM)
+    firm = linear_step(feathered, *_FIRM)
     if (paper := _plain_margin(small, within & ~found)) is not None:
         firm *= _unmixed(np.linalg.norm(with_channels(colour, 3) - resize(paper, inside.shape), axis=2))
     depth = cv2.distanceTransform(region.view(np.uint8), cv2.DIST_L2, 3)[box]
@@ -92,6 +92,6 @@ def _plain_margin(colour: Image, margin: Mask) -> Image | None:
 
 def _unmixed(distance: Field) -> Weights:
     """By each pixel's `distance` from the paper's colour: none of the paper, and part of its edge."""
-    unlike = ramp(distance, *_UNLIKE_PAPER)
+    unlike = linear_step(distance, *_UNLIKE_PAPER)
     beside = cv2.erode(unlike, _SQUARE, iterations=2) < 1
     return np.where(beside, unlike * distance / (cv2.dilate(distance, _SQUARE, iterations=2) + 1e-6), unlike)

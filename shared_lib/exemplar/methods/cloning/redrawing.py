@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from exemplar.imaging.brushwork.dabs import Brush, trace_dabs
+from exemplar.imaging.brushwork.dabs import DabBrush, trace_dabs
 from exemplar.imaging.brushwork.directions import as_complex, flow, structure
-from exemplar.imaging.brushwork.sampling import LabImage, ramp, wide_blur
+from exemplar.imaging.brushwork.sampling import LabImage, linear_step, wide_blur
 from exemplar.imaging.colour import from_lab, to_lab
 from exemplar.imaging.kinds import Image, Mask, Weights
 from exemplar.imaging.pixels import with_channels
@@ -36,9 +36,9 @@ def redrawn(piece: Image, where: Weights, bold: float, rng: np.random.Generator)
     lab, size = to_lab(piece), max(bold, _FAINTEST_DABS)
     importance = _importance(lab)
     slack = size * (np.square(1 - importance) + _LEAST_SLACK)
-    brushes = [Brush(radius * size**0.5, 1, tolerance * slack) for radius, tolerance in _BRUSHES]
+    brushes = [DabBrush(radius * size**0.5, 1, tolerance * slack) for radius, tolerance in _BRUSHES]
     dabbed = trace_dabs(lab, flow(lab, rng), brushes, rng)[1]
-    share = where * (bold / size) * (1 - ramp(importance, *_SPARED))
+    share = where * (bold / size) * (1 - linear_step(importance, *_SPARED))
     return piece + with_channels(from_lab(dabbed) - from_lab(lab), piece.shape[2]) * share[..., None]
 
 

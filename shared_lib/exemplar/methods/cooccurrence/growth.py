@@ -7,8 +7,15 @@ import numpy as np
 
 from exemplar.imaging.kinds import Array, Mask, Weights
 from exemplar.imaging.progress import Progress
-from exemplar.methods.cooccurrence.counts import DIAMOND, SQUARE, choose_levels, multi_distance, support
-from exemplar.methods.cooccurrence.source import Levels, PackedColours, Source, difference, pack, unpack
+from exemplar.methods.cooccurrence.matrices import DIAMOND, SQUARE, choose_levels, j3, multi_distance
+from exemplar.methods.cooccurrence.quantisation import (
+    Levels,
+    PackedColours,
+    QuantisedSample,
+    difference,
+    pack,
+    unpack,
+)
 
 Phase = tuple[int, Array, Array]
 _BATCH, _LEAST_BATCH = 1024, 64
@@ -66,7 +73,7 @@ class Growth:
     """
 
     def __init__(
-        self, source: Source, levels: Levels, colours: PackedColours, *, wraps: tuple[bool, bool]
+        self, source: QuantisedSample, levels: Levels, colours: PackedColours, *, wraps: tuple[bool, bool]
     ) -> None:
         self.source, self._wraps, self._shape = source, wraps, levels.shape
         # One more pixel, never decided, stands for everything beyond the edge.
@@ -131,7 +138,7 @@ class Growth:
                 candidates = self._candidates(points[batch], step, figure, shifts, rng)
                 matches[batch], colours[batch] = self._best_matches(points[batch], step, candidates)
                 suggested = self.source.levels_of(colours[batch])
-                levels[batch] = choose_levels(support(sides, batch), around[batch], suggested)
+                levels[batch] = choose_levels(j3(sides, batch), around[batch], suggested)
                 done += len(candidates)
                 progress(done / total)
             self.decide(points, levels, matches, colours)

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from exemplar.imaging.kinds import Array, Mask
-from exemplar.methods.cooccurrence.source import PackedColours, Source, pack, unpack
+from exemplar.methods.cooccurrence.quantisation import PackedColours, QuantisedSample, pack, unpack
 
 _RIM = np.ones((5, 5), np.uint8)  # The known pixels within two of the defect.
 _NUGGET = 0.02  # The share of the variance that is taken for noise, which keeps the solution stable.
@@ -28,7 +28,7 @@ def covariance(tones: Array, usable: Mask, reach: tuple[int, ...]) -> Array:
 
 
 def expected_colours(
-    source: Source, colours: PackedColours, known: Mask, wanted: Mask, depth: float
+    source: QuantisedSample, colours: PackedColours, known: Mask, wanted: Mask, depth: float
 ) -> PackedColours | None:
     """The kriging estimate (n,) of the `wanted` pixels of `colours`. None where it does not pay."""
     if depth > _DEEPEST:

@@ -5,10 +5,10 @@ import numpy as np
 from exemplar.imaging.kinds import Array, Mask, Pixels
 from exemplar.imaging.pixels import premultiply, split_alpha, to_float
 from exemplar.imaging.progress import Progress, stage
-from exemplar.methods.cooccurrence.counts import choose_levels, multi_distance, support
 from exemplar.methods.cooccurrence.defects import Site
 from exemplar.methods.cooccurrence.growth import phases
-from exemplar.methods.cooccurrence.source import Levels
+from exemplar.methods.cooccurrence.matrices import choose_levels, j3, multi_distance
+from exemplar.methods.cooccurrence.quantisation import Levels
 
 _LEVELS = 256  # Also the mark of a pixel that is undecided, or left out of the statistics.
 _DECIDED_AT_ONCE = 4096
@@ -52,7 +52,7 @@ def decide_levels(levels: Levels, site: Site, source: Levels, progress: Progress
         sides = multi_distance(source, _LEVELS, figure * step, around)
         for start in range(0, len(points), _DECIDED_AT_ONCE):
             batch = slice(start, start + _DECIDED_AT_ONCE)
-            chosen = choose_levels(support(sides, batch), around[batch], average[batch])
+            chosen = choose_levels(j3(sides, batch), around[batch], average[batch])
             levels[tuple(points[batch].T)] = chosen
             done += len(chosen)
             progress(done / total)

@@ -6,7 +6,7 @@ import numpy as np
 from exemplar.imaging.kinds import Array, Field, Mask
 from exemplar.imaging.pyramid import reduced
 from exemplar.matching.correlation import Correlator, local_minima
-from exemplar.methods.cooccurrence.source import PackedColours, Source, unpack
+from exemplar.methods.cooccurrence.quantisation import PackedColours, QuantisedSample, unpack
 
 _MOST = 32
 _RIM, _RIM_SHARE = 1.5, 1 / 3  # The rim's weight falls to 1 / e over so many pixels, and depths.
@@ -19,7 +19,7 @@ _SEARCHED_SIDE = 512  # A larger source is searched at a reduced size.
 
 
 def likely_shifts(
-    source: Source,
+    source: QuantisedSample,
     colours: PackedColours,
     known: Mask,
     wanted: Mask,

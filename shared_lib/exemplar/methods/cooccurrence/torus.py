@@ -5,10 +5,10 @@ import numpy as np
 from exemplar.errors import InputError
 from exemplar.imaging.kinds import Array, Mask, Pixels
 from exemplar.imaging.progress import Progress
-from exemplar.methods.cooccurrence.colouring import colour
-from exemplar.methods.cooccurrence.counts import cooccurrence
+from exemplar.methods.cooccurrence.colourisation import colour
 from exemplar.methods.cooccurrence.growth import Growth
-from exemplar.methods.cooccurrence.source import Levels, Source
+from exemplar.methods.cooccurrence.matrices import cooccurrence
+from exemplar.methods.cooccurrence.quantisation import Levels, QuantisedSample
 
 _SHIFTS = 64  # So many random ones offer matches all over the sample.
 _CENTRAL_TRIES = 16
@@ -35,7 +35,7 @@ def grow_tile(
     shape = image.shape[:2]
     if min(shape) < 4 or not usable.any():
         raise InputError("The sample is transparent, or under 4 x 4 pixels. Pick a larger piece of texture.")
-    source = Source(image, usable, None)
+    source = QuantisedSample(image, usable, None)
     growth = Growth(source, np.full(shape, source.count, np.int32), np.zeros(shape, np.uint32), wraps=wraps)
     points = np.indices((2, 2)).reshape(2, -1).T * (shape[0] // 2, shape[1] // 2)
     if all(wraps):
@@ -54,13 +54,13 @@ def grow_tile(
     return np.divmod(colour(growth, np.ones(shape, bool)).reshape(shape), shape[1])
 
 
-def _pixel_level_with(source: Source, point: Array, axis: int, rng: np.random.Generator) -> int:
+def _pixel_level_with(source: QuantisedSample, point: Array, axis: int, rng: np.random.Generator) -> int:
     """Any usable pixel in the row (`axis` 0) or column that is nearest to that of `point`."""
     gaps = abs(np.divmod(source.indices, source.usable.shape[1])[axis] - point[axis])
     return int(rng.choice(source.indices[gaps == gaps.min()]))
 
 
-def _central_pixel(source: Source, level: int, rng: np.random.Generator) -> int:
+def _central_pixel(source: QuantisedSample, level: int, rng: np.random.Generator) -> int:
     """A pixel as near to `level` as there is, with plenty of the sample around it."""
     gaps = abs(source.levels.take(source.indices) - level)
     indices = rng.choice(source.indices[gaps == gaps.min()], _CENTRAL_TRIES)

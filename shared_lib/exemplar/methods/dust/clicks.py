@@ -5,8 +5,8 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.imaging.kinds import Mask, Points
+from exemplar.methods.dust.detection import Mark, detect_marks
 from exemplar.methods.dust.scan import Scan
-from exemplar.methods.dust.visible import Mark, rate_marks
 
 _AIM = 4  # A click may miss by this many pixels.
 _SURROUNDINGS = 256
@@ -40,7 +40,7 @@ def apply_clicks(found: Mask, clicks: Points, scan: Scan, largest: float) -> Non
 
 def _likeliest(scan: Scan, aim: Box, largest: float) -> Mark | None:
     around = aim.grown(max(_SURROUNDINGS, round(4 * largest))) & Box.of(scan.tone.shape)
-    marks = rate_marks(scan.within(around), (1, -1), largest, _ANY_EVIDENCE, near=aim.inside(around))
+    marks = detect_marks(scan.within(around), (1, -1), largest, _ANY_EVIDENCE, near=aim.inside(around))
     placed = (mark._replace(box=mark.box.moved(around.x, around.y)) for mark in marks)
     hit = (
         mark

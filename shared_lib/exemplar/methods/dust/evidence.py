@@ -53,12 +53,12 @@ class Peaks:
     direction: Array
 
 
-def judge_peaks(found: Candidates, scan: Scan) -> Peaks:
+def score_peaks(found: Candidates, scan: Scan) -> Peaks:
     parts = (slice(at, at + _PEAKS_AT_ONCE) for at in range(0, len(found.rows), _PEAKS_AT_ONCE))
-    return Peaks(*map(np.concatenate, zip(*(_judge(found, scan, part) for part in parts), strict=True)))
+    return Peaks(*map(np.concatenate, zip(*(_score(found, scan, part) for part in parts), strict=True)))
 
 
-def judge_marks(found: Candidates, peaks: Peaks) -> LogOdds:
+def score_marks(found: Candidates, peaks: Peaks) -> LogOdds:
     """Scenes are full of single pixels, short dashes and straight lines."""
     length, area = found.lengths, found.areas
     elongation = np.log(length**2 / area).clip(0, _MOST_ELONGATION)
@@ -79,7 +79,7 @@ def _neighbours(found: Candidates, counted: Array) -> Array:
     ]
 
 
-def _judge(found: Candidates, scan: Scan, part: slice) -> tuple[Array, ...]:
+def _score(found: Candidates, scan: Scan, part: slice) -> tuple[Array, ...]:
     """The fields of `Peaks`, for a `part` of them."""
     octave, sign, at = found.octave, found.sign, (found.rows[part], found.columns[part])
     body = windows(found.labels, *at, _RADIUS) == found.labels[at][:, None, None]

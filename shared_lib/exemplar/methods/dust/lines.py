@@ -12,7 +12,7 @@ from exemplar.imaging.kinds import Array, Mask
 from exemplar.methods.dust.candidates import Candidates
 from exemplar.methods.dust.evidence import LONGEST_SPECK, Peaks
 from exemplar.methods.dust.octaves import Octave, sampled
-from exemplar.methods.dust.tracing import STEP, interpolated, trace
+from exemplar.methods.dust.ridge_tracing import STEP, interpolated, trace
 
 _HALF_WIDTH, _FLANK = 20, 4  # The line and its halo lie within `_FLANK` of the middle.
 _ACROSS = np.arange(-_HALF_WIDTH, _HALF_WIDTH + 1)
@@ -121,7 +121,7 @@ class Line:
         )
 
 
-def judge_lines(found: Candidates, peaks: Peaks) -> Iterator[tuple[Line, float, Array]]:
+def score_lines(found: Candidates, peaks: Peaks) -> Iterator[tuple[Line, float, Array]]:
     """Each line that can be traced from a long candidate, its evidence, and the marks that lie on it."""
     evidence, lengths = found.mean(peaks.of_line), found.lengths
     marks = np.flatnonzero((lengths > LONGEST_SPECK) & (evidence > _WORTH_TRACING))

@@ -1,4 +1,4 @@
-"""The picture at several sizes. A mark is judged at the size where it is one to three pixels wide."""
+"""The picture at several sizes. A mark is scored at the size where it is one to three pixels wide."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -66,7 +66,7 @@ class Octave:
         return np.sqrt(np.maximum(mean - own / ACTIVITY_SIDE**2, _OTHERS * mean))
 
 
-def octaves_of(tone: Field, largest: float) -> list[Octave]:
+def build_octaves(tone: Field, largest: float) -> list[Octave]:
     """Of `tone` and its halvings, as far as marks up to `largest` pixels wide need."""
     octaves = [Octave.of(tone, 1)]
     while WIDEST_MARK * octaves[-1].scale < largest and min(tone.shape) >= 4 * MEDIAN_WINDOW:

@@ -10,16 +10,16 @@ from exemplar.imaging import parallel
 from exemplar.imaging.brushwork.sampling import Positions, grid, sample, wide_blur
 from exemplar.imaging.kinds import Array
 from exemplar.imaging.progress import Progress
-from exemplar.methods.painterly.canvas import Canvas, Poses
+from exemplar.methods.painterly.collage import Collage, Poses
 from exemplar.methods.painterly.energy import (
     DataTerms,
-    Source,
+    Painting,
     Target,
     TermWeights,
     locality_errors,
     overlap_errors,
 )
-from exemplar.methods.painterly.tiling import MARGIN, OVERLAP, Tiles
+from exemplar.methods.painterly.quadtree import MARGIN, OVERLAP, Tiles
 
 _OVERLAP, _LOCALITY, _REUSE = 0.8, 0.5, 0.45  # What each term costs at a weight of 1.
 _USUAL_OVERLAP_ERROR = 6.0  # In units of the painting's detail. Beyond it, the cost grows as a logarithm.
@@ -33,7 +33,7 @@ _NOWHERE = -1e4  # A centre beyond any painting.
 _PIXELS_AT_ONCE = 1 << 16
 
 
-class Level:
+class QuadtreeLevel:
     """The tiles of one size, numbered from `first` on the canvas, and the best patches found for them.
 
     What is laid on a tile is a patch of `brushwork`, plus the `ground` under it on the canvas.
@@ -41,7 +41,7 @@ class Level:
 
     def __init__(
         self,
-        source: Source,
+        source: Painting,
         target: Target,
         weights: TermWeights,
         tiles: Tiles,
@@ -79,18 +79,18 @@ class Level:
         self.contacts = np.concatenate([self.sides, corners])
 
 
-class Painter:
+class PatchAssigner:
     """Chooses patches and lays them, keeping count of how much each part of the painting is used."""
 
     def __init__(
-        self, source: Source, canvas: Canvas, weights: TermWeights, rng: np.random.Generator
+        self, source: Painting, canvas: Collage, weights: TermWeights, rng: np.random.Generator
     ) -> None:
         self.source, self.canvas, self.weights, self.rng = source, canvas, weights, rng
         self._pinned = np.zeros(0, int)
         self._uses = np.zeros(np.array(source.room.shape) // _REUSE_CELL + 1, np.float32)
         self._fair_uses = _REUSE_CELL**2 * max(canvas.owner.size / source.room.size, 0.5)
 
-    def pin(self, level: Level, place: complex, origin: complex) -> None:
+    def pin(self, level: QuadtreeLevel, place: complex, origin: complex) -> None:
         """Copy the painting at `origin` to `place`, in a tile of the first level."""
         which = level.tiles.nearest(np.array([place]))
         centre = self.canvas.centres[which[0]] + np.round(origin - place)
@@ -99,7 +99,7 @@ class Painter:
         level.pinned[which] = True
         self._pinned = np.append(self._pinned, which)
 
-    def grow(self, level: Level) -> Iterator[int]:
+    def grow(self, level: QuadtreeLevel) -> Iterator[int]:
         """Paint the level's bare tiles, those that touch paint first. Yields the size of each batch."""
         probes = self.canvas.pixels(level.corners, level.side)[:, level.contacts]
         while len(waiting := np.flatnonzero(~level.done)):
@@ -110,12 +110,12 @@ class Painter:
                 batch = self._seeds(level, waiting)
             yield from self._paint(level, batch)
 
-    def refine(self, level: Level) -> Iterator[int]:
+    def refine(self, level: QuadtreeLevel) -> Iterator[int]:
         """Let every tile choose again, now that it has neighbours all round."""
         for parity in range(4):
             yield from self._paint(level, np.flatnonzero((level.parity == parity) & ~level.pinned))
 
-    def _seeds(self, level: Level, waiting: Array) -> Array:
+    def _seeds(self, level: QuadtreeLevel, waiting: Array) -> Array:
         """Where to start: nearest the pins, or without any, where the painting matches best."""
         if len(self._pinned):
             ranked = waiting[self._pin_distances(level.first + waiting).min(axis=1).argsort()]
@@ -126,7 +126,7 @@ class Painter:
     def _pin_distances(self, numbers: Array) -> Array:
         return abs(self.canvas.centres[numbers, None] - self.canvas.centres[self._pinned])
 
-    def _paint(self, level: Level, batch: Array) -> Iterator[int]:
+    def _paint(self, level: QuadtreeLevel, batch: Array) -> Iterator[int]:
         step = max(_PIXELS_AT_ONCE // level.side**2, 1)
         for start in range(0, len(batch), step):
             which = batch[start : start + step]
@@ -136,7 +136,7 @@ class Painter:
                 self._lay(level, which[changed], poses[changed])
             yield len(which)
 
-    def _choose(self, level: Level, which: Array) -> Poses:
+    def _choose(self, level: QuadtreeLevel, which: Array) -> Poses:
         """The pose of least energy for each tile, among its shortlist and what its neighbours suggest."""
         canvas, weights, side = self.canvas, self.weights, level.side
         pixels, numbers = canvas.pixels(level.corners[which], side), level.first + which
@@ -167,7 +167,7 @@ class Painter:
         )
         return poses[np.arange(len(which)), energy.argmin(axis=1)]
 
-    def _suggestions(self, level: Level, which: Array, neighbours: Array, present: Array) -> Poses:
+    def _suggestions(self, level: QuadtreeLevel, which: Array, neighbours: Array, present: Array) -> Poses:
         """Poses that carry on each neighbour's patch or lie near it, and a painted tile's own, nudged."""
         numbers = level.first + which
         poses = self.canvas.poses[neighbours]
@@ -186,7 +186,7 @@ class Painter:
         own[:, 1:, 0] += self.rng.normal(0, _NUDGE, (len(which), 2, 2)) @ (1, 1j)
         return np.concatenate([poses, own], axis=1)
 
-    def _lay(self, level: Level, which: Array, poses: Poses) -> None:
+    def _lay(self, level: QuadtreeLevel, which: Array, poses: Poses) -> None:
         pixels, numbers = self.canvas.pixels(level.corners[which], level.side), level.first + which
         patches = sample(level.brushwork, poses[:, :1] + poses[:, 1:] * level.offsets, cv2.INTER_CUBIC)
         patches += level.ground.take(pixels, axis=0)
@@ -196,7 +196,7 @@ class Painter:
         self.canvas.poses[numbers] = poses
         level.done[which] = True
 
-    def _count_uses(self, level: Level, centres: Positions, sign: int) -> None:
+    def _count_uses(self, level: QuadtreeLevel, centres: Positions, sign: int) -> None:
         np.add.at(
             self._uses.ravel(),
             self._cells(centres[:, None] + level.spots),
@@ -210,8 +210,8 @@ class Painter:
         return cells % self._uses.size
 
 
-def assign(
-    source: Source,
+def assign_patches(
+    source: Painting,
     target: Target,
     tiling: list[Tiles],
     pins: Positions,
@@ -219,17 +219,17 @@ def assign(
     passes: int,
     rng: np.random.Generator,
     progress: Progress,
-) -> Canvas:
+) -> Collage:
     """A collage of the source that resembles the target. `pins` (n, 2) are points in target and source."""
-    canvas = Canvas(target.lab.shape, np.concatenate([tiles.centres for tiles in tiling]))
+    canvas = Collage(target.lab.shape, np.concatenate([tiles.centres for tiles in tiling]))
     tiling = [tiles for tiles in tiling if len(tiles)]
     firsts = itertools.accumulate(map(len, tiling), initial=0)
     prepared = parallel.thread_map(
-        lambda each: Level(source, target, weights, *each),
+        lambda each: QuadtreeLevel(source, target, weights, *each),
         list(zip(tiling, firsts, rng.spawn(len(tiling)), strict=False)),
         bytes_each=_BYTES_PER_PIXEL * (source.room.size + canvas.owner.size),
     )
-    painter, levels = Painter(source, canvas, weights, rng), list[Level]()
+    painter, levels = PatchAssigner(source, canvas, weights, rng), list[QuadtreeLevel]()
 
     def batches() -> Iterator[int]:
         for level in prepared:  # The later levels are made ready while the first are painted.

@@ -8,9 +8,9 @@ import numpy as np
 from exemplar.imaging.brushwork.directions import Orientations, as_complex, normals
 from exemplar.imaging.brushwork.sampling import LabImage, Positions, grid, product, sample, wide_blur
 from exemplar.imaging.kinds import Array, Field
-from exemplar.methods.painterly.canvas import Poses
-from exemplar.methods.painterly.source import Source
-from exemplar.methods.painterly.tiling import OVERLAP, Tiles
+from exemplar.methods.painterly.collage import Poses
+from exemplar.methods.painterly.painting import Painting
+from exemplar.methods.painterly.quadtree import OVERLAP, Tiles
 
 _PROBES = 5  # A tile's pattern is read at this many points a side.
 # A tile's shortlist is the best of each of a few lots of random patches. Each batch of tiles draws other
@@ -60,7 +60,7 @@ class DataTerms:
     Each is read in the frame of its own strokes, so that one search covers every rotation.
     """
 
-    def __init__(self, source: Source, target: Target, tiles: Tiles, weights: TermWeights) -> None:
+    def __init__(self, source: Painting, target: Target, tiles: Tiles, weights: TermWeights) -> None:
         self._source, self._weights = source, weights
         spacing, size = tiles.side / _PROBES, tiles.side + 2 * tiles.bleed
         self._probes, sigma = grid(_PROBES, spacing), _PROBE_BLUR * spacing

@@ -13,15 +13,15 @@ from exemplar.imaging.brushwork.sampling import LabImage, Positions
 from exemplar.imaging.kinds import Mask, Pixels
 from exemplar.imaging.pixels import channel_count
 from exemplar.imaging.progress import Progress, stage
-from exemplar.methods.painterly import sizes, tiling
-from exemplar.methods.painterly.assignment import assign
+from exemplar.methods.painterly import quadtree, working_scale
+from exemplar.methods.painterly.assignment import assign_patches
+from exemplar.methods.painterly.colour_transfer import transfer_colours
+from exemplar.methods.painterly.detail_restoration import restore_detail, smooth_along_flow
 from exemplar.methods.painterly.energy import Target, TermWeights
-from exemplar.methods.painterly.finishing import combed, restore_drawing
-from exemplar.methods.painterly.importance import Attention, attention
-from exemplar.methods.painterly.palette import recoloured
-from exemplar.methods.painterly.source import Source
+from exemplar.methods.painterly.painting import Painting
+from exemplar.methods.painterly.saliency import Saliency, estimate_saliency
 from exemplar.methods.painterly.surface import Enlargement, Surface
-from exemplar.methods.painterly.underpainting import blocked_in
+from exemplar.methods.painterly.underpainting import underpaint
 
 _FULL_CORRECTION = 0.4  # Below this likeness, pieces are corrected less and less, and at 0 not at all.
 _COLOUR_PULL = 0.8  # The share of a piece's broad colour that is the photo's.
@@ -51,16 +51,16 @@ class _Photo(NamedTuple):
     lab: LabImage
     shows: Mask
     flow: Orientations
-    attention: Attention
+    saliency: Saliency
     frame: Box
     dab_size: float
 
     @classmethod
     def of(cls, image: Pixels, scale: float, settings: Settings, rng: np.random.Generator) -> "_Photo":
-        own, shows = sizes.lab_at(image, scale)
-        lab, shows = (tiling.overhanging(each, settings.levels) for each in (own, shows))
-        flow, focus = directions.flow(lab, rng), attention(lab, settings.likeness)
-        return cls(lab, shows, flow, focus, Box.of(own.shape), sizes.dab_size(image.shape))
+        own, shows = working_scale.lab_at(image, scale)
+        lab, shows = (quadtree.overhanging(each, settings.levels) for each in (own, shows))
+        flow, salient = directions.flow(lab, rng), estimate_saliency(lab, settings.likeness)
+        return cls(lab, shows, flow, salient, Box.of(own.shape), working_scale.dab_size(image.shape))
 
 
 def render(
@@ -71,43 +71,47 @@ def render(
     `pins` (n, 2) are places in the image and in the painting.
     """
     rng, grey = np.random.default_rng(seed), settings.brightness_only or channel_count(image) < 3
-    scales = sizes.working_scales(image.shape, painting.shape, settings.brush_scale)
-    with parallel.run_in_background(lambda: Source(painting, scales[1], grey)) as measured:
+    scales = working_scale.working_scales(image.shape, painting.shape, settings.brush_scale)
+    with parallel.run_in_background(lambda: Painting(painting, scales[1], grey)) as measured:
         photo, source = _Photo.of(image, scales[0], settings, rng), measured()
     pins = (pins + 0.5 + 0.5j) * scales - (0.5 + 0.5j)
     lab = _collage(photo, source, pins, settings, rng, progress)[photo.frame.slices]
     if settings.likeness and 1 / scales[0] >= _LEAST_ZOOM:
-        return Surface(lab, image.shape[:2], photo.attention.importance[photo.frame.slices], source, rng)
+        return Surface(lab, image.shape[:2], photo.saliency.importance[photo.frame.slices], source, rng)
     return Enlargement(lab, image.shape[:2])
 
 
 def _collage(
     photo: _Photo,
-    source: Source,
+    source: Painting,
     pins: Positions,
     settings: Settings,
     rng: np.random.Generator,
     progress: Progress,
 ) -> LabImage:
     """`photo` in patches of `source`."""
-    guide, shows, flow, focus, _, dab_size = photo
-    correction, handling = min(settings.likeness / _FULL_CORRECTION, 1), source.handling
+    guide, shows, flow, salient, _, dab_size = photo
+    correction, stroke_statistics = min(settings.likeness / _FULL_CORRECTION, 1), source.stroke_statistics
 
     # The guide is the photo, simplified into dabs.
     if correction:
-        guide = blocked_in(guide, flow, focus, dab_size, handling.length, rng)
+        guide = underpaint(guide, flow, salient, dab_size, stroke_statistics.length, rng)
     progress(0.15)
 
     # (a) Split it into squares, and move it to colours that the painting has.
-    tiles = tiling.split(tiling.edge_distances(guide), settings.levels, settings.edge_distance, pins[:, 0])
+    tiles = quadtree.split(
+        quadtree.edge_distances(guide), settings.levels, settings.edge_distance, pins[:, 0]
+    )
     if settings.palette and not settings.brightness_only:
-        guide = recoloured(guide, shows, source.lab, source.room > 0, pins, focus.skin, settings.palette)
+        guide = transfer_colours(
+            guide, shows, source.lab, source.room > 0, pins, salient.skin, settings.palette
+        )
 
     # (b) Lay the seeds, and (c) from them outward, give each square the patch of least energy.
     target = Target(
-        guide * sizes.GREY if settings.brightness_only else guide, flow, _COLOUR_PULL * correction
+        guide * working_scale.GREY if settings.brightness_only else guide, flow, _COLOUR_PULL * correction
     )
-    canvas = assign(
+    canvas = assign_patches(
         source, target, tiles, pins, settings.weights, settings.passes, rng, stage(progress, 0.2, 0.9)
     )
     marks = canvas.lab - target.lab
@@ -115,6 +119,6 @@ def _collage(
 
     if correction:
         if settings.weights.direction:
-            marks = combed(marks, flow, handling.speckle * handling.length)
-        collage += correction * (restore_drawing(guide + marks, guide, focus.importance) - collage)
+            marks = smooth_along_flow(marks, flow, stroke_statistics.speckle * stroke_statistics.length)
+        collage += correction * (restore_detail(guide + marks, guide, salient.importance) - collage)
     return collage

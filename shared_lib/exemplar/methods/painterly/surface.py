@@ -5,12 +5,12 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.imaging.brushwork import directions
-from exemplar.imaging.brushwork.dabs import Brush, trace_dabs
+from exemplar.imaging.brushwork.dabs import DabBrush, trace_dabs
 from exemplar.imaging.brushwork.sampling import LabImage, Positions, every_point, sample, scaled
 from exemplar.imaging.kinds import Weights
 from exemplar.imaging.pyramid import blur, resize
 from exemplar.methods.painterly.bristles import Bristles
-from exemplar.methods.painterly.source import Source
+from exemplar.methods.painterly.painting import Painting
 
 # Lengths are in pixels of the working size. For each brush, the radius and the tolerance in Lab units.
 _BRUSHES = (3.6, 0.0), (2.2, 4.5), (1.3, 9.0), (0.8, 30.0)
@@ -49,12 +49,15 @@ class Surface(Enlargement):
         lab: LabImage,
         shape: tuple[int, ...],
         importance: Weights,
-        source: Source,
+        source: Painting,
         rng: np.random.Generator,
     ) -> None:
         super().__init__(lab, shape)
         zoom, slack = max(self._zoom), 1 - _FOCUS * importance
-        brushes = [Brush(radius, source.handling.length, tolerance * slack) for radius, tolerance in _BRUSHES]
+        brushes = [
+            DabBrush(radius, source.stroke_statistics.length, tolerance * slack)
+            for radius, tolerance in _BRUSHES
+        ]
         self._dabs = trace_dabs(lab, directions.flow(lab, rng), brushes, rng, oversampling=1)[0]
         self._bristles = Bristles(
             *source.close_ups(zoom),

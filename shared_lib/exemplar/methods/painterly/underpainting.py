@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from exemplar.imaging.brushwork.dabs import Brush, trace_dabs
+from exemplar.imaging.brushwork.dabs import DabBrush, trace_dabs
 from exemplar.imaging.brushwork.directions import Orientations
-from exemplar.imaging.brushwork.sampling import LabImage, dot, ramp, scaled, wide_blur
-from exemplar.methods.painterly.importance import Attention
+from exemplar.imaging.brushwork.sampling import LabImage, dot, linear_step, scaled, wide_blur
+from exemplar.methods.painterly.saliency import Saliency
 
 _BRUSHES = (5.5, 0.0), (3.0, 6.0), (1.6, 17.0), (0.9, 45.0)  # Radii at size 1, and tolerances in Lab units.
 _CLUTTER = 1.0  # Tolerances grow by this share in a busy place.
@@ -15,19 +15,19 @@ _BLENDED = 0.25, 0.7  # Between these importances, the dabs give way to the phot
 _LEAST_SLACK = 0.02  # The share of the tolerances that is left at an importance of 1.
 
 
-def blocked_in(
+def underpaint(
     photo: LabImage,
     flow: Orientations,
-    attention: Attention,
+    saliency: Saliency,
     size: float,
     length: float,
     rng: np.random.Generator,
 ) -> LabImage:
-    """`size` scales the brushes, and `length` is as in `Brush`."""
+    """`size` scales the brushes, and `length` is as in `DabBrush`."""
     lines = photo - wide_blur(photo, _LINE_SIGMA * size)
     faint = _FAINT_LINE / (_FAINT_LINE + wide_blur(dot(lines, lines), _LINE_SIGMA))
-    bold = photo + scaled(lines, _LINE_GAIN * faint * (1 - np.maximum(attention.skin, attention.clutter)))
-    slack = (1 + _CLUTTER * attention.clutter) * np.square(1 - attention.importance) + _LEAST_SLACK
-    brushes = [Brush(radius * size, length, tolerance * slack) for radius, tolerance in _BRUSHES]
+    bold = photo + scaled(lines, _LINE_GAIN * faint * (1 - np.maximum(saliency.skin, saliency.clutter)))
+    slack = (1 + _CLUTTER * saliency.clutter) * np.square(1 - saliency.importance) + _LEAST_SLACK
+    brushes = [DabBrush(radius * size, length, tolerance * slack) for radius, tolerance in _BRUSHES]
     dabbed = trace_dabs(bold, flow, brushes, rng)[1]
-    return dabbed + scaled(photo - dabbed, ramp(attention.importance, *_BLENDED))
+    return dabbed + scaled(photo - dabbed, linear_step(saliency.importance, *_BLENDED))

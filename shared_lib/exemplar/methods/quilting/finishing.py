@@ -5,11 +5,13 @@ from exemplar.imaging.kinds import Pixels
 from exemplar.imaging.progress import Progress, stage
 from exemplar.methods.quilting.assembling import assemble
 from exemplar.methods.quilting.material import Map
-from exemplar.methods.quilting.placing import Quilt
-from exemplar.methods.quilting.source import Source
+from exemplar.methods.quilting.placement import QuiltCanvas
+from exemplar.methods.quilting.preparation import PreparedSample
 
 
-def finish(work: Quilt, source: Source, shape: tuple[int, ...], progress: Progress) -> list[Map]:
+def finish(
+    work: QuiltCanvas, source: PreparedSample, shape: tuple[int, ...], progress: Progress
+) -> list[Map]:
     """The maps in `shape`. If the patches were placed at a reduced size, that is offered as a draft first."""
     patchwork = work.patchwork(source.shape)
 

@@ -56,7 +56,7 @@ class Layout:
     def cells(self) -> tuple[int, int]:
         return len(self.rows), len(self.columns)
 
-    def waves(self, cells: Mask) -> list[Places]:
+    def wavefronts(self, cells: Mask) -> list[Places]:
         """The true `cells` in batches (n, 2) that give what raster order gives, but can be laid together."""
         fronts = defaultdict(list)
         for row, column in np.argwhere(cells).tolist():

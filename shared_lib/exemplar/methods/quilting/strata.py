@@ -5,7 +5,7 @@ import numpy as np
 
 from exemplar.imaging.kinds import Array
 from exemplar.methods.quilting.layout import Layout, Places
-from exemplar.methods.quilting.source import Source
+from exemplar.methods.quilting.preparation import PreparedSample
 
 _WEIGHT = 4.0  # Against an equal difference in the overlap.
 
@@ -16,7 +16,7 @@ class Strata:
     A texture that is alike all over has no strata, and all its positions do equally well.
     """
 
-    def __init__(self, source: Source, layout: Layout, shape: tuple[int, ...], factor: int) -> None:
+    def __init__(self, source: PreparedSample, layout: Layout, shape: tuple[int, ...], factor: int) -> None:
         self._axis = axis = layout.wraps.index(False)
         length, side = layout.patch[axis], layout.canvas[axis]
         counts = np.maximum(source.sample.usable.sum(axis=1 - axis), 1).astype(np.float32)

@@ -9,8 +9,8 @@ from exemplar.imaging.progress import Progress, stage
 from exemplar.methods.quilting.finishing import finish
 from exemplar.methods.quilting.layout import Axes, Layout
 from exemplar.methods.quilting.material import Map
-from exemplar.methods.quilting.placing import Quilt
-from exemplar.methods.quilting.source import Source
+from exemplar.methods.quilting.placement import QuiltCanvas
+from exemplar.methods.quilting.preparation import PreparedSample
 
 _SIZES = (1, 0.65, 0.8, 1.2, 0.55) * 2  # Of the automatic patch size, one for each attempt.
 _MOST_PATCHES_ACROSS = 64
@@ -25,7 +25,7 @@ _PLACING = 0.6  # Its share of the time.
 
 
 def quilt_tile(
-    source: Source,
+    source: PreparedSample,
     shape: tuple[int, ...],
     wraps: Axes,
     rng: np.random.Generator,
@@ -70,7 +70,7 @@ def wraps_already(pixels: Pixels, wraps: Axes) -> bool:
     return True
 
 
-def _check_patch_size(source: Source, wraps: Axes) -> None:
+def _check_patch_size(source: PreparedSample, wraps: Axes) -> None:
     least = source.sample.usable.size**0.5 / _MOST_PATCHES_ACROSS
     if source.patch_size >= least:
         layout = Layout.fitted(source.shape, source.patch_size, _OVERLAP, wraps)
@@ -83,12 +83,12 @@ def _check_patch_size(source: Source, wraps: Axes) -> None:
         )
 
 
-def _roughness(work: Quilt) -> float:
+def _roughness(work: QuiltCanvas) -> float:
     """One bad cut shows more than many fair ones."""
     return float(np.linalg.norm(work.cut_errors, 3))
 
 
-def _kept(source: Source, layout: Layout) -> Mask:
+def _kept(source: PreparedSample, layout: Layout) -> Mask:
     """The cells that stay as they are in the sample."""
     top, left = source.start(layout.canvas)
     usable = source.sample.usable[top : top + layout.canvas[0], left : left + layout.canvas[1]]
@@ -102,9 +102,9 @@ def _kept(source: Source, layout: Layout) -> Mask:
 
 
 def _attempt(
-    source: Source, layout: Layout, kept: Mask, rng: np.random.Generator, progress: Progress
-) -> Quilt:
-    work = Quilt(source, layout)
+    source: PreparedSample, layout: Layout, kept: Mask, rng: np.random.Generator, progress: Progress
+) -> QuiltCanvas:
+    work = QuiltCanvas(source, layout)
     work.keep(kept, source.start(layout.canvas))
     # A patch that met the kept part at a corner only could not be cut there, so those come last.
     beside = ~kept & np.any([np.roll(kept, step, axis) for step in (-1, 1) for axis in (0, 1)], axis=0)

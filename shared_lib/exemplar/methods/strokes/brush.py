@@ -10,13 +10,20 @@ from exemplar.imaging.checks import check_image
 from exemplar.imaging.kinds import Array, Image, Points
 from exemplar.imaging.progress import Progress
 from exemplar.imaging.pyramid import resize
-from exemplar.methods.strokes import curves, pigment
-from exemplar.methods.strokes.choosing import choose
-from exemplar.methods.strokes.joining import join
+from exemplar.methods.strokes import curves, kubelka_munk
 from exemplar.methods.strokes.media import generated
-from exemplar.methods.strokes.pressure import lightened
-from exemplar.methods.strokes.ribbons import HEIGHT, LONGEST, Ribbon, ribbons_on
-from exemplar.methods.strokes.segments import FEWEST, PER_WIDTH, Segments, cut, place_costs, stretch_for
+from exemplar.methods.strokes.pressure import apply_pressure
+from exemplar.methods.strokes.ribbons import HEIGHT, LONGEST, Ribbon, extract_ribbons
+from exemplar.methods.strokes.segments import (
+    FEWEST,
+    PER_WIDTH,
+    Segments,
+    cut_into_segments,
+    stretch_for,
+    unary_costs,
+)
+from exemplar.methods.strokes.stitching import stitch
+from exemplar.methods.strokes.viterbi import viterbi
 
 _COARSEST, _FINEST = 24, 256  # The widths, in pixels, at which strokes are put together.
 _REPEAT_COST, _CHANCE = 1.0, 0.2  # The second is the deviation of the noise that makes variations.
@@ -47,7 +54,9 @@ class Brush:
         self._working_width = _working_width(self._ribbons, finest)
         self._stocks: dict[float, tuple[Segments, Array]] = {}
         self._colour = None if colour is None else np.array(colour, np.float32)
-        self._tone = 0.0 if colour is None else pigment.typical_tone([each.paint for each in self._ribbons])
+        self._tone = (
+            0.0 if colour is None else kubelka_munk.typical_tone([each.paint for each in self._ribbons])
+        )
         self.width, self.height = width, HEIGHT * width
         self.covering = covering or float(np.median([each.covering for each in self._ribbons]))
 
@@ -63,13 +72,13 @@ class Brush:
         bend, pressure = (
             spread_over(each, count) for each in (curves.curvatures(line) * self.width, line[:, 2])
         )
-        sequence = choose(_costs(segments, bend, pressure, wear, rng), segments.joins, _REPEAT_COST)
+        sequence = viterbi(_costs(segments, bend, pressure, wear, rng), segments.pairwise_costs, _REPEAT_COST)
         wear *= _RECOVERY
         wear[sequence] += _STROKE_WEAR
-        paint = join(segments, sequence)
-        paint = lightened(paint, spread_over(line[:, 2], paint.shape[1]))
+        paint = stitch(segments, sequence)
+        paint = apply_pressure(paint, spread_over(line[:, 2], paint.shape[1]))
         if self._colour is not None:
-            paint = pigment.recoloured(paint, self._tone, self._colour)
+            paint = kubelka_munk.recolour(paint, self._tone, self._colour)
         scale = self.width / segments.width
         if scale > _WORTH_SHRINKING:
             return paint
@@ -78,8 +87,8 @@ class Brush:
     def _stock(self, length: float) -> tuple[Segments, Array]:
         """The segments for a stroke of this many widths, and the wear of each."""
         if (stretch := stretch_for(self._ribbons, length)) not in self._stocks:
-            segments = cut(self._ribbons, self._working_width, stretch)
-            self._stocks[stretch] = segments, np.zeros(len(segments.joins), np.float32)
+            segments = cut_into_segments(self._ribbons, self._working_width, stretch)
+            self._stocks[stretch] = segments, np.zeros(len(segments.pairwise_costs), np.float32)
         return self._stocks[stretch]
 
 
@@ -88,7 +97,7 @@ def _costs(
 ) -> Iterator[Array]:
     """For each place along the line, the cost of every segment there."""
     for start in range(0, len(bend), _PLACES_AT_ONCE):
-        costs = place_costs(segments, bend, pressure, slice(start, start + _PLACES_AT_ONCE)) + wear
+        costs = unary_costs(segments, bend, pressure, slice(start, start + _PLACES_AT_ONCE)) + wear
         yield from costs + _CHANCE * rng.standard_normal(costs.shape, np.float32)
 
 
@@ -101,7 +110,7 @@ def _read(examples: Any, finest: int, progress: Progress) -> list[Ribbon]:
     for number, example in enumerate(examples, 1):
         progress((number - 1) / len(examples))
         name = "example" if len(examples) == 1 else f"example number {number}"
-        if not (found := ribbons_on(check_image(example, name), finest)):
+        if not (found := extract_ribbons(check_image(example, name), finest)):
             raise InputError(
                 f"No stroke was found on the {name}. Use a picture of paint on plain paper, or a cut-out, "
                 "with some paper showing and the stroke at least 5 pixels wide."

@@ -7,7 +7,7 @@ import numpy as np
 
 from exemplar.imaging.kinds import Array, Field, Mask, Points
 from exemplar.methods.strokes import curves
-from exemplar.methods.strokes.sheets import depth
+from exemplar.methods.strokes.segmentation import depth
 
 _CORNER_SLOPE, _CORNER_POINTS = 0.35, 24  # A branch into a corner narrows faster, within so many points.
 _LOWEST_RIDGE = 0.25  # Of the greatest radius.

@@ -13,11 +13,11 @@ from exemplar.box import Box
 from exemplar.imaging.kinds import Array, Pixels
 from exemplar.imaging.pixels import with_channel_axis
 from exemplar.imaging.progress import stage
-from exemplar.methods.strokes import curves, pigment
+from exemplar.methods.strokes import curves, kubelka_munk
 from exemplar.methods.strokes.brush import Brush
-from exemplar.methods.strokes.laying import Ribs, as_sheets, lay
-from exemplar.methods.strokes.pressure import lightened, width_share
-from exemplar.methods.strokes.routes import SPACING
+from exemplar.methods.strokes.paths import SPACING
+from exemplar.methods.strokes.pressure import apply_pressure, width_share
+from exemplar.methods.strokes.warping import CrossSections, linear_planes, warp_and_composite
 
 # In brush widths: the length of the stock stroke, and the stretch of it that a longer one goes to and fro in.
 _STOCK_LENGTH, _MIDDLE = 30, (3, 18)
@@ -47,8 +47,8 @@ class LiveBrush:
         paint = brush.straight_stroke(line, np.random.default_rng(seed))
         self._width, self._height = width, brush.height
         self._light, self._full = (
-            as_sheets(*pigment.layer_of_colours(*pigment.two_colours(each, brush.covering)))
-            for each in (lightened(paint, np.array(_LIGHT_TOUCH)), paint)
+            linear_planes(*kubelka_munk.layer_of_colours(*kubelka_munk.two_colours(each, brush.covering)))
+            for each in (apply_pressure(paint, np.array(_LIGHT_TOUCH)), paint)
         )
 
     def put_down(self, canvas: Pixels) -> None:
@@ -59,16 +59,18 @@ class LiveBrush:
     def move(self, points: Array) -> tuple[Box, Pixels]:
         """Go on through `points` (n, 3) of x, y and pressure. Returns a box, and all that it now shows."""
         self._points = np.vstack([self._points, points])
-        ribs, pressure = self._ribs()
+        sections, pressure = self._sections()
         settled = max(len(pressure) - _UNSETTLED // 2, self._settled)
-        boxes = [*self._tip, *self._lay(self._canvas, ribs, pressure, slice(self._settled, settled + 1))]
-        self._settled, self._tip = settled, [ribs.part(slice(settled, None)).box]
+        boxes = [*self._tip, *self._lay(self._canvas, sections, pressure, slice(self._settled, settled + 1))]
+        self._settled, self._tip = settled, [sections.part(slice(settled, None)).box]
         box = functools.reduce(Box.__or__, boxes + self._tip) & Box.of(self._canvas.shape)
         shown = self._canvas[box.slices].copy()
-        self._lay(shown, ribs._replace(centres=ribs.centres - box[:2]), pressure, slice(settled, None))
+        self._lay(
+            shown, sections._replace(centres=sections.centres - box[:2]), pressure, slice(settled, None)
+        )
         return box, shown
 
-    def _ribs(self) -> tuple[Ribs, Array]:
+    def _sections(self) -> tuple[CrossSections, Array]:
         """Of the whole line so far, with the pressure at each. They keep their places as it grows."""
         spacing, points = SPACING * self._width, self._points
         if curves.length_of(points) < 2 * spacing:
@@ -79,15 +81,17 @@ class LiveBrush:
         place = distances / self._width
         place = np.minimum(place, last - np.abs((place - first) % (2 * (last - first)) - (last - first)))
         tip = np.sqrt(1 - (1 - (distances[-1] - distances) / (_TIP * self._width)).clip(0, _BLUNTNESS) ** 2)
-        ribs = Ribs.of(line, place / _STOCK_LENGTH, self._height * width_share(line[:, 2].clip(0, 1)) * tip)
-        return ribs, np.interp(np.arange(len(ribs.along)), np.arange(len(line)) / 2, line[:, 2])
+        sections = CrossSections.of(
+            line, place / _STOCK_LENGTH, self._height * width_share(line[:, 2].clip(0, 1)) * tip
+        )
+        return sections, np.interp(np.arange(len(sections.along)), np.arange(len(line)) / 2, line[:, 2])
 
-    def _lay(self, canvas: Pixels, ribs: Ribs, pressure: Array, part: slice) -> list[Box]:
+    def _lay(self, canvas: Pixels, sections: CrossSections, pressure: Array, part: slice) -> list[Box]:
         if len(pressure[part]) < 2:
             return []
-        lay(
+        warp_and_composite(
             canvas,
-            ribs.part(part),
+            sections.part(part),
             self._full if pressure[part].mean() > (1 + _LIGHT_TOUCH) / 2 else self._light,
         )
-        return [ribs.part(part).box]
+        return [sections.part(part).box]

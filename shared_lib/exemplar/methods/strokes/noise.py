@@ -26,7 +26,7 @@ def clouds(rng: np.random.Generator, shape: tuple[int, ...], size: float, octave
     return total
 
 
-def ramp(values: Array, low: float | Array, high: float | Array) -> Array:
+def smoothstep(values: Array, low: float | Array, high: float | Array) -> Array:
     """A smooth step from 0 at `low` to 1 at `high`."""
     way = ((values - low) / (high - low)).clip(0, 1)
     return way * way * (3 - 2 * way)

@@ -4,7 +4,7 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.imaging.kinds import Field
-from exemplar.methods.strokes.noise import clouds, ramp
+from exemplar.methods.strokes.noise import clouds, smoothstep
 
 _WIDTHS, _LARGEST = 9, 1024  # The paper is mirrored after so many brush widths, or pixels.
 _SPARE, _CELLS = 64, 256  # It has so many pixels more, and its absorbency so many cells.
@@ -19,7 +19,7 @@ class Paper:
         fine, coarse = (min(round(_WIDTHS * width) + _SPARE, _LARGEST),) * 2, (_CELLS, _CELLS)
         self._tooth = clouds(rng, fine, max(width**0.5 / 4, _FINEST_TOOTH), 2)
         self._fibres = clouds(rng, fine, width / _FIBRES_PER_WIDTH, 3)
-        self._absorbency = ramp(clouds(rng, coarse, _PATCH * width / cell, 3), *_ABSORBENT)
+        self._absorbency = smoothstep(clouds(rng, coarse, _PATCH * width / cell, 3), *_ABSORBENT)
 
     def tooth(self, box: Box) -> Field:
         """Hills and hollows, of unit variance."""

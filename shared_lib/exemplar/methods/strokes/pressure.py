@@ -6,7 +6,7 @@ import numpy as np
 from exemplar.imaging.kinds import Array, Image, Points
 from exemplar.imaging.pyramid import blur
 from exemplar.methods.strokes import curves
-from exemplar.methods.strokes.noise import noise, ramp
+from exemplar.methods.strokes.noise import noise, smoothstep
 
 _THINNEST = 0.08  # The share of its width that a brush keeps at no pressure.
 _LIGHT = 0.15  # Where a fading or growing stroke ends.
@@ -36,7 +36,7 @@ def pressures(profile: str, line: Points, width: float, rng: np.random.Generator
             period = _WAVER_LENGTH * width / curves.length_of(line) * len(line)
             return (_WAVER_MEAN + _WAVER * noise(rng, (1, len(line)), 1, period)[0]).clip(_LIGHT, 1)
         case "nib":
-            downwards = ramp(np.sin(curves.headings(line)), *_DOWNSTROKE)[:, None]
+            downwards = smoothstep(np.sin(curves.headings(line)), *_DOWNSTROKE)[:, None]
             return _LIGHT + (1 - _LIGHT) * curves.smoothed(downwards, _NIB_EASING)[:, 0].clip(0, 1)
     return np.ones(len(line))
 
@@ -53,7 +53,7 @@ def tapered(along: Array, taper: float) -> Array | float:
     return width_share(np.sin(way * np.pi / 2))
 
 
-def lightened(paint: Image, pressure: Array) -> Image:
+def apply_pressure(paint: Image, pressure: Array) -> Image:
     """Premultiplied `paint` at a `pressure` for each column or pixel. It leaves its own furrows first."""
     lifted = (1 - pressure / _FULLY_LOADED).clip(0, 1).astype(np.float32)
     if not lifted.any():
@@ -61,5 +61,5 @@ def lightened(paint: Image, pressure: Array) -> Image:
     amount = 2 * paint[..., 3] - cv2.cvtColor(paint, cv2.COLOR_RGBA2GRAY)
     relief = amount - blur(amount, max(len(paint) / _RELIEF_WIDTHS, 1))
     typical = float(np.median(np.abs(relief[paint[..., 3] > paint[..., 3].max() / 2]))) if paint.any() else 0
-    skipped = ramp(-relief / (typical + _LEAST_RELIEF), *_FURROWS) * (_SKIPPING * lifted).clip(0, 1)
+    skipped = smoothstep(-relief / (typical + _LEAST_RELIEF), *_FURROWS) * (_SKIPPING * lifted).clip(0, 1)
     return paint * ((1 - skipped) * (1 - (1 - _PALEST) * lifted))[..., None]

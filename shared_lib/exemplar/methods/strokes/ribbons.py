@@ -11,8 +11,8 @@ from exemplar.imaging.kinds import Array, Field, Image, Mask, Pixels, Points, We
 from exemplar.imaging.pyramid import blur, resize
 from exemplar.methods.strokes import curves
 from exemplar.methods.strokes.centre_line import centre_line
-from exemplar.methods.strokes.pigment import thickness
-from exemplar.methods.strokes.sheets import Sheet, darkest, over_white, reduced, survey
+from exemplar.methods.strokes.kubelka_munk import thickness
+from exemplar.methods.strokes.segmentation import Sheet, darkest, over_white, reduced, segment_sheet
 
 HEIGHT = 1.6  # Of a ribbon, in brush widths.
 LONGEST = 16000  # OpenCV warps nothing over 32767 pixels long.
@@ -53,9 +53,9 @@ class Ribbon:
         return replace(self, paint=self.paint[::-1, ::-1], bend=-self.bend[::-1])
 
 
-def ribbons_on(scan: Pixels, finest: float) -> list[Ribbon]:
+def extract_ribbons(scan: Pixels, finest: float) -> list[Ribbon]:
     """Every stroke on a scan, at most `finest` pixels wide."""
-    sheet = survey(scan)
+    sheet = segment_sheet(scan)
     found = (_lift(sheet, number, finest) for number in range(1, int(sheet.labels.max()) + 1))
     return [_head_first(ribbon) for ribbon in found if ribbon is not None]
 
@@ -67,34 +67,36 @@ def _lift(sheet: Sheet, number: int, finest: float) -> Ribbon | None:
     zoom = len(sheet.scan) / len(own)
     lifted_width = min(width * zoom, finest, LONGEST * width / curves.length_of(line))
     rows = max(round(HEIGHT * lifted_width), _FEWEST_ROWS)
-    pixel = width * HEIGHT / rows  # Of the ribbon, in pixels of the survey.
+    pixel = width * HEIGHT / rows  # Of the ribbon, in pixels of the reduced scan.
     line = curves.evenly(line + np.array([box.x, box.y]), pixel)
-    ribs = _Ribs(line, curves.frames(line)[1] * pixel, rows)
+    sections = _ExampleSections(line, curves.frames(line)[1] * pixel, rows)
 
     box = box.grown(round(width)) & Box.of(own.shape)
-    core = _own_stretch(ribs.sample(own[box.slices].astype(np.float32), box) > 0.5)
+    core = _own_stretch(sections.sample(own[box.slices].astype(np.float32), box) > 0.5)
     if not core.any():
         return None
     span = bounding_box(core).grown(rows // 3) & Box.of(core.shape)
     near = span.slices[1]
-    ribs, core = _Ribs(line[near], ribs.steps[near], rows), core[:, near]
+    sections, core = _ExampleSections(line[near], sections.steps[near], rows), core[:, near]
     bend = curves.curvatures(line)[near] * width
 
-    paint = ribs.sample(reduced(_crop(sheet.scan, box, own.shape), 1 / (pixel * zoom)), box)
+    paint = sections.sample(reduced(_crop(sheet.scan, box, own.shape), 1 / (pixel * zoom)), box)
     if sheet.paper is not None:
         paint = _off_paper(
-            paint, ribs.sample(sheet.paper, Box.of(own.shape), cv2.BORDER_REPLICATE), sheet, core
+            paint, sections.sample(sheet.paper, Box.of(own.shape), cv2.BORDER_REPLICATE), sheet, core
         )
     pale = sheet.dark or (sheet.paper is None and darkest(over_white(paint))[core].mean() > _PALE)
     foreign = ((sheet.labels[box.slices] > 0) & ~own[box.slices]) | (sheet.rules[box.slices] > 0)
-    kept = _surroundings(core) * (1 - ribs.sample(foreign.astype(np.float32), box)) * _untangled(core, bend)
+    kept = (
+        _surroundings(core) * (1 - sections.sample(foreign.astype(np.float32), box)) * _untangled(core, bend)
+    )
     paint *= cv2.merge([kept] * 4)
     return _trimmed(Ribbon(paint, bend, _BODY_COLOUR if pale else _GLAZE))
 
 
 @dataclass(frozen=True)
-class _Ribs:
-    """Cuts across a stroke on the survey: their `centres` (n, 2), and the `steps` (n, 2) from row to row."""
+class _ExampleSections:
+    """Cross-sections on the reduced scan: their `centres` (n, 2), and the `steps` (n, 2) between rows."""
 
     centres: Points
     steps: Array

@@ -31,7 +31,7 @@ class Segments:
     """Ribbons (rows, segments * step, 4) in `paints`, and values for the segments of all of them in turn.
 
     `edges` (count, 2, 2) holds the top and bottom row of the paint at the cut before and the cut after.
-    Distances are in brush widths. `joins[j, i]` is the cost of putting segment j after segment i.
+    Distances are in brush widths. `pairwise_costs[j, i]` is the cost of putting segment j after segment i.
     """
 
     paints: list[Image]
@@ -41,7 +41,7 @@ class Segments:
     from_tail: Array
     bend: Array
     _: KW_ONLY
-    joins: Array
+    pairwise_costs: Array
 
     @property
     def width(self) -> float:
@@ -55,7 +55,7 @@ class Segments:
         return np.ascontiguousarray(self.paints[owner][:, columns.clip(0, self.paints[owner].shape[1] - 1)])
 
 
-def cut(ribbons: list[Ribbon], width: float, stretch: float = 1) -> Segments:
+def cut_into_segments(ribbons: list[Ribbon], width: float, stretch: float = 1) -> Segments:
     """Segments for strokes about `width` pixels wide, from ribbons that are drawn out by `stretch`."""
     rows, step = round(HEIGHT * width), round(width / PER_WIDTH)
     stock = []
@@ -76,15 +76,15 @@ def cut(ribbons: list[Ribbon], width: float, stretch: float = 1) -> Segments:
     edges = np.vstack([_edges(np.ascontiguousarray(paint[..., 3]), step) for paint in paints])
     first = np.concatenate([np.arange(len(places)) == 0 for places in placings])
     colours = np.hstack(samples).reshape(_SAMPLE_ROWS, len(edges), -1).swapaxes(0, 1)
-    joins = _join_costs(colours.reshape(len(edges), -1), np.diff(edges)[..., 0] / width, first)
-    return Segments(list(paints), step, edges, *np.vstack(placings).T, joins=joins)
+    pairwise_costs = _pairwise_costs(colours.reshape(len(edges), -1), np.diff(edges)[..., 0] / width, first)
+    return Segments(list(paints), step, edges, *np.vstack(placings).T, pairwise_costs=pairwise_costs)
 
 
 def damped(curvature: Array) -> Array:
     return np.sign(curvature) * -np.expm1(-np.abs(curvature))
 
 
-def place_costs(segments: Segments, bend: Array, pressure: Array, part: slice) -> Array:
+def unary_costs(segments: Segments, bend: Array, pressure: Array, part: slice) -> Array:
     """Eq. 8: the cost (places, segments) of each segment in `part` of a stroke that bends and presses so."""
     length = len(bend) / PER_WIDTH
     from_head = (np.arange(len(bend))[part, None] + 0.5) / PER_WIDTH
@@ -144,7 +144,7 @@ def _samples(paint: Image, count: int) -> Image:
     return resize(paint[margin : len(paint) - margin], (_SAMPLE_ROWS, _SAMPLE_COLUMNS * count))
 
 
-def _join_costs(colours: Array, cuts: Array, first: Array) -> Array:
+def _pairwise_costs(colours: Array, cuts: Array, first: Array) -> Array:
     """Eq. 9 and 10, with each group of features scaled to a mean square of 1."""
     colours = colours / max(np.sqrt(np.mean(np.sum(colours**2, axis=1))), 1e-6)
     cuts = cuts / np.sqrt(np.mean(cuts**2))

@@ -10,11 +10,11 @@ from exemplar.imaging import parallel
 from exemplar.imaging.kinds import Field, Pixels
 from exemplar.imaging.progress import Progress
 from exemplar.imaging.pyramid import blur, resize
-from exemplar.methods.strokes import pigment
-from exemplar.methods.strokes.laying import Ribs, as_sheets, bent, coat_at
-from exemplar.methods.strokes.noise import ramp
+from exemplar.methods.strokes import kubelka_munk
+from exemplar.methods.strokes.noise import smoothstep
 from exemplar.methods.strokes.paper import Paper
 from exemplar.methods.strokes.sparse import SparseField
+from exemplar.methods.strokes.warping import CrossSections, coat_at, linear_planes, warp_along_path
 from exemplar.methods.strokes.water import Cells, Touch, Water
 
 _CELLS, _SMALLEST_CELL = 8, 2  # To a brush width, and in pixels.
@@ -47,15 +47,15 @@ class Wash:
         self._laid = SparseField(1, min(_PIECE * self._cell, 256))  # The sum of K and S.
 
     def add(
-        self, ribs: Ribs, absorption: Field, scattering: Field, filled: Field, progress: Progress
+        self, sections: CrossSections, absorption: Field, scattering: Field, filled: Field, progress: Progress
     ) -> None:
-        """Draw the brush along `ribs`, with a straight stroke's K and S times thickness."""
+        """Draw the brush along `sections`, with a straight stroke's K and S times thickness."""
         fullest = max(float(filled.max()), 1e-6)
         sheets = [absorption, np.dstack([scattering, filled / fullest])]
-        spacing = np.hypot(*np.diff(ribs.centres, axis=0).T).mean()
+        spacing = np.hypot(*np.diff(sections.centres, axis=0).T).mean()
         stride = max(round(_STEP_CELLS * self._cell / max(spacing, 1e-6)), 1)
-        ends = [*range(0, len(ribs.along) - 1, stride), len(ribs.along) - 1]
-        steps = [ribs.part(slice(first, last + 1)) for first, last in pairwise(ends)]
+        ends = [*range(0, len(sections.along) - 1, stride), len(sections.along) - 1]
+        steps = [sections.part(slice(first, last + 1)) for first, last in pairwise(ends)]
         for laid in parallel.thread_map(lambda step: self._touch(step, sheets), steps, progress=progress):
             if laid:
                 box = self._in_pixels(laid[0].box)
@@ -73,23 +73,23 @@ class Wash:
         ]
         parallel.for_each(lambda cells: self._dry(cells, canvas), pieces, progress=progress)
 
-    def _touch(self, ribs: Ribs, sheets: list[Field]) -> tuple[Touch, Field] | None:
+    def _touch(self, sections: CrossSections, sheets: list[Field]) -> tuple[Touch, Field] | None:
         """What a step leaves in the water, and its sum of K and S at full size."""
-        if not (box := ribs.box & self._bounds.grown(round(self._width))).area:
+        if not (box := sections.box & self._bounds.grown(round(self._width))).area:
             return None
         cell = self._cell
         cells = Box.between(box.x // cell, box.y // cell, box.right // cell + 1, box.bottom // cell + 1)
         box = self._in_pixels(cells)
         fresh = np.zeros((2, box.height, box.width, 4), np.float32)
-        for y, x, values in bent(sheets, ribs, box):
+        for y, x, values in warp_along_path(sheets, sections, box):
             for layer, part in zip(fresh, values, strict=True):
                 layer[y - box.y, x - box.x, : part.shape[2]] += part[:, 0].clip(0)
         coarse = [resize(layer, (cells.height, cells.width)) for layer in fresh]
-        direction = np.array([np.cos(ribs.angles).mean(), np.sin(ribs.angles).mean()])
+        direction = np.array([np.cos(sections.angles).mean(), np.sin(sections.angles).mean()])
         touch = Touch(
             cells,
             np.dstack([each[..., :3] for each in coarse]),
-            ramp(coarse[1][..., 3], *_TOUCHING),
+            smoothstep(coarse[1][..., 3], *_TOUCHING),
             direction,
         )
         return touch, (fresh[0] + fresh[1]) @ _SUM_OF_THREE
@@ -108,8 +108,8 @@ class Wash:
         # Within its own edge a stroke keeps its detail, and only gains or loses pigment.
         detail = np.minimum(self._laid.read(box)[..., 0] / (enlarged(cells.laid) + _FAINT), _MOST_DETAIL)
         # Where water has run over that edge, the edge is the puddle's.
-        spilt = ramp(cells.soaked - blur(cells.brushed.copy(), _BRUSHED_SIGMA), *_SPILT)
-        melted = enlarged(ramp(blur(np.maximum(spilt, cells.rewetted), _MELTING_SIGMA), 0, _MELTED))
+        spilt = smoothstep(cells.soaked - blur(cells.brushed.copy(), _BRUSHED_SIGMA), *_SPILT)
+        melted = enlarged(smoothstep(blur(np.maximum(spilt, cells.rewetted), _MELTING_SIGMA), 0, _MELTED))
         share = detail + (self._deposit(enlarged(cells.soaked), box) - detail) * melted
 
         y, x = np.nonzero(share[own.inside(box).slices] > _UNSEEN)
@@ -118,13 +118,13 @@ class Wash:
             enlarged(half).reshape(-1, 1, 3).take(places, axis=0) * share.take(places)[:, None, None]
             for half in np.dsplit(cells.pigment, 2)
         )
-        coat_at(canvas, y + own.y, x + own.x, *as_sheets(*pigment.layer(absorption, scattering)))
+        coat_at(canvas, y + own.y, x + own.x, *linear_planes(*kubelka_munk.layer(absorption, scattering)))
 
     def _deposit(self, soaked: Field, box: Box) -> Field:
         """How a puddle dries: to a tide line, and into the paper's tooth."""
         tooth, softness = self._paper.tooth(box), float(np.interp(self._wetness, (0, 1), _SOFTNESS))
         shore = soaked + _FIBRES * self._paper.fibres(box)
-        puddle = ramp(shore, _SHORE - softness, _SHORE + softness)
+        puddle = smoothstep(shore, _SHORE - softness, _SHORE + softness)
         sigma = max(self._width / _TIDE_LINES_PER_WIDTH, _FINEST_TIDE_LINE)
         tide_line = 1 + _TIDE_LINE * (puddle - blur(puddle, sigma)).clip(0)
         return puddle * tide_line * (1 + _SETTLING * tooth).clip(0)

@@ -12,7 +12,7 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.imaging.kinds import Array, Field
 from exemplar.imaging.pyramid import blur
-from exemplar.methods.strokes import flow
+from exemplar.methods.strokes import fluid
 from exemplar.methods.strokes.paper import Paper
 from exemplar.methods.strokes.sparse import SparseField
 
@@ -37,7 +37,7 @@ class Cells(NamedTuple):
     """
 
     pigment: Field
-    flow: flow.Flow
+    flow: fluid.Flow
     laid: Field
     water: Field
     soaked: Field
@@ -101,12 +101,12 @@ class Water:
             np.minimum(level + touch.contact, 1, out=level)
 
     def _move(self, cells: Cells) -> None:
-        velocity = flow.project(flow.advect_flow(cells.flow), cells.water > 0.5)
+        velocity = fluid.project(fluid.advect_flow(cells.flow), cells.water > 0.5)
         for half in cells.pigment[..., :3], cells.pigment[..., 3:]:
-            moved = flow.advect(half, velocity)
+            moved = fluid.advect(half, velocity)
             gain = np.float32(half.sum() / max(moved.sum(), 1e-9))  # Advection does not keep the amount.
             half[:] = moved * gain
-        cells.water[:] = flow.advect(cells.water, velocity) * _DRYING
+        cells.water[:] = fluid.advect(cells.water, velocity) * _DRYING
         cells.flow[:] = velocity * _FRICTION
 
     def _seep(self, cells: Cells, absorbency: Field) -> None:

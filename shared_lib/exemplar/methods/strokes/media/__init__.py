@@ -12,8 +12,8 @@ from exemplar.methods.strokes.media.oil import oil
 from exemplar.methods.strokes.media.sticks import charcoal, pastel
 from exemplar.methods.strokes.media.strip import Strip
 from exemplar.methods.strokes.media.watercolour import watercolour
-from exemplar.methods.strokes.noise import ramp
-from exemplar.methods.strokes.pressure import lightened
+from exemplar.methods.strokes.noise import smoothstep
+from exemplar.methods.strokes.pressure import apply_pressure
 from exemplar.methods.strokes.ribbons import Ribbon
 
 # Each stroke is drawn as a wave, and its paint lies thinner on the outside of a bend.
@@ -38,9 +38,9 @@ def generated(medium: str, width: int) -> list[Ribbon]:
     def ribbon(length: int) -> Ribbon:
         strip = Strip(width, length, np.random.default_rng(length))
         paint = draw(strip)
-        paint *= ramp(np.minimum(strip.along, strip.left), 0, _CLEAR_ENDS)[..., None].repeat(4, axis=2)
+        paint *= smoothstep(np.minimum(strip.along, strip.left), 0, _CLEAR_ENDS)[..., None].repeat(4, axis=2)
         bend = _BEND * np.sin(2 * np.pi * strip.along / _BEND_PERIOD + length)
         stretched = (-bend * strip.across * _THINNING).clip(0, 1)
-        return Ribbon(lightened(paint, 1 - stretched), bend[0], covering)
+        return Ribbon(apply_pressure(paint, 1 - stretched), bend[0], covering)
 
     return list(parallel.thread_map(ribbon, _LENGTHS))

@@ -13,7 +13,7 @@ from exemplar.methods.strokes.media.strip import (
     mixed,
     premultiplied,
 )
-from exemplar.methods.strokes.noise import ramp
+from exemplar.methods.strokes.noise import smoothstep
 
 _OUTLINE, _HALF_WIDTH, _SWELLING = Outline(head=0.6, tail=0.5, unsteadiness=0.014), 0.48, Wander(0.035, 2.2)
 _PRESSED_HEAD, _LIFTED_TAIL = Fading(0.07, 0.9), Fading(0.5, 2.6)
@@ -34,6 +34,6 @@ def ink(on: Strip) -> Image:
     half = (_HALF_WIDTH + on.noise(_SWELLING) + on.at_head(_PRESSED_HEAD)) * (1 - on.at_tail(_LIFTED_TAIL, 2))
     inside = on.inside(half, _OUTLINE) + on.noise(*_RAGGED_EDGE)
     held = _FULL_LOAD + on.at_head(_WET_HEAD) - on.at_tail(_DRY_TAIL) + on.noise(*_HAIRS, *_UNEVENNESS)
-    load = held - on.at_tail(_DRY_TIP) - at_rim(inside, _DRY_RIM) * ramp(on.along, *_DRY_RIM_ONSET)
-    colour = mixed(_GREYS, ramp(held, _BLACK_LOAD, _PALEST_LOAD))
-    return premultiplied(colour, on.edge(inside) * ramp(load, *_MARKING_LOADS))
+    load = held - on.at_tail(_DRY_TIP) - at_rim(inside, _DRY_RIM) * smoothstep(on.along, *_DRY_RIM_ONSET)
+    colour = mixed(_GREYS, smoothstep(held, _BLACK_LOAD, _PALEST_LOAD))
+    return premultiplied(colour, on.edge(inside) * smoothstep(load, *_MARKING_LOADS))

@@ -15,7 +15,7 @@ from exemplar.methods.strokes.media.strip import (
     mixed,
     premultiplied,
 )
-from exemplar.methods.strokes.noise import ramp
+from exemplar.methods.strokes.noise import smoothstep
 
 _OUTLINE, _SWELLING = Outline(head=0.38, tail=0.3, unsteadiness=0.012), Wander(0.022, 2.2)
 _RAGGED_EDGE = Streaks(0.012, 0.1, 0.6), Streaks(0.004, 0.04, 0.1)
@@ -47,23 +47,27 @@ def oil(on: Strip) -> Image:
     clumps, bristles, hairs = on.noise(_CLUMPS), on.noise(_BRISTLES), on.noise(_HAIRS)
     inside = on.inside(0.5 + on.noise(_SWELLING), _OUTLINE) + on.noise(*_RAGGED_EDGE)
     inside -= on.at_head(_BRISTLY_HEAD) * (1 + on.noise(_HEAD_BRISTLES))
-    dryness = on.at_tail(_DRY_TAIL, _DRYING_POWER) + at_rim(inside, _DRY_RIM) * ramp(
+    dryness = on.at_tail(_DRY_TAIL, _DRYING_POWER) + at_rim(inside, _DRY_RIM) * smoothstep(
         on.noise(_DRY_RIM_PATCHES), 0, 1
     )
     load = _FULL_LOAD - dryness + clumps + bristles + hairs + on.noise(_WEAVE)
-    filled = on.edge(inside) * ramp(load + _RESERVE.strength - on.at_tail(_RESERVE), 0, _COVERING_LOAD)
+    filled = on.edge(inside) * smoothstep(load + _RESERVE.strength - on.at_tail(_RESERVE), 0, _COVERING_LOAD)
 
     furrows = _FURROW_DEPTH * (_FURROW_CREST - np.abs(bristles)) * (1 + on.noise(_FURROW_CHANGE))
     banks = (
         _BANK_HEIGHT * np.exp(-(((inside - _BANK_INSET) / _BANK_WIDTH) ** 2)) * (1 + on.noise(_BANK_CHANGE))
     )
     height = (
-        _FILM * ramp(inside, *_FILM_SLOPE) + _CLUMP_HEIGHT * clumps + _HAIR_HEIGHT * hairs + furrows + banks
+        _FILM * smoothstep(inside, *_FILM_SLOPE)
+        + _CLUMP_HEIGHT * clumps
+        + _HAIR_HEIGHT * hairs
+        + furrows
+        + banks
     )
-    facing = _facing_the_light(height * ramp(load, 0, _THICK_LOAD) * on.width)
+    facing = _facing_the_light(height * smoothstep(load, 0, _THICK_LOAD) * on.width)
 
-    colour = mixed(_REDS, ramp(on.noise(*_UNMIXED), *_UNMIXED_RANGE)) * (1 + _SHADING * facing)
-    gloss = _GLOSS * ramp(facing + on.noise(*_GLINTS), *_GLOSSY_SLOPES)
+    colour = mixed(_REDS, smoothstep(on.noise(*_UNMIXED), *_UNMIXED_RANGE)) * (1 + _SHADING * facing)
+    gloss = _GLOSS * smoothstep(facing + on.noise(*_GLINTS), *_GLOSSY_SLOPES)
     return premultiplied(colour + (_GLOSS_WHITE - colour) * gloss, filled)
 
 

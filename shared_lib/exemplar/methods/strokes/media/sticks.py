@@ -16,7 +16,7 @@ from exemplar.methods.strokes.media.strip import (
     mixed,
     premultiplied,
 )
-from exemplar.methods.strokes.noise import ramp
+from exemplar.methods.strokes.noise import smoothstep
 
 _OUTLINE, _HALF_WIDTH, _SWELLING = Outline(head=0.25, tail=0.4, unsteadiness=0.014), 0.53, Wander(0.03, 1.6)
 _RAGGED_EDGE, _SPILL = Streaks(0.012, 0.08, 0.5), 0.04  # Dust reaches so far beyond the outline.
@@ -54,16 +54,18 @@ class _Stick:
 
     def __call__(self, on: Strip) -> Image:
         inside = on.inside(_HALF_WIDTH + on.noise(_SWELLING), _OUTLINE) + on.noise(_RAGGED_EDGE)
-        edge = self.edge * (1 + _SOFTER_SIDE * ramp(on.across, -_SIDES_MEET, _SIDES_MEET))
+        edge = self.edge * (1 + _SOFTER_SIDE * smoothstep(on.across, -_SIDES_MEET, _SIDES_MEET))
         hand = 1 + on.noise(_HAND) + on.at_head(_PRESSED_HEAD) - on.at_tail(_LIFTED_TAIL, _LIFTING_POWER)
-        pressure = ramp(inside, -_SPILL, edge) * (hand + on.noise(*_WORN_FACE)).clip(0)
+        pressure = smoothstep(inside, -_SPILL, edge) * (hand + on.noise(*_WORN_FACE)).clip(0)
         pressure *= 1 - self.tilt * on.across
 
         hills = on.noise(*self.paper)
-        caught = ramp(hills + self.softness * pressure, *self.catching) * ramp(pressure, 0, _TOUCHING)
+        caught = smoothstep(hills + self.softness * pressure, *self.catching) * smoothstep(
+            pressure, 0, _TOUCHING
+        )
         smudge = self.smudge * blur(pressure, _SMUDGE_SIGMA * on.width) * (1 + _SMUDGE_GRAIN * hills).clip(0)
         filled = (1 - (1 - self.opacity * caught) * (1 - smudge)).clip(0, 1)
-        return premultiplied(mixed(self.palette, ramp(on.noise(*self.shades), -1, 1)), filled)
+        return premultiplied(mixed(self.palette, smoothstep(on.noise(*self.shades), -1, 1)), filled)
 
 
 charcoal = _Stick(

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from exemplar.imaging.kinds import Array, Field, Image, Weights
-from exemplar.methods.strokes.noise import clouds, noise, ramp
+from exemplar.methods.strokes.noise import clouds, noise, smoothstep
 from exemplar.methods.strokes.ribbons import HEIGHT
 
 _FINEST_NOISE, _FINEST_TOOTH, _EDGE_SOFTNESS = 1.3, 1.5, 0.8  # In pixels.
@@ -98,7 +98,7 @@ class Strip:
         return half - np.hypot(aside, (1 - np.minimum(head, tail)).clip(0) * half)
 
     def edge(self, inside: Field) -> Weights:
-        return ramp(inside, -_EDGE_SOFTNESS / self.width, _EDGE_SOFTNESS / self.width)
+        return smoothstep(inside, -_EDGE_SOFTNESS / self.width, _EDGE_SOFTNESS / self.width)
 
     def at_head(self, fading: Fading) -> Array:
         return fading.strength * np.exp(-self.along / fading.length)
@@ -109,7 +109,7 @@ class Strip:
 
 
 def at_rim(inside: Field, fading: Fading) -> Field:
-    return fading.strength * (1 - ramp(inside, 0, fading.length))
+    return fading.strength * (1 - smoothstep(inside, 0, fading.length))
 
 
 def mixed(palette: Palette, share: Weights) -> Array:

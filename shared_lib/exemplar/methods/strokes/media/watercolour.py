@@ -16,7 +16,7 @@ from exemplar.methods.strokes.media.strip import (
     at_rim,
     mixed,
 )
-from exemplar.methods.strokes.noise import ramp
+from exemplar.methods.strokes.noise import smoothstep
 
 _OUTLINE, _SWELLING = Outline(head=0.55, tail=0.7, unsteadiness=0.016), Wander(0.03, 2.4)
 _RAGGED_EDGE = Clouds(0.014, 0.4), Tooth(0.004, 2.6)
@@ -38,14 +38,14 @@ _FILLING_DENSITY = 1.1
 def watercolour(on: Strip) -> Image:
     inside = on.inside(0.5 + on.noise(_SWELLING), _OUTLINE) + on.noise(*_RAGGED_EDGE)
     load = _FULL_LOAD - on.at_tail(_DRY_TAIL, 2) + on.noise(*_SKIPS)
-    wet = on.edge(inside) * ramp(load, 0, _WETTING_LOAD)
+    wet = on.edge(inside) * smoothstep(load, 0, _WETTING_LOAD)
 
     shore = (wet - blur(wet, max(_TIDE_LINE_SIGMA * on.width, 1))).clip(0)
     tide_line = (shore * (_TIDE_LINE + on.noise(_TIDE_LINE_CHANGE))).clip(0)
     gathered = on.noise(*_POOLS) + on.at_head(_LOADED_HEAD) + at_rim(inside, _LOADED_RIM) + _backruns(on)
     density = wet * np.exp(gathered) * (1 + tide_line)
 
-    on_white = np.exp(-mixed(_ABSORBANCES, ramp(on.noise(_PARTING), -1, 1)) * density)
+    on_white = np.exp(-mixed(_ABSORBANCES, smoothstep(on.noise(_PARTING), -1, 1)) * density)
     filled = np.maximum(wet * (density / _FILLING_DENSITY).clip(0, 1), 1 - on_white[0])
     return cv2.merge([*(on_white - 1 + filled), filled])
 
@@ -55,4 +55,4 @@ def _backruns(on: Strip) -> Field:
     frill = (
         _BACKRUN_FRILL.strength * np.exp(-np.abs(depth) / _BACKRUN_FRILL.length) * (depth < _FRILL_OVERLAP)
     )
-    return frill - _BACKRUN_PALE.strength * ramp(depth, 0, _BACKRUN_PALE.length)
+    return frill - _BACKRUN_PALE.strength * smoothstep(depth, 0, _BACKRUN_PALE.length)

@@ -16,7 +16,7 @@ _USUAL_FOCAL, _FOCALS = 0.85, (0.5, 3.0)  # In lengths of the photo: a phone's l
 _MOST_STRETCH = 3.0  # The shape is believed up to this many times from what the sides suggest.
 
 
-def straightened(material: Material, corners: Any) -> Material:
+def rectify(material: Material, corners: Any) -> Material:
     """What lies within `corners`, four (x, y) in any order, as if seen from the front."""
     points = _clockwise(corners, material.shape)
     from_square = cv2.getPerspectiveTransform(_SQUARE, points.astype(np.float32))

@@ -11,7 +11,7 @@ from exemplar.imaging.pyramid import blur, push_pull_fill, resize
 
 _SURVEY_PIXELS = 1_500_000
 _FAINTEST = 0.08  # Marks that darken the paper by less than this are not paint.
-_THINNEST = 4  # In pixels of the survey.
+_THINNEST = 4  # In pixels of the reduced scan.
 _HIGHEST_THRESHOLD, _DARKEST_PEAK = 0.97, 128  # The paper's peak is looked for from this level up.
 
 # Bare paper.
@@ -41,7 +41,7 @@ _SQUARE = np.ones((3, 3), np.uint8)
 
 @dataclass(frozen=True)
 class Sheet:
-    """A scan, and what a survey of it at reduced size found.
+    """A scan, and what a reduced scan of it at reduced size found.
 
     `paper` is the colour of the bare paper, on a coarse grid; a cut-out has none. `dark` says that the
     paint is lighter than the paper. `labels` numbers the strokes from 1, and `rules` marks ruled lines.
@@ -55,7 +55,7 @@ class Sheet:
     rules: Array
 
 
-def survey(scan: Pixels) -> Sheet:
+def segment_sheet(scan: Pixels) -> Sheet:
     small = reduced(scan, (_SURVEY_PIXELS / (scan.shape[0] * scan.shape[1])) ** 0.5)
     paper, dark = None, False
     if _is_cutout(small):

@@ -4,7 +4,7 @@ import numpy as np
 
 from exemplar.imaging.kinds import Array, Mask
 from exemplar.methods.cooccurrence.growth import Growth
-from exemplar.methods.cooccurrence.source import Levels, difference
+from exemplar.methods.cooccurrence.quantisation import Levels, difference
 
 _WINDOW = np.indices((3, 3)).reshape(2, -1).T - 1
 _SHORTLIST = 12

@@ -8,7 +8,7 @@ import numpy as np
 from exemplar.compositing.seams import beyond_seams
 from exemplar.imaging.brushwork.sampling import Positions, dot, scaled
 from exemplar.imaging.kinds import Array
-from exemplar.methods.painterly.tiling import MARGIN
+from exemplar.methods.painterly.quadtree import MARGIN
 
 Poses: TypeAlias = Positions  # (..., 2): a patch's centre in the painting, and the unit that turns it.
 
@@ -16,7 +16,7 @@ _SEAM_SIGMA = 0.6
 _PIXEL = "V12"  # Three floats as one item, which numpy moves much faster.
 
 
-class Canvas:
+class Collage:
     """`owner` (H, W) numbers the tile that shows at each pixel, and is -1 where nothing is painted.
 
     For each tile, `centres` is where it lies and `poses` what it copies.

@@ -7,7 +7,7 @@ from exemplar.imaging.kinds import Array, Field
 from exemplar.imaging.pyramid import reduced
 from exemplar.matching.correlation import Correlator, local_minima
 from exemplar.methods.quilting.layout import Layout, PatchStack, Places
-from exemplar.methods.quilting.source import Source
+from exemplar.methods.quilting.preparation import PreparedSample
 from exemplar.methods.quilting.strata import Strata
 
 # A larger sample is searched at a reduced size first. The second side is for one whose features bear that.
@@ -30,10 +30,10 @@ _COMPARED = 900  # So many pixels of the overlap settle a position at full size.
 _AROUND = (np.indices((3, 3)).reshape(2, -1).T + 1) % 3 - 1  # No step comes first, and wins a tie.
 
 
-class Chooser:
+class PatchSearch:
     """Rates every position of a patch in the sample. Positions are (row, column) corners."""
 
-    def __init__(self, source: Source, layout: Layout) -> None:
+    def __init__(self, source: PreparedSample, layout: Layout) -> None:
         features, usable = source.features, source.sample.usable
         self._features, self._layout, self._periods = features, layout, source.periods
         self._start = source.start(layout.canvas)
@@ -185,7 +185,7 @@ def _contenders(errors: Array, jitters: Array, rng: np.random.Generator) -> tupl
     return spots, fits
 
 
-def _search_reduction(source: Source, layout: Layout) -> int:
+def _search_reduction(source: PreparedSample, layout: Layout) -> int:
     """A tile has few patches, and each must meet its neighbours all round, so it gains nothing by haste."""
     side = source.sample.usable.size**0.5
     factor = round(side / _SEARCHED_SIDE)

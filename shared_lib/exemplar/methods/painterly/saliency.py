@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from exemplar.imaging.brushwork.directions import as_complex, structure
-from exemplar.imaging.brushwork.sampling import LabImage, ramp, wide_blur
+from exemplar.imaging.brushwork.sampling import LabImage, linear_step, wide_blur
 from exemplar.imaging.kinds import Weights
 from exemplar.imaging.pyramid import resize
 
@@ -28,13 +28,13 @@ _BEYOND_USUAL = 0.7  # Above the usual likeness, every place gains importance at
 
 
 @dataclass(frozen=True)
-class Attention:
+class Saliency:
     skin: Weights
     clutter: Weights
     importance: Weights
 
 
-def attention(photo: LabImage, likeness: float) -> Attention:
+def estimate_saliency(photo: LabImage, likeness: float) -> Saliency:
     """Importance is high on small shapes that stand alone, and highest in a face. `likeness` is 0 to 1."""
     tensor = structure(wide_blur(photo, 1))
     edges = tensor[..., 2] / (tensor[..., 2] + _EDGE)
@@ -42,10 +42,12 @@ def attention(photo: LabImage, likeness: float) -> Attention:
     fourfold = np.square(as_complex(tensor) / (tensor[..., 2] + 1e-3)) * edges
     # From here on, all is at half size.
     boxes = wide_blur(cv2.pyrDown(cv2.merge([fourfold.real, fourfold.imag, edges])), _GROUP_SIGMA)
-    rectilinear = ramp(abs(as_complex(boxes)) / (boxes[..., 2] + 0.01), *_RECTILINEAR)
+    rectilinear = linear_step(abs(as_complex(boxes)) / (boxes[..., 2] + 0.01), *_RECTILINEAR)
     density = wide_blur(cv2.pyrDown(edges), _SURROUNDINGS_SIGMA)
-    clutter = ramp(density, *_BUSY)
-    skin = _skin_colour(cv2.pyrDown(photo)) * (1 - rectilinear) * (1 - ramp(density, *_TOO_BUSY_FOR_SKIN))
+    clutter = linear_step(density, *_BUSY)
+    skin = (
+        _skin_colour(cv2.pyrDown(photo)) * (1 - rectilinear) * (1 - linear_step(density, *_TOO_BUSY_FOR_SKIN))
+    )
 
     tensor = wide_blur(cv2.pyrDown(tensor), _CORNER_SIGMA)
     corners = wide_blur(tensor[..., 2] - abs(as_complex(tensor)), _FEATURE_SIGMA).clip(0)
@@ -54,7 +56,7 @@ def attention(photo: LabImage, likeness: float) -> Attention:
     importance = np.maximum(_LONE_SHAPE * alone * (1 - clutter), facial)
     importance *= _USUAL_IMPORTANCE * likeness / _USUAL_LIKENESS
     importance += _BEYOND_USUAL * max(likeness - _USUAL_LIKENESS, 0)
-    return Attention(*(resize(each, photo.shape[:2]).clip(0, 1) for each in (skin, clutter, importance)))
+    return Saliency(*(resize(each, photo.shape[:2]).clip(0, 1) for each in (skin, clutter, importance)))
 
 
 def _skin_colour(lab: LabImage) -> Weights:

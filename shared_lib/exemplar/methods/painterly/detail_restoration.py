@@ -6,7 +6,15 @@ import cv2
 import numpy as np
 
 from exemplar.imaging.brushwork.directions import Orientations, coherence, structure, tangents
-from exemplar.imaging.brushwork.sampling import LabImage, dot, every_point, ramp, sample, scaled, wide_blur
+from exemplar.imaging.brushwork.sampling import (
+    LabImage,
+    dot,
+    every_point,
+    linear_step,
+    sample,
+    scaled,
+    wide_blur,
+)
 from exemplar.imaging.kinds import Field, Weights
 
 
@@ -34,17 +42,17 @@ _SPECKLE_SIGMA = 5.0
 _MOST_COMBING, _COHERENCE = 0.75, (0.1, 0.7)  # Between these coherences, combing falls from the most to none.
 
 
-def combed(marks: LabImage, flow: Orientations, amount: float) -> LabImage:
+def smooth_along_flow(marks: LabImage, flow: Orientations, amount: float) -> LabImage:
     """`marks` drawn out along the flow where they have no direction of their own, to hide specks."""
     points, along, drawn_out = every_point(marks.shape), tangents(flow), marks
     for step in _COMB_STEPS:
         ahead, behind = (sample(drawn_out, points + way * step * along) for way in (1, -1))
         drawn_out = (drawn_out + ahead + behind) / 3
-    aligned = ramp(coherence(wide_blur(structure(marks), _SPECKLE_SIGMA)), *_COHERENCE)
+    aligned = linear_step(coherence(wide_blur(structure(marks), _SPECKLE_SIGMA)), *_COHERENCE)
     return marks + scaled(drawn_out - marks, amount * _MOST_COMBING * (1 - aligned))
 
 
-def restore_drawing(collage: LabImage, guide: LabImage, importance: Weights) -> LabImage:
+def restore_detail(collage: LabImage, guide: LabImage, importance: Weights) -> LabImage:
     """Octave by octave, split the collage into what follows the guide and the rest, and top up the first."""
     bands = []
     for octave in _OCTAVES:

@@ -5,7 +5,7 @@ import numpy as np
 
 from exemplar.imaging.kinds import Array, Field, Weights
 from exemplar.imaging.pyramid import blur, resize
-from exemplar.methods.quilting.periods import Periods
+from exemplar.methods.quilting.period_fitting import Periods
 from exemplar.methods.quilting.sample import Sample, edge_strength
 
 _MEASURED_SIDE = 400
@@ -25,7 +25,7 @@ _SHADING, _SHADING_SIGMAS = 1 / 16, (2, 30)
 _LEAST_SHARE, _LEAST_OF_LARGE, _LEAST_SHARE_OF_LARGE = 1 / 4, 128, 1 / 16
 
 
-class Scale:
+class TextureScale:
     """In pixels. `periods` are down and across, and None where the texture does not repeat."""
 
     def __init__(self, sample: Sample) -> None:

@@ -43,7 +43,7 @@ _LEAST_COVER = 0.25  # A cell counts from this share of the fullest one's weight
 
 
 @dataclass(frozen=True)
-class Light:
+class Illumination:
     """The correction `gain` * pixel + `offset`, both (h, w, C) and for any size of the picture."""
 
     gain: Field
@@ -114,7 +114,9 @@ class _Enlarged:
         return np.tensordot(mix, self._widened[near[0] : near[-1] + 1], 1)
 
 
-def find_light(material: Material, sample: Sample, degree: float, wraps: Axes) -> Light | None:
+def estimate_illumination(
+    material: Material, sample: Sample, degree: float, wraps: Axes
+) -> Illumination | None:
     """What evens out `sample`, a copy of the colour map, or None if it is even.
 
     A `degree` up to 1 removes that share of the unevenness found. From there to 2, the material's own
@@ -144,7 +146,7 @@ def find_light(material: Material, sample: Sample, degree: float, wraps: Axes) -
     gain, offset = 1 + amount * (gain - 1), amount * (black * (gain - 1) + _figure_change(grid, lit))
     if alpha is not None:
         gain, offset = np.dstack([gain, np.ones_like(alpha)]), np.dstack([offset, np.zeros_like(alpha)])
-    return Light(gain, offset, amount, grid)
+    return Illumination(gain, offset, amount, grid)
 
 
 class _Grid:

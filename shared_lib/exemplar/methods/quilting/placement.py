@@ -6,22 +6,22 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from exemplar.imaging.kinds import Array, Mask
 from exemplar.imaging.progress import Progress
-from exemplar.methods.quilting.choosing import Chooser
-from exemplar.methods.quilting.cutting import cut, cut_costs
+from exemplar.methods.quilting.boundary_cut import cut, cut_costs
 from exemplar.methods.quilting.layout import Layout, PatchStack, Places, Window
+from exemplar.methods.quilting.patch_search import PatchSearch
 from exemplar.methods.quilting.patchwork import Patchwork
-from exemplar.methods.quilting.source import Source
+from exemplar.methods.quilting.preparation import PreparedSample
 
 _JOIN_REACH = 0.5  # Of a patch.
 _SPARSE_OVERLAP = 8  # Cuts are tried on a grid on which the overlap is about so many cells wide.
 
 
-class Quilt:
+class QuiltCanvas:
     """The flat index in the source of the `origins` of each pixel, -1 while bare, and the pieces laid."""
 
-    def __init__(self, source: Source, layout: Layout) -> None:
+    def __init__(self, source: PreparedSample, layout: Layout) -> None:
         self._source, self._layout, self._refine = source, layout, source.refine
-        self._chooser, self._width = Chooser(source, layout), source.sample.usable.shape[1]
+        self._search, self._width = PatchSearch(source, layout), source.sample.usable.shape[1]
         self._features = source.features.reshape(source.sample.usable.size, -1)
         patch = *layout.patch, source.features.shape[2]
         self._patches = sliding_window_view(source.features, patch)[:, :, 0]
@@ -59,23 +59,23 @@ class Quilt:
     ) -> None:
         """Lay a patch at each true cell of the layout: of `tries` that fit, the one with the cleanest cut."""
         done, total = 0, np.count_nonzero(cells)
-        for wave in self._layout.waves(cells):
+        for wave in self._layout.wavefronts(cells):
             windows = [self._layout.window(*cell) for cell in wave.tolist()]
             origins = np.stack([self.origins[window] for window in windows])
             laid, old = origins >= 0, self._features.take(origins, axis=0)
-            errors = self._chooser.errors(old, laid)
+            errors = self._search.errors(old, laid)
             if self._refine:
-                offers, good = self._chooser.shortlist(errors, wave, tolerance, tries, rng)
+                offers, good = self._search.shortlist(errors, wave, tolerance, tries, rng)
                 positions = self._cleanest(offers, good, old, laid)
             else:
-                positions = np.concatenate([self._chooser.any_within(e, tolerance, rng) for e in errors])
-            positions = self._chooser.at_full_size(positions, old, laid)
+                positions = np.concatenate([self._search.any_within(e, tolerance, rng) for e in errors])
+            positions = self._search.at_full_size(positions, old, laid)
             error = _squared_error(self._patches[positions[:, 0], positions[:, 1]], old, laid)
             taken, costs = cut(error, laid, self._layout.overlap)
             self.cut_errors += costs.tolist()
             for cell, window, position, own in zip(wave, windows, positions.tolist(), taken, strict=True):
                 self._lay(cell, window, position, own)
-            self._chooser.record(wave, positions)
+            self._search.record(wave, positions)
             done += len(wave)
             progress(done / total)
 

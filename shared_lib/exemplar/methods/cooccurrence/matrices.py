@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from exemplar.imaging.kinds import Array
-from exemplar.methods.cooccurrence.source import Levels
+from exemplar.methods.cooccurrence.quantisation import Levels
 
 # P1 to P4, clockwise, in steps from the pixel to decide.
 SQUARE = np.array([(-1, -1), (-1, 1), (1, 1), (1, -1)])
@@ -56,7 +56,7 @@ def multi_distance(levels: Levels, count: int, corners: Array, around: Levels) -
     return sides
 
 
-def support(sides: list[tuple[Array, Array]], which: slice = slice(None)) -> Array:
+def j3(sides: list[tuple[Array, Array]], which: slice = slice(None)) -> Array:
     """J3 of eq. 6, (n, count): how many of the four sides have been seen with each level."""
     first, second, third, fourth = ((table[rows[which]] > 0).view(np.uint8) for table, rows in sides)
     return first + second + third + fourth

@@ -14,9 +14,9 @@ from exemplar.imaging.kinds import Array, Mask
 from exemplar.imaging.progress import Progress
 from exemplar.methods.dust.candidates import Candidates, Outliers
 from exemplar.methods.dust.catch_lights import catch_lights
-from exemplar.methods.dust.evidence import LONGEST_SPECK, LogOdds, judge_marks, judge_peaks
-from exemplar.methods.dust.lines import Line, judge_lines
-from exemplar.methods.dust.octaves import WIDEST_MARK, octaves_of
+from exemplar.methods.dust.evidence import LONGEST_SPECK, LogOdds, score_marks, score_peaks
+from exemplar.methods.dust.lines import Line, score_lines
+from exemplar.methods.dust.octaves import WIDEST_MARK, build_octaves
 from exemplar.methods.dust.outlines import outline
 from exemplar.methods.dust.scan import Scan
 
@@ -37,8 +37,8 @@ class Mark(NamedTuple):
     evidence: float
 
 
-class _Judged(NamedTuple):
-    """Candidates with the evidence of each, and the lines through them as `judge_lines` gives them."""
+class _Scored(NamedTuple):
+    """Candidates with the evidence of each, and the lines through them as `score_lines` gives them."""
 
     found: Candidates
     evidence: LogOdds
@@ -49,14 +49,14 @@ def find_visible(
     scan: Scan, signs: tuple[int, ...], largest: float, least: float, progress: Progress
 ) -> Mask:
     """The marks that have more than the `least` evidence, and the lines that continue them."""
-    marks = rate_marks(scan, signs, largest, least, progress)
+    marks = detect_marks(scan, signs, largest, least, progress)
     mask, lines = np.zeros(scan.tone.shape, bool), [mark for mark in marks if _is_long(mark)]
-    for box, pixels, _ in [mark for mark in marks if mark.evidence > least] + _continuations(lines, least):
+    for box, pixels, _ in [mark for mark in marks if mark.evidence > least] + _hysteresis(lines, least):
         mask[box.slices] |= pixels
     return mask
 
 
-def rate_marks(
+def detect_marks(
     scan: Scan,
     signs: tuple[int, ...],
     largest: float,
@@ -68,47 +68,47 @@ def rate_marks(
 
     With `near`, time is saved on those that lie far from that box.
     """
-    tasks = [Outliers.of(octave, sign) for octave in octaves_of(scan.tone, largest) for sign in signs]
-    results = parallel.thread_map(lambda task: _judge(Candidates.of(task), scan), tasks, progress=progress)
-    judged = [each for each in results if each]
-    priors = {sign: _prior([each for each in judged if each.found.sign == sign], scan) for sign in signs}
+    tasks = [Outliers.of(octave, sign) for octave in build_octaves(scan.tone, largest) for sign in signs]
+    results = parallel.thread_map(lambda task: _score(Candidates.of(task), scan), tasks, progress=progress)
+    scored = [each for each in results if each]
+    priors = {sign: _prior([each for each in scored if each.found.sign == sign], scan) for sign in signs}
     return [
-        mark for each in judged for mark in _marks(each, priors[each.found.sign], scan, largest, least, near)
+        mark for each in scored for mark in _marks(each, priors[each.found.sign], scan, largest, least, near)
     ]
 
 
-def _judge(found: Candidates, scan: Scan) -> _Judged | None:
+def _score(found: Candidates, scan: Scan) -> _Scored | None:
     if not len(found.marks):
         return None
-    peaks = judge_peaks(found, scan)
-    evidence = judge_marks(found, peaks) - _CATCH_LIGHT * catch_lights(found)
-    return _Judged(found, evidence, list(judge_lines(found, peaks)))
+    peaks = score_peaks(found, scan)
+    evidence = score_marks(found, peaks) - _CATCH_LIGHT * catch_lights(found)
+    return _Scored(found, evidence, list(score_lines(found, peaks)))
 
 
-def _prior(judged: list[_Judged], scan: Scan) -> float:
+def _prior(scored: list[_Scored], scan: Scan) -> float:
     """Where sure marks of one polarity abound, a doubtful one is more likely to be another.
 
     But what covers much of a picture is its subject.
     """
-    sure = sum(np.count_nonzero(each.evidence > _SURE) for each in judged)
+    sure = sum(np.count_nonzero(each.evidence > _SURE) for each in scored)
     odds = (sure + _PRIOR_COUNT) / (_USUAL_SURE * scan.tone.size + _PRIOR_COUNT)
-    cover = max((_cover(each) for each in judged), default=0)
+    cover = max((_cover(each) for each in scored), default=0)
     return float(
         np.clip(_PRIOR * np.log(odds), *_PRIOR_RANGE) - _COMMON * np.log(max(cover / _MOST_COVER, 1))
     )
 
 
-def _cover(judged: _Judged) -> float:
+def _cover(scored: _Scored) -> float:
     """The share of the picture in likely specks, or in possible lines."""
-    lines = sum(len(line.points) * WIDEST_MARK for line, evidence, _ in judged.lines if evidence > -_SLACK)
-    return max(judged.found.areas[judged.evidence > 0].sum(), lines) / judged.found.labels.size
+    lines = sum(len(line.points) * WIDEST_MARK for line, evidence, _ in scored.lines if evidence > -_SLACK)
+    return max(scored.found.areas[scored.evidence > 0].sum(), lines) / scored.found.labels.size
 
 
 def _marks(
-    judged: _Judged, prior: float, scan: Scan, largest: float, least: float, near: Box | None
+    scored: _Scored, prior: float, scan: Scan, largest: float, least: float, near: Box | None
 ) -> Iterator[Mark]:
-    found, evidence = judged.found, judged.evidence + prior
-    for line, of_line, members in judged.lines:
+    found, evidence = scored.found, scored.evidence + prior
+    for line, of_line, members in scored.lines:
         of_line, own = of_line + prior, evidence[members]
         if of_line > least - _SLACK and line.width <= largest:
             yield Mark(*line.pixels(Box.of(scan.tone.shape)), of_line)
@@ -125,7 +125,7 @@ def _is_long(mark: Mark) -> bool:
     return max(mark.box.width, mark.box.height) > 2 * LONGEST_SPECK
 
 
-def _continuations(lines: list[Mark], least: float) -> list[Mark]:
+def _hysteresis(lines: list[Mark], least: float) -> list[Mark]:
     """Hysteresis, as in Canny's edges: a crack changes as it crosses the picture, but stays in one piece."""
     if not lines:
         return []

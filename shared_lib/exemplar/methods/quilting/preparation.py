@@ -9,13 +9,13 @@ from exemplar.box import Box
 from exemplar.errors import InputError
 from exemplar.imaging.kinds import Array
 from exemplar.imaging.pyramid import blur, resize
+from exemplar.methods.quilting.autocorrelation import TextureScale
+from exemplar.methods.quilting.illumination import estimate_illumination
 from exemplar.methods.quilting.landmarks import find_landmarks
 from exemplar.methods.quilting.layout import Axes
-from exemplar.methods.quilting.lighting import find_light
 from exemplar.methods.quilting.material import Material
-from exemplar.methods.quilting.periods import Periods, fit_periods
+from exemplar.methods.quilting.period_fitting import Periods, fit_periods
 from exemplar.methods.quilting.sample import Sample
-from exemplar.methods.quilting.scale import Scale
 
 _SMALLEST_PATCH = 4
 # A sample of more pixels than the first is quilted at about the second, and only assembled at full size.
@@ -35,7 +35,7 @@ def reduction(shape: tuple[int, ...]) -> float:
     return factor if area > _LARGE and factor >= _LEAST_REDUCTION else 1
 
 
-class Source:
+class PreparedSample:
     """`sample` is the colour map, `factor` times smaller, and `features` are what is compared in it.
 
     `patch_size` and the `periods` that patches keep in step with are on that scale, and so is `shape`,
@@ -57,11 +57,11 @@ class Source:
         self._material, self.factor, self.refine = material, factor, refine
         self.shape = tuple(max(round(side / factor), 1) for side in shape)
         sample = material.sample(factor)
-        self._light = find_light(material, sample, even_light, wraps)
+        self._light = estimate_illumination(material, sample, even_light, wraps)
         if self._light:
             sample = Sample(self._light.applied(sample.pixels), sample.usable)
         room = _room(sample)
-        self.scale = Scale(sample)
+        self.scale = TextureScale(sample)
         wanted = (
             max(round(patch_size / factor), _SMALLEST_PATCH) if patch_size else self.scale.patch_size(room)
         )
@@ -79,7 +79,7 @@ class Source:
         )
         if refine and any(periods):
             sample, self._places, self.periods = fit_periods(sample, periods, self.shape)
-            self.scale = Scale(sample)
+            self.scale = TextureScale(sample)
             for side, period in zip(sample.usable.shape, self.periods, strict=True):
                 if period and not patch_size:  # Leave room for a patch to start at any point of the period.
                     wanted = min(wanted, max(round(side - period), round(_LEAST_FOR_PERIOD * wanted)))
@@ -88,7 +88,7 @@ class Source:
         self.patch_size = min(wanted, self.room)
         self.features = sample.structure(self.patch_size) if refine else sample.features()
 
-    def reshaped(self, shape: tuple[int, ...]) -> "Source":
+    def reshaped(self, shape: tuple[int, ...]) -> "PreparedSample":
         """The same source, for a result of another `shape`."""
         other = copy.copy(self)
         other.shape = tuple(max(round(side / self.factor), 1) for side in shape)

@@ -7,15 +7,15 @@ from exemplar.errors import InputError
 from exemplar.imaging.brushwork.directions import structure
 from exemplar.imaging.brushwork.sampling import LabImage, wide_blur
 from exemplar.imaging.kinds import Field, Mask, Pixels
-from exemplar.methods.painterly.handling import handling_of
-from exemplar.methods.painterly.sizes import GREY, lab_at
+from exemplar.methods.painterly.stroke_statistics import measure_strokes
+from exemplar.methods.painterly.working_scale import GREY, lab_at
 
 _LEAST_CONTRAST, _LEAST_DETAIL = 25.0, 0.1  # So that a flat painting has units too.
 _DETAIL_SIGMA = 2.0
 _CLOSE_UP, _CLOSE_UPS = 256, 5  # The side of a close-up, and how many lie along a side of the painting.
 
 
-class Source:
+class Painting:
     """`painting` at `scale` as `lab`, without colour if `grey`.
 
     `room` is the distance to its edge or to any clear part. `contrast`, the variance of its colours, and
@@ -30,7 +30,7 @@ class Source:
             raise InputError("The painting is transparent, which leaves nothing to copy. Choose another.")
         self.halved, self.room = cv2.pyrDown(self.lab), _room_in(usable)
         self.structure = structure(self.halved) / 3
-        self.handling = handling_of(self.lab, self.structure, usable)
+        self.stroke_statistics = measure_strokes(self.lab, self.structure, usable)
         counted = np.flatnonzero(cv2.dilate(usable.view(np.uint8), np.ones((3, 3), np.uint8))[::2, ::2])[::3]
         self.contrast = float(self.halved.reshape(-1, 3)[counted].var(axis=0).sum()) + _LEAST_CONTRAST
         gradients = wide_blur(cv2.extractChannel(self.structure, 2), _DETAIL_SIGMA)

@@ -11,22 +11,22 @@ _FORGETTING = 0.985
 _OLDEST, _FORGOTTEN = 1 / 3, 1 / 4  # Of the cost of a repeat: at the end of the memory, and past it.
 
 
-def choose(place_costs: Iterable[Array], joins: Array, repeat_cost: float) -> Array:
-    """The cheapest sequence of segments, by the dynamic programme of eq. 5.
+def viterbi(unary_costs: Iterable[Array], pairwise_costs: Array, repeat_cost: float) -> Array:
+    """The cheapest sequence of segments, by the Viterbi algorithm (eq. 5).
 
-    `place_costs` has the cost of every segment at each place, and `joins[j, i]` that of j after i. With
-    no `repeat_cost` the answer is exact. Otherwise each candidate sequence pays for what it used
-    lately, and all of them pay a little for what the best one used before that (section 12).
+    `unary_costs` has the cost of every segment at each place, and `pairwise_costs[j, i]` that of j after i.
+    With no `repeat_cost` the answer is exact. Otherwise each surviving path pays for reusing its own recent
+    segments, and all paths pay a little for the older segments of the best one (section 12).
     """
-    count, places = len(joins), iter(place_costs)
+    count, places = len(pairwise_costs), iter(unary_costs)
     each = np.arange(count)
     total = next(places)
     parents: list[Array] = []
     recent = np.repeat(each[:, None], _MEMORY, axis=1)
     penalty = np.linspace(repeat_cost, _OLDEST * repeat_cost, _MEMORY, dtype=np.float32)
-    wear, cost = np.zeros(count, np.float32), np.empty_like(joins)
+    wear, cost = np.zeros(count, np.float32), np.empty_like(pairwise_costs)
     for here in places:
-        np.add(joins, total, out=cost)
+        np.add(pairwise_costs, total, out=cost)
         cells = recent * count + each[:, None]
         cost.reshape(-1)[cells] = cost.take(cells) + penalty
         parent = cost.argmin(axis=1)

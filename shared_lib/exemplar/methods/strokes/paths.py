@@ -48,7 +48,7 @@ def lines_along(paths: list[Points], width: float, canvas: Box) -> list[Points]:
 
 def _routes(path: Points, width: float, bounds: Box) -> Iterator[Points]:
     """Evenly spaced lines, one for each time that the brush is put down, as far as they lie in `bounds`."""
-    for part in _within(path, bounds):
+    for part in clip_path(path, bounds):
         length = curves.length_of(part)
         if length < _SHORTEST * width and np.ptp(part[:, :2], axis=0).max() < _SHORTEST * width:
             yield curves.evenly(_dab(part, width), SPACING * width)
@@ -64,7 +64,7 @@ def _dips(line: Points) -> Iterator[Points]:
     return (line[max(at - overlap, 0) : at + most].copy() for at in range(0, max(len(line) - 2, 1), most))
 
 
-def _within(path: Points, bounds: Box) -> list[Points]:
+def clip_path(path: Points, bounds: Box) -> list[Points]:
     low, high = np.array([bounds.x, bounds.y]), np.array([bounds.right, bounds.bottom])
     inside = np.asarray(((path[:, :2] >= low) & (path[:, :2] <= high)).all(axis=1))
     if inside.all():

@@ -17,7 +17,7 @@ _STREAK = 1 / 16  # Of a segment: the sigma over which rows share a step in tone
 _FAINT = 0.02  # Where about this little is painted on both sides, the step counts half.
 
 
-def join(segments: Segments, sequence: Array) -> Image:
+def stitch(segments: Segments, sequence: Array) -> Image:
     """Premultiplied paint, (rows, len(sequence) * step, 4)."""
     runs = np.split(sequence, np.flatnonzero(np.diff(sequence) != 1) + 1)
     step = segments.step

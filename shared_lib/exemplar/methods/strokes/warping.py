@@ -10,14 +10,14 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.imaging.kinds import Array, Field, Pixels, Points
 from exemplar.methods.strokes import curves
-from exemplar.methods.strokes.pigment import coat
+from exemplar.methods.strokes.kubelka_munk import coat
 
-_RIBS_AT_ONCE = 10
+_SECTIONS_AT_ONCE = 10
 _UNSEEN = 2e-3
-_BULGE = 0.05  # Of its half height: the most that a stroke swells beyond its ribs.
+_BULGE = 0.05  # Of its half height: the most that a stroke swells beyond its sections.
 
 
-class Ribs(NamedTuple):
+class CrossSections(NamedTuple):
     """Cuts across a line. Each shows the straight stroke at a share `along` it, `heights` pixels across."""
 
     centres: Points
@@ -26,13 +26,13 @@ class Ribs(NamedTuple):
     heights: Array
 
     @classmethod
-    def of(cls, line: Points, along: Array, heights: Array) -> "Ribs":
+    def of(cls, line: Points, along: Array, heights: Array) -> "CrossSections":
         """At every second point."""
         chosen = np.unique([*range(0, len(line), 2), len(line) - 1])
         return cls(line[chosen, :2] - 0.5, curves.headings(line)[chosen], along[chosen], heights[chosen])
 
-    def part(self, part: slice) -> "Ribs":
-        return Ribs(*(each[part] for each in self))
+    def part(self, part: slice) -> "CrossSections":
+        return CrossSections(*(each[part] for each in self))
 
     @property
     def box(self) -> Box:
@@ -43,25 +43,27 @@ class Ribs(NamedTuple):
         return Box.between(int(left) - 1, int(top) - 1, int(right) + 1, int(bottom) + 1)
 
 
-def lay(canvas: Pixels, ribs: Ribs, sheets: Sequence[Field]) -> None:
-    """Coat `canvas` (H, W, C), in place, with a straight layer that `as_sheets` gave."""
-    for y, x, (reflectance, stopped) in bent(sheets, ribs, Box.of(canvas.shape)):
+def warp_and_composite(canvas: Pixels, sections: CrossSections, sheets: Sequence[Field]) -> None:
+    """Coat `canvas` (H, W, C), in place, with a straight layer that `linear_planes` gave."""
+    for y, x, (reflectance, stopped) in warp_along_path(sheets, sections, Box.of(canvas.shape)):
         coat_at(canvas, y, x, reflectance.clip(0, 1), stopped.clip(0, 1))
 
 
-def as_sheets(reflectance: Field, transmittance: Field) -> list[Field]:
+def linear_planes(reflectance: Field, transmittance: Field) -> list[Field]:
     """With 1 - T squared, nothing is zero, and a half-covered pixel is the mean of its two halves."""
     return [reflectance, 1 - transmittance**2]
 
 
-def bent(sheets: Sequence[Field], ribs: Ribs, bounds: Box) -> Iterator[tuple[Array, Array, list[Field]]]:
+def warp_along_path(
+    sheets: Sequence[Field], sections: CrossSections, bounds: Box
+) -> Iterator[tuple[Array, Array, list[Field]]]:
     """Rows and columns of pixels in `bounds`, and what each of the straight `sheets` has there, (n, 1, C).
 
     They come a short stretch at a time, so a stroke that crosses itself lies over its earlier part, and only
     pixels near the line are visited.
     """
     rows, columns = sheets[0].shape[:2]
-    for part in map(ribs.part, _stretches(ribs.angles)):
+    for part in map(sections.part, _stretches(sections.angles)):
         if not (box := part.box & bounds).area:
             continue
         y, x, between, offset = _locate(box, part.centres, part.angles, part.heights.max() / 2)
@@ -74,14 +76,14 @@ def bent(sheets: Sequence[Field], ribs: Ribs, bounds: Box) -> Iterator[tuple[Arr
 
 
 def _stretches(angles: Array) -> list[slice]:
-    """Runs of ribs that share their last with the next, each too short and straight to meet itself."""
-    effort = np.cumsum(np.abs(np.diff(angles)) + 1 / _RIBS_AT_ONCE).astype(int)
+    """Runs of sections that share their last with the next, each too short and straight to meet itself."""
+    effort = np.cumsum(np.abs(np.diff(angles)) + 1 / _SECTIONS_AT_ONCE).astype(int)
     ends = [0, *(np.flatnonzero(np.diff(effort)) + 1), len(effort)]
     return [slice(first, last + 1) for first, last in pairwise(ends)]
 
 
 def _locate(box: Box, centres: Points, angles: Array, half: float) -> tuple[Array, Array, Array, Array]:
-    """The row and column of each pixel that lies between two ribs, its place among them, and its offset."""
+    """For each pixel between two sections: row, column, fractional section number and signed offset."""
     y, x = np.arange(box.y, box.bottom), np.arange(box.x, box.right)
     cos, sin = np.cos(angles), np.sin(angles)
     down, right = (y - centres[:, 1:]) * sin[:, None], (x - centres[:, :1]) * cos[:, None]

@@ -87,7 +87,7 @@ def typical_tone(paints: list[Image]) -> float:
     return float(np.median(thick[:, :3].mean(axis=1) / np.maximum(thick[:, 3], 1e-6)))
 
 
-def recoloured(paint: Image, tone: float, colour: Array) -> Image:
+def recolour(paint: Image, tone: float, colour: Array) -> Image:
     """Paint of brightness `tone` turned to `colour`, keeping its lights and shades."""
     filled = paint[..., 3:]
     change = paint[..., :3] @ np.full((3, 1), 1 / 3, np.float32) - tone * filled

@@ -29,7 +29,7 @@ _LIGHTNESSES, _QUANTILES = np.arange(101), np.linspace(0.005, 0.995, 9)  # The t
 _AROUND_PIN = grid(5, 3)  # A pin's colour is the mean at these offsets.
 
 
-def recoloured(
+def transfer_colours(
     lab: LabImage,
     shows: Mask,
     painting: LabImage,
@@ -49,7 +49,7 @@ def recoloured(
     nodes = (np.indices(_NODES).reshape(3, -1).T * _STEP + _LOWEST).astype(np.float32)
     curve = tone_curve(own[:, 0], offered[:, 0])
     table, toned = _toned(nodes, curve), _toned(photo, curve)
-    shifts = (partners(toned, own_shares, paints, paint_shares) - toned) * _SHIFT_SHARES
+    shifts = (transport_colours(toned, own_shares, paints, paint_shares) - toned) * _SHIFT_SHARES
     shifts /= np.sqrt(1 + (1 - amount) * np.vecdot(shifts, shifts) / _FAR_SHIFT**2)[:, None]
     used = _within_reach(lab)
     nearness = _shares(_distances(nodes[used], photo), _SWATCH_SIGMA, np.sqrt(own_shares))
@@ -94,7 +94,7 @@ def tone_curve(photo: Array, painting: Array) -> Array:
     return (1 - _MATCHED) * (darkest + levels / 100 * (lightest - darkest)) + _MATCHED * matched
 
 
-def partners(photo: Colours, own_shares: Array, paints: Colours, paint_shares: Array) -> Colours:
+def transport_colours(photo: Colours, own_shares: Array, paints: Colours, paint_shares: Array) -> Colours:
     """For each of the photo's swatches, a mean of the painting's: unbalanced optimal transport.
 
     Taking the nearest colour would leave most of the palette unused, and using all of it in the

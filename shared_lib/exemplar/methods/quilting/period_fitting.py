@@ -48,9 +48,9 @@ def _straightened(sample: Sample, places: Array, axis: int, period: float) -> tu
     lines = np.expand_dims(np.arange(brightness.shape[axis]), 1 - axis)
     carrier = np.exp(-2j * np.pi * lines / period).astype(np.complex64)
     planes = brightness, edge_strength(blur(brightness, period / _EDGES_PER_PERIOD))
-    waves = [(plane - plane[sample.usable].mean()) * sample.usable * carrier for plane in planes]
-    waves += [_unstaggered(each, axis) for each in waves]
-    wave = max(waves, key=lambda each: abs(each.mean()) / (abs(each).mean() + 1e-9))
+    wavefronts = [(plane - plane[sample.usable].mean()) * sample.usable * carrier for plane in planes]
+    wavefronts += [_unstaggered(each, axis) for each in wavefronts]
+    wave = max(wavefronts, key=lambda each: abs(each.mean()) / (abs(each).mean() + 1e-9))
     local = (wave * wave.mean().conjugate())[..., None].view(np.float32)
     for _ in range(3):
         local = cv2.blur(local, (round(period) * 2,) * 2, borderType=cv2.BORDER_CONSTANT)

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from exemplar.imaging.brushwork.directions import coherence
-from exemplar.imaging.brushwork.sampling import LabImage, ramp, wide_blur
+from exemplar.imaging.brushwork.sampling import LabImage, linear_step, wide_blur
 from exemplar.imaging.kinds import Field, Mask
 
 _STROKE_SIGMA = 4.0
@@ -15,14 +15,14 @@ _SMOOTH, _SPECKLED = 0.25, 0.45  # The share of a stroke's contrast that lies in
 
 
 @dataclass(frozen=True)
-class Handling:
+class StrokeStatistics:
     """`length` is 0 for dots and 1 for long strokes. `speckle` is 0 for smooth paint and 1 for grainy."""
 
     length: float
     speckle: float
 
 
-def handling_of(painting: LabImage, structure: Field, usable: Mask) -> Handling:
+def measure_strokes(painting: LabImage, structure: Field, usable: Mask) -> StrokeStatistics:
     """`structure` is the painting's tensor at half size."""
     counted = np.flatnonzero(usable)[:: max(np.count_nonzero(usable) // 10_000, 1)]
     rows, columns = np.divmod(counted, usable.shape[1])
@@ -31,7 +31,7 @@ def handling_of(painting: LabImage, structure: Field, usable: Mask) -> Handling:
     fine, broad = (
         np.median(abs(lightness - wide_blur(lightness, sigma))[rows, columns]) for sigma in (1, _STROKE_SIGMA)
     )
-    return Handling(
-        float(ramp(np.median(coherence(tensors)), _DOTS, _STROKES)),
-        float(ramp(fine / (broad + 1e-3), _SMOOTH, _SPECKLED)),
+    return StrokeStatistics(
+        float(linear_step(np.median(coherence(tensors)), _DOTS, _STROKES)),
+        float(linear_step(fine / (broad + 1e-3), _SMOOTH, _SPECKLED)),
     )

@@ -34,7 +34,7 @@ def appearance(pixels: Pixels) -> Field:
     return planes
 
 
-class Source:
+class QuantisedSample:
     """A picture of which the `usable` pixels count.
 
     `colours` (H, W) is its appearance. `levels` (H, W) is the brightness in `count` steps,
