@@ -9,7 +9,8 @@ from exemplar.errors import InputError
 from exemplar_gimp.api import Babl, Gegl, Gimp, GObject
 from exemplar_gimp.mnemonics import with_mnemonics
 
-# GIMP cannot save a layer among the settings. Its own constant for this flag lacks the shift.
+# GIMP_PARAM_DONT_SERIALIZE, since GIMP cannot save a layer among the settings. The bindings' constant for
+# this flag lacks the user-flag shift.
 _DONT_SERIALIZE = 2 << 8
 
 
@@ -17,13 +18,17 @@ def declare(procedure: Gimp.Procedure, entry: Filter) -> None:
     fields = entry.fields("gimp")
     for option, label in zip(fields, with_mnemonics([option.label for option in fields]), strict=True):
         _declare(procedure, option, label)
-        if (twin := as_in_menu(option)) is not option:
+        if (twin := menu_variant(option)) is not option:
             flags = GObject.ParamFlags.READWRITE
             procedure.add_boolean_aux_argument(twin.flag, label, twin.help, twin.default, flags)
 
 
-def as_in_menu(option: Option) -> Option:
-    """An argument has one default. Where the menu's differs, a setting of the dialog's own stands in."""
+def menu_variant(option: Option) -> Option:
+    """The option as the menu uses it.
+
+    A procedure's argument has only one default. If the menu needs another default than scripts, it uses an
+    auxiliary argument, `menu-NAME`.
+    """
     if isinstance(option, Toggle) and option.on_in_menu:
         return replace(option, name=f"menu_{option.name}", default=True, on_in_menu=False)
     return option
@@ -65,7 +70,7 @@ def values_of(
     """Each field's value: None for automatic or not chosen, and a file as its path."""
     values = {}
     for option in entry.fields("gimp"):
-        value = config.get_property((as_in_menu(option) if from_menu else option).flag)
+        value = config.get_property((menu_variant(option) if from_menu else option).flag)
         if isinstance(option, Number) and option.default is None and value == option.auto:
             value = None
         elif isinstance(option, Colour):
@@ -83,6 +88,6 @@ def is_colour(value: Gegl.Color | None) -> bool:
 
 
 def colour_in(image: Gimp.Image, colour: Gegl.Color) -> list[float]:
-    """In the image's own colour space."""
+    """The colour as three floats in the image's colour space."""
     form = Babl.format_with_space("R'G'B' float", Babl.format_get_space(image.get_layers()[0].get_format()))
     return [min(max(part, 0.0), 1.0) for part in memoryview(colour.get_bytes(form).get_data()).cast("f")]

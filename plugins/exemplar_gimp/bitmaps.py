@@ -1,6 +1,6 @@
-"""Arithmetic on raw pixels, without numpy. A mask here has one byte a pixel, 0 or 255.
+"""Operations on raw pixel buffers, without numpy. A mask here has one byte per pixel, 0 or 255.
 
-Python's long integers combine whole rows at once, so nothing loops over pixels.
+Bitwise operations on Python's big integers process a whole buffer at once, so nothing loops over pixels.
 """
 
 from exemplar.box import Box
@@ -12,19 +12,19 @@ _INVERSE = bytes(range(255, -1, -1))
 _PIXELS_AT_ONCE = 1 << 16
 
 
-def _number(data: Data) -> int:
+def _as_integer(data: Data) -> int:
     return int.from_bytes(data, "little")
 
 
-def both(first: Data, second: Data) -> bytes:
-    return (_number(first) & _number(second)).to_bytes(len(first), "little")
+def intersect(first: Data, second: Data) -> bytes:
+    return (_as_integer(first) & _as_integer(second)).to_bytes(len(first), "little")
 
 
-def inverse(data: Data) -> bytes:
+def invert(data: Data) -> bytes:
     return bytes(data).translate(_INVERSE)
 
 
-def is_blank(data: Data) -> bool:
+def is_empty(data: Data) -> bool:
     return data == bytes(len(data))
 
 
@@ -33,20 +33,20 @@ def pixel_size(picture: Picture) -> int:
 
 
 def _any_of(data: Data, places: range, step: int) -> bytes:
-    """The mask of pixels of `step` bytes in which any byte at those places is set."""
+    """The mask of the `step`-byte pixels that have a non-zero byte at any of the byte offsets `places`."""
     found = 0
     for place in places:
-        found |= _number(data[place::step])
+        found |= _as_integer(data[place::step])
     return found.to_bytes(len(data) // step, "little").translate(_NONZERO)
 
 
-def covered(picture: Picture) -> bytes:
-    """The mask of pixels whose last channel, their alpha or their only one, is not zero."""
+def nonzero_alpha(picture: Picture) -> bytes:
+    """The mask of the pixels whose last channel (alpha, or a mask's only channel) is not zero."""
     size = pixel_size(picture)
     return _any_of(picture.data, range(size - BYTES_PER_SAMPLE[picture.dtype], size), size)
 
 
-def differing(first: Picture, second: Picture) -> bytes:
+def difference_mask(first: Picture, second: Picture) -> bytes:
     """The mask of pixels whose bits differ."""
     size = pixel_size(first)
     masks, step = [], size * _PIXELS_AT_ONCE
@@ -56,23 +56,28 @@ def differing(first: Picture, second: Picture) -> bytes:
             masks.append(bytes(len(one) // size))
         else:
             masks.append(
-                _any_of((_number(one) ^ _number(other)).to_bytes(len(one), "little"), range(size), size)
+                _any_of(
+                    (_as_integer(one) ^ _as_integer(other)).to_bytes(len(one), "little"), range(size), size
+                )
             )
     return b"".join(masks)
 
 
-def choose(mask: bytes, inside: Picture, outside: Picture) -> Picture:
+def where(mask: bytes, inside: Picture, outside: Picture) -> Picture:
     """The pixels of `inside` where the mask is set, and of `outside` elsewhere."""
-    size, spread = pixel_size(inside), bytearray(len(inside.data))
+    size, byte_mask = pixel_size(inside), bytearray(len(inside.data))
     for place in range(size):
-        spread[place::size] = mask
-    kept = _number(outside.data)
-    return like(
-        inside, (kept ^ ((kept ^ _number(inside.data)) & _number(spread))).to_bytes(len(spread), "little")
+        byte_mask[place::size] = mask
+    kept = _as_integer(outside.data)
+    return with_data(
+        inside,
+        (kept ^ ((kept ^ _as_integer(inside.data)) & _as_integer(byte_mask))).to_bytes(
+            len(byte_mask), "little"
+        ),
     )
 
 
-def lies_within(mask: bytes, area: Box, boxes: list[Box]) -> bool:
+def is_inside_boxes(mask: bytes, area: Box, boxes: list[Box]) -> bool:
     """Whether the boxes hold all of a mask that covers `area`."""
     rest = bytearray(mask)
     for part in (box & area for box in boxes if (box & area).area):
@@ -82,17 +87,17 @@ def lies_within(mask: bytes, area: Box, boxes: list[Box]) -> bool:
             Picture((part.height, part.width, 1), "uint8", bytes(part.area)),
             part.inside(area),
         )
-    return is_blank(rest)
+    return is_empty(rest)
 
 
-def with_rim(mask: bytes, width: int) -> bytes:
-    """The mask, and the four neighbours of each of its pixels."""
-    middle, row = _number(mask), 8 * width
+def dilate(mask: bytes, width: int) -> bytes:
+    """Dilate the mask by one pixel, with 4-connectivity."""
+    middle, row = _as_integer(mask), 8 * width
     grown = middle | middle << 8 | middle >> 8 | middle << row | middle >> row
     return grown.to_bytes(len(mask) + width, "little")[: len(mask)]
 
 
-def bounds(mask: bytes, width: int) -> Box | None:
+def bounding_box(mask: bytes, width: int) -> Box | None:
     """The box around a mask's pixels, or None if it has none."""
     if (first := mask.find(255)) < 0:
         return None
@@ -105,27 +110,29 @@ def bounds(mask: bytes, width: int) -> Box | None:
     return Box.between(left, top, right, bottom)
 
 
-def like(picture: Picture, data: Data, size: Box | None = None) -> Picture:
-    """Other pixels of the same kind, and of the same size unless one is given."""
+def with_data(picture: Picture, data: Data, size: Box | None = None) -> Picture:
+    """A picture of the same pixel format that holds `data`, and has the same size unless one is given."""
     height, width, channels = picture.shape
     shape = (height, width, channels) if size is None else (size.height, size.width, channels)
     return Picture(shape, picture.dtype, data, picture.linear)
 
 
-def blank(picture: Picture) -> Picture:
-    return like(picture, bytes(picture.size_in_bytes))
+def zeros_like(picture: Picture) -> Picture:
+    return with_data(picture, bytes(picture.size_in_bytes))
 
 
-def cropped(picture: Picture, box: Box) -> Picture:
+def crop(picture: Picture, box: Box) -> Picture:
     size, width = pixel_size(picture), picture.shape[1]
     if box.width == width:
-        return like(picture, picture.data[box.y * width * size : box.bottom * width * size], box)
+        return with_data(picture, picture.data[box.y * width * size : box.bottom * width * size], box)
     starts = ((y * width + box.x) * size for y in range(box.y, box.bottom))
-    return like(picture, b"".join(picture.data[start : start + box.width * size] for start in starts), box)
+    return with_data(
+        picture, b"".join(picture.data[start : start + box.width * size] for start in starts), box
+    )
 
 
 def paste(canvas: bytearray, width: int, picture: Picture, place: Box) -> None:
-    """Put `picture` at `place` among pixels of its kind that lie `width` to a row."""
+    """Copy `picture` to `place` in `canvas`, a buffer of the same format that is `width` pixels wide."""
     size = pixel_size(picture)
     row = place.width * size
     for y in range(place.height):
@@ -133,10 +140,12 @@ def paste(canvas: bytearray, width: int, picture: Picture, place: Box) -> None:
         canvas[start : start + row] = picture.data[y * row : (y + 1) * row]
 
 
-def padded(picture: Picture, place: Box, size: Box) -> Picture:
-    """`picture` at `place` in one of this `size`, with its outermost pixels repeated to fill that."""
+def pad_edges(picture: Picture, place: Box, size: Box) -> Picture:
+    """`picture` at `place` in one of this `size`, padded by replicating its edge pixels."""
     pixel = pixel_size(picture)
     step = pixel * place.width
     rows = [bytes(picture.data[start : start + step]) for start in range(0, picture.size_in_bytes, step)]
     rows = [row[:pixel] * place.x + row + row[-pixel:] * (size.width - place.right) for row in rows]
-    return like(picture, b"".join(rows[:1] * place.y + rows + rows[-1:] * (size.height - place.bottom)), size)
+    return with_data(
+        picture, b"".join(rows[:1] * place.y + rows + rows[-1:] * (size.height - place.bottom)), size
+    )

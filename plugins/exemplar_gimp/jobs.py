@@ -1,4 +1,4 @@
-"""What a wrapper is given, and what it hands back."""
+"""The interface of the wrappers in `entries/`: each takes a `Request` and returns a `Job`."""
 
 import contextlib
 from collections.abc import Callable, Sequence
@@ -11,43 +11,43 @@ from exemplar.catalogue.model import Filter
 from exemplar.catalogue.options import SEED
 from exemplar.errors import InputError
 from exemplar.protocol import Message, Picture
-from exemplar_gimp import undo
 from exemplar_gimp.api import Gimp
+from exemplar_gimp.host import undo
+from exemplar_gimp.host.layer_tree import ActiveItems, check_writable, is_attached
+from exemplar_gimp.host.reading import Composite, Reader, Snapshot
+from exemplar_gimp.host.selection import Selection
+from exemplar_gimp.host.writing import Change, locks_alpha, replace_pixels
 from exemplar_gimp.materials import maps_among
-from exemplar_gimp.reading import Composite, Reader, Reading
-from exemplar_gimp.selection import Selection
 from exemplar_gimp.sketch import Sketch
-from exemplar_gimp.stack import Chosen, check_writable, is_attached
-from exemplar_gimp.writing import Change, locks_alpha, replace_pixels
 
 Results = list[list[Picture]]
 CLOSED = "The image or its layer was closed. Open it and run the filter again."
 
 
-class NothingYet(InputError):
-    """In a dialog this is no mistake: the user has still to draw."""
+class NothingDrawnError(InputError):
+    """The filter has no input until the user draws. A dialog shows this as a hint, not as a warning."""
 
 
 @dataclass(frozen=True)
 class Call:
-    """One run of the filter's function.
+    """One call of the filter's function.
 
-    An input is a `Picture`, a file's path, a list of those, or lists of numbers. `options` add to the
-    user's, or replace them. `over` is what the result will replace or cover, read in the result's box.
+    An input is a `Picture`, a file's path, a list of those, or lists of numbers. `options` add to the user's,
+    or override them. `destination` holds the pixels that the result will replace or cover.
     """
 
     inputs: dict[str, Any]
     options: dict[str, Any] = field(default_factory=dict)
-    over: Reading | None = None
+    destination: Snapshot | None = None
 
 
 @dataclass(frozen=True)
-class Display:
-    """How a dialog shows a job.
+class PreviewHints:
+    """How a dialog previews a job.
 
-    The preview opens on `focus`, if that is not all that was read. It steps through the places that are
-    mended if the job `has_spots`, repeats a tile as it will `wrap`, and marks a `border`. The picture
-    `before` is the one that was read, unless another is named.
+    The view opens on `focus`, or else on all that was read. With `has_spots` the user can step through the
+    connected components of the mask. `wrap` names the axes along which the result is shown repeated, and
+    `border` is a box to outline. `before` overrides the picture that the result is compared with.
     """
 
     focus: Box | None = None
@@ -59,14 +59,16 @@ class Display:
 
 @dataclass(frozen=True)
 class Job:
-    """`deliver` gets a list of pictures for each call, once all of them are back, and makes one undo step.
+    """The calls to make in the worker, and how to put their results into the image.
 
-    Without `layers` that list is the result and then each further map, in their own formats; with it, see
-    `exemplar.imaging.layers`.
-    `subject` names the input that the result replaces, if that is not the filter's first.
+    `deliver` gets a list of pictures for each call, once all calls have returned, and makes one undo step.
+    Without `layers` that list is the result followed by each further map; for `layers` see
+    `exemplar.imaging.layers`. `subject` names the input that the result replaces, if that is not the filter's
+    first.
 
-    It is not called if the user has changed pixels that a result changes, or anything that the job `needs`.
-    If it `fills_outward`, the pixels beside those count too: empty ones look the same when flipped.
+    `deliver` is not called if the user has meanwhile edited a pixel that the result changes, or any snapshot
+    in `depends_on`. With `fills_outward` the pixels adjacent to the changed ones are compared too, because a
+    transparent area alone looks the same after the layer is flipped.
     """
 
     calls: list[Call]
@@ -74,20 +76,21 @@ class Job:
     layers: Literal["cutout", "glaze", "base-and-detail", "base-and-legacy-detail"] | None = None
     keep_alpha: bool = False
     subject: str | None = None
-    needs: list[Reading] = field(default_factory=list)
+    depends_on: list[Snapshot] = field(default_factory=list)
     fills_outward: bool = False
     maps_keep_alpha: list[bool] = field(default_factory=list)
-    display: Display = field(default_factory=Display)
+    display: PreviewHints = field(default_factory=PreviewHints)
 
     @classmethod
     def in_place(
         cls, drawable: Gimp.Drawable, calls: list[Call], further: Sequence[Gimp.Drawable] = (), **details: Any
     ) -> "Job":
         """A job whose results replace what its calls read from the drawable, and from its `further` maps."""
-        readings: list[list[Any]] = [[call.over, *call.inputs.get("maps", ())] for call in calls]
+        readings: list[list[Any]] = [[call.destination, *call.inputs.get("maps", ())] for call in calls]
 
         def deliver(results: Results) -> None:
-            for each in further:  # Before anything is written, so that the maps never part.
+            # Check every map before writing any, so that a locked one cannot leave the material half changed.
+            for each in further:
                 check_writable(each)
             with undo.group(drawable.get_image()) if further else contextlib.nullcontext():
                 for number, target in enumerate([drawable, *further]):
@@ -96,22 +99,25 @@ class Job:
                         target, [Change.of(old[number], new[number]) for old, new in pairs if old[0]]
                     )
 
-        needs = [*details.pop("needs", ()), *(each for call in readings for each in call[1:])]
-        return cls(calls, deliver, needs=needs, maps_keep_alpha=list(map(locks_alpha, further)), **details)
+        depends_on = [*details.pop("depends_on", ()), *(each for call in readings for each in call[1:])]
+        return cls(
+            calls, deliver, depends_on=depends_on, maps_keep_alpha=list(map(locks_alpha, further)), **details
+        )
 
 
 @dataclass(frozen=True)
 class Request:
-    """`values` has every field of the dialog, by its name in the catalogue.
+    """The state of GIMP and of the options when a run starts.
 
-    `selection` and `chosen` are as they were at the start. A wrapper never asks the image for its selection.
+    `values` has every field of the dialog, by its name in the catalogue. `selection` and `active` were copied
+    at the start; a wrapper must use them and never query the image's current selection.
     """
 
     entry: Filter
     image: Gimp.Image
     drawables: list[Gimp.Drawable]
     selection: Selection
-    chosen: Chosen
+    active: ActiveItems
     values: dict[str, Any]
     read: Reader
     interactive: bool
@@ -127,14 +133,14 @@ class Request:
         return self._sources()[1:]
 
     def result_names(self, alone: str) -> list[str]:
-        """For the new layers: maps keep their own."""
+        """Names for the new layers: the maps' own names for a material, or else `alone`."""
         sources = self._sources()
         return [each.get_name() for each in sources] if len(sources) > 1 else [alone]
 
-    def example(self, drawable: str, file: str, like: Gimp.Drawable) -> Reading | str | None:
+    def example(self, drawable: str, file: str, like: Gimp.Drawable) -> Snapshot | str | None:
         """The input from an option that holds a drawable, or else from the file that may stand in for it."""
-        chosen = self.values[drawable]
-        return self.values[file] if chosen is None else self.read.pixels(chosen, like=like)
+        active = self.values[drawable]
+        return self.values[file] if active is None else self.read.pixels(active, like=like)
 
     def _sources(self) -> list[Gimp.Drawable]:
         if not self.image.is_valid() or not all(map(is_attached, self.drawables)):

@@ -1,4 +1,4 @@
-"""As much of Markdown as the manual uses, turned into blocks of Pango's markup."""
+"""Convert the subset of Markdown that the manual uses into blocks of Pango markup."""
 
 import html
 import re
@@ -55,6 +55,6 @@ def inline(words: str) -> str:
 
 
 def anchor_of(heading: str) -> str:
-    """How a link names a heading, given in markup."""
+    """The link anchor of a heading that is given as Pango markup."""
     plain = html.unescape(re.sub(r"<[^>]*>", "", heading))
     return re.sub(r"[^\w -]", "", plain.lower()).replace(" ", "-")

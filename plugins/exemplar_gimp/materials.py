@@ -6,15 +6,17 @@ from typing import Any
 from exemplar.box import Box
 from exemplar.errors import InputError
 from exemplar_gimp.api import Gimp
-from exemplar_gimp.formats import Format
-from exemplar_gimp.paths import anchors
-from exemplar_gimp.reading import Reader, box_of, fetch
-from exemplar_gimp.stack import drawables_of, with_parents
+from exemplar_gimp.host.layer_tree import drawables_of, with_parents
+from exemplar_gimp.host.paths import anchors
+from exemplar_gimp.host.pixel_format import PixelFormat
+from exemplar_gimp.host.reading import Reader, box_of, read_box
 
 
 def maps_among(selected: list[Gimp.Drawable], opaque: dict[int, bool]) -> list[Gimp.Drawable]:
-    """From the top. A group is a picture, and stands for itself, if its layers differ in size or place
-    or are blended. `opaque` remembers, by their ids, the layers whose alpha has been read.
+    """The maps among the selected layers, top one first.
+
+    A group whose layers differ in size or position, or are blended, is one composited picture and is returned
+    as it is. `opaque` caches, by layer id, whether a layer is fully opaque.
     """
     if len(selected) == 1 and not selected[0].is_group():
         return selected
@@ -45,8 +47,8 @@ def _hides_the_rest(top: Gimp.Layer, opaque: dict[int, bool]) -> bool:
     if not top.has_alpha():
         return True
     if top.get_id() not in opaque:
-        form, box = replace(Format.of(top), sample="u8"), box_of(top)
-        alphas = bytes(fetch(top, box, form).data[form.channels - 1 :: form.channels])
+        form, box = replace(PixelFormat.of(top), sample="u8"), box_of(top)
+        alphas = bytes(read_box(top, box, form).data[form.channels - 1 :: form.channels])
         opaque[top.get_id()] = alphas.count(255) == box.area
     return opaque[top.get_id()]
 

@@ -1,20 +1,21 @@
 """Give every label of a dialog its own Alt key."""
 
 ANOTHER, BEFORE, MORE_OPTIONS, ZOOM = "_Another", "_Before", "_More options", "_Zoom 100%"
-# The keys of those, and of GIMP's Help, Reset, Cancel, OK, Load Saved Settings and Save Settings.
+# The keys of the labels above, and of GIMP's Help, Reset, Cancel, OK, Load Saved Settings and Save Settings.
 _TAKEN = "abmz" + "hrcols"
 
 
 def with_mnemonics(labels: list[str]) -> list[str]:
-    """Each label with an underscore before its key, at a word's start if possible.
+    """Each label with an underscore before its key, at the start of a word if possible.
 
-    Where there are more labels than keys, later ones share, and GTK steps through them.
+    Keys are assigned by bipartite matching. If there are more labels than keys, later labels share one, and
+    GTK cycles through them.
     """
     places = [_places(label) for label in labels]
     owners: dict[str, int] = {}
 
     def claim(number: int, tried: set[str]) -> bool:
-        """Take a free key, or else one whose owner can move to another."""
+        """Find an augmenting path: take a free key, or one whose owner can move to another."""
         for key in sorted(places[number], key=owners.__contains__):
             if key not in tried:
                 tried.add(key)
@@ -31,7 +32,7 @@ def with_mnemonics(labels: list[str]) -> list[str]:
 
 
 def _places(label: str) -> dict[str, int]:
-    """The keys that a label could have, the best first, and where each is in it."""
+    """The label's candidate keys, best first, each with its index in the label."""
     places: dict[str, int] = {}
     for at in sorted(range(len(label)), key=lambda at: at > 0 and label[at - 1] != " "):
         if label[at].isalpha() and label[at].lower() not in _TAKEN:

@@ -7,9 +7,10 @@ from exemplar.catalogue import ENTRIES
 from exemplar.catalogue.model import Filter
 from exemplar.client import REINSTALL, WorkerError
 from exemplar.errors import OUT_OF_MEMORY, InputError
-from exemplar_gimp import arguments, memory
+from exemplar_gimp import arguments
 from exemplar_gimp.api import Gimp, GLib
-from exemplar_gimp.reading import Reader
+from exemplar_gimp.host import parasites
+from exemplar_gimp.host.reading import Reader
 from exemplar_gimp.session import Session
 
 PROCEDURES = {entry.procedure: entry for entry in ENTRIES.values()}
@@ -25,7 +26,8 @@ def create_procedure(plugin: Gimp.PlugIn, entry: Filter) -> Gimp.Procedure:
     tooltip = f"{entry.help} Compare: {', '.join(entry.known_as)}." if entry.known_as else entry.help
     procedure.set_documentation(tooltip, entry.help, entry.procedure)
     procedure.set_attribution("The Exemplar authors", "The Exemplar authors, MIT licence", "2026")
-    # Indexed images and several layers are let in, to be told what to do: a grey entry says nothing.
+    # Indexed images and multiple layers are accepted here, so that the user gets an error with a remedy
+    # instead of a disabled menu entry.
     procedure.set_image_types("*")
     procedure.set_sensitivity_mask(
         Gimp.ProcedureSensitivityMask.DRAWABLE | Gimp.ProcedureSensitivityMask.DRAWABLES
@@ -47,7 +49,7 @@ def _run(
         interactive = mode != Gimp.RunMode.NONINTERACTIVE
         with contextlib.closing(Session(entry, image, drawables, config, interactive=interactive)) as session:
             if interactive:
-                memory.recall_drawables(config, entry)
+                parasites.recall_drawables(config, entry)
             if mode == Gimp.RunMode.INTERACTIVE and entry.has_dialog:
                 from exemplar_gimp.window.dialog import Dialog
 
@@ -55,7 +57,7 @@ def _run(
                 with contextlib.closing(Dialog(procedure, session)) as dialog:
                     if not dialog.run():
                         return procedure.new_return_values(Gimp.PDBStatusType.CANCEL, None)
-                memory.remember_drawables(config, entry)
+                parasites.remember_drawables(config, entry)
             else:
                 session.finish()
     except (InputError, WorkerError) as error:

@@ -38,7 +38,7 @@ def create_procedure(plugin: Gimp.PlugIn) -> Gimp.Procedure:
 def _run(procedure: Gimp.Procedure, mode: Gimp.RunMode, *_: object) -> Gimp.ValueArray:
     Gimp.progress_init("Setting up Exemplar")
     try:
-        outcome = _follow()
+        outcome = _run_set_up_process()
     except OSError as error:
         outcome = {"error": f"GIMP's Python cannot be started again ({error})."}
     finally:
@@ -51,8 +51,8 @@ def _run(procedure: Gimp.Procedure, mode: Gimp.RunMode, *_: object) -> Gimp.Valu
     return procedure.new_return_values(Gimp.PDBStatusType.SUCCESS, None)
 
 
-def _follow() -> dict:
-    """The work is done in a session of its own, which outlives Cancel long enough to clear up."""
+def _run_set_up_process() -> dict:
+    """Run the set-up and show its progress. It has its own session, so that it can roll back after Cancel."""
     with subprocess.Popen(
         [sys.executable, "-B", "-m", "exemplar.installing.set_up"],
         cwd=_FOLDER,
@@ -64,10 +64,10 @@ def _follow() -> dict:
     ) as process:
         line = b""
         for line in process.stdout or ():
-            with contextlib.suppress(ValueError):  # Python's own complaints are not JSON.
-                news = json.loads(line)
-                if "fraction" not in news:
-                    return news
-                Gimp.progress_set_text(news["text"])
-                Gimp.progress_update(news["fraction"])
+            with contextlib.suppress(ValueError):  # A traceback or a warning is not JSON.
+                message = json.loads(line)
+                if "fraction" not in message:
+                    return message
+                Gimp.progress_set_text(message["text"])
+                Gimp.progress_update(message["fraction"])
     return {"error": f"The set-up stopped before it finished ({line.decode(errors='replace').strip()})."}

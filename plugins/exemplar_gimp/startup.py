@@ -1,4 +1,4 @@
-"""Load the plug-in quickly. GIMP starts it afresh for every run, which is half the time of a small heal."""
+"""Import the plug-in quickly. GIMP starts a new process for every run, which is half a small heal's time."""
 
 import gc
 import os
@@ -8,30 +8,30 @@ from importlib import import_module
 from types import ModuleType
 
 
-class _LateAsyncio(ModuleType):
-    """PyGObject imports all of asyncio for two names. Any other name loads the real module after all."""
+class _LazyAsyncio(ModuleType):
+    """Stands in for asyncio, of which PyGObject needs two names. Any other name imports the real module."""
 
     InvalidStateError = RuntimeError
 
     def _get_running_loop(self) -> None:
-        """The plug-in never runs one."""
+        """The plug-in never has an asyncio loop."""
 
-    def make_way(self) -> None:
+    def unregister(self) -> None:
         if sys.modules.get("asyncio") is self:
             del sys.modules["asyncio"]
 
     def __getattr__(self, name: str) -> object:
-        self.make_way()
+        self.unregister()
         return getattr(import_module("asyncio"), name)
 
 
 def load() -> None:
-    gc.disable()  # Nothing that is loaded here ever becomes garbage.
-    stand_in = sys.modules.setdefault("asyncio", _LateAsyncio("asyncio"))
+    gc.disable()  # Imports create no garbage, so collecting during them only costs time.
+    placeholder = sys.modules.setdefault("asyncio", _LazyAsyncio("asyncio"))
     from exemplar_gimp.api import Gegl, GLib
 
-    if isinstance(stand_in, _LateAsyncio):
-        stand_in.make_way()
+    if isinstance(placeholder, _LazyAsyncio):
+        placeholder.unregister()
 
     GLib.setenv("GEGL_PATH", os.devnull, True)  # Only buffers are used, so GEGL need not load its operations.
     modules = threading.Thread(target=import_module, args=("exemplar_gimp.procedures",))

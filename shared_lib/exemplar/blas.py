@@ -6,6 +6,6 @@ _THREAD_COUNTS = ("OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
 def use_one_thread() -> None:
-    """Call it before numpy loads. Idle BLAS threads spin on the cores that `core.parallel` needs."""
+    """Call it before numpy loads. Idle BLAS threads spin on the cores that `imaging.parallel` needs."""
     for name in _THREAD_COUNTS:
         os.environ.setdefault(name, "1")

@@ -1,4 +1,4 @@
-"""The other end of the worker's pipes, for the plug-in and the installer. Standard library only."""
+"""The worker's client, used by the plug-in and the installer. Standard library only."""
 
 import contextlib
 import io
@@ -67,7 +67,7 @@ def launch(
 ) -> subprocess.Popen[bytes]:
     """Start a program with no console window, and out of reach of GIMP's own libraries."""
     environment = {**clean_environment(), **(variables or {})}
-    with _dll_folder_withheld() as dlls:
+    with _without_dll_directory() as dlls:
         if dlls:
             folders = environment.get("PATH", "").split(os.pathsep)
             environment["PATH"] = os.pathsep.join(
@@ -78,7 +78,7 @@ def launch(
 
 
 @contextlib.contextmanager
-def _dll_folder_withheld() -> Iterator[str]:
+def _without_dll_directory() -> Iterator[str]:
     """On Windows libgimp names a folder of DLLs, which children would inherit. Yields it, in lower case."""
     if sys.platform != "win32":
         yield ""
@@ -95,7 +95,7 @@ def _dll_folder_withheld() -> Iterator[str]:
 
 
 class Worker:
-    """A running worker. No call blocks on its pipes: two threads do."""
+    """A connection to a worker. Two threads do the blocking reads and writes, so no method blocks on I/O."""
 
     def __init__(self, python: list[str], *, host: int | None = None) -> None:
         """`python` is the command that runs the private environment's interpreter.
@@ -105,7 +105,7 @@ class Worker:
         """
         self._host = host
         self._address = standby_address(python, host) if host and hasattr(socket, "AF_UNIX") else None
-        self._socket = _claim(self._address) if self._address else None
+        self._socket = _connect_to_warm_worker(self._address) if self._address else None
         self._process: subprocess.Popen[bytes] | None = None
         self._log: IO[bytes] = io.BytesIO()
         pipes = (
@@ -121,7 +121,7 @@ class Worker:
         self._reader.start()
 
     def _start(self, python: list[str]) -> tuple[IO[bytes] | None, IO[bytes] | None]:
-        self._log = _nameless_file()
+        self._log = _anonymous_file()
         try:
             self._process = launch(
                 [*python, "-I", "-m", "exemplar.worker"],
@@ -150,7 +150,8 @@ class Worker:
     def close(self) -> None:
         if stays := self._address and self._idle and self.alive:
             self._requests.put({"stay": self._address, "host": self._host})
-            self._reader.join(_SECONDS_TO_RESPOND)  # It hangs up once the next run can find it.
+            # The worker closes the connection once it is listening for the next run.
+            self._reader.join(_SECONDS_TO_RESPOND)
         self._requests.put(None)
         if self._socket:
             with contextlib.suppress(OSError), self._socket:
@@ -182,7 +183,7 @@ class Worker:
                 if "error" in reply:
                     raise WorkerError(f"{reply['error']} {_CHECK}" if reply.get("fault") else reply["error"])
                 return reply
-        raise WorkerError(self._last_words())
+        raise WorkerError(self._failure_message())
 
     def wait(self, progress: Callable[[float], object]) -> list[list[Picture]]:
         """The results of the latest request. `progress` is called several times a second."""
@@ -206,7 +207,7 @@ class Worker:
                 self._replies.put(protocol.receive(pipe))
         self._replies.put(None)
 
-    def _last_words(self) -> str:
+    def _failure_message(self) -> str:
         if self._process:
             with contextlib.suppress(subprocess.TimeoutExpired):
                 self._process.wait(0.5)
@@ -228,25 +229,29 @@ def standby_address(python: list[str], host: int) -> str:
     return os.path.join(place, f"exemplar-{os.getuid()}-{host}", f"{zlib.crc32(ascii(python).encode()):x}")
 
 
-def _claim(address: str) -> socket.socket | None:
-    """A line to the worker that waits there, if one does. It greets only the caller whom it will serve."""
-    line = socket.socket(socket.AF_UNIX)
-    line.settimeout(_SECONDS_TO_RESPOND)
+def _connect_to_warm_worker(address: str) -> socket.socket | None:
+    """Connect to an idle worker, if there is one.
+
+    It sends a greeting byte only to the client that it accepts.
+    """
+    connection = socket.socket(socket.AF_UNIX)
+    connection.settimeout(_SECONDS_TO_RESPOND)
     with contextlib.suppress(OSError):
         if protocol.is_private(os.path.dirname(address)):
             try:
-                line.connect(address)
-                if line.recv(1):
-                    line.settimeout(None)
-                    return line
-            except (ConnectionRefusedError, TimeoutError):  # It was killed, or hangs. Make way for another.
+                connection.connect(address)
+                if connection.recv(1):
+                    connection.settimeout(None)
+                    return connection
+            # The worker was killed or hangs, so remove its socket for the next one.
+            except (ConnectionRefusedError, TimeoutError):
                 os.unlink(address)
-    line.close()
+    connection.close()
     return None
 
 
-def _nameless_file() -> IO[bytes]:
-    """For the worker's error output: it vanishes with the processes, however they end."""
+def _anonymous_file() -> IO[bytes]:
+    """An unlinked file for the worker's stderr, which needs no clean-up however the processes end."""
     import tempfile  # Slow to load, and a run that finds a worker waiting does without.
 
     try:

@@ -9,35 +9,35 @@ from exemplar.box import Box
 from exemplar.catalogue import FILTERS
 from exemplar.installing import plugin
 from plugins.exemplar_gimp import markdown
-from plugins.exemplar_gimp.countdown import Countdown
-from plugins.exemplar_gimp.window.view import View
+from plugins.exemplar_gimp.time_estimate import TimeEstimate
+from plugins.exemplar_gimp.window.viewport import Viewport
 from tools.build_docs import DOCS
 
 PAGES = sorted(DOCS.glob("*.md"))
 
 
-def countdown_after(*reports):
+def estimate_after(*reports):
     """Each is a time and a fraction."""
     now = [0]
-    countdown = Countdown(lambda: now[0])
+    estimate = TimeEstimate(lambda: now[0])
     for now[0], fraction in reports:
-        countdown.note(fraction)
-    return countdown.words()
+        estimate.update(fraction)
+    return estimate.text()
 
 
 def test_the_time_left_follows_the_pace_since_the_first_progress():
-    assert countdown_after((30, 0.1), (34, 0.2)) == "about 30 s left"
-    assert countdown_after((0, 0.1), (30, 0.2)) == "about 4 min left"
-    assert countdown_after((0, 0.1), (4, 0.5), (6, 0.5)) == "about 3 s left"
+    assert estimate_after((30, 0.1), (34, 0.2)) == "about 30 s left"
+    assert estimate_after((0, 0.1), (30, 0.2)) == "about 4 min left"
+    assert estimate_after((0, 0.1), (4, 0.5), (6, 0.5)) == "about 3 s left"
 
 
 @pytest.mark.parametrize("reports", [[(9, 0)], [(0, 0.1), (0.5, 0.2)], [(0, 0.1), (4, 0.5), (60, 0.5)]])
 def test_no_time_is_given_too_soon_or_once_it_has_run_out(reports):
-    assert countdown_after(*reports) == ""
+    assert estimate_after(*reports) == ""
 
 
 def test_a_view_stays_on_the_picture():
-    view = View(600, 400)
+    view = Viewport(600, 400)
     view.extent = Box(0, 0, 6000, 4000)
     view.fit(Box(0, 0, 90, 90))
     assert view.zoom == 4 and view.visible == Box(0, 0, 150, 100)
@@ -49,7 +49,7 @@ def test_a_view_stays_on_the_picture():
 
 
 def test_boxes_that_touch_leave_no_gap_at_any_zoom():
-    view = View(600, 400)
+    view = Viewport(600, 400)
     for view.zoom in 0.031, 0.37, 1.5:
         assert view.place(Box(-7, 0, 1024, 9)).right == view.place(Box(1017, 0, 1024, 9)).x
 

@@ -110,7 +110,7 @@ def test_a_tile_s_reduced_preview_shows_the_cuts_of_the_result(worker):
 
 def test_a_stroke_in_hand_is_kept_between_requests(worker):
     def follow(**news):
-        worker.submit({"hand": news})
+        worker.submit({"live_stroke": news})
         return worker.wait(ignore)
 
     paper = np.full((100, 300, 4), 255, np.uint8)

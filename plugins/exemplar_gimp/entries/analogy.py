@@ -2,13 +2,13 @@ from typing import Any
 
 from exemplar.errors import InputError
 from exemplar_gimp.api import Gimp
+from exemplar_gimp.host.layer_tree import neighbours
+from exemplar_gimp.host.reading import box_of
 from exemplar_gimp.jobs import Call, Job, Request
-from exemplar_gimp.reading import box_of
-from exemplar_gimp.stack import neighbours
 
 
-def implied(layer: Gimp.Drawable) -> dict[str, Gimp.Drawable]:
-    """The example that serves if none is chosen."""
+def default_examples(layer: Gimp.Drawable) -> dict[str, Gimp.Drawable]:
+    """The example pair that is used if none is chosen: the two layers beneath."""
     beneath = neighbours(layer)[1] if layer.is_layer() else []
     return {"after": beneath[0], "before": beneath[1]} if len(beneath) >= 2 else {}
 
@@ -16,7 +16,7 @@ def implied(layer: Gimp.Drawable) -> dict[str, Gimp.Drawable]:
 def plan(request: Request) -> Job:
     layer, read = request.target(), request.read
     before, after = (request.example(name, f"{name}_file", like=layer) for name in ("before", "after"))
-    if before is None and after is None and (pair := implied(layer)):
+    if before is None and after is None and (pair := default_examples(layer)):
         before, after = (read.pixels(pair[name], like=layer) for name in ("before", "after"))
     if before is None or after is None:
         raise InputError(
@@ -29,4 +29,4 @@ def plan(request: Request) -> Job:
     inputs: dict[str, Any] = {"image": pixels, "before": before, "after": after}
     if selected:
         inputs["mask"] = request.selection.mask(box)
-    return Job.in_place(layer, [Call(inputs, over=pixels)])
+    return Job.in_place(layer, [Call(inputs, destination=pixels)])

@@ -2,14 +2,14 @@ from exemplar.box import Box
 from exemplar.catalogue.filters.cloning import sampled_surroundings
 from exemplar.errors import InputError
 from exemplar.protocol import Picture
-from exemplar_gimp import undo
 from exemplar_gimp.api import Gimp
-from exemplar_gimp.jobs import Call, Display, Job, Request, Results
-from exemplar_gimp.reading import Composite, Reader, box_of, canvas_of
-from exemplar_gimp.stack import hide, twin_of
-from exemplar_gimp.writing import add_layer
+from exemplar_gimp.host import undo
+from exemplar_gimp.host.layer_tree import counterpart_in, hide
+from exemplar_gimp.host.reading import Composite, Reader, box_of, canvas_of
+from exemplar_gimp.host.writing import add_layer
+from exemplar_gimp.jobs import Call, Job, PreviewHints, Request, Results
 
-_RIM = 4  # A cut-out is known by the edge across its rim, so a little more than the piece is read.
+_RIM = 4  # Pixels read beyond the piece, since a cut-out is detected by the gradient across its outline.
 
 
 def plan(request: Request) -> Job:
@@ -37,20 +37,20 @@ def plan(request: Request) -> Job:
             hide(layer)
 
     corner = frame.inside(window)
-    # Under a selection the rest of the layer will be hidden, and so must not show around the result.
-    display = Display(
+    # With a selection, the rest of the pasted layer will be hidden, so the preview must not show it.
+    display = PreviewHints(
         sampled_surroundings(piece) & canvas_of(image),
         before=None if selected else Composite(image, up_to=layer),
     )
     call = Call(inputs, {"offset": (corner.y, corner.x)}, target)
-    return Job([call], deliver, "cutout", needs=own, display=display)
+    return Job([call], deliver, "cutout", depends_on=own, display=display)
 
 
 def _masked(layer: Gimp.Layer, box: Box) -> Picture:
     """The layer's pixels, with its layer mask in their alpha."""
     copy = layer.get_image().duplicate()
     try:
-        twin = twin_of(layer, copy)
+        twin = counterpart_in(layer, copy)
         twin.set_lock_content(False)
         twin.add_alpha()
         twin.remove_mask(Gimp.MaskApplyMode.APPLY)

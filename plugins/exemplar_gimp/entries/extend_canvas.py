@@ -1,9 +1,10 @@
 from exemplar.catalogue.filters.healing import extended
 from exemplar.errors import InputError, check_size
-from exemplar_gimp import bitmaps, undo
-from exemplar_gimp.jobs import Call, Display, Job, Request, Results
-from exemplar_gimp.reading import box_of, canvas_of
-from exemplar_gimp.writing import Change, check_resizable, enlarge
+from exemplar_gimp import bitmaps
+from exemplar_gimp.host import undo
+from exemplar_gimp.host.reading import box_of, canvas_of
+from exemplar_gimp.host.writing import Change, check_resizable, enlarge
+from exemplar_gimp.jobs import Call, Job, PreviewHints, Request, Results
 
 
 def plan(request: Request) -> Job:
@@ -22,5 +23,7 @@ def plan(request: Request) -> Job:
             canvas = canvas_of(request.image) | box
             request.image.resize(canvas.width, canvas.height, -canvas.x, -canvas.y)
 
-    inputs = {"image": bitmaps.cropped(before, old.inside(box))}
-    return Job([Call(inputs, over=before)], deliver, fills_outward=True, display=Display(border=old))
+    inputs = {"image": bitmaps.crop(before, old.inside(box))}
+    return Job(
+        [Call(inputs, destination=before)], deliver, fills_outward=True, display=PreviewHints(border=old)
+    )

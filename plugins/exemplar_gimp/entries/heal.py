@@ -6,18 +6,18 @@ from typing import Any
 from exemplar.box import Box
 from exemplar.catalogue.filters.healing import FARTHEST_SAMPLE, full_reach
 from exemplar.errors import InputError
-from exemplar_gimp import retouching
+from exemplar_gimp import retouch_layer
 from exemplar_gimp.api import Gimp
+from exemplar_gimp.host.paths import polylines
+from exemplar_gimp.host.reading import Snapshot, box_of
+from exemplar_gimp.host.writing import add_layer, locks_alpha
 from exemplar_gimp.jobs import Call, Job, Request, Results
 from exemplar_gimp.materials import read_maps
-from exemplar_gimp.paths import polylines
-from exemplar_gimp.reading import Reading, box_of
-from exemplar_gimp.regions import selected_areas, spots_display
+from exemplar_gimp.regions import preview_hints_for_spots, selected_areas
 from exemplar_gimp.sketch import Sketch
-from exemplar_gimp.writing import add_layer, locks_alpha
 
 TAKES_QUICK_MASK = True
-_MOST_SPOTS_SAMPLING_ALL = 8
+_MAX_SPOTS_FOR_FULL_SAMPLING = 8
 
 
 def plan(request: Request) -> Job:
@@ -41,12 +41,13 @@ def plan(request: Request) -> Job:
         sketch = replace(sketch, sampling=None)
 
     def margin(part: Box) -> int:
-        if marks_place or values["wrap"] != "none":  # The marked place may be anywhere, and a tile is one.
+        # Read the whole layer: the source mask may be anywhere, and a tile wraps around.
+        if marks_place or values["wrap"] != "none":
             return max(image.get_width(), image.get_height())
         return values["grow"] + max(full_reach(part.grown(values["grow"]).area), values["distance"] or 0)
 
-    def call(pixels: Reading) -> Call:
-        sampled = _sampled(request, layer, source, pixels.box)
+    def call(pixels: Snapshot) -> Call:
+        sampled = _source_inputs(request, layer, source, pixels.box)
         inputs = {"image": pixels, "mask": selection.mask(pixels.box), **sampled}
         inputs |= read_maps(read, further, pixels.box)
         if lines:
@@ -54,13 +55,17 @@ def plan(request: Request) -> Job:
                 [value - pixels.box[at % 2] for at, value in enumerate(line)] for line in lines
             ]
         if sketch.sampling is None:
-            return Call(inputs, over=pixels)
+            return Call(inputs, destination=pixels)
         inputs |= sketch.source_mask(pixels.box)
-        return Call(inputs, {"direction": "around", "distance": _reach(sketch, pixels.box)}, pixels)
+        return Call(
+            inputs, {"direction": "around", "distance": _sampling_distance(sketch, pixels.box)}, pixels
+        )
 
-    ground = image.get_selection() if on_new_layer else layer
-    areas = sketch.with_sampling(selected_areas(selection, ground, margin), box_of(ground))
-    display = replace(spots_display(selection, ground), wrap=values["wrap"])
+    bounding_drawable = image.get_selection() if on_new_layer else layer
+    areas = sketch.merge_with_source_area(
+        selected_areas(selection, bounding_drawable, margin), box_of(bounding_drawable)
+    )
+    display = replace(preview_hints_for_spots(selection, bounding_drawable), wrap=values["wrap"])
     if on_new_layer:
 
         def deliver(results: Results) -> None:
@@ -70,20 +75,23 @@ def plan(request: Request) -> Job:
         return Job([call(read.visible(image, box)) for box in areas], deliver, "cutout", display=display)
 
     own = [read.pixels(layer, box) for box in areas]
-    if not further and (shown := retouching.shown_through(request, layer, own)):
-        lay_on = functools.partial(retouching.lay_on, layer, own)
-        return Job(list(map(call, shown)), lay_on, "cutout", display=display)
+    if not further and (shown := retouch_layer.read_composite(request, layer, own)):
+        write_patches = functools.partial(retouch_layer.write_patches, layer, own)
+        return Job(list(map(call, shown)), write_patches, "cutout", display=display)
     return Job.in_place(layer, list(map(call, own)), further, keep_alpha=locks_alpha(layer), display=display)
 
 
-def _reach(sketch: Sketch, box: Box) -> int | None:
-    """Far enough for all that was painted in. Many spots would take too long, and keep to what is near."""
-    if sketch.spot_count > _MOST_SPOTS_SAMPLING_ALL:
+def _sampling_distance(sketch: Sketch, box: Box) -> int | None:
+    """A distance that covers all of the painted source area.
+
+    With many spots that is too slow: use the default.
+    """
+    if sketch.spot_count > _MAX_SPOTS_FOR_FULL_SAMPLING:
         return None
     return min(math.ceil(math.hypot(box.width, box.height)), FARTHEST_SAMPLE)
 
 
-def _sampled(
+def _source_inputs(
     request: Request, layer: Gimp.Drawable, source: Gimp.Drawable | None, box: Box
 ) -> dict[str, Any]:
     if source is None and (file := request.values["source_file"]):

@@ -2,14 +2,15 @@ from dataclasses import replace
 
 from exemplar.catalogue.filters.healing import HEAL
 from exemplar.errors import InputError
-from exemplar_gimp import bitmaps, undo
+from exemplar_gimp import bitmaps
 from exemplar_gimp.api import Gimp
 from exemplar_gimp.entries import heal
+from exemplar_gimp.host import undo
+from exemplar_gimp.host.layer_tree import is_attached
+from exemplar_gimp.host.quick_mask import Paint
+from exemplar_gimp.host.selection import Selection, selection_bounds
+from exemplar_gimp.host.writing import Change, replace_pixels, write
 from exemplar_gimp.jobs import Job, Request, Results
-from exemplar_gimp.quick_mask import Paint
-from exemplar_gimp.selection import Selection, outline_of
-from exemplar_gimp.stack import is_attached
-from exemplar_gimp.writing import Change, replace_pixels, write
 
 TAKES_QUICK_MASK = True
 _DEFAULTS = {option.name: option.default for option in HEAL.options}
@@ -37,16 +38,19 @@ def plan(request: Request) -> Job:
 
 
 def _wipe(selection: Selection, paint: Paint) -> None:
-    """Only the paint that this run took: the next dabs may be there already."""
+    """Erase only the paint that this run healed: the user may already have painted the next spot."""
     if is_attached(paint.channel) and not paint.channel.get_lock_content():
-        changes = [Change(box, selection.form, band, paint.unpainted(band)) for box, band in selection.bands]
+        changes = [Change(box, selection.form, band, paint.wiped(band)) for box, band in selection.bands]
         replace_pixels(paint.channel, changes)
 
 
 def _deselect(image: Gimp.Image, selection: Selection) -> None:
-    """Unless the user has changed the selection. Select > None would also end a drag that is under way."""
-    if outline_of(image, None) == selection.outline and all(
-        selection.holds(*band) for band in selection.bands
+    """Clear the selection if it is unchanged.
+
+    Its pixels are written directly, as Select None would end a drag.
+    """
+    if selection_bounds(image, None) == selection.outline and all(
+        selection.is_unchanged(*band) for band in selection.bands
     ):
         for box, band in selection.marked:
-            write(selection.channel, box, bitmaps.blank(band))
+            write(selection.channel, box, bitmaps.zeros_like(band))

@@ -2,12 +2,13 @@ from exemplar.box import Box
 from exemplar.catalogue.filters.healing import full_reach
 from exemplar.errors import InputError
 from exemplar.protocol import Picture
-from exemplar_gimp import bitmaps, undo
+from exemplar_gimp import bitmaps
 from exemplar_gimp.api import Gimp
-from exemplar_gimp.jobs import Call, Display, Job, Request, Results
-from exemplar_gimp.reading import box_of, canvas_of
-from exemplar_gimp.stack import neighbours, with_parents
-from exemplar_gimp.writing import Change, check_resizable, enlarge, locks_alpha
+from exemplar_gimp.host import undo
+from exemplar_gimp.host.layer_tree import neighbours, with_parents
+from exemplar_gimp.host.reading import box_of, canvas_of
+from exemplar_gimp.host.writing import Change, check_resizable, enlarge, locks_alpha
+from exemplar_gimp.jobs import Call, Job, PreviewHints, Request, Results
 
 
 def plan(request: Request) -> Job:
@@ -23,18 +24,20 @@ def plan(request: Request) -> Job:
     box, inputs = new, dict[str, Picture]()
     if selected := selection.part_of(layer) if new == old else selection.bounds:
         box &= selected.grown(full_reach(selected.area))
-        if not (box & old).area:  # A far corner of the canvas has only the layer to copy from.
+        # The selection is far from the layer, so read all of the layer as the source.
+        if not (box & old).area:
             box = new
         inputs["mask"] = selection.mask(box)
     inputs["image"] = before = request.read.pixels(layer, box, alpha=True)
-    calls, display = [Call(inputs, over=before)], Display(has_spots=True)
+    calls, display = [Call(inputs, destination=before)], PreviewHints(has_spots=True)
     if new == old:
         return Job.in_place(layer, calls, fills_outward=True, display=display)
     check_resizable(layer)
 
     def deliver(results: Results) -> None:
         with undo.group(request.image):
-            if selected and not layer.has_alpha():  # What is not selected stays empty.
+            # The unselected part of the new area must stay transparent.
+            if selected and not layer.has_alpha():
                 layer.add_alpha()
             enlarge(layer, new, Change.of(before, results[0][0]))
 
@@ -42,7 +45,7 @@ def plan(request: Request) -> Job:
 
 
 def _box_to_fill(request: Request, layer: Gimp.Drawable) -> Box:
-    """The layer's box, with the canvas beyond it. A piece that lies on a larger picture keeps its size."""
+    """The layer's box extended to the canvas, unless the layer is a piece that lies over a larger picture."""
     own, canvas = box_of(layer), canvas_of(request.image)
     whole = own | (request.selection.bounds or canvas)
     if whole == own or not layer.is_layer() or layer.is_floating_sel():
@@ -50,6 +53,6 @@ def _box_to_fill(request: Request, layer: Gimp.Drawable) -> Box:
     beneath = (each for item in with_parents(layer) for each in neighbours(item)[1] if each.get_visible())
     is_piece = any((part := box_of(each) & canvas).area and part | own != own for each in beneath)
     if (is_piece or layer.get_lock_position()) and layer.has_alpha():
-        # With no gap of its own, the canvas is all that the user can have meant.
-        return own if 0 in bitmaps.covered(request.read.pixels(layer)) else whole
+        # If the layer has no transparent pixel, only the canvas around it is left to fill.
+        return own if 0 in bitmaps.nonzero_alpha(request.read.pixels(layer)) else whole
     return whole

@@ -1,13 +1,13 @@
 from typing import Any
 
-from exemplar_gimp.jobs import Call, Display, Job, Request
+from exemplar_gimp.host.reading import box_of
+from exemplar_gimp.host.writing import locks_alpha, new_image
+from exemplar_gimp.jobs import Call, Job, PreviewHints, Request
 from exemplar_gimp.materials import corners_on, read_maps
-from exemplar_gimp.reading import box_of
-from exemplar_gimp.writing import locks_alpha, new_image
 
 
 def plan(request: Request) -> Job:
-    """A layer becomes a tile in place. A part of it, or another size, could not repeat there."""
+    """A whole layer is made tileable in place. A selected part or another size gives a new image."""
     layer, further, values = request.source(), request.further_maps(), request.values
     part = None if values["straighten"] else request.selection.part_of(layer)
     whole = box_of(layer)
@@ -17,9 +17,9 @@ def plan(request: Request) -> Job:
         request.target()
     pixels = request.read.pixels(layer, part)
     inputs: dict[str, Any] = {"sample": pixels, **read_maps(request.read, further, part)}
-    display = Display(wrap=values["wrap"])
+    display = PreviewHints(wrap=values["wrap"])
     if in_place:
-        calls = [Call(inputs, over=pixels)]
+        calls = [Call(inputs, destination=pixels)]
         return Job.in_place(layer, calls, further, keep_alpha=locks_alpha(layer), display=display)
     if values["straighten"]:
         inputs["corners"] = corners_on(layer)

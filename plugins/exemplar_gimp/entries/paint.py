@@ -3,10 +3,10 @@ from typing import Any
 from exemplar.box import Box
 from exemplar.errors import InputError
 from exemplar_gimp.api import Gimp
+from exemplar_gimp.host.paths import anchors
+from exemplar_gimp.host.reading import box_of
+from exemplar_gimp.host.writing import add_layer
 from exemplar_gimp.jobs import Call, Job, Request
-from exemplar_gimp.paths import anchors
-from exemplar_gimp.reading import box_of
-from exemplar_gimp.writing import add_layer
 
 
 def plan(request: Request) -> Job:
@@ -18,7 +18,7 @@ def plan(request: Request) -> Job:
     inputs = {"image": pixels, **_painting(request, layer, box)}
     if selected:
         inputs["mask"] = request.selection.mask(box)
-    calls = [Call(inputs, over=pixels)]
+    calls = [Call(inputs, destination=pixels)]
     if not values["new_layer"]:
         return Job.in_place(layer, calls)
     return Job(
@@ -30,7 +30,7 @@ def plan(request: Request) -> Job:
 
 def _painting(request: Request, layer: Gimp.Drawable, box: Box) -> dict[str, Any]:
     kind = request.values["painting_from"]
-    pins = [[x - box.x, y - box.y, *there] for x, y, *there in request.sketch.pins if _holds(box, x, y)]
+    pins = [[x - box.x, y - box.y, *there] for x, y, *there in request.sketch.pins if _contains(box, x, y)]
     if kind == "built-in":
         return {"pins": pins or None}
     if (chosen := request.values[f"painting_{kind}"]) is None:
@@ -42,12 +42,15 @@ def _painting(request: Request, layer: Gimp.Drawable, box: Box) -> dict[str, Any
     return {"painting": request.read.pixels(chosen, like=layer), "pins": pins or None}
 
 
-def _holds(box: Box, x: float, y: float) -> bool:
+def _contains(box: Box, x: float, y: float) -> bool:
     return box.x <= x <= box.right and box.y <= y <= box.bottom
 
 
 def _pins(image: Gimp.Image, box: Box, painting: Gimp.Drawable) -> list[list[float]]:
-    """Anchors in pairs. If the painting is in the photo's image, one path goes to and fro between them."""
+    """Pair the paths' anchors.
+
+    If the painting is in the photo's image, one path alternates between the two.
+    """
     here, there = anchors(image), anchors(painting.get_image())
     if painting.get_image() == image:
         here, there = here[::2], here[1::2]
@@ -60,5 +63,5 @@ def _pins(image: Gimp.Image, box: Box, painting: Gimp.Drawable) -> list[list[flo
     return [
         [x - box.x, y - box.y, from_x - origin.x, from_y - origin.y]
         for (x, y), (from_x, from_y) in zip(here, there * len(here), strict=False)
-        if _holds(box, x, y)
+        if _contains(box, x, y)
     ]

@@ -3,11 +3,11 @@ from typing import Any
 
 from exemplar.box import Box
 from exemplar.errors import InputError
-from exemplar_gimp import undo
-from exemplar_gimp.jobs import Call, Display, Job, Request, Results
+from exemplar_gimp.host import undo
+from exemplar_gimp.host.reading import box_of
+from exemplar_gimp.host.writing import add_layer, locks_alpha, new_image
+from exemplar_gimp.jobs import Call, Job, PreviewHints, Request, Results
 from exemplar_gimp.materials import corners_on, read_maps
-from exemplar_gimp.reading import box_of
-from exemplar_gimp.writing import add_layer, locks_alpha, new_image
 
 _NAME = "Quilted texture"
 
@@ -35,7 +35,7 @@ def plan(request: Request) -> Job:
                 add_layer(source, f"{name}, quilted" if further else name, [(Box.of(texture.shape), texture)])
 
     wrap = request.values["wrap"]
-    display = Display(wrap="both" if wrap == "none" and request.values["tileable"] else wrap)
+    display = PreviewHints(wrap="both" if wrap == "none" and request.values["tileable"] else wrap)
     return Job([Call(inputs)], deliver, display=display)
 
 

@@ -1,12 +1,12 @@
 from exemplar.catalogue.filters.cloning import automatic_radius, smoothed_surroundings
 from exemplar.errors import InputError
 from exemplar.protocol import Picture
-from exemplar_gimp import undo
 from exemplar_gimp.api import Gimp
+from exemplar_gimp.host import undo
+from exemplar_gimp.host.layer_tree import hide
+from exemplar_gimp.host.reading import Reader, box_of
+from exemplar_gimp.host.writing import add_layer, write
 from exemplar_gimp.jobs import Call, Job, Request, Results
-from exemplar_gimp.reading import Reader, box_of
-from exemplar_gimp.stack import hide
-from exemplar_gimp.writing import add_layer, write
 
 
 def plan(request: Request) -> Job:
@@ -21,7 +21,7 @@ def plan(request: Request) -> Job:
     inputs: dict[str, Picture] = {"image": pixels}
     if selected:
         inputs["mask"] = request.selection.mask(box)
-    calls = [Call(inputs, over=pixels)]
+    calls = [Call(inputs, destination=pixels)]
     if not split:
         return Job.in_place(layer, calls)
 
@@ -36,12 +36,12 @@ def plan(request: Request) -> Job:
             add_layer(lower, "Detail", [(box, detail)], mode=mode)
             hide(layer)
 
-    # The layer gets hidden, and with it whatever was painted on it meanwhile, anywhere.
-    return Job(calls, deliver, "base-and-legacy-detail" if legacy else "base-and-detail", needs=[pixels])
+    # The whole layer will be hidden, so an edit anywhere on it conflicts with the result.
+    return Job(calls, deliver, "base-and-legacy-detail" if legacy else "base-and-detail", depends_on=[pixels])
 
 
 def _suits_legacy_mode(picture: Picture) -> bool:
-    """The legacy mode adds up exactly in 8 and 16 bits, but it clips, and it weakens partly clear pixels."""
+    """Legacy Grain Merge is exact in 8 and 16 bits, but clips, and is wrong under partial alpha."""
     if picture.linear or picture.dtype not in ("uint8", "uint16"):
         return False
     channels, size = picture.shape[2], 1 if picture.dtype == "uint8" else 2
@@ -50,7 +50,7 @@ def _suits_legacy_mode(picture: Picture) -> bool:
 
 
 def _group_in_place_of(original: Gimp.Layer, base: Gimp.Layer) -> None:
-    """A group keeps the detail off the layers beneath, and takes over how the original meets them."""
+    """Put `base` in a group that isolates the detail and takes the original's mode, opacity and mask."""
     image = original.get_image()
     group = Gimp.GroupLayer.new(image, f"{original.get_name()}, base and detail")
     image.insert_layer(group, original.get_parent(), image.get_item_position(original))

@@ -5,13 +5,13 @@ from exemplar.catalogue.filters.strokes import automatic_width, reach
 from exemplar.errors import InputError
 from exemplar_gimp.api import Gimp
 from exemplar_gimp.arguments import colour_in
-from exemplar_gimp.jobs import Call, Display, Job, NothingYet, Request, Results
-from exemplar_gimp.paths import polylines
-from exemplar_gimp.reading import canvas_of
-from exemplar_gimp.selection import Selection
-from exemplar_gimp.writing import add_layer, write
+from exemplar_gimp.host.paths import polylines
+from exemplar_gimp.host.reading import canvas_of
+from exemplar_gimp.host.selection import Selection
+from exemplar_gimp.host.writing import add_layer, write
+from exemplar_gimp.jobs import Call, Job, NothingDrawnError, PreviewHints, Request, Results
 
-WORKS_ON_WHAT_SHOWS = True
+READS_COMPOSITE = True
 
 
 def plan(request: Request) -> Job:
@@ -21,7 +21,7 @@ def plan(request: Request) -> Job:
     flat = polylines(image) or _selection_outline(image, request.selection)
     lines = [*(list(zip(line[::2], line[1::2], strict=True)) for line in flat), *request.sketch.strokes]
     if not lines:
-        raise NothingYet(
+        raise NothingDrawnError(
             "There is no path to paint. Draw in the preview, select a path, or make a selection."
         )
     xs, ys = ([round(point[axis]) for line in lines for point in line] for axis in (0, 1))
@@ -41,7 +41,7 @@ def plan(request: Request) -> Job:
         [Call(inputs, options, shown)],
         deliver,
         layers="glaze",
-        display=Display(canvas),
+        display=PreviewHints(canvas),
     )
 
 

@@ -1,28 +1,40 @@
-"""One button for an example, whatever its kind. It shows what is chosen, and opens on all that could be."""
+"""A button that shows the chosen example, and opens a gallery of built-in ones, layers and files."""
 
 import functools
 from collections.abc import Sequence
 from pathlib import Path
 
 from exemplar_gimp.api import Gimp
+from exemplar_gimp.host.layer_tree import drawables_of
 from exemplar_gimp.session import Session
-from exemplar_gimp.stack import drawables_of
 from exemplar_gimp.window.controls import Control
-from exemplar_gimp.window.examples import Example, Slot, name_of, note_as_recent, recent_files, slots_of
+from exemplar_gimp.window.examples import (
+    Example,
+    ExampleOptions,
+    name_of,
+    note_as_recent,
+    recent_files,
+    slots_of,
+)
 from exemplar_gimp.window.settings import Settings
-from exemplar_gimp.window.sheets import Sheet, picture_of
+from exemplar_gimp.window.sprites import Sprite, render
 from exemplar_gimp.window.thumbnails import Thumbnails
 from exemplar_gimp.window.toolkit import Gtk, Pango, button, column, row, styled, text
-from exemplar_gimp.window.view import View
+from exemplar_gimp.window.viewport import Viewport
 
 _SMALL, _LARGE = (60, 45), (108, 81)
 _SIDE = 192  # One thumbnail serves both sizes.
 _COLUMNS, _TALLEST = 5, 440
 
 
-class Chooser(Control):
+class ExampleChooser(Control):
     def __init__(
-        self, slot: Slot, settings: Settings, labels: Gtk.SizeGroup, session: Session, thumbnails: Thumbnails
+        self,
+        slot: ExampleOptions,
+        settings: Settings,
+        labels: Gtk.SizeGroup,
+        session: Session,
+        thumbnails: Thumbnails,
     ) -> None:
         super().__init__(settings, labels)
         self._slot, self._session, self._thumbnails = slot, session, thumbnails
@@ -35,13 +47,13 @@ class Chooser(Control):
         self._button = styled(Gtk.Button(child=face), "thumbnail")
         self._button.connect("clicked", lambda _: self._open())
         self._gallery = Gtk.Popover(relative_to=self._button, position=Gtk.PositionType.LEFT)
-        self._browser: Gtk.FileChooserNative | None = None  # GTK itself does not hold on to it.
+        self._browser: Gtk.FileChooserNative | None = None  # GTK keeps no reference to a native file chooser.
         self.widget = self.labelled(settings.label(slot.lead), self._button)
 
-    def _implied(self) -> dict[str, Gimp.Drawable]:
-        """The examples that the filter takes by itself, as it does while no chooser has one."""
+    def _default_examples(self) -> dict[str, Gimp.Drawable]:
+        """The wrapper's default examples, which apply only while no chooser has an example."""
         session = self._session
-        layer, implied = session.drawables[0], getattr(session.wrapper, "implied", None)
+        layer, implied = session.drawables[0], getattr(session.wrapper, "default_examples", None)
         if (
             not implied
             or not layer.is_valid()
@@ -51,7 +63,7 @@ class Chooser(Control):
         return implied(layer)
 
     def show(self) -> None:
-        implied = self._implied().get(self._slot.drawable.name)
+        implied = self._default_examples().get(self._slot.drawable.name)
         example = self._slot.chosen(self.settings) or implied
         name, place = name_of(example)
         self._name.set_text(name or ("Choose ..." if self._slot.built_in else self._slot.drawable.unset))
@@ -63,16 +75,16 @@ class Chooser(Control):
             self._picture.set_visible(example is not None)
             self._thumbnails.request(example, _SIDE, functools.partial(self._show_thumbnail, example))
 
-    def _show_thumbnail(self, example: Example, sheet: Sheet) -> None:
+    def _show_thumbnail(self, example: Example, sprite: Sprite) -> None:
         if self._shown == [example]:
-            _hang(sheet, self._picture)
+            _show_sprite(sprite, self._picture)
 
     def _choose(self, example: Example) -> None:
-        """Of an implied pair, the other half stays."""
+        """Choosing one half of a default pair makes the other half explicit, so that it is not lost."""
         self._gallery.popdown()
         if isinstance(example, Path):
             note_as_recent(example)
-        self.settings.update((self._implied() if example else {}) | self._slot.values_for(example))
+        self.settings.update((self._default_examples() if example else {}) | self._slot.values_for(example))
 
     def _open(self) -> None:
         slot = self._slot
@@ -109,7 +121,7 @@ class Chooser(Control):
         cards[0].grab_focus()
 
     def _open_drawables(self) -> list[Example]:
-        """What the filter is run on comes last: it is hardly ever its own example."""
+        """All open drawables. The one being filtered comes last, since it is rarely its own example."""
         found = [each for image in Gimp.get_images() for each in drawables_of(image)]
         return sorted(found, key=lambda each: each in self._session.drawables)
 
@@ -121,7 +133,7 @@ class Chooser(Control):
         card = Gtk.Button(child=column(picture, caption, spacing=2), relief=Gtk.ReliefStyle.NONE)
         card.set_tooltip_text(f"{name}\n{place}")
         card.connect("clicked", lambda _: self._choose(example))
-        self._thumbnails.request(example, _SIDE, lambda sheet: _hang(sheet, picture))
+        self._thumbnails.request(example, _SIDE, lambda sprite: _show_sprite(sprite, picture))
         return styled(styled(card, "chosen") if self._shown == [example] else card, "thumbnail")
 
     def _browse(self, folder: bool) -> None:
@@ -142,7 +154,7 @@ class Chooser(Control):
 
 
 def _line(words: str = "") -> Gtk.Label:
-    """It takes the room that it is given, and asks for none."""
+    """A label that is ellipsised to the width that it is given, and requests none."""
     return text(words, ellipsize=Pango.EllipsizeMode.END, max_width_chars=1)
 
 
@@ -150,9 +162,9 @@ def _blank(size: tuple[int, int]) -> Gtk.Image:
     return Gtk.Image(width_request=size[0], height_request=size[1])
 
 
-def _hang(sheet: Sheet, image: Gtk.Image) -> None:
+def _show_sprite(sprite: Sprite, image: Gtk.Image) -> None:
     width, height = image.get_size_request()
-    zoom = min(width / sheet.box.width, height / sheet.box.height)
-    view = View(*(max(round(side * zoom), 1) for side in sheet.box[2:]))
-    view.zoom, view.centre = zoom, (sheet.box.width / 2, sheet.box.height / 2)
-    image.set_from_pixbuf(picture_of([sheet], view, image))
+    zoom = min(width / sprite.box.width, height / sprite.box.height)
+    view = Viewport(*(max(round(side * zoom), 1) for side in sprite.box[2:]))
+    view.zoom, view.centre = zoom, (sprite.box.width / 2, sprite.box.height / 2)
+    image.set_from_pixbuf(render([sprite], view, image))

@@ -10,34 +10,35 @@ from exemplar_gimp.arguments import is_colour
 from exemplar_gimp.window.settings import Settings
 from exemplar_gimp.window.toolkit import GimpUi, Gtk, Pango, row
 
-_LONGEST_SLIDER = 2000  # A wider range is easier to type.
-_SKEWED_RANGE, _SKEW = 200, 3.0  # A slider whose ends differ by this factor gives small values more room.
+_LONGEST_SLIDER = 2000  # An option with a wider range gets a spin button instead of a slider.
+# A slider whose ends differ by this factor gets this gamma, for finer small values.
+_SKEWED_RANGE, _SKEW = 200, 3.0
 _CUSTOM = "custom"
 
 
 class Control:
-    """`follow` shows the settings as they are. A control writes to them only when the user acts."""
+    """A widget for some options. `sync` updates it from the settings; it writes them only on user input."""
 
     widget: Gtk.Widget
 
     def __init__(self, settings: Settings, labels: Gtk.SizeGroup) -> None:
-        self.settings, self._labels, self._is_following = settings, labels, False
+        self.settings, self._labels, self._is_syncing = settings, labels, False
 
-    def follow(self) -> None:
-        self._is_following = True
+    def sync(self) -> None:
+        self._is_syncing = True
         try:
             self.show()
         finally:
-            self._is_following = False
+            self._is_syncing = False
 
     def show(self) -> None:
         raise NotImplementedError
 
-    def learn(self, automatic: Mapping[str, float]) -> None:
-        """What the filter chose for the options that were left to it."""
+    def show_automatic(self, automatic: Mapping[str, float]) -> None:
+        """Display the values that the filter chose for options left on automatic."""
 
     def on(self, widget: Gtk.Widget, signal: str, act: Callable[[], object]) -> None:
-        widget.connect(signal, lambda *_: self._is_following or act())
+        widget.connect(signal, lambda *_: self._is_syncing or act())
 
     def labelled(self, words: str, widget: Gtk.Widget, *more: Gtk.Widget) -> Gtk.Box:
         label = Gtk.Label(label=words, use_underline=True, xalign=0, mnemonic_widget=widget)
@@ -76,7 +77,7 @@ class _Choice(Control):
 
 
 class _Number(Control):
-    """While it is automatic it shows what the filter chose, and a change starts from there."""
+    """While it is on automatic it shows the filter's choice, and editing starts from that value."""
 
     def __init__(self, option: Number, settings: Settings, labels: Gtk.SizeGroup) -> None:
         super().__init__(settings, labels)
@@ -113,14 +114,14 @@ class _Number(Control):
         value = self.settings.get(self._option.name)
         self._auto.set_active(value is None)
         self._value.set_value(round((self._chosen or 0) if value is None else value, self._digits))
-        self._field.set_value(self._value.get_value())  # Has the text written anew.
+        self._field.set_value(self._value.get_value())  # Makes GTK format the field's text again.
 
-    def learn(self, automatic: Mapping[str, float]) -> None:
-        """Only news is shown, as the user may be typing here."""
+    def show_automatic(self, automatic: Mapping[str, float]) -> None:
+        """The field is updated only if the value has changed, since the user may be typing in it."""
         name = self._option.name
         if automatic.get(name, self._chosen) != self._chosen and self.settings.get(name) is None:
             self._chosen = automatic[name]
-            self.follow()
+            self.sync()
 
     def _blank_while_unknown(self, field: Gtk.SpinButton) -> bool:
         if is_unknown := self._auto.get_active() and self._chosen is None:
@@ -129,7 +130,7 @@ class _Number(Control):
 
 
 class _Colour(Control):
-    """Unticked, the option is none: a transparent colour."""
+    """While unticked the option is None, which GIMP stores as a transparent colour."""
 
     def __init__(self, option: Colour, settings: Settings, labels: Gtk.SizeGroup) -> None:
         super().__init__(settings, labels)
@@ -153,7 +154,7 @@ class _Colour(Control):
 
 
 class Presets(Control):
-    """Names the preset that the settings amount to, or says that they are none."""
+    """Shows the preset that the settings match, or "Custom", and applies the one that is picked."""
 
     def __init__(self, entry: Filter, settings: Settings, labels: Gtk.SizeGroup) -> None:
         super().__init__(settings, labels)
@@ -166,12 +167,12 @@ class Presets(Control):
         )
 
     def show(self) -> None:
-        def holds(name: str, value: object) -> bool:
+        def has_value(name: str, value: object) -> bool:
             now = self.settings.get(name)
             return math.isclose(now, value) if isinstance(value, float) and now is not None else now == value
 
         fitting = (
-            label for label, values in self._values.items() if all(map(holds, values, values.values()))
+            label for label, values in self._values.items() if all(map(has_value, values, values.values()))
         )
         self._menu.set_active_id(next(fitting, _CUSTOM))
 

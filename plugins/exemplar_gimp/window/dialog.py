@@ -12,7 +12,7 @@ from exemplar_gimp.window.settings import Settings
 from exemplar_gimp.window.thumbnails import Thumbnails
 from exemplar_gimp.window.toolkit import SPACING, Gdk, GimpUi, Gtk, button, column, row, styled
 from exemplar_gimp.window.tools import TOOLS
-from exemplar_gimp.window.tools.tool import Bench
+from exemplar_gimp.window.tools.tool import ToolContext
 from exemplar_gimp.window.tools.toolbox import Toolbox
 
 _LARGEST = 1400, 900
@@ -47,19 +47,20 @@ class Dialog:
         self._settings = Settings(session.config, session.entry, self.preview.refresh)
         self._options = Options(session, self._settings, self._thumbnails)
         kinds = TOOLS.get(session.entry.name)
-        bench = Bench(session, self._settings, self.preview, self._thumbnails)
-        self.preview.check, self.preview.on_automatic = self._options.check, self._options.learn
-        self._toolbox = Toolbox(bench, kinds) if kinds else None
-        self._settings.followers.append(self._follow)
+        context = ToolContext(session, self._settings, self.preview, self._thumbnails)
+        self.preview.check, self.preview.on_automatic = self._options.check, self._options.show_automatic
+        self._toolbox = Toolbox(context, kinds) if kinds else None
+        self._settings.listeners.append(self._sync)
         self._lay_out()
-        self._follow()
+        self._sync()
         self.window.connect("key-press-event", self._key_pressed)
 
     def run(self) -> bool:
         """True once the result is in the image. If it cannot be made, the dialog comes back and says why."""
         while self.window.run():
             if isinstance(field := self.window.get_focus(), Gtk.SpinButton):
-                field.update()  # OK's key leaves the focus on a number that may still be only text.
+                # OK's mnemonic does not move the focus, so commit a number that is still being typed.
+                field.update()
             self.window.hide()
             self.window.get_display().sync()
             try:
@@ -70,7 +71,7 @@ class Dialog:
                 if not self._session.image.is_valid():
                     raise
                 self.preview.fail(error)
-                self.preview.status.setback = self.preview.status.trouble
+                self.preview.status.ok_error_text = self.preview.status.error_text
             else:
                 return True
         return False
@@ -86,7 +87,7 @@ class Dialog:
 
     def _lay_out(self) -> None:
         viewer, toolbox = self.preview.viewer, self._toolbox
-        pictures = row(viewer.widget, *(toolbox.companions if toolbox else ()))
+        pictures = row(viewer.widget, *(toolbox.side_panels if toolbox else ()))
         pictures.set_properties(homogeneous=True, height_request=_SMALLEST_CANVAS)
         left = column(
             *([toolbox.widget] if toolbox else ()), pictures, viewer.bar, self.preview.status.widget
@@ -103,7 +104,7 @@ class Dialog:
         self.window.set_default_size(*(min(most, round(_SHARE_OF_SCREEN * side)) for most, side in sides))
 
     def _gather_buttons(self) -> None:
-        """One row for them all leaves more height for the picture. GIMP's Help looks for GIMP's manual."""
+        """Move all buttons into one row, to save height, and replace GIMP's Help with the plug-in's."""
         window = self.window
         if theirs := window.get_widget_for_response(Gtk.ResponseType.HELP):
             theirs.destroy()
@@ -113,7 +114,7 @@ class Dialog:
         saved.reorder_child(ours, 0)
         ours.show()
         actions = window.get_widget_for_response(Gtk.ResponseType.OK).get_parent()
-        if isinstance(actions, Gtk.ButtonBox):  # And not a header bar.
+        if isinstance(actions, Gtk.ButtonBox):  # With a header bar, the buttons stay where they are.
             for each in saved.get_children():
                 saved.remove(each)
                 actions.add(each)
@@ -121,12 +122,12 @@ class Dialog:
                 actions.set_child_non_homogeneous(each, True)
             saved.hide()
 
-    def _follow(self) -> None:
+    def _sync(self) -> None:
         if self._toolbox:
-            self._toolbox.follow()
-        self._options.follow(self._toolbox.overruled if self._toolbox else ())
+            self._toolbox.sync()
+        self._options.sync(self._toolbox.overridden_options if self._toolbox else ())
         if self.preview.strip:
-            self.preview.strip.widget.set_sensitive(self._options.is_in_force(SEED.name))
+            self.preview.strip.widget.set_sensitive(self._options.is_enabled(SEED.name))
 
     def _help(self) -> None:
         self._manual = self._manual or Manual(self.window)

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, Union
 
 from exemplar.catalogue.model import Filter
 from exemplar.catalogue.options import Choice, Drawable, Examples, File, Option
-from exemplar_gimp import memory
 from exemplar_gimp.api import Gimp
+from exemplar_gimp.host import parasites
 from exemplar_gimp.window.settings import Settings
 from exemplar_gimp.window.toolkit import Gio
 
@@ -15,7 +15,7 @@ _RECENT, _MOST_RECENT = "exemplar-recent-examples", 10
 
 
 class BuiltIn(NamedTuple):
-    """`words` are for the function that draws it."""
+    """A built-in example. `words` are the arguments of the function that draws it."""
 
     filter: str
     words: tuple[str, ...]
@@ -26,14 +26,17 @@ Example = Union[BuiltIn, Path, "Gimp.Drawable", None]
 
 
 @dataclass(frozen=True)
-class Slot:
-    """All the options that one chooser sets. The `lead` is an `Examples`, or else the `drawable`."""
+class ExampleOptions:
+    """The options that one chooser sets.
+
+    `lead` is an `Examples` option if there is one, or else `drawable`.
+    """
 
     filter: str
     lead: Option
     drawable: Drawable
     files: tuple[File, ...]
-    listing: Choice | None = None  # Of the built-in examples, if there are several.
+    listing: Choice | None = None  # The option that picks among several built-in examples.
 
     @property
     def options(self) -> list[Option]:
@@ -61,7 +64,7 @@ class Slot:
         return Path(value.get_path() or value.get_uri()) if isinstance(value, Gio.File) else value
 
     def values_for(self, example: Example) -> dict[str, Any]:
-        """The settings that choose it."""
+        """The option values that select `example`."""
         values: dict[str, Any] = {each.name: None for each in (self.drawable, *self.files)}
         holder: Option | None = None
         if isinstance(example, BuiltIn):
@@ -76,23 +79,23 @@ class Slot:
         return values
 
 
-def slots_of(entry: Filter) -> list[Slot]:
+def slots_of(entry: Filter) -> list[ExampleOptions]:
     fields, slots = entry.fields("gimp"), []
     kinds = {each.name: each for each in fields if isinstance(each, Examples)}
     for drawable in (each for each in fields if isinstance(each, Drawable)):
         lead: Option = kinds.get(drawable.needs[0], drawable) if drawable.needs else drawable
-        followers = [each for each in fields if each.needs and each.needs[0] == lead.name]
+        listeners = [each for each in fields if each.needs and each.needs[0] == lead.name]
         files = [each for each in fields if isinstance(each, File)]
-        files = [each for each in files if each.instead_of == drawable.name or each in followers]
+        files = [each for each in files if each.instead_of == drawable.name or each in listeners]
         listings = (
-            each for each in followers if isinstance(each, Choice) and each.needs == (lead.name, lead.default)
+            each for each in listeners if isinstance(each, Choice) and each.needs == (lead.name, lead.default)
         )
-        slots.append(Slot(entry.name, lead, drawable, tuple(files), next(listings, None)))
+        slots.append(ExampleOptions(entry.name, lead, drawable, tuple(files), next(listings, None)))
     return slots
 
 
 def name_of(example: Example) -> tuple[str, str]:
-    """What it is called, and where it is."""
+    """The example's name and location, for display."""
     if isinstance(example, BuiltIn):
         return example.label, "Comes with Exemplar"
     if isinstance(example, Path):
@@ -106,9 +109,9 @@ def _printable(name: str) -> str:
 
 
 def recent_files() -> list[Path]:
-    return [path for path in map(Path, memory.kept(_RECENT, [])) if path.exists()]
+    return [path for path in map(Path, parasites.load(_RECENT, [])) if path.exists()]
 
 
 def note_as_recent(path: Path) -> None:
-    paths = dict.fromkeys([str(path), *memory.kept(_RECENT, [])])
-    memory.keep(_RECENT, list(paths)[:_MOST_RECENT], for_good=True)
+    paths = dict.fromkeys([str(path), *parasites.load(_RECENT, [])])
+    parasites.store(_RECENT, list(paths)[:_MOST_RECENT], persistent=True)

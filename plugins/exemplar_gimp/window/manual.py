@@ -10,7 +10,7 @@ from exemplar_gimp.window.toolkit import Gdk, GdkPixbuf, Gtk, Pango, button, col
 _FOLDER = Path(__file__).parents[2] / "manual"
 _SIZE, _PICTURE_WIDTH = (860, 620), 780
 _HEADING_SIZES = {"#": "xx-large", "##": "x-large"}
-_SHORT_CELL = 22  # Characters. A cell of no more is not wrapped.
+_SHORT_CELL = 22  # The width, in characters, up to which a table cell is not wrapped.
 
 
 class Manual:
@@ -65,7 +65,7 @@ class Manual:
         self._visited.pop()
         self.show(self._visited[-1])
 
-    def _follow(self, _: Gtk.Label, link: str) -> bool:
+    def _on_link(self, _: Gtk.Label, link: str) -> bool:
         """A link to the web is left to GTK."""
         if is_ours := ":" not in link:
             GLib.idle_add(self.show, link)
@@ -76,7 +76,7 @@ class Manual:
             label=markup, use_markup=True, xalign=0, yalign=0, wrap=True, track_visited_links=False
         )
         label.set_properties(**properties)
-        label.connect("activate-link", self._follow)
+        label.connect("activate-link", self._on_link)
         return label
 
     def _widget(self, block: markdown.Block) -> Gtk.Widget:
@@ -112,6 +112,6 @@ class Manual:
 def _picture(file: Path) -> Gtk.Widget:
     try:
         pixbuf = GdkPixbuf.Pixbuf.new_from_file_at_size(str(file), _PICTURE_WIDTH, _SIZE[1] // 2)
-    except GLib.Error:  # The page does without it.
+    except GLib.Error:  # The page is shown without the picture.
         return Gtk.Box()
     return Gtk.Image(pixbuf=pixbuf, halign=Gtk.Align.START)

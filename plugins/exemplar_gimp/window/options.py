@@ -3,11 +3,11 @@
 from collections.abc import Collection, Mapping
 
 from exemplar.catalogue.options import SEED, Number, Option
-from exemplar_gimp.arguments import as_in_menu
+from exemplar_gimp.arguments import menu_variant
 from exemplar_gimp.mnemonics import MORE_OPTIONS
 from exemplar_gimp.session import Session
-from exemplar_gimp.window.border import SIDES, Border
-from exemplar_gimp.window.chooser import Chooser
+from exemplar_gimp.window.border_control import SIDES, BorderControl
+from exemplar_gimp.window.chooser import ExampleChooser
 from exemplar_gimp.window.controls import Control, Presets, control_for
 from exemplar_gimp.window.examples import slots_of
 from exemplar_gimp.window.settings import Settings
@@ -22,7 +22,7 @@ class Options:
         self._settings, self._entry = settings, session.entry
         entry, labels = session.entry, Gtk.SizeGroup(mode=Gtk.SizeGroupMode.HORIZONTAL)
         self._controls: list[tuple[Option, Control]] = []
-        self._border: Border | None = None
+        self._border: BorderControl | None = None
         slots, taken = {slot.lead.name: slot for slot in slots_of(entry)}, set[str]()
         taken.update(each.name for slot in slots.values() for each in slot.options if each is not slot.lead)
         for option in _in_order(entry.fields("gimp")):
@@ -30,10 +30,10 @@ class Options:
             if option.name in taken:
                 continue
             if slot := slots.get(option.name):
-                control = Chooser(slot, settings, labels, session, thumbnails)
+                control = ExampleChooser(slot, settings, labels, session, thumbnails)
             elif option.name in SIDES:
                 sides = [each for each in entry.options if isinstance(each, Number) and each.name in SIDES]
-                control = self._border = Border(sides, session.drawables[0], settings, labels)
+                control = self._border = BorderControl(sides, session.drawables[0], settings, labels)
                 taken.update(SIDES)
             else:
                 control = control_for(option, settings, labels)
@@ -43,8 +43,8 @@ class Options:
 
         self._presets = [Presets(entry, settings, labels)] if entry.presets else []
         common = [control for option, control in self._controls if not _is_rare(option)]
-        # What is to be copied comes first, and then how.
-        first = max((at + 1 for at, each in enumerate(common) if isinstance(each, Chooser)), default=0)
+        # The example choosers come first, then the presets, then the other options.
+        first = max((at + 1 for at, each in enumerate(common) if isinstance(each, ExampleChooser)), default=0)
         common[first:first] = self._presets
         box = column(*(control.widget for control in common))
         if rare := [control.widget for option, control in self._controls if _is_rare(option)]:
@@ -55,28 +55,31 @@ class Options:
             box.add(more)
         box.set_properties(width_request=_WIDTH, margin_end=SPACING)
         self.widget = Gtk.ScrolledWindow(hscrollbar_policy=Gtk.PolicyType.NEVER, child=box, hexpand=False)
-        self.widget.set_overlay_scrolling(False)  # It must be plain that more lies below.
+        # A permanent scrollbar shows that there are more options below.
+        self.widget.set_overlay_scrolling(False)
 
     def _hides_a_change(self, session: Session) -> bool:
-        """What the last run left set must not act from hiding. The strip shows the seed."""
+        """Whether an advanced option differs from its default, in which case the expander starts open."""
         rare = (each for each in session.entry.fields("gimp") if each.advanced)
-        return any(self._settings.get(each.name) != as_in_menu(each).default for each in rare)
+        return any(self._settings.get(each.name) != menu_variant(each).default for each in rare)
 
-    def is_in_force(self, name: str) -> bool:
+    def is_enabled(self, name: str) -> bool:
         """False for an option that the present settings ignore."""
         values = {each.name: self._settings.get(each.name) for each in self._entry.fields("gimp")}
         return name not in self._entry.ignored(values)
 
-    def follow(self, overruled: Collection[str]) -> None:
+    def sync(self, overridden_options: Collection[str]) -> None:
         for option, control in self._controls:
-            control.follow()
-            control.widget.set_sensitive(self.is_in_force(option.name) and option.name not in overruled)
+            control.sync()
+            control.widget.set_sensitive(
+                self.is_enabled(option.name) and option.name not in overridden_options
+            )
         for control in self._presets:
-            control.follow()
+            control.sync()
 
-    def learn(self, automatic: Mapping[str, float]) -> None:
+    def show_automatic(self, automatic: Mapping[str, float]) -> None:
         for _, control in self._controls:
-            control.learn(automatic)
+            control.show_automatic(automatic)
 
     def check(self) -> None:
         """Raises InputError if the options, though each is in its range, ask for nothing."""

@@ -1,37 +1,37 @@
-"""What there is to look at: the picture before and after, and where in it the filter works."""
+"""The preview's model: the picture before and after, and the regions in which the filter works."""
 
 import functools
 from dataclasses import dataclass, field
 
 from exemplar.box import Box
 from exemplar.catalogue.filters.materials import wrapped_axes
-from exemplar_gimp.jobs import Display
-from exemplar_gimp.stencil import Stencil
-from exemplar_gimp.window.backdrop import Backdrop
-from exemplar_gimp.window.sheets import Sheet, picture_of, repeats
+from exemplar_gimp.jobs import PreviewHints
+from exemplar_gimp.sparse_mask import SparseMask
+from exemplar_gimp.window.before_image import BeforeImage
+from exemplar_gimp.window.sprites import Sprite, render, repeats
 from exemplar_gimp.window.toolkit import GdkPixbuf, Gtk
-from exemplar_gimp.window.view import View
+from exemplar_gimp.window.viewport import Viewport
 
 _LEAST_AROUND_A_SPOT = 40
-_BANDS = 8  # Spots are read like text, in so many lines.
+_BANDS = 8  # Spots are ordered left to right within this many horizontal bands.
 
 
 @dataclass
 class Scene:
-    """`read` is the box of what the filter took. A result that is `apart` is a picture of its own.
+    """`read` is the box that the filter read. A result that `is_separate` replaces nothing in the image.
 
-    `marks` are what the filter has found. The `wet` sheets lie over the result, and are a tool's to change.
+    `marks` is the mask that a detector found. `live_sprites` are drawn over the result, and belong to a tool.
     """
 
-    backdrop: Backdrop
+    before_image: BeforeImage
     read: Box
-    display: Display = field(default_factory=Display)
-    apart: bool = False
-    selection: Stencil | None = None
+    display: PreviewHints = field(default_factory=PreviewHints)
+    is_separate: bool = False
+    selection: SparseMask | None = None
     spots: list[Box] = field(default_factory=list)
-    after: list[Sheet] = field(default_factory=list)
-    marks: Stencil | None = None
-    wet: list[Sheet] = field(default_factory=list)
+    after: list[Sprite] = field(default_factory=list)
+    marks: SparseMask | None = None
+    live_sprites: list[Sprite] = field(default_factory=list)
 
     def set_spots(self, spots: list[Box]) -> None:
         band = self.read.height // _BANDS + 1
@@ -40,28 +40,28 @@ class Scene:
     def around(self, spot: Box) -> Box:
         return spot.grown(max(round(spot.area**0.5 / 2), _LEAST_AROUND_A_SPOT))
 
-    def tile(self, after: list[Sheet]) -> Box:
-        """The whole picture, once."""
-        if self.apart and after:
+    def tile(self, after: list[Sprite]) -> Box:
+        """The box of the picture, without its repeats."""
+        if self.is_separate and after:
             return after[0].box
-        return self.backdrop.extent | self.read
+        return self.before_image.extent | self.read
 
-    def wrap(self, after: list[Sheet]) -> str:
-        return "none" if self.apart and not after else self.display.wrap
+    def wrap(self, after: list[Sprite]) -> str:
+        return "none" if self.is_separate and not after else self.display.wrap
 
-    def extent(self, after: list[Sheet]) -> Box:
+    def extent(self, after: list[Sprite]) -> Box:
         return functools.reduce(Box.__or__, repeats(self.tile(after), self.wrap(after)))
 
-    def home(self, after: list[Sheet]) -> Box:
-        """What a fitted view shows. Of a tile, that is half of each neighbour too."""
+    def fit_box(self, after: list[Sprite]) -> Box:
+        """The box that Fit shows. For a tile it includes half of each neighbour."""
         tile, (down, across) = self.tile(after), wrapped_axes(self.wrap(after))
         if down or across:
             return tile.grown(across * tile.width // 2, down * tile.height // 2)
-        return tile if self.apart and after else self.display.focus or self.read
+        return tile if self.is_separate and after else self.display.focus or self.read
 
-    def picture(self, after: list[Sheet], view: View, widget: Gtk.Widget) -> GdkPixbuf.Pixbuf:
-        """With no sheets `after`, the picture before."""
+    def picture(self, after: list[Sprite], view: Viewport, widget: Gtk.Widget) -> GdkPixbuf.Pixbuf:
+        """Render the view. If `after` is empty, that is the unfiltered picture."""
         tile = self.tile(after)
         shifts = [each.inside(tile)[:2] for each in repeats(tile, self.wrap(after))]
-        sheets = after if self.apart and after else self.backdrop.sheets + after
-        return picture_of(sheets, view, widget, shifts)
+        sprites = after if self.is_separate and after else self.before_image.sprites + after
+        return render(sprites, view, widget, shifts)

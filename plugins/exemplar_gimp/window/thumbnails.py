@@ -1,4 +1,4 @@
-"""Small pictures of examples. GIMP has those of its layers; a worker of their own makes the others."""
+"""Thumbnails of examples. GIMP supplies those of layers, and a separate worker renders the others."""
 
 from collections import deque
 from collections.abc import Callable
@@ -9,24 +9,24 @@ from exemplar.box import Box
 from exemplar.client import Worker, WorkerError
 from exemplar.protocol import Picture
 from exemplar_gimp.api import Gimp, GLib
-from exemplar_gimp.formats import Format
+from exemplar_gimp.host.pixel_format import PixelFormat
 from exemplar_gimp.session import python
-from exemplar_gimp.window.colours import srgb
+from exemplar_gimp.window.colour_management import srgb
 from exemplar_gimp.window.examples import BuiltIn, Example
-from exemplar_gimp.window.sheets import Sheet
+from exemplar_gimp.window.sprites import Sprite
 
 _TICK_MS = 20
-Receiver = Callable[[Sheet], object]
+Receiver = Callable[[Sprite], object]
 
 
 class Thumbnails:
-    """A thumbnail is a sheet whose box has the example's own size."""
+    """A thumbnail is a `Sprite` whose box has the example's full size."""
 
     def __init__(self) -> None:
         self._waiting: deque[tuple[Example, int, Receiver]] = deque()
-        self._made: dict[tuple[Example, int], Sheet | None] = {}
+        self._cache: dict[tuple[Example, int], Sprite | None] = {}
         self._worker: Worker | None = None
-        self._is_asked = False
+        self._is_pending = False
         self._timer: int | None = None
 
     def request(self, example: Example, side: int, receive: Receiver) -> None:
@@ -44,38 +44,40 @@ class Thumbnails:
     def _tick(self) -> bool:
         example, side, receive = self._waiting[0]
         if not isinstance(example, BuiltIn | Path):
-            sheet = _of_drawable(example, side)
-        elif (example, side) in self._made or self._has_come(example, side):
-            sheet = self._made[example, side]
+            sprite = _of_drawable(example, side)
+        elif (example, side) in self._cache or self._poll_worker(example, side):
+            sprite = self._cache[example, side]
         else:
             return True
         self._waiting.popleft()
-        if sheet:
-            receive(sheet)
+        if sprite:
+            receive(sprite)
         if not self._waiting:
             self._timer = None
         return bool(self._waiting)
 
-    def _has_come(self, example: BuiltIn | Path, side: int) -> bool:
+    def _poll_worker(self, example: BuiltIn | Path, side: int) -> bool:
         try:
-            if self._worker is None or not (self._is_asked or self._worker.alive):
+            if self._worker is None or not (self._is_pending or self._worker.alive):
                 self._worker = Worker(python())
-            if not self._is_asked:
+            if not self._is_pending:
                 wanted = {"path": str(example)} if isinstance(example, Path) else example._asdict()
                 self._worker.submit({"thumbnail": wanted | {"side": side}})
-                self._is_asked = True
+                self._is_pending = True
             while "results" not in (reply := self._worker.poll() or {}):
                 if not reply:
                     return False
             made = reply["results"]
-            self._made[example, side] = Sheet(Box(0, 0, made["width"], made["height"]), made["small"], srgb())
-        except WorkerError:  # The preview says why, if the example is chosen.
-            self._made[example, side] = None
-        self._is_asked = False
+            self._cache[example, side] = Sprite(
+                Box(0, 0, made["width"], made["height"]), made["small"], srgb()
+            )
+        except WorkerError:  # The preview reports the error if this example is chosen.
+            self._cache[example, side] = None
+        self._is_pending = False
         return True
 
 
-def _of_drawable(drawable: Gimp.Drawable, side: int) -> Sheet | None:
+def _of_drawable(drawable: Gimp.Drawable, side: int) -> Sprite | None:
     if not drawable.is_valid():
         return None
     box = Box(0, 0, drawable.get_width(), drawable.get_height())
@@ -83,5 +85,5 @@ def _of_drawable(drawable: Gimp.Drawable, side: int) -> Sheet | None:
     data, width, height, channels = drawable.get_thumbnail_data(
         *(max(round(each * factor), 1) for each in box[2:])
     )
-    form = replace(Format.of(drawable), sample="u8")
-    return Sheet(box, Picture((height, width, channels), "uint8", data.get_data()), form)
+    form = replace(PixelFormat.of(drawable), sample="u8")
+    return Sprite(box, Picture((height, width, channels), "uint8", data.get_data()), form)

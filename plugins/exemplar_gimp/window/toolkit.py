@@ -1,4 +1,4 @@
-"""GTK and GIMP's widgets, and the few ways in which the dialogs make them."""
+"""Imports of GTK and GimpUi, and helpers that build common widgets."""
 
 from collections.abc import Callable
 from typing import Any
@@ -37,7 +37,7 @@ def styled(widget: Gtk.Widget, name: str) -> Gtk.Widget:
 
 
 def button(tooltip: str, act: Callable[[], object], *, label: str = "", icon: str = "") -> Gtk.Button:
-    """It leaves the focus where it is, so that Enter still means OK."""
+    """A button that does not take the focus when clicked, so that Enter still means OK."""
     made = Gtk.Button.new_from_icon_name(icon, Gtk.IconSize.BUTTON) if icon else Gtk.Button(label=label)
     made.set_properties(tooltip_text=tooltip, use_underline=True, focus_on_click=False)
     made.connect("clicked", lambda _: act())
@@ -49,7 +49,7 @@ def text(words: str = "", **properties: Any) -> Gtk.Label:
     return Gtk.Label(label=words, **{"xalign": 0, **properties})
 
 
-def reveal(widget: Gtk.Widget, visible: bool) -> None:
+def set_shown(widget: Gtk.Widget, visible: bool) -> None:
     """Show or hide a widget, whatever its parent's `show_all` does."""
     widget.set_no_show_all(False)
     widget.show_all() if visible else widget.hide()

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from exemplar.box import Box
 from exemplar.catalogue.options import SEED
 from exemplar_gimp.mnemonics import ANOTHER
-from exemplar_gimp.stencil import Stencil
+from exemplar_gimp.sparse_mask import SparseMask
 from exemplar_gimp.window.scene import Scene
-from exemplar_gimp.window.sheets import Sheet
+from exemplar_gimp.window.sprites import Sprite
 from exemplar_gimp.window.toolkit import GdkPixbuf, Gtk, button, column, styled, text
-from exemplar_gimp.window.view import View
+from exemplar_gimp.window.viewport import Viewport
 
 THUMBNAIL = 120, 90
 SIDE_BY_SIDE = 4
@@ -19,16 +19,16 @@ _MOST_LISTED = 24
 
 @dataclass
 class Variation:
-    """What has come of one seed so far: a sheet for each call, and what the filter sampled or found."""
+    """What has arrived for one seed: a sprite for each call, and the masks that the filter reported."""
 
-    sheets: dict[int, Sheet] = field(default_factory=dict)
+    sprites: dict[int, Sprite] = field(default_factory=dict)
     is_draft: bool = False
-    sampled: Stencil | None = None
-    marks: Stencil | None = None
+    sampled: SparseMask | None = None
+    marks: SparseMask | None = None
 
 
-class Strip:
-    """It lists every seed that has been looked at, so that there is a way back. `choose` is given a seed."""
+class VariationStrip:
+    """Thumbnails of the seeds visited so far. `choose` is called with the one that is clicked."""
 
     def __init__(self, first: int, choose: Callable[[int], object]) -> None:
         self._choose, self._chosen = choose, first
@@ -66,16 +66,16 @@ class Strip:
 
     def draw(self, scene: Scene, detail: Box, variations: dict[int, Variation]) -> None:
         for seed, (_, image) in self._buttons.items():
-            if sheets := list(variations.get(seed, Variation()).sheets.values()):
-                image.set_from_pixbuf(self._thumbnail(scene, detail, sheets))
+            if sprites := list(variations.get(seed, Variation()).sprites.values()):
+                image.set_from_pixbuf(self._thumbnail(scene, detail, sprites))
             else:
                 image.set_from_icon_name("view-refresh", Gtk.IconSize.LARGE_TOOLBAR)
 
-    def _thumbnail(self, scene: Scene, detail: Box, sheets: list[Sheet]) -> GdkPixbuf.Pixbuf:
-        view = View(*THUMBNAIL)
-        view.extent = scene.extent(sheets)
+    def _thumbnail(self, scene: Scene, detail: Box, sprites: list[Sprite]) -> GdkPixbuf.Pixbuf:
+        view = Viewport(*THUMBNAIL)
+        view.extent = scene.extent(sprites)
         view.fit(detail)
-        return scene.picture(sheets, view, self.widget)
+        return scene.picture(sprites, view, self.widget)
 
     def _add(self, seed: int) -> None:
         if len(self._buttons) == _MOST_LISTED:

@@ -59,13 +59,13 @@ def _call(
         if preview:
             reply(preview=preview, call=number)
 
-    told: dict[str, float] = {}
+    sent_automatic: dict[str, float] = {}
 
-    def progress_and_news(fraction: float) -> None:
-        """An automatic value is known long before the result."""
-        if request.get("preview") and told != report.automatic:
-            told.update(report.automatic)
-            reply(automatic=told)
+    def report_progress(fraction: float) -> None:
+        """Send automatic option values as soon as the filter reports them, and then the progress."""
+        if request.get("preview") and sent_automatic != report.automatic:
+            sent_automatic.update(report.automatic)
+            reply(automatic=sent_automatic)
         progress(fraction)
 
     if drafts:
@@ -74,14 +74,14 @@ def _call(
         reported() as report,
         drafts_shown_by((lambda draft: show(previews.draft(draft))) if drafts else None),
     ):
-        made = entry.load()(**inputs, **call["options"], progress=progress_and_news)
+        made = entry.load()(**inputs, **call["options"], progress=report_progress)
     after, *cut = made if MAPS.name in inputs else [made]
     locks = [request.get("keep_alpha"), *request.get("maps_keep_alpha", ())]
     for old, new, locked in zip([before, *maps], [after, *cut], locks, strict=False):
         if locked and has_alpha(old):
             new[..., -1] = old[..., -1]
     if request.get("preview"):
-        progress_and_news(1)
+        report_progress(1)
         if report.found is not None:
             reply(spots=[previews.spots_in(before, report.found)])
         show(previews.result(after, report, with_sampled=bool(spots)))

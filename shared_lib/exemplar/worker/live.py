@@ -1,4 +1,4 @@
-"""The stroke in the user's hand. Unlike a filter, it is kept from one request to the next."""
+"""The stroke that the user is drawing. Unlike a filter call, it keeps state between requests."""
 
 from typing import TYPE_CHECKING
 
@@ -12,25 +12,25 @@ if TYPE_CHECKING:
     from exemplar.methods.strokes.live import LiveBrush
 
 
-class Hand:
+class LiveStrokeSession:
     def __init__(self) -> None:
         self._brush: LiveBrush | None = None
 
-    def follow(self, news: Message) -> Message:
-        """Take up a `brush`, put it down on a `canvas`, and move it through `points`: any of these, in order.
+    def update(self, message: Message) -> Message:
+        """Apply those of these that the message has, in order: a new `brush`, a new `canvas`, more `points`.
 
-        After a move, the answer has the `box` of the canvas that has changed, and its `pixels`.
+        After new points, the reply has the changed `box` of the canvas and its `pixels`.
         """
-        if brush := news.get("brush"):
+        if brush := message.get("brush"):
             from exemplar.methods.strokes.live import LiveBrush
 
             self._brush = None
             [examples] = (each for each in STROKE.inputs if each.name == "examples")
             self._brush = LiveBrush(jobs.decode(examples, brush.pop("examples")), **brush)
-        if self._brush and "canvas" in news:
-            self._brush.put_down(pictures.raw(news["canvas"]))
-        if self._brush and news.get("points"):
-            box, pixels = self._brush.move(np.array(news["points"], float))
+        if self._brush and "canvas" in message:
+            self._brush.put_down(pictures.raw(message["canvas"]))
+        if self._brush and message.get("points"):
+            box, pixels = self._brush.move(np.array(message["points"], float))
             if box.area:
                 return {"box": box, "pixels": pictures.to_picture(pixels)}
         return {}

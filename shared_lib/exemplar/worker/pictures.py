@@ -47,7 +47,7 @@ def to_raw(image: Array, like: Picture) -> Array:
 
 
 def to_raw_result(before: Array, after: Array, like: Picture) -> Array:
-    """As `to_raw`, but pixels that the filter left alone get their very bits back."""
+    """As `to_raw`, but pixels that the filter did not change are restored bit for bit."""
     result = to_raw(after, like)
     if _needs_float(like) and before.shape == after.shape:
         np.copyto(result, raw(like), where=(before == after).all(axis=-1, keepdims=True))

@@ -29,7 +29,7 @@ from exemplar.worker.pictures import from_mask, to_picture
 
 _DRAFT_PIXELS = 108_900
 _MOST_SHOWN = 40_000_000  # Pixels. A larger result is shown scaled down.
-_SMALLEST_DRAFTED = 16  # A spot that would be fewer pixels across than this says nothing in a draft.
+_SMALLEST_DRAFTED = 16  # No draft is made if the largest spot would be fewer pixels across than this.
 
 
 def spots_in(subject: Array, mask: Array | None) -> list[Box]:
@@ -55,7 +55,8 @@ def reduced(
     factor = (_DRAFT_PIXELS / (inputs[subject].shape[0] * inputs[subject].shape[1])) ** 0.5
     if factor > 0.7 or entry.offers_drafts:
         return None
-    if any(each.kind == "points" for each in entry.inputs):  # What is clicked on is found at full size.
+    # Clicks select features that only exist at full size.
+    if any(each.kind == "points" for each in entry.inputs):
         return None
     if spots and factor * max(spot.area for spot in spots) ** 0.5 < _SMALLEST_DRAFTED:
         return None
@@ -71,7 +72,8 @@ def reduced(
     }
     try:
         after = entry.load()(**small, **settings, progress=progress)
-    except InputError:  # Too little may be left at this size. The full run has the last word.
+    # The input may be invalid only at the reduced size, so leave any error to the full run.
+    except InputError:
         return None
     if after.shape != small[subject].shape:
         return draft(after)
@@ -114,7 +116,7 @@ def in_eight_bits(image: Array, factor: float = 1) -> Picture:
 
 def _shrink(image: Array, factor: float) -> Array:
     shape = tuple(max(round(side * factor), 1) for side in image.shape[:2])
-    # Halving by slices first keeps a huge image from being converted whole.
+    # Subsample first, so that a huge image is never converted to float as a whole.
     step = max(int(1 / factor) // 2, 1)
     return unpremultiply(resize(premultiply(to_float(image[::step, ::step])), shape))
 

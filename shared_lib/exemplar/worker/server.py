@@ -14,7 +14,7 @@ from exemplar.protocol import Message
 from exemplar.worker import standby
 
 if TYPE_CHECKING:
-    from exemplar.worker.live import Hand
+    from exemplar.worker.live import LiveStrokeSession
 
 Requests = queue.Queue[tuple[Message, IO[bytes]]]  # Each with the stream for its replies.
 _SECONDS_BETWEEN_REPORTS = 0.05
@@ -26,23 +26,23 @@ class _Superseded(Exception):
 
 def serve() -> NoReturn:
     replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # Whatever a library prints must not get among the replies.
+    os.dup2(2, 1)  # Redirect stdout to stderr, so that a library's prints cannot corrupt the protocol.
     requests: Requests = queue.Queue()
     blas.use_one_thread()
     # Loaded before the listener starts: on Windows, a pending read of the pipe stalls numpy's import.
-    from exemplar.worker.live import Hand
+    from exemplar.worker.live import LiveStrokeSession
 
-    hand = Hand()
-    threading.Thread(target=_listen, args=(sys.stdin.buffer, replies, requests), daemon=True).start()
+    stroke = LiveStrokeSession()
+    threading.Thread(target=_read_requests, args=(sys.stdin.buffer, replies, requests), daemon=True).start()
     while True:
         try:
-            _answer(*requests.get(), requests, hand)
+            _handle_request(*requests.get(), requests, stroke)
         except ConnectionError:
             os._exit(0)
         requests.task_done()
 
 
-def _listen(incoming: IO[bytes], replies: IO[bytes], requests: Requests) -> NoReturn:
+def _read_requests(incoming: IO[bytes], replies: IO[bytes], requests: Requests) -> NoReturn:
     try:
         while True:
             request = protocol.receive(incoming)
@@ -53,14 +53,16 @@ def _listen(incoming: IO[bytes], replies: IO[bytes], requests: Requests) -> NoRe
             with standby.listening(request["stay"]) as listener:
                 incoming.close()
                 replies.close()
-                incoming, replies = standby.next_caller(listener, request["host"])
+                incoming, replies = standby.accept_client(listener, request["host"])
     except MemoryError:
         print(OUT_OF_MEMORY, file=sys.stderr, flush=True)
     finally:
         os._exit(0)
 
 
-def _answer(request: Message, replies: IO[bytes], waiting: Requests, hand: "Hand") -> None:
+def _handle_request(
+    request: Message, replies: IO[bytes], waiting: Requests, stroke: "LiveStrokeSession"
+) -> None:
     from exemplar.worker import jobs, thumbnails
 
     reported = 0.0
@@ -80,8 +82,8 @@ def _answer(request: Message, replies: IO[bytes], waiting: Requests, hand: "Hand
         progress(0)
         if "thumbnail" in request:
             reply(results=thumbnails.thumbnail(request["thumbnail"]))
-        elif "hand" in request:
-            reply(results=hand.follow(request["hand"]))
+        elif "live_stroke" in request:
+            reply(results=stroke.update(request["live_stroke"]))
         else:
             reply(results=jobs.run(request, progress, reply))
     except _Superseded:
@@ -89,11 +91,11 @@ def _answer(request: Message, replies: IO[bytes], waiting: Requests, hand: "Hand
     except ConnectionError:
         raise
     except Exception as error:
-        protocol.send(replies, {"id": request["id"], **_explain(error)})
+        protocol.send(replies, {"id": request["id"], **_error_reply(error)})
 
 
-def _explain(error: Exception) -> Message:
-    """A `fault` may lie in the install. The caller knows how that was made, and so adds the remedy."""
+def _error_reply(error: Exception) -> Message:
+    """For a `fault`, the client appends advice on checking the install."""
     if isinstance(error, InputError):
         return {"error": str(error), "refused": True}
     if is_out_of_memory(error):

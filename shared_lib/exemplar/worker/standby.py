@@ -11,7 +11,7 @@ from typing import IO
 from exemplar import protocol
 
 IDLE_SECONDS = 300.0
-_SECONDS_BETWEEN_LOOKS = 0.5  # At whether GIMP, and this install, are still there.
+_POLL_SECONDS = 0.5  # At whether GIMP, and this install, are still there.
 
 
 @contextlib.contextmanager
@@ -36,9 +36,9 @@ def listening(address: str) -> Iterator[socket.socket]:
             os.rmdir(folder)
 
 
-def next_caller(listener: socket.socket, host: int) -> tuple[IO[bytes], IO[bytes]]:
+def accept_client(listener: socket.socket, host: int) -> tuple[IO[bytes], IO[bytes]]:
     """Streams from and to the next caller. Raises OSError when it is time to leave."""
-    listener.settimeout(_SECONDS_BETWEEN_LOOKS)
+    listener.settimeout(_POLL_SECONDS)
     deadline = time.monotonic() + IDLE_SECONDS
     while time.monotonic() < deadline:
         os.kill(host, 0)  # Sends nothing, and fails if there is no such process.

@@ -35,6 +35,7 @@ def _first_picture_in(path: Path) -> Array:
     from exemplar.files.reading import read_image
 
     document = read_image(pictures_in(path)[0])
-    with contextlib.suppress(ValueError):  # Odd colours still tell which picture it is.
+    # If the profile cannot be converted, the raw values still make a usable thumbnail.
+    with contextlib.suppress(ValueError):
         return profiles.convert(document, Document(np.zeros((1, 1, 3), np.uint8)))
     return document.pixels

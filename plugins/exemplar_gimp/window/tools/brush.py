@@ -4,47 +4,48 @@ import math
 
 from exemplar.errors import InputError
 from exemplar_gimp.entries import stroke
-from exemplar_gimp.reading import Reader
+from exemplar_gimp.host.reading import Reader
 from exemplar_gimp.sketch import Stroke
-from exemplar_gimp.window.canvas import Touch
-from exemplar_gimp.window.sheets import Sheet, copy_of
-from exemplar_gimp.window.surface import WHITE, Surface
-from exemplar_gimp.window.tools.tool import Bench, Mode, Tool
-from exemplar_gimp.window.tools.wet_paint import WetPaint
+from exemplar_gimp.window.canvas import PointerEvent
+from exemplar_gimp.window.painter import WHITE, Painter
+from exemplar_gimp.window.sprites import Sprite, flatten
+from exemplar_gimp.window.tools.live_stroke import LiveStroke
+from exemplar_gimp.window.tools.tool import Mode, Tool, ToolContext
 from exemplar_gimp.window.variations import Variation
 
 _STEP = 1.5  # Pixels of the screen between the points that are kept.
-_THINNEST = 2.0  # In the pixels of the wet paint.
+_MIN_WIDTH = 2.0  # In the pixels of the live stroke's canvas.
 _LIVE_OPTIONS = "medium", "covering", "flip", "seed"
 
 
 class Brush(Tool):
-    """A stroke is first painted on a copy of what shows, which lies over the scene until a result has it."""
+    """A stroke is painted live on a copy of the view, which covers the scene until the result arrives."""
 
     modes = (Mode("Draw", "Draw with the mouse or a pen. Pressing harder gives a wider, fuller stroke."),)
-    starts_in_hand = paints = True
+    starts_active = paints = True
 
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench)
-        self._paint = WetPaint(self.viewer.canvas.repaint)
+    def __init__(self, context: ToolContext) -> None:
+        super().__init__(context)
+        self._paint = LiveStroke(self.viewer.canvas.repaint)
         self._points: list[tuple[float, float, float]] = []
-        self._sheet: Sheet | None = None
-        self._drying: list[tuple[Stroke, Sheet]] = []
+        self._sprite: Sprite | None = None
+        self._pending: list[tuple[Stroke, Sprite]] = []
         self._prepared_for: object = None
-        bench.preview.on_automatic({"width": self._width})  # No run tells that before the first stroke.
+        # The filter cannot report its automatic width before there is a stroke.
+        context.preview.on_automatic({"width": self._width})
 
     @property
     def _scale(self) -> float:
-        """Of the wet paint. Zoomed in, it has the image's own pixels."""
+        """The scale of the live stroke's canvas: the zoom, but never finer than the image."""
         return min(self.viewer.view.zoom, 1)
 
     @property
     def _width(self) -> float:
-        return stroke.width_on(self.viewer.scene.backdrop.extent, self.bench.settings.get("width"))
+        return stroke.width_on(self.viewer.scene.before_image.extent, self.context.settings.get("width"))
 
     def _prepare(self) -> None:
-        """Have a new brush made if one is needed. That takes a moment, so it is not left to the press."""
-        session = self.bench.session
+        """Rebuild the worker's brush if the options have changed. This is slow, so it is done on hover."""
+        session = self.context.session
         if not session.image.is_valid():
             return
         try:
@@ -52,61 +53,65 @@ class Brush(Tool):
             if self._prepared_for != (wanted := (request.values, self._scale)):
                 self._prepared_for = wanted
                 brush = stroke.brush_of(request) | {name: request.values[name] for name in _LIVE_OPTIONS}
-                self._paint.take_up(brush | {"width": max(self._width * self._scale, _THINNEST)})
-        except InputError:  # The preview says why.
-            self._paint.works = False
+                self._paint.set_brush(brush | {"width": max(self._width * self._scale, _MIN_WIDTH)})
+        except InputError:  # The preview reports the same error.
+            self._paint.is_usable = False
 
-    def press(self, touch: Touch) -> None:
+    def press(self, event: PointerEvent) -> None:
         scene = self.viewer.scene
-        if (box := self.viewer.view.visible & scene.backdrop.extent).area and scene.backdrop.sheets:
+        if (box := self.viewer.view.visible & scene.before_image.extent).area and scene.before_image.sprites:
             self._prepare()
-            self._sheet, canvas = copy_of(scene.backdrop.sheets + scene.after + scene.wet, box, self._scale)
-            self._paint.put_down(self._sheet, canvas)
+            self._sprite, canvas = flatten(
+                scene.before_image.sprites + scene.after + scene.live_sprites, box, self._scale
+            )
+            self._paint.begin(self._sprite, canvas)
             self._points = []
-            self._lay_out()
-            self.move(touch)
+            self._update_scene()
+            self.move(event)
 
-    def move(self, touch: Touch) -> None:
-        if self._sheet is None:
+    def move(self, event: PointerEvent) -> None:
+        if self._sprite is None:
             return
-        if not self._points or math.dist(self._points[-1][:2], touch.image) * self.viewer.view.zoom >= _STEP:
-            pressure = 1.0 if touch.pressure is None else min(max(touch.pressure, 0.0), 1.0)
-            self._points.append((*touch.image, pressure))
-            self._paint.move(self._sheet, (*self._sheet.to_pixels(touch.image), pressure))
+        if not self._points or math.dist(self._points[-1][:2], event.image) * self.viewer.view.zoom >= _STEP:
+            pressure = 1.0 if event.pressure is None else min(max(event.pressure, 0.0), 1.0)
+            self._points.append((*event.image, pressure))
+            self._paint.move(self._sprite, (*self._sprite.to_pixels(event.image), pressure))
 
-    def release(self, touch: Touch) -> None:
-        """A pen has no pressure left by now, so this place is not part of the stroke."""
-        sheet, drawn, self._sheet, self._points = self._sheet, tuple(self._points), None, []
-        extent = self.viewer.scene.backdrop.extent
-        if sheet and any(extent.x <= x < extent.right and extent.y <= y < extent.bottom for x, y, _ in drawn):
-            self._drying.append((drawn, sheet))
-            self.bench.change(strokes=(*self.bench.sketch.strokes, drawn))
-        self._lay_out()
+    def release(self, event: PointerEvent) -> None:
+        """The release position is not added to the stroke, because a pen reports zero pressure there."""
+        sprite, drawn, self._sprite, self._points = self._sprite, tuple(self._points), None, []
+        extent = self.viewer.scene.before_image.extent
+        if sprite and any(
+            extent.x <= x < extent.right and extent.y <= y < extent.bottom for x, y, _ in drawn
+        ):
+            self._pending.append((drawn, sprite))
+            self.context.change(strokes=(*self.context.sketch.strokes, drawn))
+        self._update_scene()
 
-    def follow(self) -> None:
-        self._drying = [each for each in self._drying if each[0] in self.bench.sketch.strokes]
-        self._lay_out()
+    def sync(self) -> None:
+        self._pending = [each for each in self._pending if each[0] in self.context.sketch.strokes]
+        self._update_scene()
 
-    def learn(self, variation: Variation) -> None:
+    def on_variation(self, variation: Variation) -> None:
         if not variation.is_draft:
-            self._drying = []
-            self._lay_out()
+            self._pending = []
+            self._update_scene()
 
-    def draw(self, surface: Surface) -> None:
+    def draw(self, painter: Painter) -> None:
         if self.mode and (pointer := self.viewer.canvas.pointer):
             if not self.viewer.canvas.is_dragged:
                 self._prepare()
-            if not self._paint.works:
-                surface.line([surface.view.to_screen(point[:2]) for point in self._points], WHITE)
-            if (radius := self._width * surface.view.zoom / 2) < surface.view.screen.height:
-                surface.ring(pointer.screen, radius)
+            if not self._paint.is_usable:
+                painter.line([painter.view.to_screen(point[:2]) for point in self._points], WHITE)
+            if (radius := self._width * painter.view.zoom / 2) < painter.view.screen.height:
+                painter.ring(pointer.screen, radius)
 
     def close(self) -> None:
         self._paint.close()
 
-    def _lay_out(self) -> None:
-        """A sheet has all the paint of those before it, and so replaces any with the same box."""
-        sheets = [*(sheet for _, sheet in self._drying), *filter(None, [self._sheet])]
-        latest = {sheet.box: sheet for sheet in sheets}
-        self.viewer.scene.wet[:] = [sheet for sheet in sheets if latest[sheet.box] is sheet]
+    def _update_scene(self) -> None:
+        """Each sprite includes the paint of the earlier ones, so only the latest for each box is drawn."""
+        sprites = [*(sprite for _, sprite in self._pending), *filter(None, [self._sprite])]
+        latest = {sprite.box: sprite for sprite in sprites}
+        self.viewer.scene.live_sprites[:] = [sprite for sprite in sprites if latest[sprite.box] is sprite]
         self.viewer.canvas.repaint()

@@ -1,15 +1,15 @@
-"""Lines along which Heal leads an edge across the hole."""
+"""Guide lines, along which Heal continues an edge across the hole."""
 
 import math
 
-from exemplar_gimp.window.canvas import Touch
-from exemplar_gimp.window.surface import Surface
-from exemplar_gimp.window.tools.tool import Bench, Mode, Tool
-from exemplar_gimp.window.view import Point
+from exemplar_gimp.window.canvas import PointerEvent
+from exemplar_gimp.window.painter import Painter
+from exemplar_gimp.window.tools.tool import Mode, Tool, ToolContext
+from exemplar_gimp.window.viewport import Point
 
 _YELLOW = 255, 220, 40
-_TREMOR = 2.0  # Pixels of the screen. The hand strays this far from the line that it means.
-_SHORTEST = 8  # A shorter drag is a slip.
+_TOLERANCE = 2.0  # The tolerance for simplifying a drawn line, in screen pixels.
+_MIN_LENGTH = 8  # A shorter drag, in screen pixels, is ignored.
 
 
 class Guides(Tool):
@@ -19,45 +19,45 @@ class Guides(Tool):
         ),
     )
 
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench)
+    def __init__(self, context: ToolContext) -> None:
+        super().__init__(context)
         self._points: list[Point] = []
 
     @property
-    def objection(self) -> str | None:
-        source = self.bench.settings.get("source")
-        is_other = source.is_layer() if source else self.bench.settings.get("source_file")
+    def disabled_reason(self) -> str | None:
+        source = self.context.settings.get("source")
+        is_other = source.is_layer() if source else self.context.settings.get("source_file")
         return "Guide lines need a fill from the picture itself." if is_other else None
 
-    def press(self, touch: Touch) -> None:
-        self._points = [touch.image]
+    def press(self, event: PointerEvent) -> None:
+        self._points = [event.image]
 
-    def move(self, touch: Touch) -> None:
-        self._points = [*(self._points[:1] if touch.shift else self._points), touch.image]
+    def move(self, event: PointerEvent) -> None:
+        self._points = [*(self._points[:1] if event.shift else self._points), event.image]
 
-    def release(self, touch: Touch) -> None:
+    def release(self, event: PointerEvent) -> None:
         points, self._points, zoom = self._points, [], self.viewer.view.zoom
-        if max(math.dist(points[0], point) for point in points) * zoom >= _SHORTEST:
-            line = [value for point in simplified(points, _TREMOR / zoom) for value in point]
-            self.bench.change(guides=(*self.bench.sketch.guides, line))
+        if max(math.dist(points[0], point) for point in points) * zoom >= _MIN_LENGTH:
+            line = [value for point in douglas_peucker(points, _TOLERANCE / zoom) for value in point]
+            self.context.change(guides=(*self.context.sketch.guides, line))
 
-    def draw(self, surface: Surface) -> None:
-        """With another tool in hand they count as an outline, which the user can hide to judge the edge."""
+    def draw(self, painter: Painter) -> None:
+        """While another tool is active, the Outline button shows or hides the guides."""
         if self.mode or self.viewer.shows_outlines:
-            lines = [list(zip(line[::2], line[1::2], strict=True)) for line in self.bench.sketch.guides]
+            lines = [list(zip(line[::2], line[1::2], strict=True)) for line in self.context.sketch.guides]
             for line in *lines, self._points:
-                surface.line([surface.view.to_screen(point) for point in line], _YELLOW)
+                painter.line([painter.view.to_screen(point) for point in line], _YELLOW)
 
 
-def simplified(points: list[Point], tolerance: float) -> list[Point]:
-    """Douglas and Peucker's: as few of the points as keep the line within `tolerance` of them all."""
+def douglas_peucker(points: list[Point], tolerance: float) -> list[Point]:
+    """Simplify a polyline, keeping it within `tolerance` of every original point."""
     kept, spans = {0, len(points) - 1}, [(0, len(points) - 1)]
     while spans:
         first, last = spans.pop()
         start, chord = complex(*points[first]), complex(*points[last]) - complex(*points[first])
         offsets = {at: complex(*points[at]) - start for at in range(first + 1, last)}
-        strays = {at: abs((each / chord).imag * chord if chord else each) for at, each in offsets.items()}
-        if strays and strays[farthest := max(strays, key=strays.__getitem__)] > tolerance:
+        distances = {at: abs((each / chord).imag * chord if chord else each) for at, each in offsets.items()}
+        if distances and distances[farthest := max(distances, key=distances.__getitem__)] > tolerance:
             kept.add(farthest)
             spans += [(first, farthest), (farthest, last)]
     return [points[at] for at in sorted(kept)]

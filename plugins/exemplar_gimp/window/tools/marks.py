@@ -4,68 +4,78 @@ import math
 
 from exemplar.box import Box
 from exemplar_gimp import bitmaps
-from exemplar_gimp.stencil import Stencil
-from exemplar_gimp.window.canvas import Pan, Touch
-from exemplar_gimp.window.surface import BLACK, Surface
-from exemplar_gimp.window.tools.tool import Bench, Mode, Tool
-from exemplar_gimp.window.view import Point
+from exemplar_gimp.sparse_mask import SparseMask
+from exemplar_gimp.window.canvas import Pan, PointerEvent
+from exemplar_gimp.window.painter import BLACK, Painter
+from exemplar_gimp.window.tools.tool import Mode, Tool, ToolContext
+from exemplar_gimp.window.viewport import Point
 
 _MAGENTA = 255, 60, 220
 _CLEARANCE = 2  # Pixels of the screen between a mark and its outline, so that the mark itself can be seen.
-_OVERVIEW = 0.5  # Below this zoom the outlines are finer, as there may be hundreds.
-_SLIP = 3  # A longer drag moves the picture.
-_AIM_ON_SCREEN, _AIM_IN_IMAGE = 8, 4  # A click may miss a mark by the larger of these, in pixels.
+_OVERVIEW_ZOOM = 0.5  # Below this zoom the outlines are finer, as there may be hundreds.
+_DRAG_THRESHOLD = 3  # A longer drag, in screen pixels, pans the view.
+_HIT_RADIUS_ON_SCREEN, _HIT_RADIUS_IN_IMAGE = (
+    8,
+    4,
+)  # A click hits a mark within the larger of these two radii.
 
 
 class Marks(Tool):
     modes = (Mode("Mark", "Click a mark to take it away, or click one that was missed to add it."),)
-    starts_in_hand = True
+    starts_active = True
 
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench)
+    def __init__(self, context: ToolContext) -> None:
+        super().__init__(context)
         self._pan, self._pressed, self._has_moved = Pan(self.viewer.canvas), (0.0, 0.0), False
-        self._outlines: tuple[object, bytes, bytes] | None = None  # What they are of, the line, and its edge.
+        # The cache key, the outline's mask, and the mask of its dark edge.
+        self._outlines: tuple[object, bytes, bytes] | None = None
 
-    def press(self, touch: Touch) -> None:
-        self._pressed, self._has_moved = touch.screen, False
-        self._pan.press(touch)
+    def press(self, event: PointerEvent) -> None:
+        self._pressed, self._has_moved = event.screen, False
+        self._pan.press(event)
 
-    def move(self, touch: Touch) -> None:
-        self._has_moved |= math.dist(self._pressed, touch.screen) > _SLIP
+    def move(self, event: PointerEvent) -> None:
+        self._has_moved |= math.dist(self._pressed, event.screen) > _DRAG_THRESHOLD
         if self._has_moved:
-            self._pan.move(touch)
+            self._pan.move(event)
 
-    def release(self, touch: Touch) -> None:
-        """The click shows at once, roughly. The filter then says what mark it was."""
-        scene, (x, y) = self.viewer.scene, map(math.floor, touch.image)
+    def release(self, event: PointerEvent) -> None:
+        """Update the marks approximately at once. The exact mark comes with the filter's next result."""
+        scene, (x, y) = self.viewer.scene, map(math.floor, event.image)
         if (
             self._has_moved
             or scene.marks is None
             or not (Box(x, y, 1, 1) & (scene.display.focus or scene.read)).area
         ):
             return
-        hit = _nearest(scene.marks, (x, y), max(round(_AIM_ON_SCREEN / self.viewer.view.zoom), _AIM_IN_IMAGE))
+        hit = _nearest(
+            scene.marks,
+            (x, y),
+            max(round(_HIT_RADIUS_ON_SCREEN / self.viewer.view.zoom), _HIT_RADIUS_IN_IMAGE),
+        )
         scene.marks = scene.marks.copy()
         if hit is None:
-            scene.marks.paint((x, y), (x, y), _AIM_IN_IMAGE, erase=False)
+            scene.marks.paint((x, y), (x, y), _HIT_RADIUS_IN_IMAGE, erase=False)
         else:
             x, y = hit
-            scene.marks.paint(hit, hit, 2 * _AIM_IN_IMAGE, erase=True)
-        self.bench.change(clicks=(*self.bench.sketch.clicks, (x, y, hit is None)))
+            scene.marks.paint(hit, hit, 2 * _HIT_RADIUS_IN_IMAGE, erase=True)
+        self.context.change(clicks=(*self.context.sketch.clicks, (x, y, hit is None)))
 
-    def draw(self, surface: Surface) -> None:
-        viewer, view = self.viewer, surface.view
+    def draw(self, painter: Painter) -> None:
+        viewer, view = self.viewer, painter.view
         if (marks := viewer.scene.marks) is None or viewer.shows_before or not viewer.shows_outlines:
             return
         if not self._outlines or self._outlines[0] != (marks, view.scaled, view.zoom):
-            inner = surface.grown(surface.seen(marks), gap := 1 if view.zoom < _OVERVIEW else _CLEARANCE)
-            line = bitmaps.both(outer := surface.grown(inner, gap), bitmaps.inverse(inner))
-            self._outlines = (marks, view.scaled, view.zoom), line, surface.rim_of(outer)
-        surface.tint(self._outlines[1], _MAGENTA, 1)
-        surface.tint(self._outlines[2], BLACK, 0.5)
+            inner = painter.dilate(
+                painter.rasterise(marks), gap := 1 if view.zoom < _OVERVIEW_ZOOM else _CLEARANCE
+            )
+            line = bitmaps.intersect(outer := painter.dilate(inner, gap), bitmaps.invert(inner))
+            self._outlines = (marks, view.scaled, view.zoom), line, painter.outer_edge(outer)
+        painter.tint(self._outlines[1], _MAGENTA, 1)
+        painter.tint(self._outlines[2], BLACK, 0.5)
 
 
-def _nearest(marks: Stencil, point: Point, reach: int) -> tuple[int, int] | None:
+def _nearest(marks: SparseMask, point: Point, reach: int) -> tuple[int, int] | None:
     box = Box(int(point[0]), int(point[1]), 1, 1).grown(reach)
     marked = (divmod(at, box.width) for at, value in enumerate(marks.mask(box).data) if value)
     return min(

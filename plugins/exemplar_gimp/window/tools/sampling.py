@@ -1,17 +1,17 @@
-"""Shows where a fill is copied from, and paints places in and out of that."""
+"""Shows a fill's source area, and lets the user paint regions into and out of it."""
 
 from exemplar.protocol import Picture
 from exemplar_gimp import bitmaps
-from exemplar_gimp.stencil import Stencil
-from exemplar_gimp.window.canvas import Touch
-from exemplar_gimp.window.surface import Surface
+from exemplar_gimp.sparse_mask import SparseMask
+from exemplar_gimp.window.canvas import PointerEvent
+from exemplar_gimp.window.painter import Painter
 from exemplar_gimp.window.toolkit import SPACING, Gtk, row, text
-from exemplar_gimp.window.tools.tool import Bench, Mode, Tool
+from exemplar_gimp.window.tools.tool import Mode, Tool, ToolContext
 from exemplar_gimp.window.variations import Variation
 
 _GREEN = 40, 230, 90
-_ALLOWED_OPACITY, _USED_OPACITY = 0.2, 0.2  # What is both gets one over the other.
-_BRUSH, _SMALLEST_BRUSH, _LARGEST_BRUSH = 40, 6, 160  # Pixels of the screen, across.
+_ALLOWED_OPACITY, _USED_OPACITY = 0.2, 0.2  # A region that is allowed and was used gets both tints.
+_BRUSH, _SMALLEST_BRUSH, _LARGEST_BRUSH = 40, 6, 160  # Diameters, in screen pixels.
 _ADD = Mode("Add source", "The fill is copied from what is green. Paint to add to that.")
 _REMOVE = Mode("Remove source", "The fill is copied from what is green. Paint over what must not be copied.")
 
@@ -20,10 +20,10 @@ class Sampling(Tool):
     modes = _ADD, _REMOVE
     paints = True
 
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench)
-        self._used: Stencil | None = None
-        self._wet: Stencil | None = None  # During a drag.
+    def __init__(self, context: ToolContext) -> None:
+        super().__init__(context)
+        self._used: SparseMask | None = None
+        self._in_progress: SparseMask | None = None  # The source area while a drag is changing it.
         self._size = Gtk.Adjustment(
             value=_BRUSH, lower=_SMALLEST_BRUSH, upper=_LARGEST_BRUSH, step_increment=4
         )
@@ -33,50 +33,52 @@ class Sampling(Tool):
         self.controls = row(text("Size", margin_start=SPACING), slider, spacing=0)
 
     @property
-    def objection(self) -> str | None:
-        settings = self.bench.settings
+    def disabled_reason(self) -> str | None:
+        settings = self.context.settings
         if settings.get("source") or settings.get("source_file"):
             return "A layer, channel or file has been chosen to copy from."
         return "A tile is sampled all round." if settings.get("wrap") not in (None, "none") else None
 
     @property
-    def overruled(self) -> tuple[str, ...]:
-        return ("direction", "distance") if self.bench.sketch.sampling else ()
+    def overridden_options(self) -> tuple[str, ...]:
+        return ("direction", "distance") if self.context.sketch.sampling else ()
 
-    def learn(self, variation: Variation) -> None:
+    def on_variation(self, variation: Variation) -> None:
         self._used = variation.sampled or self._used
 
-    def press(self, touch: Touch) -> None:
-        """The first dab starts from what the filter chose by itself."""
-        if start := self.bench.sketch.sampling or self._used:
-            self._wet = start.copy()
+    def press(self, event: PointerEvent) -> None:
+        """The first stroke edits the source area that the filter chose automatically."""
+        if start := self.context.sketch.sampling or self._used:
+            self._in_progress = start.copy()
         else:
-            self._wet, box = Stencil(), self.viewer.scene.read
-            self._wet.put(box, Picture((box.height, box.width, 1), "uint8", b"\xff" * box.area))
-        self._last = touch.image
-        self.move(touch)
+            self._in_progress, box = SparseMask(), self.viewer.scene.read
+            self._in_progress.put(box, Picture((box.height, box.width, 1), "uint8", b"\xff" * box.area))
+        self._last = event.image
+        self.move(event)
 
-    def move(self, touch: Touch) -> None:
-        if self._wet:
+    def move(self, event: PointerEvent) -> None:
+        if self._in_progress:
             radius = max(self._size.get_value() / 2 / self.viewer.view.zoom, 0.5)
-            self._wet.paint(self._last, touch.image, radius, erase=self.mode == _REMOVE)
-            self._last = touch.image
+            self._in_progress.paint(self._last, event.image, radius, erase=self.mode == _REMOVE)
+            self._last = event.image
 
-    def release(self, touch: Touch) -> None:
-        painted, self._wet = self._wet, None
-        self.bench.change(sampling=painted, spot_count=len(self.viewer.scene.spots))
+    def release(self, event: PointerEvent) -> None:
+        painted, self._in_progress = self._in_progress, None
+        self.context.change(sampling=painted, spot_count=len(self.viewer.scene.spots))
 
-    def draw(self, surface: Surface) -> None:
+    def draw(self, painter: Painter) -> None:
         if self.mode is None:
             return
         scene = self.viewer.scene
-        if stencil := self._wet or self.bench.sketch.sampling or self._used:
-            allowed = bitmaps.both(surface.seen(stencil), surface.mask_of(scene.backdrop.extent))
+        if source_area := self._in_progress or self.context.sketch.sampling or self._used:
+            allowed = bitmaps.intersect(
+                painter.rasterise(source_area), painter.mask_of(scene.before_image.extent)
+            )
             if scene.selection:
-                allowed = bitmaps.both(allowed, bitmaps.inverse(surface.seen(scene.selection)))
-            surface.tint(allowed, _GREEN, _ALLOWED_OPACITY)
+                allowed = bitmaps.intersect(allowed, bitmaps.invert(painter.rasterise(scene.selection)))
+            painter.tint(allowed, _GREEN, _ALLOWED_OPACITY)
             if self._used:
-                surface.tint(bitmaps.both(allowed, surface.seen(self._used)), _GREEN, _USED_OPACITY)
-            surface.tint(surface.rim_of(allowed), _GREEN, 1)
+                painter.tint(bitmaps.intersect(allowed, painter.rasterise(self._used)), _GREEN, _USED_OPACITY)
+            painter.tint(painter.outer_edge(allowed), _GREEN, 1)
         if pointer := self.viewer.canvas.pointer:
-            surface.ring(pointer.screen, self._size.get_value() / 2)
+            painter.ring(pointer.screen, self._size.get_value() / 2)

@@ -1,29 +1,29 @@
-"""What every drawing tool has, and what it is given to work with."""
+"""The base class of the drawing tools, and their shared context."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, NamedTuple
 
 from exemplar_gimp.session import Session
 from exemplar_gimp.sketch import Sketch
-from exemplar_gimp.window.canvas import Gesture
+from exemplar_gimp.window.canvas import DragHandler
+from exemplar_gimp.window.painter import Painter
 from exemplar_gimp.window.preview import Preview
 from exemplar_gimp.window.settings import Settings
-from exemplar_gimp.window.surface import Surface
 from exemplar_gimp.window.thumbnails import Thumbnails
 from exemplar_gimp.window.toolkit import Gtk
 from exemplar_gimp.window.variations import Variation
 
 
 class Mode(NamedTuple):
-    """One of a tool's buttons. The `hint` shows under the preview while it is down."""
+    """One of a tool's buttons. The `hint` is shown under the preview while it is active."""
 
     label: str
     hint: str
 
 
 @dataclass
-class Bench:
-    """`history` has the sketches that Undo goes back to."""
+class ToolContext:
+    """The parts of the dialog that tools use. `history` is the undo stack of sketches."""
 
     session: Session
     settings: Settings
@@ -42,43 +42,43 @@ class Bench:
 
     def restore(self, sketch: Sketch) -> None:
         self.session.sketch = sketch
-        self.settings.announce()
-        self.preview.viewer.canvas.redecorate()
+        self.settings.notify_changed()
+        self.preview.viewer.canvas.redraw_overlay()
 
 
-class Tool(Gesture):
-    """`mode` is the one of its `modes` that is in hand, if any is.
+class Tool(DragHandler):
+    """`mode` is the active one of the tool's `modes`, or None while another tool is active.
 
-    While it is, its `controls` show among the buttons and its `companion` beside the preview.
+    While the tool is active, its `controls` appear in the toolbar and its `side_panel` beside the preview.
     """
 
     modes: ClassVar[tuple[Mode, ...]]
-    starts_in_hand: ClassVar[bool] = False
+    starts_active: ClassVar[bool] = False
 
-    def __init__(self, bench: Bench) -> None:
-        self.bench, self.viewer = bench, bench.preview.viewer
+    def __init__(self, context: ToolContext) -> None:
+        self.context, self.viewer = context, context.preview.viewer
         self.mode: Mode | None = None
         self.controls: Gtk.Widget | None = None
-        self.companion: Gtk.Widget | None = None
+        self.side_panel: Gtk.Widget | None = None
 
     @property
-    def objection(self) -> str | None:
+    def disabled_reason(self) -> str | None:
         """Why it cannot be used with the present settings."""
         return None
 
     @property
-    def overruled(self) -> tuple[str, ...]:
-        """The options that what it has drawn stands in for."""
+    def overridden_options(self) -> tuple[str, ...]:
+        """The options that are ignored because of what the user has drawn."""
         return ()
 
-    def follow(self) -> None:
-        """The settings, the sketch or the mode have changed."""
+    def sync(self) -> None:
+        """Called when the settings, the sketch or the mode have changed."""
 
-    def learn(self, variation: Variation) -> None:
-        """More is known of the result."""
+    def on_variation(self, variation: Variation) -> None:
+        """Called when the chosen variation has been updated."""
 
-    def draw(self, surface: Surface) -> None:
-        """Called whether or not it is in hand."""
+    def draw(self, painter: Painter) -> None:
+        """Draw the tool's overlay. This is called for inactive tools too."""
 
     def close(self) -> None:
         pass

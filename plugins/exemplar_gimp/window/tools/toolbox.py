@@ -1,19 +1,19 @@
-"""The buttons over the preview, which put one of a filter's tools in the user's hand."""
+"""The toolbar above the preview, which selects the active tool."""
 
 from exemplar_gimp.sketch import Sketch
-from exemplar_gimp.window.surface import Surface
-from exemplar_gimp.window.toolkit import Gtk, button, linked, reveal, row
-from exemplar_gimp.window.tools.tool import Bench, Mode, Tool
+from exemplar_gimp.window.painter import Painter
+from exemplar_gimp.window.toolkit import Gtk, button, linked, row, set_shown
+from exemplar_gimp.window.tools.tool import Mode, Tool, ToolContext
 
 _MOVE = Mode("Move", "Drag to move the picture. With another tool in hand, the middle or right button does.")
 
 
 class Toolbox:
-    """`widget` goes over the preview, and `companions` beside it."""
+    """`widget` goes above the preview, and `side_panels` beside it."""
 
-    def __init__(self, bench: Bench, kinds: tuple[type[Tool], ...]) -> None:
-        self._bench, self._viewer = bench, bench.preview.viewer
-        self._tools = [kind(bench) for kind in kinds]
+    def __init__(self, context: ToolContext, kinds: tuple[type[Tool], ...]) -> None:
+        self._context, self._viewer = context, context.preview.viewer
+        self._tools = [kind(context) for kind in kinds]
         self._modes: list[tuple[Tool | None, Mode]] = [(None, _MOVE)]
         self._modes += [(tool, mode) for tool in self._tools for mode in tool.modes]
         self._buttons: list[Gtk.RadioButton] = []
@@ -22,60 +22,60 @@ class Toolbox:
             radio.join_group(self._buttons[0] if self._buttons else None)
             self._buttons.append(radio)
         self._undo = button("Take back what was drawn last (Ctrl+Z).", self.undo, label="Undo")
-        self._clear = button("Take back all that was drawn.", self._wipe, label="Clear")
+        self._clear = button("Take back all that was drawn.", self._clear_sketch, label="Clear")
         controls = row(*(tool.controls for tool in self._tools if tool.controls))
         controls.set_hexpand(True)
         self.widget = row(linked(*self._buttons), controls, linked(self._undo, self._clear))
-        self.companions = [tool.companion for tool in self._tools if tool.companion]
+        self.side_panels = [tool.side_panel for tool in self._tools if tool.side_panel]
         self._viewer.decorate = self._draw
-        bench.preview.listeners += [tool.learn for tool in self._tools]
+        context.preview.listeners += [tool.on_variation for tool in self._tools]
         for number, (tool, _) in reversed(list(enumerate(self._modes))):
-            if tool and tool.starts_in_hand:
+            if tool and tool.starts_active:
                 self.pick(number)
         for radio in self._buttons:
-            radio.connect("toggled", lambda radio: self.follow() if radio.get_active() else None)
+            radio.connect("toggled", lambda radio: self.sync() if radio.get_active() else None)
 
     @property
-    def overruled(self) -> set[str]:
-        return {name for tool in self._tools if not tool.objection for name in tool.overruled}
+    def overridden_options(self) -> set[str]:
+        return {name for tool in self._tools if not tool.disabled_reason for name in tool.overridden_options}
 
     def pick(self, number: int) -> None:
         if number < len(self._buttons) and self._buttons[number].get_sensitive():
             self._buttons[number].set_active(True)
 
     def undo(self) -> None:
-        if self._bench.history and not self._viewer.canvas.is_dragged:
-            self._bench.restore(self._bench.history.pop())
+        if self._context.history and not self._viewer.canvas.is_dragged:
+            self._context.restore(self._context.history.pop())
 
-    def follow(self) -> None:
+    def sync(self) -> None:
         for number, (radio, (tool, mode)) in enumerate(zip(self._buttons, self._modes, strict=True), 1):
-            objection = tool.objection if tool else None
+            disabled_reason = tool.disabled_reason if tool else None
             radio.set_properties(
-                sensitive=not objection, tooltip_text=objection or f"{mode.hint} (Alt+{number})"
+                sensitive=not disabled_reason, tooltip_text=disabled_reason or f"{mode.hint} (Alt+{number})"
             )
-            if objection and radio.get_active():
+            if disabled_reason and radio.get_active():
                 self.pick(0)
-        in_hand, mode = next(
+        active, mode = next(
             each for radio, each in zip(self._buttons, self._modes, strict=True) if radio.get_active()
         )
         for tool in self._tools:
-            tool.mode = mode if tool is in_hand else None
-            for widget in filter(None, (tool.controls, tool.companion)):
-                reveal(widget, tool is in_hand)
-            tool.follow()
-        self._viewer.gesture, self._bench.preview.status.hint = in_hand, mode.hint if in_hand else ""
-        self._undo.set_sensitive(bool(self._bench.history))
-        self._clear.set_sensitive(self._bench.sketch != Sketch())
-        self._viewer.canvas.redecorate()
+            tool.mode = mode if tool is active else None
+            for widget in filter(None, (tool.controls, tool.side_panel)):
+                set_shown(widget, tool is active)
+            tool.sync()
+        self._viewer.handler, self._context.preview.status.hint = active, mode.hint if active else ""
+        self._undo.set_sensitive(bool(self._context.history))
+        self._clear.set_sensitive(self._context.sketch != Sketch())
+        self._viewer.canvas.redraw_overlay()
 
     def close(self) -> None:
         for tool in self._tools:
             tool.close()
 
-    def _wipe(self) -> None:
-        self._bench.change(**vars(Sketch()))
+    def _clear_sketch(self) -> None:
+        self._context.change(**vars(Sketch()))
 
-    def _draw(self, surface: Surface) -> None:
+    def _draw(self, painter: Painter) -> None:
         for tool in self._tools:
-            if not tool.objection:
-                tool.draw(surface)
+            if not tool.disabled_reason:
+                tool.draw(painter)

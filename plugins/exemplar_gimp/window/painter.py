@@ -1,4 +1,4 @@
-"""Marks drawn over a picture. GIMP's Python may lack cairo, so they are made of pixbufs."""
+"""Draw overlays on the preview. GIMP's Python may lack cairo, so they are composited from pixbufs."""
 
 import functools
 import itertools
@@ -7,26 +7,32 @@ from collections.abc import Sequence
 
 from exemplar.box import Box
 from exemplar_gimp import bitmaps
-from exemplar_gimp.stencil import Stencil
-from exemplar_gimp.window.colours import pixbuf_from
+from exemplar_gimp.sparse_mask import SparseMask
+from exemplar_gimp.window.colour_management import pixbuf_from_bytes
 from exemplar_gimp.window.toolkit import GdkPixbuf
-from exemplar_gimp.window.view import Point, View
+from exemplar_gimp.window.viewport import Point, Viewport
 
 Colour = tuple[int, int, int]
 BLACK, WHITE = (0, 0, 0), (255, 255, 255)
 _DASH = 4
 
 
-class Surface:
-    """A view's worth of pixels. Points and boxes are the screen's; stencils are the image's."""
+class Painter:
+    """Draws on a viewport's pixbuf.
 
-    def __init__(self, pixbuf: GdkPixbuf.Pixbuf, view: View) -> None:
+    Points and boxes are in screen pixels; a `SparseMask` is in the image's.
+    """
+
+    def __init__(self, pixbuf: GdkPixbuf.Pixbuf, view: Viewport) -> None:
         self.pixbuf, self.view = pixbuf, view
 
-    def seen(self, stencil: Stencil) -> bytes:
-        """The mask of the pixels that the stencil half covers. Zoomed out, a speck still has its pixel."""
+    def rasterise(self, sparse: SparseMask) -> bytes:
+        """Threshold the mask at screen resolution.
+
+        Zoomed out, the threshold falls so that specks stay visible.
+        """
         least = max(round(128 * min(self.view.zoom, 1) ** 2), 1)
-        amounts = bytes(stencil.mask(self.view.scaled, self.view.zoom).data)
+        amounts = bytes(sparse.mask(self.view.scaled, self.view.zoom).data)
         return amounts.translate(bytes(least) + b"\xff" * (256 - least))
 
     def mask_of(self, box: Box) -> bytes:
@@ -40,30 +46,30 @@ class Surface:
     def tint(self, mask: bytes, colour: Colour, opacity: float) -> None:
         pixels = bytearray((*colour, 0)) * len(mask)
         pixels[3::4] = mask
-        self._lay(pixbuf_from(pixels, self.view.screen.width), 0, 0, opacity)
+        self._composite(pixbuf_from_bytes(pixels, self.view.screen.width), 0, 0, opacity)
 
-    def rim_of(self, mask: bytes) -> bytes:
+    def outer_edge(self, mask: bytes) -> bytes:
         """The pixels just outside a mask."""
-        return bitmaps.both(self.grown(mask, 1), bitmaps.inverse(mask))
+        return bitmaps.intersect(self.dilate(mask, 1), bitmaps.invert(mask))
 
-    def grown(self, mask: bytes, pixels: int) -> bytes:
-        """Without the first and last column, as the rows run on into each other."""
+    def dilate(self, mask: bytes, pixels: int) -> bytes:
+        """Dilate a mask. The first and last columns are cleared, since dilation wraps from row to row."""
         width = self.view.screen.width
         for _ in range(pixels):
-            wider = bytearray(bitmaps.with_rim(mask, width))
+            wider = bytearray(bitmaps.dilate(mask, width))
             wider[::width] = wider[width - 1 :: width] = bytes(len(mask) // width)
             mask = bytes(wider)
         return mask
 
-    def ants(self, mask: bytes) -> None:
+    def marching_ants(self, mask: bytes) -> None:
         """Colour a mask in black and white dashes, as GIMP does a selection's outline."""
         pixels = bytearray(_dashes(*self.view.screen[2:]))
         pixels[3::4] = mask
-        self._lay(pixbuf_from(pixels, self.view.screen.width), 0, 0)
+        self._composite(pixbuf_from_bytes(pixels, self.view.screen.width), 0, 0)
 
     def frame(self, box: Box) -> None:
         """Dashes along the inside of a box."""
-        dashes = pixbuf_from(_dashes(*self.view.screen[2:]), self.view.screen.width)
+        dashes = pixbuf_from_bytes(_dashes(*self.view.screen[2:]), self.view.screen.width)
         rows = (Box(box.x, y, box.width, 1) for y in (box.y, box.bottom - 1))
         for side in (*rows, *(Box(x, box.y, 1, box.height) for x in (box.x, box.right - 1))):
             if (part := side & self.view.screen).area:
@@ -75,7 +81,7 @@ class Surface:
 
     def disc(self, centre: Point, radius: float, colour: Colour) -> None:
         reach = math.ceil(radius)
-        self._lay(_disc(radius, colour), math.floor(centre[0]) - reach, math.floor(centre[1]) - reach)
+        self._composite(_disc(radius, colour), math.floor(centre[0]) - reach, math.floor(centre[1]) - reach)
 
     def line(self, points: Sequence[Point], colour: Colour, width: float = 2) -> None:
         """With a dark edge, so that it shows on any picture."""
@@ -83,7 +89,7 @@ class Surface:
         dabs = [
             (x, y)
             for start, end in itertools.pairwise(points)
-            for x, y in _along(start, end)
+            for x, y in _points_along(start, end)
             if near.x < x < near.right and near.y < y < near.bottom
         ]
         for radius, ink in (width / 2 + 1, BLACK), (width / 2, colour):
@@ -92,17 +98,19 @@ class Surface:
 
     def ring(self, centre: Point, radius: float, colour: Colour = WHITE) -> None:
         corners = max(round(radius), 12)
-        turns = (math.tau * corner / corners for corner in range(corners + 1))
+        angles = (math.tau * corner / corners for corner in range(corners + 1))
         x, y = centre
-        self.line([(x + radius * math.cos(turn), y + radius * math.sin(turn)) for turn in turns], colour, 1)
+        self.line(
+            [(x + radius * math.cos(angle), y + radius * math.sin(angle)) for angle in angles], colour, 1
+        )
 
-    def _lay(self, sprite: GdkPixbuf.Pixbuf, x: int, y: int, opacity: float = 1) -> None:
+    def _composite(self, sprite: GdkPixbuf.Pixbuf, x: int, y: int, opacity: float = 1) -> None:
         if (part := Box(x, y, sprite.get_width(), sprite.get_height()) & self.view.screen).area:
             method = GdkPixbuf.InterpType.NEAREST
             sprite.composite(self.pixbuf, *part, x, y, 1, 1, method, round(255 * opacity))
 
 
-def _along(start: Point, end: Point) -> list[Point]:
+def _points_along(start: Point, end: Point) -> list[Point]:
     """Points at most a pixel apart."""
     count = math.ceil(math.dist(start, end)) or 1
     dx, dy = (end[0] - start[0]) / count, (end[1] - start[1]) / count
@@ -113,7 +121,7 @@ def _along(start: Point, end: Point) -> list[Point]:
 def _disc(radius: float, colour: Colour) -> GdkPixbuf.Pixbuf:
     span = range(-math.ceil(radius), math.ceil(radius) + 1)
     cover = (min(max(radius + 0.5 - math.hypot(x, y), 0), 1) for y in span for x in span)
-    return pixbuf_from(b"".join(bytes((*colour, round(255 * share))) for share in cover), len(span))
+    return pixbuf_from_bytes(b"".join(bytes((*colour, round(255 * share))) for share in cover), len(span))
 
 
 @functools.lru_cache(maxsize=2)

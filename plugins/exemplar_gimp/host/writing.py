@@ -6,36 +6,37 @@ from typing import NamedTuple
 from exemplar.box import Box
 from exemplar.errors import InputError
 from exemplar.protocol import Picture
-from exemplar_gimp import bitmaps, turns, undo
+from exemplar_gimp import bitmaps
 from exemplar_gimp.api import Gimp
-from exemplar_gimp.formats import Format
-from exemplar_gimp.reading import Reader, Reading, box_of, canvas_of, fetch, rectangle, strips
-from exemplar_gimp.stack import check_writable
+from exemplar_gimp.host import undo, write_lock
+from exemplar_gimp.host.layer_tree import check_writable
+from exemplar_gimp.host.pixel_format import PixelFormat
+from exemplar_gimp.host.reading import Reader, Snapshot, box_of, canvas_of, read_box, rectangle, strips
 
 Parts = list[tuple[Box, Picture]]
-# Writing over another run's box renews the note of it, unless reading that box would slow every spot.
-_LARGEST_RENEWED = 1 << 20
+# A write that overlaps a journalled box updates that box's checksum, unless the box is larger than this.
+_MAX_REJOURNALLED_AREA = 1 << 20
 
 
 class Change(NamedTuple):
     """What a box of a drawable held, and what it is to hold, both in the format `form`."""
 
     box: Box
-    form: Format
+    form: PixelFormat
     before: Picture
     after: Picture
 
     @classmethod
-    def of(cls, before: Reading, after: Picture) -> "Change":
+    def of(cls, before: Snapshot, after: Picture) -> "Change":
         return cls(before.box, before.form, before, after)
 
-    def cut(self, box: Box) -> "Change":
-        before, after = (bitmaps.cropped(each, box.inside(self.box)) for each in (self.before, self.after))
+    def crop(self, box: Box) -> "Change":
+        before, after = (bitmaps.crop(each, box.inside(self.box)) for each in (self.before, self.after))
         return Change(box, self.form, before, after)
 
     def trimmed(self) -> "Change | None":
-        box = bitmaps.bounds(bitmaps.differing(self.before, self.after), self.box.width)
-        return box and self.cut(box.moved(self.box.x, self.box.y))
+        box = bitmaps.bounding_box(bitmaps.difference_mask(self.before, self.after), self.box.width)
+        return box and self.crop(box.moved(self.box.x, self.box.y))
 
 
 def locks_alpha(drawable: Gimp.Drawable) -> bool:
@@ -47,24 +48,24 @@ def replace_pixels(drawable: Gimp.Drawable, changes: list[Change]) -> None:
     check_writable(drawable)
     if changes := [trimmed for each in changes if (trimmed := each.trimmed())]:
         area = functools.reduce(Box.__or__, (each.box for each in changes))
-        undo.save(drawable, area)
-        earlier = turns.written_in(drawable, area, largest=_LARGEST_RENEWED)
+        undo.push_region(drawable, area)
+        earlier = write_lock.boxes_written_by_runs(drawable, area, largest=_MAX_REJOURNALLED_AREA)
         ours = [each.box for each in changes if _merge(drawable, each, earlier)]
-        Gimp.displays_flush()  # GIMP draws while the run tidies up.
-        turns.record(drawable, earlier + ours)
+        Gimp.displays_flush()  # GIMP redraws while the checksums are computed.
+        write_lock.record_writes(drawable, earlier + ours)
 
 
 def _merge(drawable: Gimp.Drawable, change: Change, by_runs: list[Box]) -> bool:
-    """Pixels that have changed since they were read stay as they are. True if none is the user's work.
+    """Write a change, skipping pixels edited since the snapshot. True if only other runs made those edits.
 
     Each strip is read just before it is written, because the user may be painting at this moment.
     """
     all_ours = True
-    for strip, form, before, after in map(change.cut, strips(change.box)):
-        if (now := fetch(drawable, strip, form)).data != before.data:
-            changed = bitmaps.differing(now, before)
-            after = bitmaps.choose(changed, now, after)
-            all_ours &= bitmaps.lies_within(changed, strip, by_runs)
+    for strip, form, before, after in map(change.crop, strips(change.box)):
+        if (now := read_box(drawable, strip, form)).data != before.data:
+            changed = bitmaps.difference_mask(now, before)
+            after = bitmaps.where(changed, now, after)
+            all_ours &= bitmaps.is_inside_boxes(changed, strip, by_runs)
         write(drawable, strip, after, form)
     return all_ours
 
@@ -76,14 +77,14 @@ def check_resizable(layer: Gimp.Layer) -> None:
 
 
 def enlarge(layer: Gimp.Layer, box: Box, change: Change) -> None:
-    """Give a layer a larger box, and make a change that reaches beyond its old one. Call it in an undo group.
+    """Resize a layer to `box`, and write a change that reaches beyond its old box. Call it in an undo group.
 
-    Undo swaps the old buffer back whole. GIMP would pad the layer's mask with black, which hides all that
-    is new. The mask's edge is drawn out instead.
+    Undoing the resize restores the whole old buffer, so the write needs no step of its own. GIMP would pad
+    the layer mask with black and so hide the new area; the mask's edge pixels are replicated instead.
     """
     check_resizable(layer)
     old, mask = box_of(layer), layer.get_mask()
-    drawn_out = None if mask is None else bitmaps.padded(Reader().pixels(mask), old.inside(box), box)
+    padded_mask = None if mask is None else bitmaps.pad_edges(Reader().pixels(mask), old.inside(box), box)
     layer.resize(box.width, box.height, *old.inside(box)[:2])
     for side in (
         Box.between(box.x, box.y, box.right, old.y),
@@ -92,11 +93,11 @@ def enlarge(layer: Gimp.Layer, box: Box, change: Change) -> None:
         Box.between(old.right, old.y, box.right, old.bottom),
     ):
         if (part := side & change.box).area:
-            write(layer, part, change.cut(part).after, change.form)
-    if inner := change.cut(old & change.box).trimmed():
+            write(layer, part, change.crop(part).after, change.form)
+    if inner := change.crop(old & change.box).trimmed():
         _merge(layer, inner, [])
-    if drawn_out is not None:
-        write(mask, box, drawn_out)
+    if padded_mask is not None:
+        write(mask, box, padded_mask)
 
 
 def add_layer(
@@ -113,12 +114,13 @@ def make_layer(
     parts: Parts,
     *,
     mode: Gimp.LayerMode | None = None,
-    form: Format | None = None,
+    form: PixelFormat | None = None,
 ) -> Gimp.Layer:
     """A layer just large enough for the parts. It mixes in gamma-encoded colour, as the filters do."""
     layer = _new_layer(image, name, functools.reduce(Box.__or__, (box for box, _ in parts)), alpha=True)
     layer.set_mode(Gimp.LayerMode.NORMAL if mode is None else mode)
-    if mode != Gimp.LayerMode.GRAIN_MERGE_LEGACY:  # Its spaces are fixed.
+    # The legacy mode's blend and composite spaces cannot be set.
+    if mode != Gimp.LayerMode.GRAIN_MERGE_LEGACY:
         layer.set_composite_space(Gimp.LayerColorSpace.RGB_NON_LINEAR)
         if mode is not None:
             layer.set_blend_space(Gimp.LayerColorSpace.RGB_NON_LINEAR)
@@ -128,12 +130,13 @@ def make_layer(
 
 
 def insert_layer(layer: Gimp.Layer, above: Gimp.Drawable) -> None:
-    """Over `above` and in its group, as one undo step. Over a mask or channel, it goes on top."""
-    undo.await_a_pause()
+    """Insert it over `above` in the same group, as one undo step; at the top if `above` is no layer."""
+    undo.wait_for_pointer_release()
     image = above.get_image()
     floating = image.get_floating_sel()
     with undo.group(image) if floating else undo.step(image):
-        # GIMP takes no new layer while one floats, and what floats over a mask or channel cannot become one.
+        # GIMP inserts no layer while there is a floating selection, and one that floats over a mask or
+        # channel cannot be converted to a layer.
         if floating and not Gimp.floating_sel_to_layer(floating):
             layer.delete()
             raise InputError("The floating selection is in the way of a new layer. Anchor it first.")
@@ -168,11 +171,14 @@ def _new_layer(image: Gimp.Image, name: str, box: Box, *, alpha: bool) -> Gimp.L
     return layer
 
 
-def write(drawable: Gimp.Drawable, box: Box, picture: Picture, form: Format | None = None) -> None:
-    """With no undo step. The picture is in the drawable's colours, unless `form` says otherwise."""
-    name, buffer = (form or Format.of(drawable)).with_channels(picture.shape[2]).name, drawable.get_buffer()
+def write(drawable: Gimp.Drawable, box: Box, picture: Picture, form: PixelFormat | None = None) -> None:
+    """Write pixels with no undo step. They are in the drawable's format, unless `form` is given."""
+    name, buffer = (
+        (form or PixelFormat.of(drawable)).with_channels(picture.shape[2]).name,
+        drawable.get_buffer(),
+    )
     box = box.inside(box_of(drawable))
     for strip in strips(box):
-        buffer.set(rectangle(strip), name, bytes(bitmaps.cropped(picture, strip.inside(box)).data))
+        buffer.set(rectangle(strip), name, bytes(bitmaps.crop(picture, strip.inside(box)).data))
     buffer.flush()
     drawable.update(*box)

@@ -1,11 +1,11 @@
-"""Extend Canvas's four sides in real numbers, with the size that they come to and common shapes."""
+"""Extend Canvas's control: pixels to add on each side, the resulting size, and aspect-ratio presets."""
 
 from exemplar.box import Box
 from exemplar.catalogue.filters.healing import extended
 from exemplar.catalogue.options import Number
 from exemplar.errors import InputError
 from exemplar_gimp.api import Gimp
-from exemplar_gimp.reading import box_of
+from exemplar_gimp.host.reading import box_of
 from exemplar_gimp.window.controls import Control, menu
 from exemplar_gimp.window.settings import Settings
 from exemplar_gimp.window.toolkit import SPACING, Gtk, column, text
@@ -15,8 +15,8 @@ _TENTH, _CUSTOM = "A tenth all round", "Custom"
 _RATIOS = (1, 1), (5, 4), (4, 3), (3, 2), (16, 9), (21, 9), (4, 5), (3, 4), (2, 3), (9, 16)
 
 
-class Border(Control):
-    """To a script four zeros mean a tenth. Here they show as that tenth, unless the user typed them."""
+class BorderControl(Control):
+    """Four zeros mean "add a tenth". The fields then show that tenth, unless the user typed the zeros."""
 
     def __init__(
         self, sides: list[Number], layer: Gimp.Drawable, settings: Settings, labels: Gtk.SizeGroup

@@ -1,4 +1,4 @@
-"""What a run keeps for later ones until GIMP quits, such as the layers among its settings."""
+"""State shared between runs, stored as JSON in GIMP's global parasites."""
 
 import json
 from typing import Any
@@ -10,13 +10,13 @@ from exemplar_gimp.api import Gimp
 _NOT_PERSISTENT, _PERSISTENT = 0, 1
 
 
-def keep(name: str, value: object, *, for_good: bool = False) -> None:
-    """With `for_good`, GIMP saves it in the profile when it quits."""
-    flags = _PERSISTENT if for_good else _NOT_PERSISTENT
+def store(name: str, value: object, *, persistent: bool = False) -> None:
+    """The value lasts until GIMP quits. If it is `persistent`, GIMP then saves it in the profile."""
+    flags = _PERSISTENT if persistent else _NOT_PERSISTENT
     Gimp.attach_parasite(Gimp.Parasite.new(name, flags, list(json.dumps(value).encode())))
 
 
-def kept(name: str, default: Any) -> Any:
+def load(name: str, default: Any) -> Any:
     return (
         json.loads(bytes(Gimp.get_parasite(name).get_data())) if name in Gimp.get_parasite_list() else default
     )
@@ -30,10 +30,12 @@ def remember_drawables(config: Gimp.ProcedureConfig, entry: Filter) -> None:
     chosen = {
         each.flag: config.get_property(each.flag) for each in entry.options if isinstance(each, Drawable)
     }
-    keep(_parasite(entry), {argument: each.get_id() for argument, each in chosen.items() if each is not None})
+    store(
+        _parasite(entry), {argument: each.get_id() for argument, each in chosen.items() if each is not None}
+    )
 
 
 def recall_drawables(config: Gimp.ProcedureConfig, entry: Filter) -> None:
-    for argument, number in kept(_parasite(entry), {}).items():
+    for argument, number in load(_parasite(entry), {}).items():
         if Gimp.Item.id_is_valid(number):
             config.set_property(argument, Gimp.Item.get_by_id(number))

@@ -1,17 +1,17 @@
-"""Which part of a picture a canvas shows, and how large."""
+"""The pan and zoom of a canvas, and conversions between image and screen coordinates."""
 
 import math
 
 from exemplar.box import Box
 
 Point = tuple[float, float]
-# What the wheel steps through.
+# The zoom levels of the mouse wheel.
 _ZOOMS = (*(2 ** (-step / 2) for step in range(20, 0, -1)), 1, 1.5, 2, 3, 4, 6, 8, 12, 16)
 _LARGEST_FIT = 4
 _SMALLEST_SHARE = 0.5  # Zooming out ends when the whole picture takes this much of the canvas.
 
 
-class View:
+class Viewport:
     """The `centre` stays within `extent`. A view that is `fitted` to a box follows the canvas's size."""
 
     def __init__(self, width: int = 1, height: int = 1) -> None:
@@ -22,7 +22,7 @@ class View:
 
     @property
     def scaled(self) -> Box:
-        """What shows, as a box of the zoomed picture."""
+        """The visible box, in the pixels of the zoomed picture."""
         x, y = self.centre
         left, top = x * self.zoom - self.screen.width / 2, y * self.zoom - self.screen.height / 2
         return self.screen.moved(round(left), round(top))
@@ -41,12 +41,12 @@ class View:
         return (point[0] + corner.x) / self.zoom, (point[1] + corner.y) / self.zoom
 
     def place(self, box: Box) -> Box:
-        """Where a box is on the screen. Boxes that touch still do."""
+        """The screen box of an image box. Edges are rounded, so adjacent boxes leave no gap."""
         edges = (round(edge * self.zoom) for edge in (box.x, box.y, box.right, box.bottom))
         return Box.between(*edges).inside(self.scaled)
 
     def zoom_to_fit(self, box: Box) -> float:
-        """Above 100% in plain steps, which keep the pixels sharp."""
+        """The zoom at which `box` fits. Above 100% it is rounded down to a preset level, for sharp pixels."""
         zoom = min(self.screen.width / max(box.width, 1), self.screen.height / max(box.height, 1))
         return zoom if zoom < 1 else max(each for each in _ZOOMS if each <= min(zoom, _LARGEST_FIT))
 
@@ -86,11 +86,11 @@ class View:
             self.set_zoom(further[0], about)
 
     def rescale(self, factor: float) -> None:
-        """The same picture has come at another size."""
+        """Keep the same view after the picture's resolution has changed by `factor`."""
         self.zoom /= factor
         self.centre = self.centre[0] * factor, self.centre[1] * factor
 
 
 def _centred(wanted: float, span: float, start: int, end: int) -> float:
-    """As near as a view of this span can be centred there without showing more emptiness than it must."""
+    """Clamp a view's centre along one axis, so that it shows as little outside the picture as possible."""
     return (start + end) / 2 if span >= end - start else min(max(wanted, start + span / 2), end - span / 2)

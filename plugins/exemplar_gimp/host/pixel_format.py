@@ -15,7 +15,7 @@ _DTYPES = {
 
 
 @dataclass(frozen=True)
-class Format:
+class PixelFormat:
     """`model` is Babl's, such as "R'G'B'A"; `space` holds the colour profile."""
 
     model: str
@@ -24,7 +24,7 @@ class Format:
     is_colour: bool = True
 
     @classmethod
-    def of(cls, drawable: Gimp.Drawable) -> "Format":
+    def of(cls, drawable: Gimp.Drawable) -> "PixelFormat":
         if drawable.is_indexed():
             return cls("R'G'B'A", "u8", Babl.format_get_space(drawable.get_format()))
         model, sample = Babl.format_get_encoding(drawable.get_format()).split()
@@ -44,15 +44,18 @@ class Format:
 
     @property
     def linear(self) -> bool:
-        """Babl calls masks and channels linear too, but they hold amounts and not light."""
+        """Whether the values are linear light.
+
+        Babl calls masks and channels linear too, but they hold coverage.
+        """
         return self.is_colour and self.model.isalpha()
 
-    def in_eight_bits(self) -> "Format":
-        """As the worker's previews are: linear colour has sRGB's curve, which Babl marks with a tilde."""
+    def in_eight_bits(self) -> "PixelFormat":
+        """The format of the worker's previews: 8 bits, and for linear colour sRGB's curve (Babl's "~")."""
         model = "".join(name + "~" * (name != "A") for name in self.model) if self.linear else self.model
         return replace(self, model=model, sample="u8")
 
-    def with_channels(self, count: int) -> "Format":
+    def with_channels(self, count: int) -> "PixelFormat":
         """Grey or RGB, with or without alpha, on the same tone curve."""
         curve = self.model.removesuffix("A")[-1].strip("BY")
         return replace(

@@ -1,4 +1,4 @@
-"""Pieces of picture that lie somewhere in the image, and can be drawn at any zoom."""
+"""Mipmapped bitmaps that have a position in the image, and can be drawn at any zoom."""
 
 import math
 from collections.abc import Iterable
@@ -6,22 +6,22 @@ from collections.abc import Iterable
 from exemplar.box import Box
 from exemplar.catalogue.filters.materials import wrapped_axes
 from exemplar.protocol import Picture
-from exemplar_gimp.formats import Format
-from exemplar_gimp.window import colours
+from exemplar_gimp.host.pixel_format import PixelFormat
+from exemplar_gimp.window import colour_management
 from exemplar_gimp.window.toolkit import GdkPixbuf, Gtk
-from exemplar_gimp.window.view import Point, View
+from exemplar_gimp.window.viewport import Point, Viewport
 
-_SURROUND = 0x2B2B2BFF  # Where there is no picture.
+_BACKGROUND = 0x2B2B2BFF  # The RGBA colour around the picture.
 _ONCE = ((0, 0),)
 _REPEATS = 1  # A tile is shown so many more times on each side.
 
 
-class Sheet:
-    """It covers `box`, whatever the size of its picture, and replaces what lies beneath it."""
+class Sprite:
+    """A bitmap of any resolution that is stretched over `box`, and replaces the pixels beneath it."""
 
-    def __init__(self, box: Box, picture: Picture, form: Format) -> None:
-        pixbuf, self.form = colours.pixbuf_of(picture, form)
-        self.box, self._levels = box, [pixbuf]  # Each level is half the last, and is made when first needed.
+    def __init__(self, box: Box, picture: Picture, form: PixelFormat) -> None:
+        pixbuf, self.form = colour_management.pixbuf_from_picture(picture, form)
+        self.box, self._levels = box, [pixbuf]  # The mipmap pyramid. Coarser levels are built on demand.
 
     @property
     def size_in_bytes(self) -> int:
@@ -37,11 +37,11 @@ class Sheet:
     def patch(self, box: Box, picture: Picture) -> None:
         """Replace a box of its picture with pixels of the same kind."""
         del self._levels[1:]
-        new = colours.pixbuf_from(picture.data, box.width, picture.shape[2])
+        new = colour_management.pixbuf_from_bytes(picture.data, box.width, picture.shape[2])
         new.copy_area(0, 0, box.width, box.height, self._levels[0], box.x, box.y)
 
-    def coarsen(self, side: int) -> None:
-        """Keep only what a thumbnail of this side needs."""
+    def downsample(self, side: int) -> None:
+        """Drop all but the mipmap level that a thumbnail of this side needs."""
         self._levels = [self._level_for(side * self.box.width / max(self.box[2:]))]
 
     def draw(self, target: GdkPixbuf.Pixbuf, place: Box, screen: Box) -> None:
@@ -50,7 +50,7 @@ class Sheet:
         level = self._level_for(place.width)
         size = Box(0, 0, level.get_width(), level.get_height())
         across, down = place.width / size.width, place.height / size.height
-        # Only what shows is handed over, as GdkPixbuf's fixed-point numbers overflow at a high zoom.
+        # Crop to the visible part first, since GdkPixbuf's fixed-point scaling overflows at a high zoom.
         seen = part.inside(place)
         edges = seen.x / across, seen.y / down, seen.right / across, seen.bottom / down
         cut = Box.between(*map(math.floor, edges)).grown(2) & size
@@ -60,7 +60,7 @@ class Sheet:
         level.new_subpixbuf(*cut).scale(target, *part, *corner, across, down, method)
 
     def _level_for(self, width: float) -> GdkPixbuf.Pixbuf:
-        """The smallest that is at least so wide, if any is."""
+        """The coarsest mipmap level that is at least `width` wide, or else the finest."""
         while (last := self._levels[-1]).get_width() >= 2 * max(width, 1):
             half = last.get_width() // 2, max(last.get_height() // 2, 1)
             self._levels.append(last.scale_simple(*half, GdkPixbuf.InterpType.TILES))
@@ -73,35 +73,37 @@ def repeats(tile: Box, wrap: str) -> list[Box]:
     return [tile.moved(x * tile.width, y * tile.height) for y in down for x in across]
 
 
-def copy_of(sheets: list[Sheet], box: Box, scale: float) -> tuple[Sheet, Picture]:
-    """What the sheets show in a box, as one sheet at that scale, and its pixels."""
-    view = View(*(max(round(side * scale), 1) for side in box[2:]))
+def flatten(sprites: list[Sprite], box: Box, scale: float) -> tuple[Sprite, Picture]:
+    """Flatten the sprites in `box` into one sprite at that scale, and return it with its pixels."""
+    view = Viewport(*(max(round(side * scale), 1) for side in box[2:]))
     view.zoom, view.centre = scale, (box.x + box.width / 2, box.y + box.height / 2)
-    data = _laid_out(sheets, view, _ONCE, 0).read_pixel_bytes().get_data()
+    data = _composite(sprites, view, _ONCE, 0).read_pixel_bytes().get_data()
     picture = Picture((view.screen.height, view.screen.width, 4), "uint8", data)
-    return Sheet(box, picture, sheets[-1].form), picture
+    return Sprite(box, picture, sprites[-1].form), picture
 
 
-def picture_of(
-    sheets: list[Sheet], view: View, widget: Gtk.Widget, shifts: Iterable[tuple[int, int]] = _ONCE
+def render(
+    sprites: list[Sprite], view: Viewport, widget: Gtk.Widget, shifts: Iterable[tuple[int, int]] = _ONCE
 ) -> GdkPixbuf.Pixbuf:
-    """What the view shows of the sheets, laid out once at each of the `shifts`, ready for the screen."""
-    picture = _laid_out(sheets, view, shifts, _SURROUND)
-    return colours.on_checks(colours.for_screen(picture, sheets[-1].form, widget) if sheets else picture)
+    """Render the sprites for the monitor, once at each of the `shifts`."""
+    picture = _composite(sprites, view, shifts, _BACKGROUND)
+    return colour_management.on_checkerboard(
+        colour_management.for_screen(picture, sprites[-1].form, widget) if sprites else picture
+    )
 
 
-def _uncovered(sheets: list[Sheet]) -> list[Sheet]:
-    """Without those that the largest hides, which are often all the others."""
-    top = max(reversed(range(len(sheets))), key=lambda at: sheets[at].box.area, default=0)
-    return [each for at, each in enumerate(sheets) if at >= top or each.box & sheets[top].box != each.box]
+def _without_occluded(sprites: list[Sprite]) -> list[Sprite]:
+    """Drop the sprites that the largest one covers, which is often all the others."""
+    top = max(reversed(range(len(sprites))), key=lambda at: sprites[at].box.area, default=0)
+    return [each for at, each in enumerate(sprites) if at >= top or each.box & sprites[top].box != each.box]
 
 
-def _laid_out(
-    sheets: list[Sheet], view: View, shifts: Iterable[tuple[int, int]], ground: int
+def _composite(
+    sprites: list[Sprite], view: Viewport, shifts: Iterable[tuple[int, int]], background: int
 ) -> GdkPixbuf.Pixbuf:
     picture = GdkPixbuf.Pixbuf.new(GdkPixbuf.Colorspace.RGB, True, 8, view.screen.width, view.screen.height)
-    picture.fill(ground)
+    picture.fill(background)
     for shift in shifts:
-        for sheet in _uncovered(sheets):
-            sheet.draw(picture, view.place(sheet.box.moved(*shift)), view.screen)
+        for sprite in _without_occluded(sprites):
+            sprite.draw(picture, view.place(sprite.box.moved(*shift)), view.screen)
     return picture

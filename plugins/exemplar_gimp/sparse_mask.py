@@ -1,4 +1,4 @@
-"""A mask in the image's coordinates, which can be painted and read at any scale."""
+"""An unbounded mask in image coordinates, which can be painted, and read at any scale."""
 
 import math
 
@@ -6,7 +6,7 @@ from exemplar.box import Box
 from exemplar.protocol import Picture
 from exemplar_gimp import bitmaps
 from exemplar_gimp.api import Gegl
-from exemplar_gimp.reading import rectangle
+from exemplar_gimp.host.reading import rectangle
 
 Point = tuple[float, float]
 _FORMAT = "Y u8"
@@ -14,15 +14,15 @@ _EVERYWHERE = Box(0, 0, 0, 0).grown(1 << 21)  # GEGL keeps only the tiles that a
 _DABS_A_RADIUS = 4
 
 
-class Stencil:
-    """`bounds` holds all that is set, and is None while nothing is."""
+class SparseMask:
+    """`bounds` contains every non-zero pixel, and is None while the mask is empty."""
 
     def __init__(self) -> None:
         self._buffer = Gegl.Buffer.new(_FORMAT, *_EVERYWHERE)
         self.bounds: Box | None = None
 
-    def copy(self) -> "Stencil":
-        twin = Stencil()
+    def copy(self) -> "SparseMask":
+        twin = SparseMask()
         if self.bounds:
             area, twin.bounds = rectangle(self.bounds), self.bounds
             self._buffer.copy(area, Gegl.AbyssPolicy.NONE, twin._buffer, area)
@@ -30,12 +30,12 @@ class Stencil:
 
     def put(self, box: Box, amounts: Picture, sample: str = "u8") -> None:
         self._buffer.set(rectangle(box), f"Y {sample}", bytes(amounts.data))
-        if found := bitmaps.bounds(bitmaps.covered(amounts), box.width):
+        if found := bitmaps.bounding_box(bitmaps.nonzero_alpha(amounts), box.width):
             found = found.moved(box.x, box.y)
             self.bounds = found | (self.bounds or found)
 
     def mask(self, box: Box, scale: float = 1) -> Picture:
-        """With a `scale`, the box is one of the scaled mask."""
+        """Read a box. With a `scale`, the box is in the coordinates of the scaled mask."""
         data = self._buffer.get(rectangle(box), scale, _FORMAT, Gegl.AbyssPolicy.NONE)
         return Picture((box.height, box.width, 1), "uint8", data)
 
@@ -56,4 +56,4 @@ class Stencil:
             for dy, half in rows:
                 middle = (y + dy - box.y) * box.width + x - box.x
                 data[middle - half : middle + half + 1] = ink * (2 * half + 1)
-        self.put(box, bitmaps.like(old, data))
+        self.put(box, bitmaps.with_data(old, data))

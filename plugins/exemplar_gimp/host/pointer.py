@@ -1,4 +1,4 @@
-"""Whether the user is in the middle of a drag or a stroke. GIMP does not say, so the system is asked."""
+"""Detect a drag or brush stroke in progress. GIMP has no call for this, so the window system is asked."""
 
 import ctypes
 import functools
@@ -8,29 +8,29 @@ from collections.abc import Callable
 
 from exemplar_gimp.api import Gimp
 
-_LONGEST_WAIT = 60  # Seconds. A button that is down for longer may be stuck.
-_SECONDS_BETWEEN_LOOKS = 0.02
-_SECONDS_TO_SETTLE = 0.05  # For GIMP to finish what the release ends.
+_LONGEST_WAIT = 60  # Seconds. After this the button is assumed to be stuck.
+_POLL_SECONDS = 0.02
+_SECONDS_TO_SETTLE = 0.05  # The time that GIMP gets to process the release.
 _X11_FIRST_BUTTON = 1 << 8
 _WINDOWS_BUTTONS, _WINDOWS_DOWN = (1, 2), 0x8000  # Left and right, as they may be swapped.
 
 
 def wait_for_release() -> None:
-    is_down, deadline = _sensor() or bool, time.monotonic() + _LONGEST_WAIT
+    is_down, deadline = _button_probe() or bool, time.monotonic() + _LONGEST_WAIT
     while is_down() and time.monotonic() < deadline:
-        time.sleep(_SECONDS_BETWEEN_LOOKS)
+        time.sleep(_POLL_SECONDS)
         if not is_down():
             time.sleep(_SECONDS_TO_SETTLE)
 
 
-def is_surely_up() -> bool:
-    """Only X11 is trusted with this: Wayland does not tell, and Windows and macOS may overlook a pen."""
-    is_down = _sensor()
+def is_known_released() -> bool:
+    """True only on X11: Wayland does not report buttons, and Windows and macOS may not report a pen."""
+    is_down = _button_probe()
     return is_down is not None and sys.platform not in ("win32", "darwin") and not is_down()
 
 
 @functools.cache
-def _sensor() -> Callable[[], bool] | None:
+def _button_probe() -> Callable[[], bool] | None:
     if not (display := Gimp.Display.name()):
         return None
     try:
@@ -41,12 +41,12 @@ def _sensor() -> Callable[[], bool] | None:
             quartz = ctypes.CDLL("/System/Library/Frameworks/CoreGraphics.framework/CoreGraphics")
             quartz.CGEventSourceButtonState.restype = ctypes.c_bool
             return lambda: quartz.CGEventSourceButtonState(0, 0)
-        return _x11_sensor(display) if ":" in display else None
+        return _x11_button_probe(display) if ":" in display else None
     except (OSError, AttributeError):
         return None
 
 
-def _x11_sensor(name: str) -> Callable[[], bool] | None:
+def _x11_button_probe(name: str) -> Callable[[], bool] | None:
     xlib = ctypes.CDLL("libX11.so.6")
     xlib.XOpenDisplay.restype, xlib.XDefaultRootWindow.restype = ctypes.c_void_p, ctypes.c_ulong
     if not (display := ctypes.c_void_p(xlib.XOpenDisplay(name.encode()))):

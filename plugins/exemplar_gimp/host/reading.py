@@ -11,11 +11,11 @@ from exemplar.box import Box
 from exemplar.errors import check_size
 from exemplar.protocol import Picture
 from exemplar_gimp.api import Gegl, Gimp
-from exemplar_gimp.formats import Format
-from exemplar_gimp.stack import hide, neighbours, twin_of, with_parents
+from exemplar_gimp.host.layer_tree import counterpart_in, hide, neighbours, with_parents
+from exemplar_gimp.host.pixel_format import PixelFormat
 
 _PIXELS_AT_ONCE = 1 << 19
-TILE = 128  # Strips of whole tiles keep GIMP from sending one twice.
+TILE = 128  # GIMP's tile height. Strips are aligned to it so that no tile is transferred twice.
 
 
 def canvas_of(image: Gimp.Image) -> Box:
@@ -36,18 +36,20 @@ def strips(box: Box, rows: int | None = None) -> list[Box]:
     return [Box(box.x, y, box.width, rows) & box for y in range(box.y - box.y % TILE, box.bottom, rows)]
 
 
-def fetch(drawable: Gimp.Drawable, box: Box, form: Format, breathe: Callable[[], object] = bool) -> Picture:
-    """A box as it is now. Beyond the drawable's edges, 0."""
+def read_box(
+    drawable: Gimp.Drawable, box: Box, form: PixelFormat, process_events: Callable[[], object] = bool
+) -> Picture:
+    """Read the current pixels of a box. Pixels outside the drawable are 0."""
     check_size(box.width, box.height, f"area of '{drawable.get_name()}'")
     buffer, name, data = drawable.get_buffer(), form.name, bytearray()
     for strip in strips(box.inside(box_of(drawable))):
         data += buffer.get(rectangle(strip), 1.0, name, Gegl.AbyssPolicy.NONE)
-        breathe()
+        process_events()
     return Picture((box.height, box.width, form.channels), form.dtype, data, form.linear)
 
 
 class Composite(NamedTuple):
-    """What all of an image's layers show; or those `beneath` one, or `up_to` and with one."""
+    """Names a composite: of all layers, of those `beneath` one, or of those `up_to` and including one."""
 
     image: Gimp.Image
     beneath: Gimp.Layer | None = None
@@ -55,24 +57,24 @@ class Composite(NamedTuple):
 
 
 @dataclass(kw_only=True)
-class Reading(Picture):
-    """Pixels that know where they came from, so that a run can tell what the user has done since.
+class Snapshot(Picture):
+    """Pixels with their origin, so that a run can detect later edits.
 
-    `again` reads the box anew. It is of use only while `is_in_place`: what was read still has the
-    position, the size and the format that it had.
+    `reread` reads the same box again. The two are comparable only while `has_same_layout` is true, that is,
+    while the origin has the same position, size and pixel format.
     """
 
     origin: "Gimp.Drawable | Composite"
     box: Box
-    form: Format
-    again: Callable[[], Picture]
-    is_in_place: Callable[[], bool]
+    form: PixelFormat
+    reread: Callable[[], Picture]
+    has_same_layout: Callable[[], bool]
 
 
 class Reader:
-    """Reads for one plan. A dialog's reader also keeps the dialog alive, and watches what it has read."""
+    """Takes snapshots. The dialog's subclass also handles GTK's events, and watches for later edits."""
 
-    def breathe(self) -> None:
+    def process_events(self) -> None:
         """Called between the strips of a long read."""
 
     def pixels(
@@ -82,33 +84,33 @@ class Reader:
         *,
         like: Gimp.Drawable | None = None,
         alpha: bool = False,
-    ) -> Reading:
+    ) -> Snapshot:
         """All of a drawable, or a box. `like` converts it to another's colours; `alpha` adds that channel."""
-        form = Format.of(drawable)
+        form = PixelFormat.of(drawable)
         if like is not None or alpha:
             like = like or drawable
-            form = Format.of(like).with_channels(
+            form = PixelFormat.of(like).with_channels(
                 (3 if like.is_rgb() else 1) + (alpha or drawable.has_alpha())
             )
         return self.read(drawable, box or box_of(drawable), form)
 
-    def mask(self, drawable: Gimp.Drawable, box: Box) -> Reading:
-        """A channel, a mask, or a layer's brightness times its alpha, as amounts. Beyond its edges, 0."""
-        form = Format.of(drawable)
+    def mask(self, drawable: Gimp.Drawable, box: Box) -> Snapshot:
+        """Read coverage: a channel, a mask, or a layer's brightness times its alpha. Outside it is 0."""
+        form = PixelFormat.of(drawable)
         return self.read(drawable, box, replace(form, model="Y'") if form.is_colour else form)
 
-    def read(self, drawable: Gimp.Drawable, box: Box, form: Format) -> Reading:
+    def read(self, drawable: Gimp.Drawable, box: Box, form: PixelFormat) -> Snapshot:
         def layout() -> object:
-            return drawable.is_valid() and (box_of(drawable), Format.of(drawable).name)
+            return drawable.is_valid() and (box_of(drawable), PixelFormat.of(drawable).name)
 
         first = layout()
-        return Reading(
-            **vars(fetch(drawable, box, form, self.breathe)),
+        return Snapshot(
+            **vars(read_box(drawable, box, form, self.process_events)),
             origin=drawable,
             box=box,
             form=form,
-            again=lambda: fetch(drawable, box, form),
-            is_in_place=lambda: layout() == first,
+            reread=lambda: read_box(drawable, box, form),
+            has_same_layout=lambda: layout() == first,
         )
 
     def visible(
@@ -118,31 +120,33 @@ class Reader:
         *,
         beneath: Gimp.Layer | None = None,
         up_to: Gimp.Layer | None = None,
-    ) -> Reading:
-        """What all layers show in `box`, with alpha; or those `beneath` one, or `up_to` and with one."""
+    ) -> Snapshot:
+        """Read a `Composite` in `box`, with alpha."""
 
         def layout() -> object:
             return canvas_of(image), image.get_base_type(), image.get_precision()
 
-        def flatten(breathe: Callable[[], object] = bool) -> tuple[Picture, Format]:
+        def flatten(process_events: Callable[[], object] = bool) -> tuple[Picture, PixelFormat]:
             copy = image.duplicate()
             try:
                 _keep_only(copy, beneath, up_to)
                 copy.resize(box.width, box.height, -box.x, -box.y)
                 flat = Gimp.Layer.new_from_visible(copy, copy, "visible")
                 copy.insert_layer(flat, None, 0)
-                return fetch(flat, box_of(flat), Format.of(flat), breathe), Format.of(flat)
+                return read_box(flat, box_of(flat), PixelFormat.of(flat), process_events), PixelFormat.of(
+                    flat
+                )
             finally:
                 copy.delete()
 
-        first, (picture, form) = layout(), flatten(self.breathe)
-        return Reading(
+        first, (picture, form) = layout(), flatten(self.process_events)
+        return Snapshot(
             **vars(picture),
             origin=Composite(image, beneath, up_to),
             box=box,
             form=form,
-            again=lambda: flatten()[0],
-            is_in_place=lambda: layout() == first,
+            reread=lambda: flatten()[0],
+            has_same_layout=lambda: layout() == first,
         )
 
 
@@ -151,8 +155,8 @@ def _keep_only(copy: Gimp.Image, beneath: Gimp.Layer | None, up_to: Gimp.Layer |
     copy.undo_disable()
     hidden = list(copy.get_channels())
     if (last := beneath or up_to) is not None:
-        twin = twin_of(last, copy)
-        hidden += [layer for each in with_parents(twin) for layer in neighbours(each)[0]]
-        hidden += [twin] * (beneath is not None)
+        counterpart = counterpart_in(last, copy)
+        hidden += [layer for each in with_parents(counterpart) for layer in neighbours(each)[0]]
+        hidden += [counterpart] * (beneath is not None)
     for each in hidden:
         hide(each)

@@ -2,7 +2,7 @@
 
 from exemplar_gimp.api import Gimp
 
-_PRECISION = 0.1  # How far a line may stray from its curve, in pixels.
+_PRECISION = 0.1  # The greatest distance between a curve and its polyline, in pixels.
 
 
 def polylines(image: Gimp.Image) -> list[list[float]]:
@@ -22,5 +22,6 @@ def anchors(image: Gimp.Image) -> list[tuple[float, float]]:
     for path in image.get_selected_paths():
         for stroke in path.get_strokes():
             _, points, _ = path.stroke_get_points(stroke)
-            found += list(zip(points[2::6], points[3::6], strict=True))  # Each sits between its two handles.
+            # GIMP lists each anchor between its two control handles.
+            found += list(zip(points[2::6], points[3::6], strict=True))
     return found

@@ -1,11 +1,11 @@
-"""Find one's way about an image's layers and channels."""
+"""Traverse and query an image's layers, masks and channels."""
 
 from collections.abc import Iterator
 
 from exemplar.errors import InputError
 from exemplar_gimp.api import Gimp
 
-Chosen = tuple[list[Gimp.Layer], list[Gimp.Channel]]
+ActiveItems = tuple[list[Gimp.Layer], list[Gimp.Channel]]
 
 
 def drawables_of(image: Gimp.Image) -> Iterator[Gimp.Drawable]:
@@ -24,7 +24,7 @@ def _within(layers: list[Gimp.Layer]) -> Iterator[Gimp.Drawable]:
 
 
 def is_attached(drawable: Gimp.Drawable) -> bool:
-    """A deleted layer is still valid for as long as Undo can bring it back."""
+    """Whether it is in its image's layer tree. A deleted layer stays valid while Undo can restore it."""
     return drawable.is_valid() and drawable in drawables_of(drawable.get_image())
 
 
@@ -42,10 +42,10 @@ def with_parents(item: Gimp.Drawable | None) -> Iterator[Gimp.Drawable]:
         item = item.get_parent()
 
 
-def twin_of(layer: Gimp.Layer, copy: Gimp.Image) -> Gimp.Layer:
-    """The same layer in a duplicate of its image, which gives its layers new tattoos."""
+def counterpart_in(layer: Gimp.Layer, copy: Gimp.Image) -> Gimp.Layer:
+    """The same layer in a duplicate of its image. It is found by position, since tattoos are not copied."""
     parent = layer.get_parent()
-    siblings = copy.get_layers() if parent is None else twin_of(parent, copy).get_children()
+    siblings = copy.get_layers() if parent is None else counterpart_in(parent, copy).get_children()
     return siblings[layer.get_image().get_item_position(layer)]
 
 
@@ -54,14 +54,14 @@ def hide(item: Gimp.Drawable) -> None:
     item.set_visible(False)
 
 
-def chosen_in(image: Gimp.Image) -> Chosen:
+def active_items(image: Gimp.Image) -> ActiveItems:
     """The layers or channels that the user's tools now work on."""
     return list(image.get_selected_layers()), list(image.get_selected_channels())
 
 
-def choose(image: Gimp.Image, chosen: Chosen) -> None:
-    if chosen != chosen_in(image):
-        layers, channels = chosen
+def set_active_items(image: Gimp.Image, active: ActiveItems) -> None:
+    if active != active_items(image):
+        layers, channels = active
         if channels:
             image.set_selected_channels(channels)
         else:
