@@ -11,8 +11,8 @@ from exemplar.compositing.seams import cheapest_seams
 from exemplar.imaging import layers
 from exemplar.imaging.pixels import blend_into, premultiply
 from exemplar.imaging.vectors import magnitude
+from exemplar.matching.match_field import MatchField, Vote
 from exemplar.matching.patches import Patches, PatchSet, whole_patches
-from exemplar.matching.patchmatch import MatchField, Vote
 from pictures import disc, grain
 
 RNG = np.random.default_rng(0)

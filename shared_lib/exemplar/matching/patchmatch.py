@@ -1,125 +1,253 @@
-"""Approximate nearest-patch search (PatchMatch), for all patches of a grid at once."""
+"""Multi-scale PatchMatch (Barnes et al. 2009) inside Wexler's loop of search and vote.
 
-from collections.abc import Callable
+All patches of a level are improved at once, as in jump flooding, where the paper scans them one by one.
+A method says what it wants through each level's feature channels and its `Cost`.
+"""
 
-import cv2
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
 import numpy as np
 
+from exemplar.compositing.field import CorrespondenceField
 from exemplar.imaging.kinds import Array, Mask
-from exemplar.matching.patches import repeater
+from exemplar.imaging.progress import Progress, stage
+from exemplar.matching.costs import Penalty
+from exemplar.matching.nnf import NNF, Vote
+from exemplar.matching.patches import Patches, PatchSet, patch_means, repeater
 
-# cost(patches, rows, columns): what it costs each numbered patch to copy from that corner.
-Cost = Callable[[Array, Array, Array], Array]
+_PAIRS_AT_ONCE = 1 << 17  # The exhaustive search works on matrices of this size, which stay in the cache.
+_MOST_PAIRS = 20_000_000  # For one group of patches in one exhaustive search.
+# An upsampled match that is not valid moves by the first of these steps that makes it so.
+_NUDGES = np.array(sorted((np.indices((7, 7)).reshape(2, -1).T - 3).tolist(), key=np.linalg.norm)).T
 
 
-class MatchField:
-    """Target patches on a grid, each with the place in a source image that it copies.
+@dataclass(frozen=True)
+class Cost:
+    """The mean squared difference between two patches, plus `floor`, times each of the `penalties`.
 
-    `corners` and `matches` are (2, n): rows, then columns. `cells` (rows, columns) says which points
-    of the grid, `stride` pixels apart, hold a patch; `number` maps them to 0..n-1, and others to -1.
+    `floor` lets the penalties decide between matches that are all exact. Of the squared difference between
+    the patches' means, the share `invariance` (C,) is not counted in each channel, and the share
+    `compensation` (C,) of that difference is added when the patch votes (Kawai et al.).
     """
 
-    def __init__(self, cells: Mask, stride: int) -> None:
-        self.stride = stride
-        self.cells = np.array(np.nonzero(cells))
-        self.corners = self.cells * stride
-        self.matches = np.zeros_like(self.corners)
-        self.each = np.arange(self.cells.shape[1])
-        self.number: Array = np.full(cells.shape, -1, np.int32)
-        self.number[cells] = self.each
-
-    def __len__(self) -> int:
-        return len(self.each)
-
-    def number_at(self, rows: Array, columns: Array) -> Array:
-        """The patches at these grid points: -1 where there is none, or beyond the grid."""
-        height, width = self.number.shape
-        on_grid = (rows >= 0) & (rows < height) & (columns >= 0) & (columns < width)
-        return np.where(on_grid, self.number.take(rows * width + columns, mode="clip"), -1)
-
-    def neighbours(self, jump: int = 1) -> Array:
-        """(4, n): the patches `jump` cells up, down, left and right; where there is none, itself."""
-        steps = jump * np.array([[-1, 1, 0, 0], [0, 0, -1, 1]])
-        found = self.number_at(*(self.cells[:, None] + steps[..., None]))
-        return np.where(found < 0, self.each, found)
-
-    def continuing(self, others: Array) -> Array:
-        """Candidates (2, k, n) that carry on the copies made by the patches `others` (k, n)."""
-        return (self.matches - self.corners).take(others, axis=1) + self.corners[:, None]
-
-    def around(self, radii: Array, rng: np.random.Generator) -> Array:
-        """Candidates (2, k, n) at random within `radii`, (k, 1) or (k, n), of the present matches."""
-        steps = (rng.random((2, len(radii), len(self)), np.float32) * 2 - 1) * (radii + 0.5)
-        return self.matches[:, None] + np.rint(steps).astype(np.intp)
-
-    def improve(self, candidates: Array, allowed: Array, costs: Array, cost: Cost) -> None:
-        """Adopt each patch's cheapest `allowed` (k, n) candidate if it beats `costs` (n,); update them."""
-        rows, columns = candidates
-        fresh = np.flatnonzero(allowed & ((rows != self.matches[0]) | (columns != self.matches[1])))
-        which, rows, columns = fresh % max(len(self), 1), rows.take(fresh), columns.take(fresh)
-        tried = cost(which, rows, columns)
-        better = np.flatnonzero(tried < costs.take(which))
-        np.minimum.at(costs, which[better], tried[better])
-        better = better[tried[better] == costs[which[better]]]
-        self.matches[:, which[better]] = rows[better], columns[better]
-
-    def inherit(self, coarse: "MatchField", size: int) -> Array:
-        """Start from the matches of a field at half the scale. Returns each patch's parent there."""
-        centres = (self.corners + size / 2) / 2
-        nearest = np.rint((centres - size / 2) / coarse.stride).astype(np.intp)
-        steps = np.array([[0, -1, 1, 0, 0, -1, -1, 1, 1], [0, 0, 0, -1, 1, -1, 1, -1, 1]])
-        found = coarse.number_at(*(nearest[:, None] + steps[..., None]))
-        parents = found[(found >= 0).argmax(axis=0), self.each].clip(0)
-        self.matches = self.corners + 2 * (coarse.matches - coarse.corners)[:, parents]
-        return parents
+    penalties: Sequence[Penalty] = ()
+    floor: float = 1.0
+    invariance: Array | None = None
+    compensation: Array | None = None
 
 
-class Vote:
-    """Rebuilds the pixels under a field's patches from what the patches copy.
+@dataclass(frozen=True)
+class Iteration:
+    """One search of a level.
 
-    The target is cut into blocks of the field's stride, which must divide the patch size. Of these, m
-    hold a `wanted` pixel and lie under a patch. `voters` (m, q) are the patches over each, with `present`
-    false for the gaps. The source has the target's width.
+    It tries a random match within each of `radii`, which are shares of the search window's half side and
+    never under one pixel, and then the offsets of the neighbours so many `jumps` away. With `samples` it
+    first compares every patch with up to so many random source patches, in an exhaustive search.
     """
 
-    def __init__(self, field: MatchField, size: int, wanted: Mask) -> None:
-        self._field, stride, reach = field, field.stride, size // field.stride
-        self._width = width = wanted.shape[1]
-        numbers = cv2.copyMakeBorder(field.number, *(reach - 1,) * 4, cv2.BORDER_CONSTANT, value=-1)
-        steps = np.indices((reach, reach)).reshape(2, -1)
-        under = cv2.dilate((numbers >= 0).view(np.uint8), np.ones((reach, reach), np.uint8), anchor=(0, 0))
-        rows, columns = np.divmod(np.flatnonzero(under), under.shape[1])
-        within = np.indices((stride, stride)).reshape(2, -1)
-        blocks = (rows * width + columns) * stride
-        pixels = blocks[:, None] + (within[0] * width + within[1])
-        chosen = wanted.take(pixels)
-        keep = chosen.any(axis=1)
+    radii: tuple[float, ...] = ()
+    jumps: tuple[int, ...] = ()
+    samples: int = 0
 
-        last = (rows[keep] + reach - 1) * numbers.shape[1] + columns[keep] + reach - 1
-        voters = numbers.take(last[:, None] - (steps[0] * numbers.shape[1] + steps[1]))
-        self.present = voters >= 0
-        self.voters = np.where(self.present, voters, voters.max(axis=1, keepdims=True)).astype(np.intp)
-        self._blocks = blocks[keep, None]
-        self._chosen = np.flatnonzero(chosen[keep])
-        self.pixels = pixels[keep].take(self._chosen)
 
-    def origins(self) -> Array:
-        """(m, q): the flat index of the corner of what each voter offers for each block."""
-        down, across = self._field.matches - self._field.corners
-        return (down * self._width + across).take(self.voters) + self._blocks
+@dataclass(frozen=True)
+class Level:
+    """One scale of the problem. `target` and `source` are (H, W, C) uint8, and may be one array.
 
-    def average(self, offers: Array, weights: Array, shifts: Array | None = None) -> Array:
-        """The mean of `offers` (m, q, stride * stride * C) at each of `pixels`: (len(pixels), C).
+    The first `synthesised` channels of the target's `unknown` pixels are rewritten by each vote. The other
+    channels are guides, which stay as they are. `valid` marks the corners of the source patches that may
+    be copied. If there are `windows` (k, 4), of the top, left, bottom and right corner that may be copied,
+    then `groups` (n,) says which of them confines each patch. `confidence` (n,) scales each patch's vote.
+    """
 
-        `weights` is (n,), one for each patch, and `shifts` (n, C) is added to what a patch offers.
-        """
-        shares = weights.take(self.voters) * self.present + np.float32(1e-20)
-        shares = (shares / shares.sum(axis=1, keepdims=True))[:, None]
-        means, area = (shares @ offers.astype(np.float32))[:, 0], self._field.stride**2
-        if shifts is not None:  # A product spreads them over the block sooner than broadcasting would.
-            means += (shares @ shifts.take(self.voters, axis=0))[:, 0] @ repeater(shifts.shape[1], area)
-        return self.at_pixels(means.reshape(len(offers), area, -1))
+    nnf: NNF
+    target: Array
+    source: Array
+    unknown: Mask
+    valid: Mask
+    synthesised: int
+    cost: Cost
+    iterations: Sequence[Iteration]
+    windows: Array | None = None
+    groups: Array | None = None
+    confidence: Array | float = 1.0
 
-    def at_pixels(self, blocks: Array) -> Array:
-        """From something for every pixel of every block, (m, stride * stride, ...), that of `pixels`."""
-        return blocks.reshape(-1, *blocks.shape[2:]).take(self._chosen, axis=0)
+
+def patchmatch(
+    levels: Iterable[Level],
+    rng: np.random.Generator,
+    *,
+    initial: Array | None = None,
+    progress: Sequence[Progress] = (),
+) -> "PatchMatchLevel":
+    """Match `levels` from the coarsest to the finest, each twice the size of the last, and return the finest.
+
+    The coarsest starts from its target as given, and from the matches `initial` (2, n) or else random ones.
+    `progress` has a reporter for each level.
+    """
+    solver, reporters = None, iter(progress)
+    for level in levels:
+        coarse, solver, report = solver, PatchMatchLevel(level, rng), stage(next(reporters, None))
+        if coarse is None:
+            solver.start_at(initial)
+        else:
+            solver.upsample_from(coarse)
+        for number, iteration in enumerate(level.iterations):
+            if number or coarse is not None:
+                solver.vote()
+            solver.search(iteration)
+            report((number + 1) / len(level.iterations))
+    assert solver
+    return solver
+
+
+class PatchMatchLevel:
+    """The state of the search at one scale: the `nnf`, and what each of its matches `costs`."""
+
+    def __init__(self, level: Level, rng: np.random.Generator) -> None:
+        self.level, self.nnf, self._rng = level, level.nnf, rng
+        nnf, (height, self._width, channels) = level.nnf, level.source.shape
+        self._vote = Vote(nnf, level.unknown)
+        self._source, self._blocks = Patches(level.source, nnf.size), Patches(level.source, nnf.stride)
+        self._target = Patches(level.target, nnf.size)
+        self._own = nnf.corners[0] * level.target.shape[1] + nnf.corners[1]
+
+        whole = np.array([[0, 0, height - nnf.size, self._width - nnf.size]])
+        self._windows = whole if level.windows is None else level.windows
+        self._groups = np.zeros(len(nnf), np.intp) if level.groups is None else level.groups
+        self._first, self._last = self._windows.T.take(self._groups, axis=1).reshape(2, 2, -1)
+        self._half_side = (self._last - self._first).max(axis=0).astype(np.float32) / 2 + 1
+
+        self.costs: Array = np.ones(len(nnf), np.float32)
+        self._biases: Array | None = None
+        if level.cost.invariance is not None:
+            self._source_means = patch_means(level.source, nnf.size).reshape(-1, channels)
+            self._averager = np.ascontiguousarray(repeater(channels, nnf.size**2).T) / nnf.size**2
+
+    def start_at(self, matches: Array | None) -> None:
+        if matches is None:
+            self._randomise(self.nnf.each)
+        else:
+            self.nnf.matches = matches.copy()
+            self._make_valid()
+
+    def upsample_from(self, coarse: "PatchMatchLevel") -> None:
+        parents = self.nnf.upsample_from(coarse.nnf)
+        self.costs = coarse.costs.take(parents)
+        self._biases = None if coarse._biases is None else coarse._biases.take(parents, axis=0)
+        self._make_valid()
+
+    def search(self, iteration: Iteration) -> None:
+        """Lower the costs, with the target as it stands."""
+        nnf, cost = self.nnf, self.level.cost
+        self._wanted = self._target.take(self._own)
+        if cost.invariance is not None:
+            self._wanted_means = self._wanted @ self._averager
+        nearest = self._exhaustive_search(iteration.samples) if iteration.samples else None
+        for penalty in cost.penalties:
+            penalty.update(nnf)
+        self.costs = self._costs_of(nnf.each, *nnf.matches)
+        if nearest is not None:
+            self._improve(nearest[:, None])
+        if iteration.radii:
+            radii = np.maximum(np.outer(iteration.radii, self._half_side), 1)
+            self._improve(nnf.random_search(radii, self._rng))
+        for jump in iteration.jumps:
+            self._improve(nnf.propagate(jump))
+        if cost.compensation is not None:
+            self._biases = self._mean_gaps(nnf.each, self._flat(*nnf.matches)) * cost.compensation
+
+    def vote(self) -> None:
+        """Replace the synthesised channels of the target's unknown pixels by the mean of their patches."""
+        level, count = self.level, self.level.synthesised
+        offers = self._blocks.take(self._vote.source_blocks(self._width))
+        means = self._vote.mean(offers, level.confidence / self.costs, self._biases)
+        means += 0.5
+        values = np.ascontiguousarray(means.clip(0, 255, out=means)[:, :count], np.uint8)
+        # One opaque item for each pixel is written much sooner than its channels are.
+        pixels = level.target.reshape(-1, means.shape[1])[:, :count].view(f"V{count}")[:, 0]
+        pixels[self._vote.pixels] = values.view(f"V{count}")[:, 0]
+
+    def field(self) -> CorrespondenceField:
+        """Where each unknown pixel under a patch comes from. The target's other pixels are empty."""
+        return self._vote.mode(self.level.confidence / self.costs)
+
+    def _flat(self, rows: Array, columns: Array) -> Array:
+        return rows * self._width + columns
+
+    def _mean_gaps(self, which: Array, corners: Array) -> Array:
+        return self._wanted_means.take(which, axis=0) - self._source_means.take(corners, axis=0)
+
+    def _costs_of(self, which: Array, rows: Array, columns: Array) -> Array:
+        cost, corners = self.level.cost, self._flat(rows, columns)
+        errors = self._source.distances(corners, self._wanted, which) / self.nnf.size**2
+        if cost.invariance is not None:
+            errors = np.maximum(errors - self._mean_gaps(which, corners) ** 2 @ cost.invariance, 0)
+        errors += cost.floor
+        for penalty in cost.penalties:
+            errors *= penalty.factors(which, rows, columns)
+        return errors
+
+    def _improve(self, candidates: Array) -> None:
+        """Give each patch the cheapest valid one of its `candidates` (2, k, n), if that beats its match."""
+        rows, columns = np.minimum(np.maximum(candidates, self._first[:, None]), self._last[:, None])
+        corners, matches = self._flat(rows, columns), self.nnf.matches
+        fresh = np.flatnonzero(self.level.valid.take(corners) & (corners != self._flat(*matches)))
+        which, rows, columns = fresh % len(self.nnf), rows.take(fresh), columns.take(fresh)
+        tried = self._costs_of(which, rows, columns)
+        better = np.flatnonzero(tried < self.costs.take(which))
+        np.minimum.at(self.costs, which[better], tried[better])
+        better = better[tried[better] == self.costs[which[better]]]
+        matches[:, which[better]] = rows[better], columns[better]
+
+    def _exhaustive_search(self, samples: int) -> Array:
+        """(2, n): for each patch the best of a random sample of its window, found by matrix products."""
+        cost, nearest = self.level.cost, np.empty_like(self.nnf.matches)
+        wanted = self._normalised(self._wanted)
+        for group in self._by_group(self.nnf.each):
+            corners = self._random_corners(group[0], min(samples, len(group) ** 2, _MOST_PAIRS // len(group)))
+            offered = PatchSet(self._normalised(self._source.take(self._flat(*corners))))
+            step = max(_PAIRS_AT_ONCE // corners.shape[1], 1)
+            for some in (group[start : start + step] for start in range(0, len(group), step)):
+                errors = offered.distances(wanted[some], cost.floor * self.nnf.size**2)
+                for penalty in cost.penalties:
+                    if not penalty.is_coupled:
+                        errors *= penalty.factors(some[:, None], *corners)
+                nearest[:, some] = corners[:, errors.argmin(axis=1)]
+        return nearest
+
+    def _normalised(self, patches: Array) -> Array:
+        """Patches with so much of their mean removed that a plain distance has the cost's invariance."""
+        centred, invariance = patches - np.float32(128), self.level.cost.invariance
+        if invariance is not None:
+            means = centred @ self._averager * (1 - np.sqrt(1 - invariance))
+            centred -= means @ repeater(len(invariance), self.nnf.size**2)
+        return centred
+
+    def _make_valid(self) -> None:
+        """Move each match that may not be copied to a valid corner near it, or else to a random one."""
+        matches, valid = self.nnf.matches, self.level.valid
+        np.clip(matches, self._first, self._last, out=matches)
+        if len(lost := np.flatnonzero(~valid.take(self._flat(*matches)))):
+            first, last = self._first[:, lost, None], self._last[:, lost, None]
+            near = (matches[:, lost, None] + _NUDGES[:, None]).clip(first, last)
+            allowed = valid.take(self._flat(*near))
+            matches[:, lost] = near[:, np.arange(len(lost)), allowed.argmax(axis=1)]
+            self._randomise(lost[~allowed.any(axis=1)])
+
+    def _randomise(self, which: Array) -> None:
+        for group in self._by_group(which):
+            corners = self._random_corners(group[0], len(group))
+            self.nnf.matches[:, group] = corners[:, np.arange(len(group)) % corners.shape[1]]
+
+    def _random_corners(self, patch: int, most: int) -> Array:
+        """(2, m): up to `most`, and at most half, of the valid corners in this patch's window."""
+        top, left, bottom, right = self._windows[self._groups[patch]]
+        found = np.flatnonzero(self.level.valid[top : bottom + 1, left : right + 1])
+        found = self._rng.choice(found, min(most, len(found) // 2 + 1), replace=False, shuffle=False)
+        return np.divmod(found, right + 1 - left) + self._first[:, patch, None]
+
+    def _by_group(self, which: Array) -> list[Array]:
+        ordered = which[np.argsort(self._groups[which], kind="stable")]
+        return np.split(ordered, np.flatnonzero(np.diff(self._groups[ordered])) + 1) if len(ordered) else []

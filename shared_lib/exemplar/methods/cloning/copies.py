@@ -8,7 +8,7 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.imaging import parallel
 from exemplar.imaging.kinds import Array, Field, Mask
-from exemplar.matching.patchmatch import MatchField
+from exemplar.matching.match_field import MatchField
 
 Origins: TypeAlias = Array  # (n,): flat indices into an example that is `padded`.
 

@@ -4,8 +4,8 @@ import cv2
 import numpy as np
 
 from exemplar.imaging.kinds import Array
+from exemplar.matching.match_field import MatchField, Vote
 from exemplar.matching.patches import Patches, PatchSet, patch_means, repeater, whole_patches
-from exemplar.matching.patchmatch import MatchField, Vote
 from exemplar.methods.inpainting import lattice
 from exemplar.methods.inpainting.atlas import Atlas
 from exemplar.methods.inpainting.features import GRAIN_CHANNELS, Level
