@@ -31,12 +31,33 @@ def analogy(
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Pixels:
-    """Do to `image` what turned `before` into `after`, everywhere or where `mask` (H, W) selects.
+    """Do to `image` what turned `before` into `after`.
 
-    All three are (H, W) or (H, W, 1 to 4). The two examples have one size, and the result has the image's
-    shape, type and alpha. This is Hertzmann's method as Yoshizawa and Yokota give it in section 3:
-    `coherence` is their k, and `neighbourhood` their r.
+    This is the image analogy of Hertzmann et al. [1]_, as section 3 of [2]_ gives it, with PatchMatch [3]_
+    as the search.
 
+    Parameters
+    ----------
+    coherence
+        It is k in [1]_.
+    neighbourhood
+        It is r in [2]_.
+
+    Returns
+    -------
+    ndarray
+        Of the image's shape and type, with its alpha.
+
+    References
+    ----------
+    .. [1] Hertzmann, Jacobs, Oliver, Curless and Salesin, "Image analogies", SIGGRAPH 2001.
+    .. [2] Yoshizawa and Yokota, "Seamless cloning with texture restoration via Poisson image analogy" (in
+       Japanese).
+    .. [3] Barnes, Shechtman, Finkelstein and Goldman, "PatchMatch: a randomized correspondence algorithm
+       for structural image editing", ACM Transactions on Graphics 28(3), 2009.
+
+    Examples
+    --------
     >>> before, image = np.random.default_rng(0).random((2, 32, 32))
     >>> bool(np.abs(analogy(before, 1 - before, image) - (1 - image)).max() < 0.01)
     True

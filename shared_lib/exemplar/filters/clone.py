@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Literal
 
 import numpy as np
 
@@ -30,26 +31,49 @@ def clone(
     mask: Array | None = None,
     *,
     offset: tuple[int, int] = (0, 0),
-    mode: str = "texture",
+    mode: Literal["texture", "poisson", "mixed", "published"] = "texture",
     texture_amount: float = 100.0,
     keep_colour: float = 0.0,
     stop_bleeding: float = 0.0,
     strength: float | None = None,
     seed: int = 0,
     redraw: float = 100.0,
-    cut_out: str = "auto",
+    cut_out: Literal["auto", "no", "yes"] = "auto",
     neighbourhood: int = 2,
     coherence: float = 1.0,
     progress: Progress | None = None,
 ) -> Pixels:
-    """Blend what `mask` selects of `source` into `target`, with the source's corner at `offset`.
+    """Blend what `mask` selects of `source` into `target` (seamless cloning).
 
-    Both are (H, W) or (H, W, 1 to 4), and the result has the target's shape and type. `mask` has the
-    source's size and is cut by its alpha; `offset` is (row, column). "poisson" keeps the source's
-    gradients, and "mixed" the stronger of the two pictures'. "published" is the Poisson image analogy of
-    Yoshizawa and Yokota, section 3: `strength` is their phi, `neighbourhood` r and `coherence` k.
-    "texture" is our form of it, which keeps colours that the target lacks.
+    Mode "poisson" keeps the source's gradients, and "mixed" the stronger of the two pictures' [1]_.
+    "published" is the Poisson image analogy of [2]_, section 3, which restores the target's texture by an
+    image analogy [3]_. "texture" is a form of it that keeps colours which the target lacks.
 
+    Parameters
+    ----------
+    mask
+        It is cut by the source's alpha.
+    strength
+        It is phi in [2]_.
+    neighbourhood
+        It is r in [2]_.
+    coherence
+        It is k in [2]_.
+
+    Returns
+    -------
+    ndarray
+        Of the target's shape and type.
+
+    References
+    ----------
+    .. [1] Pérez, Gangnet and Blake, "Poisson image editing", ACM Transactions on Graphics 22(3), 2003.
+    .. [2] Yoshizawa and Yokota, "Seamless cloning with texture restoration via Poisson image analogy" (in
+       Japanese).
+    .. [3] Hertzmann, Jacobs, Oliver, Curless and Salesin, "Image analogies", SIGGRAPH 2001.
+
+    Examples
+    --------
     >>> source, target = np.full((5, 5), 200, np.uint8), np.full((9, 9), 50, np.uint8)
     >>> source[2, 2] = 230
     >>> clone(source, target, offset=(2, 2), mode="poisson")[4].tolist()

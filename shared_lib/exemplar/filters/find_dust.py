@@ -1,15 +1,16 @@
 """Find Dust and Scratches, which can heal what it finds and so sits above the methods."""
 
 import math
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from exemplar.box import Box
 from exemplar.catalogue.filters.dust import FIND_DUST
 from exemplar.errors import InputError
+from exemplar.filters.signatures import Coordinates
 from exemplar.imaging.checks import check_image, check_lines, check_mask
-from exemplar.imaging.kinds import Array, Mask, Pixels, Points
+from exemplar.imaging.kinds import Array, Mask, Pixels
 from exemplar.imaging.progress import Progress, stage
 from exemplar.imaging.reports import report_automatic, report_found
 from exemplar.methods.dust.clicks import apply_clicks
@@ -29,19 +30,36 @@ def find_dust(
     mask: Array | None = None,
     *,
     infrared: Pixels | None = None,
-    clicks: Points | None = None,
+    clicks: Coordinates | None = None,
     sensitivity: float = 0.5,
     largest: int | None = None,
-    marks: str = "both",
+    marks: Literal["both", "light", "dark"] = "both",
     mend: bool = False,
     progress: Progress | None = None,
-) -> Any:
-    """An (H, W) bool mask of the specks, hairs, scratches and cracks in `image`, within `mask` if given.
+) -> Array:
+    """Find the specks, hairs, scratches and cracks in `image`.
 
-    `infrared` (H, W) is a film scanner's channel, which decides alone if it shows dust. Each of `clicks`,
-    rows of x, y, takes away the mark that was found there, or adds one. A third column lets it only add (1)
-    or only take away (0). With `mend` the result is the image with the marks healed.
+    Blobs and ridges are detected in scale space [1]_, and each is scored against the grain around it.
 
+    Parameters
+    ----------
+    infrared
+        It decides alone if it shows dust.
+    clicks
+        Each takes away the mark that was found there, or adds one. A third column lets it only add (1) or
+        only take away (0).
+
+    Returns
+    -------
+    ndarray
+        An (H, W) bool mask of the marks. With `mend`, the image with the marks healed.
+
+    References
+    ----------
+    .. [1] Lindeberg, "Feature detection with automatic scale selection", IJCV 30(2), 1998.
+
+    Examples
+    --------
     >>> scan = np.full((400, 400), 90, np.uint8)
     >>> scan[200:203, 100:103] = 250
     >>> found = find_dust(scan)

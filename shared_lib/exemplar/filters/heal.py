@@ -1,13 +1,14 @@
 """Heal Selection."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, overload
 
 import numpy as np
 
 from exemplar.catalogue.filters.healing import HEAL
 from exemplar.catalogue.filters.materials import wrapped_axes
 from exemplar.errors import InputError
+from exemplar.filters.signatures import Coordinates, Direction, HealOptions, Quality, Wrap
 from exemplar.imaging.checks import Selection, bounding_box, check_image, check_lines, check_mask
 from exemplar.imaging.kinds import Array, Mask, Pixels
 from exemplar.imaging.maps import Normals, check_maps
@@ -21,37 +22,55 @@ from exemplar.methods.inpainting.sampling import Sampler
 from exemplar.methods.inpainting.scraps import find_scraps
 from exemplar.methods.inpainting.wrapping import Roll, fill_around
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
+
+@overload
+def heal(image: Pixels, mask: Mask, *, maps: None = None, **options: "Unpack[HealOptions]") -> Pixels: ...
+@overload
+def heal(
+    image: Pixels, mask: Mask, *, maps: Sequence[Pixels], **options: "Unpack[HealOptions]"
+) -> list[Pixels]: ...
 @HEAL.checks
 def heal(
     image: Pixels,
     mask: Mask,
     *,
-    source: Array | None = None,
+    source: Pixels | None = None,
     source_mask: Array | None = None,
-    lines: Sequence[Array] | None = None,
-    maps: Sequence[Array] | None = None,
-    direction: str = "around",
+    lines: Sequence[Coordinates] | None = None,
+    maps: Sequence[Pixels] | None = None,
+    direction: Direction = "around",
     distance: int | None = None,
     grow: int = 0,
     fringe: bool = False,
     structure: bool = True,
     keep_layout: bool = False,
-    wrap: str = "none",
-    quality: str = "balanced",
+    wrap: Wrap = "none",
+    quality: Quality = "balanced",
     seed: int = 0,
     progress: Progress | None = None,
-) -> Any:
-    """Replace what `mask` (H, W) selects with texture from around it.
+) -> Pixels | list[Pixels]:
+    """Replace what `mask` selects with texture from around it (exemplar-based inpainting).
 
-    `image` is (H, W) or (H, W, 1 to 4), and the result has its shape and type. The fill is copied from
-    the image, or from `source` if that is given, and only where `source_mask` selects in that picture.
-    Edges are continued along `lines`, a list of (n, 2) arrays of x, y. With `maps`, further pictures of
-    the same size that are cut alike, the result is a list: the image, and then each map.
+    Large pieces are copied from where the picture repeats itself. The rest is filled by minimising a patch
+    energy [2]_ with multi-scale PatchMatch [1]_, and the copies are joined by Poisson blending [3]_.
 
-    Large pieces are copied from where the picture repeats itself. The rest is filled by Wexler's patch
-    energy, as in section 2.3 of Nishiyama et al. The brightness compensation is Kawai et al.'s.
+    Returns
+    -------
+    ndarray, or list of ndarray
+        Of the image's shape and type. Given `maps`, a list: the image, and then each map.
 
+    References
+    ----------
+    .. [1] Barnes, Shechtman, Finkelstein and Goldman, "PatchMatch: a randomized correspondence algorithm
+       for structural image editing", ACM Transactions on Graphics 28(3), 2009.
+    .. [2] Wexler, Shechtman and Irani, "Space-time completion of video", IEEE PAMI 29(3), 2007.
+    .. [3] Pérez, Gangnet and Blake, "Poisson image editing", ACM Transactions on Graphics 22(3), 2003.
+
+    Examples
+    --------
     >>> image = np.tile(np.uint8([0, 0, 200, 200]), (40, 10))
     >>> mask = np.zeros((40, 40), bool)
     >>> mask[15:25, 15:25] = True

@@ -1,7 +1,7 @@
 """Make Seamless Tile, by either of two methods."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, overload
 
 import numpy as np
 
@@ -9,9 +9,10 @@ from exemplar.box import Box
 from exemplar.catalogue.filters.materials import wrapped_axes
 from exemplar.catalogue.filters.texture import MAKE_TILE
 from exemplar.errors import check_size
+from exemplar.filters.signatures import Coordinates, TileMethod, TileOptions, TileWrap
 from exemplar.imaging.checks import check_image
 from exemplar.imaging.drafts import offer_draft
-from exemplar.imaging.kinds import Array, Pixels
+from exemplar.imaging.kinds import Pixels
 from exemplar.imaging.maps import check_maps
 from exemplar.imaging.progress import Progress, stage
 from exemplar.imaging.reports import report_automatic
@@ -23,33 +24,54 @@ from exemplar.methods.quilting.preparation import PreparedSample, reduction
 from exemplar.methods.quilting.rectification import rectify
 from exemplar.methods.quilting.tile import quilt_tile, wraps_already
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
 _DRAFT_SIDE = 330
 
 
+@overload
+def make_tile(sample: Pixels, *, maps: None = None, **options: "Unpack[TileOptions]") -> Pixels: ...
+@overload
+def make_tile(
+    sample: Pixels, *, maps: Sequence[Pixels], **options: "Unpack[TileOptions]"
+) -> list[Pixels]: ...
 @MAKE_TILE.checks
 def make_tile(
     sample: Pixels,
     *,
-    maps: Sequence[Array] | None = None,
-    corners: Array | Sequence[Sequence[float]] | None = None,
-    method: str = "quilting",
+    maps: Sequence[Pixels] | None = None,
+    corners: Coordinates | None = None,
+    method: TileMethod = "quilting",
     patch_size: int | None = None,
     seed: int = 0,
-    wrap: str = "both",
+    wrap: TileWrap = "both",
     width: int | None = None,
     height: int | None = None,
     even_light: float = 1.0,
     skip_landmarks: bool = False,
     see_through: bool = False,
     progress: Progress | None = None,
-) -> Any:
-    """A tile of the type of `sample`, (H, W) or (H, W, 1 to 4), and by default of its shape.
+) -> Pixels | list[Pixels]:
+    """Turn `sample` into a tile that repeats without a seam.
 
-    "quilting" (Colqui et al.) keeps the middle of the sample and sews patches across its edges.
-    "cooccurrence" (Endo, Yamada and Tokunaga, section 2) grows a new texture on a torus.
-    `corners` are four (x, y) of a rectangle seen at a slant. Given `maps`, further images of the same
-    rows and columns, the result is a list: the tile, and then each map cut in the same way.
+    Method "quilting" [1]_ keeps the middle of the sample and quilts patches across its edges.
+    "cooccurrence" ([2]_, section 2) grows a new texture on a torus.
 
+    Returns
+    -------
+    ndarray, or list of ndarray
+        Of the sample's type and channels, and by default of its shape. Given `maps`, a list: the tile, and
+        then each map.
+
+    References
+    ----------
+    .. [1] Efros and Freeman, "Image quilting for texture synthesis and transfer", SIGGRAPH 2001.
+    .. [2] Endo, Yamada and Tokunaga, "A reconstruction method of defect part in texture image using
+       E-TFMCM" (in Japanese).
+
+    Examples
+    --------
     >>> stripes = np.tile(np.uint8([0] * 5 + [200] * 5), (48, 5))[:, :48]
     >>> tile = make_tile(stripes)
     >>> tile.shape, int(np.count_nonzero(np.diff(tile[0] > 100, append=tile[0, 0] > 100)))

@@ -6,6 +6,7 @@ from exemplar.box import Box
 from exemplar.catalogue.filters.healing import EXTEND_CANVAS, HEAL_TRANSPARENCY, extended
 from exemplar.errors import InputError, check_size
 from exemplar.filters.heal import heal
+from exemplar.filters.signatures import Quality
 from exemplar.imaging.checks import bounding_box, check_image, check_mask
 from exemplar.imaging.kinds import Array, Pixels
 from exemplar.imaging.pixels import blend_into, has_alpha, premultiply, to_float, white_of
@@ -25,11 +26,32 @@ def heal_transparency(
     grow: int = 1,
     fringe: bool = False,
     structure: bool = True,
-    quality: str = "balanced",
+    quality: Quality = "balanced",
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Pixels:
-    """Make `image` opaque, everywhere or within `mask`, by healing behind what it shows."""
+    """Make `image` opaque, everywhere or within `mask`, by healing behind what it shows.
+
+    The fill is that of `heal` [1]_ [2]_. Partly transparent pixels are composited over it.
+
+    Returns
+    -------
+    ndarray
+        Of the image's shape and type.
+
+    References
+    ----------
+    .. [1] Barnes, Shechtman, Finkelstein and Goldman, "PatchMatch: a randomized correspondence algorithm
+       for structural image editing", ACM Transactions on Graphics 28(3), 2009.
+    .. [2] Wexler, Shechtman and Irani, "Space-time completion of video", IEEE PAMI 29(3), 2007.
+
+    Examples
+    --------
+    >>> image = np.full((40, 40, 2), (90, 255), np.uint8)
+    >>> image[:8, :8] = 0
+    >>> heal_transparency(image)[0, 0].tolist()
+    [90, 255]
+    """
     image = check_image(image)
     within = None if mask is None else check_mask(mask, image.shape)
     if not has_alpha(image):
@@ -75,11 +97,31 @@ def extend_canvas(
     bottom: int = 0,
     fringe: bool = False,
     structure: bool = True,
-    quality: str = "balanced",
+    quality: Quality = "balanced",
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Pixels:
-    """`image` with a healed border of so many pixels on each side."""
+    """Add a border to `image`, and continue the picture into it (outpainting).
+
+    The fill is that of `heal` [1]_ [2]_.
+
+    Returns
+    -------
+    ndarray
+        Of the image's type and channels, and larger by the border.
+
+    References
+    ----------
+    .. [1] Barnes, Shechtman, Finkelstein and Goldman, "PatchMatch: a randomized correspondence algorithm
+       for structural image editing", ACM Transactions on Graphics 28(3), 2009.
+    .. [2] Wexler, Shechtman and Irani, "Space-time completion of video", IEEE PAMI 29(3), 2007.
+
+    Examples
+    --------
+    >>> wider = extend_canvas(np.full((40, 40), 90, np.uint8), right=10)
+    >>> wider.shape, int(wider[0, -1])
+    ((40, 50), 90)
+    """
     image = check_image(image)
     whole = extended(Box.of(image.shape), left, right, top, bottom)
     check_size(whole.width, whole.height, "extended image")

@@ -1,12 +1,13 @@
 """Paint Like."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from exemplar.box import Box
 from exemplar.catalogue.filters.painterly import PAINT
 from exemplar.errors import InputError
+from exemplar.filters.signatures import Coordinates
 from exemplar.imaging import checks, parallel
 from exemplar.imaging.brushwork.sampling import Positions
 from exemplar.imaging.checks import check_image, check_mask
@@ -30,8 +31,8 @@ def paint(
     painting: Pixels | None = None,
     *,
     mask: Array | None = None,
-    pins: Array | None = None,
-    mode: str = "colour",
+    pins: Coordinates | None = None,
+    mode: Literal["colour", "brightness"] = "colour",
     palette: float = 55.0,
     brush_scale: float = 100.0,
     likeness: float = 50.0,
@@ -44,16 +45,33 @@ def paint(
     piece_sizes: int = 4,
     edge_distance: float = 20.0,
     passes: int = 1,
-    built_in: str = "oil",
+    built_in: Literal["oil", "knife", "dots", "pastel", "watercolour"] = "oil",
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Pixels:
-    """Repaint `image` with patches of `painting`, or if that is None, of the generated one `built_in`.
+    """Repaint `image` with patches of `painting` (example-based painterly rendering).
 
-    Both are (H, W) or (H, W, 1 to 4), of any two sizes. The result has the image's shape, type and
-    alpha, and changes only where `mask` (H, W) selects. Each row of `pins` (n, 4) is x, y in the image
-    and x, y in the painting. The method is that of Nishiyama, Ichino, Nakamura and Kanoh, section 3.
+    The photo is divided by a quadtree, and each square takes the patch that minimises an energy of colour,
+    overlap and locality ([1]_, section 3). Patches are joined by minimum-error cuts [2]_.
 
+    Parameters
+    ----------
+    pins
+        Each row is x, y in the image and x, y in the painting.
+
+    Returns
+    -------
+    ndarray
+        Of the image's shape and type, with its alpha.
+
+    References
+    ----------
+    .. [1] Nishiyama, Ichino, Nakamura and Kanoh, on example-based painterly rendering as image inpainting
+       (in Japanese).
+    .. [2] Efros and Freeman, "Image quilting for texture synthesis and transfer", SIGGRAPH 2001.
+
+    Examples
+    --------
     >>> photo = np.full((60, 80, 3), 128, np.uint8)
     >>> painted = paint(photo)
     >>> painted.shape, bool(painted.std(axis=(0, 1)).min() > 1)

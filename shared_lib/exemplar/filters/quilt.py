@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
@@ -11,9 +11,10 @@ from exemplar.box import Box
 from exemplar.catalogue.filters.materials import wrapped_axes
 from exemplar.catalogue.filters.texture import QUILT
 from exemplar.errors import InputError, check_size
+from exemplar.filters.signatures import Coordinates, QuiltOptions, Wrap
 from exemplar.imaging.checks import Selection, check_image, check_mask
 from exemplar.imaging.drafts import drafts_shown_by
-from exemplar.imaging.kinds import Array, Pixels, Points
+from exemplar.imaging.kinds import Array, Pixels
 from exemplar.imaging.maps import check_maps
 from exemplar.imaging.pixels import blend_into, channel_count, to_float, with_channels
 from exemplar.imaging.progress import Progress, stage
@@ -25,6 +26,9 @@ from exemplar.methods.quilting.placement import QuiltCanvas
 from exemplar.methods.quilting.preparation import PreparedSample, middle_of, reduction
 from exemplar.methods.quilting.rectification import rectify
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
 _TRIES = 6
 # A sample wider than both of these would add time to every patch, and little variety.
 _MOST_PATCHES_ACROSS, _LEAST_SIDE = 12, 384
@@ -35,6 +39,14 @@ _LEAST_SWATCH_PATCH = 48  # Of the large patches that are cut from a swatch.
 _MOST_TINY_ACROSS = 32  # Tiny patches get no more than so many across, even short of the least side.
 
 
+@overload
+def quilt(
+    sample: Pixels, shape: tuple[int, int], *, maps: None = None, **options: "Unpack[QuiltOptions]"
+) -> Pixels: ...
+@overload
+def quilt(
+    sample: Pixels, shape: tuple[int, int], *, maps: Sequence[Pixels], **options: "Unpack[QuiltOptions]"
+) -> list[Pixels]: ...
 @QUILT.checks
 def quilt(
     sample: Pixels,
@@ -44,28 +56,42 @@ def quilt(
     canvas: Pixels | None = None,
     canvas_mask: Array | None = None,
     maps: Sequence[Pixels] | None = None,
-    corners: Points | Sequence[Sequence[float]] | None = None,
+    corners: Coordinates | None = None,
     tileable: bool = False,
     patch_size: int | None = None,
     overlap: float = 0.3,
     tolerance: float = 10.0,
     refine: bool = True,
     seed: int = 0,
-    wrap: str = "none",
+    wrap: Wrap = "none",
     even_light: float = 1.0,
     skip_landmarks: bool = False,
     see_through: bool = False,
     progress: Progress | None = None,
-) -> Any:
-    """A texture of `shape` (rows, columns), quilted from patches of `sample`.
+) -> Pixels | list[Pixels]:
+    """Synthesise a texture of `shape` from patches of `sample` (image quilting).
 
-    `sample` is (H, W) or (H, W, 1 to 4), and the result has its type and channels. Only what
-    `source_mask` (H, W) selects is copied, and nothing transparent unless it is `see_through`.
-    `corners` are four (x, y) of a rectangle seen at a slant. Given a `canvas`, the result is instead
-    that picture, filled where `canvas_mask` selects. Given `maps`, further images of the sample's rows
-    and columns, it is a list: the texture, and then each map cut in the same way. The method is that
-    of Colqui, Suzuki, Chigusa and Hattori, "Texture Synthesis".
+    Each patch is drawn from those that fit their neighbours best in the overlap, and is joined to them
+    along a minimum-error boundary cut [1]_ [2]_.
 
+    Parameters
+    ----------
+    sample
+        Nothing transparent is copied unless it is `see_through`.
+
+    Returns
+    -------
+    ndarray, or list of ndarray
+        Of `shape`, with the sample's type and channels. Given a `canvas`, that picture, filled. Given
+        `maps`, a list: the texture, and then each map.
+
+    References
+    ----------
+    .. [1] Efros and Freeman, "Image quilting for texture synthesis and transfer", SIGGRAPH 2001.
+    .. [2] Colqui, Suzuki, Chigusa and Hattori, "Texture synthesis" (in Japanese).
+
+    Examples
+    --------
     >>> stripes = np.tile(np.uint8([0, 0, 200, 200]), (40, 10))
     >>> texture = quilt(stripes, (60, 100))
     >>> texture.shape, np.array_equal(texture[:, 4:], texture[:, :-4])

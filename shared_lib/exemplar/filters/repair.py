@@ -1,5 +1,7 @@
 """Repair Texture (section 3)."""
 
+from typing import Literal
+
 import numpy as np
 
 from exemplar.box import Box
@@ -30,18 +32,33 @@ def repair(
     source_mask: Array | None = None,
     grey_levels: int | None = None,
     seed: int = 0,
-    method: str = "matched",
+    method: Literal["matched", "published"] = "matched",
     progress: Progress | None = None,
 ) -> Pixels:
     """Replace the defects that `mask` selects with real pixels, chosen by co-occurrence statistics.
 
-    `image` is (H, W) or (H, W, 1 to 4), and the result has its shape and type. `mask` and `source_mask`
-    are (H, W). Statistics and pixels come from around each defect, or from where `source_mask` selects.
-    The method is E-TFMCM, from Endo, Yamada and Tokunaga, "A Reconstruction Method of Defect Part in
-    Texture Image using E-TFMCM". With `method="matched"` a patch match breaks its many ties, and so decides
-    most of the fill. `"published"` is the paper's method alone, and ignores `grey_levels` and `seed`.
-    Seed 0 follows the best matches, and any other picks among those that are nearly as good.
+    The method is E-TFMCM ([1]_, section 3). By default a PatchMatch search [2]_ breaks its many ties, and
+    so decides most of the fill.
 
+    Parameters
+    ----------
+    seed
+        0 follows the best matches, and any other picks among those that are nearly as good.
+
+    Returns
+    -------
+    ndarray
+        Of the image's shape and type.
+
+    References
+    ----------
+    .. [1] Endo, Yamada and Tokunaga, "A reconstruction method of defect part in texture image using
+       E-TFMCM" (in Japanese).
+    .. [2] Barnes, Shechtman, Finkelstein and Goldman, "PatchMatch: a randomized correspondence algorithm
+       for structural image editing", ACM Transactions on Graphics 28(3), 2009.
+
+    Examples
+    --------
     >>> image = np.tile(np.uint8([0, 0, 200, 200]), (40, 10))
     >>> mask = np.zeros((40, 40), bool)
     >>> mask[15:25, 15:25] = True

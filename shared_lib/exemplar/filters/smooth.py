@@ -24,11 +24,31 @@ def smooth(
     strength: float = 1.0,
     progress: Progress | None = None,
 ) -> Pixels:
-    """Flatten texture and keep edges, everywhere or where `mask` (H, W) selects.
+    """Flatten texture and keep edges, everywhere or where `mask` selects.
 
-    `image` is (H, W) or (H, W, 1 to 4), and the result has its shape, type and alpha. This is the domain
-    transform of Yoshizawa and Yokota, section 4: `radius` is their sigma, and `strength` their phi.
+    This is the domain transform [1]_ with the L2 metric and Gaussian kernel of [2]_, section 4.
 
+    Parameters
+    ----------
+    radius
+        It is sigma in [2]_.
+    strength
+        It is phi in [2]_.
+
+    Returns
+    -------
+    ndarray
+        Of the image's shape and type, with its alpha.
+
+    References
+    ----------
+    .. [1] Gastal and Oliveira, "Domain transform for edge-aware image and video processing", ACM
+       Transactions on Graphics 30(4), 2011.
+    .. [2] Yoshizawa and Yokota, "Seamless cloning with texture restoration via Poisson image analogy" (in
+       Japanese).
+
+    Examples
+    --------
     >>> step = np.repeat([0.1, 0.9], 20) + np.random.default_rng(0).normal(0, 0.02, (40, 40))
     >>> smooth(step, radius=10, strength=0.5)[20, 18:22].round(1).tolist()
     [0.1, 0.1, 0.9, 0.9]

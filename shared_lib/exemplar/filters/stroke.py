@@ -1,11 +1,13 @@
 """Stroke from Examples."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 
 from exemplar.box import Box
 from exemplar.catalogue.filters.strokes import STROKE, automatic_width
+from exemplar.filters.signatures import Coordinates, Medium
 from exemplar.imaging.checks import check_image
 from exemplar.imaging.kinds import Array, Pixels, Points
 from exemplar.imaging.pixels import with_channel_axis
@@ -26,10 +28,10 @@ _READING, _DRYING = 0.2, 0.2  # Shares of the progress bar.
 @STROKE.checks
 def stroke(
     canvas: Pixels,
-    paths: Sequence[Array],
+    paths: Sequence[Coordinates],
     examples: Sequence[Array] | None = None,
     *,
-    medium: str = "oil",
+    medium: Medium = "oil",
     width: float | None = None,
     taper: float = 0.0,
     wetness: float | None = None,
@@ -37,17 +39,33 @@ def stroke(
     covering: float | None = None,
     flip: bool = False,
     seed: int = 0,
-    pressure: str = "even",
+    pressure: Literal["even", "fading", "growing", "swelling", "wavering", "nib"] = "even",
     progress: Progress | None = None,
 ) -> Pixels:
     """Paint along `paths` with strokes pieced together from `examples`, or from a built-in `medium`.
 
-    `canvas` is (H, W) or (H, W, 1 to 4), and the result has its shape and type. Each path is (n, 2) of
-    x, y from the canvas's corner, or (n, 3) with a pressure from 0 to 1 for each point, and is closed if it
-    ends where it starts. Each example is a scan or a cut-out of one stroke or many. `taper`, `wetness` and
-    `covering` are percentages. The method is Ando and Tsuruno's,
-    "An interactive brush stroke synthesis using exemplar images".
+    Example strokes are cut into segments, which one-dimensional texture synthesis strings along each path
+    [1]_. Paint is layered by the Kubelka-Munk model [2]_.
 
+    Parameters
+    ----------
+    paths
+        A third column is the pressure at each point, from 0 to 1. A path is closed if it ends where it
+        starts.
+
+    Returns
+    -------
+    ndarray
+        Of the canvas's shape and type.
+
+    References
+    ----------
+    .. [1] Ando and Tsuruno, "An interactive brush stroke synthesis using exemplar images", 2011 (in
+       Japanese).
+    .. [2] Curtis, Anderson, Seims, Fleischer and Salesin, "Computer-generated watercolor", SIGGRAPH 1997.
+
+    Examples
+    --------
     >>> paper = np.full((60, 200, 3), 255, np.uint8)
     >>> painted = stroke(paper, [np.array([(10, 30), (190, 30)])], medium="ink", width=20)
     >>> bool(painted[30, 40].max() < 100), bool((painted[:10] == 255).all())
