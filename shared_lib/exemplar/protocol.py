@@ -10,7 +10,10 @@ import stat
 from dataclasses import dataclass
 from typing import IO, Any
 
+from exemplar.errors import MAX_PIXELS
+
 BYTES_PER_SAMPLE = {"uint8": 1, "uint16": 2, "uint32": 4, "float16": 2, "float32": 4, "float64": 8}
+_MOST_BYTES = MAX_PIXELS * 4 * max(BYTES_PER_SAMPLE.values())  # The largest picture has four channels.
 Message = dict[str, Any]
 
 
@@ -48,12 +51,19 @@ def receive(stream: IO[bytes]) -> Message:
     def revive(fields: Message) -> Any:
         if "picture" not in fields:
             return fields
-        pictures.append(Picture(tuple(fields["picture"]), fields["dtype"], linear=fields["linear"]))
+        height, width, channels = shape = tuple(fields["picture"])
+        if fields["dtype"] not in BYTES_PER_SAMPLE or not all(
+            type(side) is int and side >= 0 for side in shape
+        ):
+            raise ValueError("not a picture")
+        pictures.append(Picture((height, width, channels), fields["dtype"], linear=fields["linear"]))
+        if pictures[-1].size_in_bytes > _MOST_BYTES:
+            raise ValueError("larger than any picture")
         return pictures[-1]
 
     try:
         message = json.loads(stream.readline(), object_hook=revive)
-    except (ValueError, KeyError) as error:
+    except (ValueError, KeyError, TypeError, RecursionError) as error:
         raise EOFError("no whole message") from error
     if not isinstance(message, dict):
         raise EOFError("not a message")

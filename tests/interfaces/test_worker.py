@@ -46,6 +46,26 @@ def test_a_message_cut_anywhere_is_noticed():
             protocol.receive(io.BytesIO(stream.getvalue()[:length]))
 
 
+@pytest.mark.parametrize(
+    "fields",
+    [
+        '[1, 1, 3], "dtype": "int8"',
+        '[1, 1, 3], "dtype": []',
+        '3, "dtype": "uint8"',
+        '[1.5, 1, 3], "dtype": "uint8"',
+        '[-1, 1, 1], "dtype": "uint8"',
+        '[1, 1], "dtype": "uint8"',
+        f'[{10**20}, 1, 1], "dtype": "uint8"',
+        "[" * 100_000,
+    ],
+    ids=range(8),
+)
+def test_a_malformed_picture_ends_the_stream(fields):
+    line = f'{{"image": {{"picture": {fields}, "linear": false}}}}\n'
+    with pytest.raises(EOFError):
+        protocol.receive(io.BytesIO(line.encode() + bytes(8)))
+
+
 def test_only_the_latest_request_is_answered(worker):
     worker.submit(request(1200, quality="best")[0])
     assert "progress" in worker.poll(60)

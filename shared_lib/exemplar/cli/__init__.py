@@ -4,9 +4,8 @@ import sys
 from collections.abc import Sequence
 
 from exemplar import blas
+from exemplar.cli.failures import INTERRUPTED, explain
 from exemplar.cli.parser import build_parser
-from exemplar.errors import OUT_OF_MEMORY, InputError, is_out_of_memory
-from exemplar.installing.shell import InstallError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -18,14 +17,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         return given.run(given)
     except KeyboardInterrupt:
-        return 130
-    except ModuleNotFoundError as error:
-        print(
-            f"exemplar: {error.name} is not installed. Run `exemplar doctor` for the remedy.", file=sys.stderr
-        )
-        return 1
+        return INTERRUPTED
     except Exception as error:
-        if not isinstance(error, InputError | InstallError) and not is_out_of_memory(error):
-            raise
-        print(f"exemplar: {OUT_OF_MEMORY if is_out_of_memory(error) else error}", file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 1
+        sentence, code = explain(error)
+        print(f"exemplar: {sentence}", file=sys.stderr)
+        return code

@@ -1,6 +1,7 @@
 """Run one filter on one file, or on many."""
 
 import argparse
+import os
 import signal
 import sys
 import threading
@@ -61,7 +62,7 @@ def _work(given: argparse.Namespace, others: dict[str, Any]) -> Work:
 
 def _is_written(task: Task) -> bool:
     """Outputs appear whole or not at all."""
-    return all(output.is_file() and output.stat().st_size > 0 for output in task.outputs)
+    return all(os.path.isfile(output) and os.path.getsize(output) > 0 for output in task.outputs)
 
 
 def _run_tasks(work: Work, tasks: list[Task], jobs: int, label: str) -> list[int]:

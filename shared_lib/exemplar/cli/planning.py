@@ -84,18 +84,23 @@ def _further_maps(maps: list[Path], pictures: list[Path], others: list[Path]) ->
     """Each map once. A folder or a wildcard may take in the picture and its masks too, which are no maps."""
     if maps and len(pictures) > 1:
         raise InputError(f"--maps belong to one picture, but {len(pictures)} were given. Run them apart.")
-    spoken_for = {file.resolve() for file in (*pictures, *others)}
-    return list({file.resolve(): file for file in maps if file.resolve() not in spoken_for}.values())
+    spoken_for = {os.path.realpath(file) for file in (*pictures, *others)}
+    return list(
+        {os.path.realpath(file): file for file in maps if os.path.realpath(file) not in spoken_for}.values()
+    )
 
 
 def _pictures(names: list[Path], partners: list[Partners], shared: list[Path]) -> list[Path]:
     """Masks and second pictures may lie among the pictures, and are not worked on unless named alone."""
     pictures = _files(names)
-    spare = {file.resolve() for file in shared} - {name.resolve() for name in names}
+    spare = {os.path.realpath(file) for file in shared} - {os.path.realpath(name) for name in names}
     spare |= {
-        file.resolve() for each in partners for picture in pictures for file in each.candidates(picture)
+        os.path.realpath(file)
+        for each in partners
+        for picture in pictures
+        for file in each.candidates(picture)
     }
-    return [picture for picture in pictures if picture.resolve() not in spare] or pictures
+    return [picture for picture in pictures if os.path.realpath(picture) not in spare] or pictures
 
 
 def _task(picture: Path, output: Path, shared: Mapping[str, Any], partners: Mapping[str, Partners]) -> Task:
@@ -109,11 +114,11 @@ def _task(picture: Path, output: Path, shared: Mapping[str, Any], partners: Mapp
 
 def _folder(output: str, is_batch: bool) -> Path | None:
     place, has_slash = Path(output), output.endswith(("/", os.sep))
-    if place.is_dir():
+    if os.path.isdir(place):
         return place
     if not is_batch and not has_slash:
         return None
-    if place.exists() or (is_writable_format(place) and not has_slash):
+    if os.path.lexists(place) or (is_writable_format(place) and not has_slash):
         raise InputError(f"Several inputs need a folder after -o, but {place} names a file.")
     return place
 

@@ -78,7 +78,7 @@ def _exit_with_parent() -> None:
     parent = multiprocessing.parent_process()
     assert parent
     parent.join()
-    os._exit(1)
+    os.kill(os.getpid(), signal.SIGTERM)  # Unlike `os._exit`, this lets a half-written file be removed.
 
 
 def _do(number: int, task: Task) -> tuple[int, list[str]]:

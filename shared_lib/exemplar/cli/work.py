@@ -9,9 +9,10 @@ import numpy as np
 
 from exemplar.catalogue import FILTERS
 from exemplar.catalogue.filters.materials import MAPS
+from exemplar.cli.failures import explain
 from exemplar.cli.inputs import Reader
 from exemplar.cli.planning import Task
-from exemplar.errors import OUT_OF_MEMORY, InputError, is_out_of_memory
+from exemplar.errors import InputError
 from exemplar.files.document import Document
 from exemplar.files.formats import jpeg
 from exemplar.files.metadata import Metadata
@@ -40,12 +41,11 @@ class Work:
         try:
             progress(0)
             self._filter(task, progress, lambda warning: say(f"warning: {warning}"))
-        except Exception as error:
-            if not isinstance(error, InputError) and not is_out_of_memory(error):
-                raise
-            where = f"{task.picture}: " if self.names_pictures and str(task.picture) not in str(error) else ""
-            say(f"{where}{error if isinstance(error, InputError) else OUT_OF_MEMORY}")
-            return 2 if isinstance(error, InputError) else 1
+        except Exception as error:  # Whatever goes wrong with one picture, the rest of a batch goes on.
+            sentence, code = explain(error)
+            is_unnamed = self.names_pictures and str(task.picture) not in sentence
+            say(f"{task.picture}: {sentence}" if is_unnamed else sentence)
+            return code
         return 0
 
     def _filter(self, task: Task, progress: Progress, warn: Say) -> None:

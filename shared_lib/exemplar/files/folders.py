@@ -58,7 +58,7 @@ class Partners:
         """The files whose names fit best. Among the pictures themselves, a.png is no partner of a.jpg."""
         stem, name = _folded(picture.stem), _folded(picture.name)
         namesakes = self._by_stem.get(stem, [])
-        if picture.parent.resolve() == self._folder.resolve():
+        if os.path.realpath(picture.parent) == os.path.realpath(self._folder):
             namesakes = [file for file in namesakes if file.suffix.lower() not in PICTURES]
         labelled = [file for mark in "_-. " for file in self._by_stem.get(stem + mark + self._role, [])]
         same = [file for file in namesakes if _folded(file.name) == name]

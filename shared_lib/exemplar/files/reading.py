@@ -38,11 +38,11 @@ def read_image(path: Path) -> Document:
         raise
     except UnreadableError as error:
         raise InputError(f"{path} {error}") from error
-    except (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError) as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the name.") from error
     except UnidentifiedImageError as error:
         raise InputError(f"{path} is not an image that can be read. Save it as PNG, TIFF or JPEG.") from error
     except Exception as error:  # Decoders raise all sorts for damaged data.
+        if isinstance(error, OSError) and error.filename:
+            raise InputError(f"Cannot read {path}: {error.strerror}. Check the name.") from error
         reason = " ".join(str(error).split())
         raise InputError(f"{path} is damaged or cut short ({reason}). Use another copy.") from error
     return _upright(_without_misfits(document, path.name))

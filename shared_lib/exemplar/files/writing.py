@@ -1,15 +1,15 @@
 """Write image files whole or not at all, and say what their format cannot hold."""
 
-import os
+import contextlib
 import pkgutil
-import secrets
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from exemplar.errors import InputError
-from exemplar.files import profiles
+from exemplar.files import atomic, profiles
 from exemplar.files.document import Document
 from exemplar.files.exif import Exif
 from exemplar.files.formats.jpeg import LARGEST_BLOCK
@@ -60,8 +60,20 @@ def check_destination(path: Path) -> None:
         raise InputError(
             f"Cannot tell which format to write for {path}. End the name in {', '.join(_FORMATS)}."
         )
-    if not path.parent.is_dir():
-        raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist. Create it first.")
+    with _refusing_os_errors(path):
+        if not path.parent.is_dir():
+            raise InputError(
+                f"Cannot write {path}: the folder {path.parent} does not exist. Create it first."
+            )
+        atomic.check_writable(path)
+
+
+@contextlib.contextmanager
+def _refusing_os_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror or error}. Choose another place.") from error
 
 
 def write_image(path: Path, document: Document) -> list[str]:
@@ -77,17 +89,8 @@ def write_image(path: Path, document: Document) -> list[str]:
         warnings.append(f"{path.name}: the extra channels do not fit the new size, and are left out.")
     for fit in _fit_colour, _fit_pixels, _fit_metadata:
         document = fit(document, kind, losses)
-    draft = path.with_name(f".exemplar-{secrets.token_hex(6)}.part")
-    try:
-        with draft.open("x+b") as stream:
-            pkgutil.resolve_name(f"exemplar.files.formats.{kind.writer}")(stream, document)
-            stream.flush()
-            os.fsync(stream.fileno())
-        draft.replace(path)
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror or error}. Choose another place.") from error
-    finally:
-        draft.unlink(missing_ok=True)
+    with _refusing_os_errors(path), atomic.replacing(path) as stream:
+        pkgutil.resolve_name(f"exemplar.files.formats.{kind.writer}")(stream, document)
     return warnings + [
         f"{path.name}: {kind.name} cannot hold {loss}; {other.name} can." for loss, other in losses.items()
     ]

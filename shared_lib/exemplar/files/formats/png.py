@@ -90,6 +90,8 @@ def _unpack(data: bytes) -> bytes:
 
 def _read_text(kind: bytes, body: bytes) -> tuple[str, str]:
     keyword, _, rest = body.partition(b"\0")
+    if not keyword:
+        raise ValueError("a text has no keyword")
     if kind == b"iTXt":
         text = rest[2:].split(b"\0", 2)[2]  # After the language and the translated keyword.
         return keyword.decode("latin-1"), (_unpack(text) if rest[0] else text).decode(errors="replace")
