@@ -100,7 +100,6 @@ def poisson_blend(
     reader: PieceReader,
     mosaic: Image,
     screening_weight: float | Field,
-    low_frequencies: Image | None,
 ) -> Image:
     """The `mosaic` of a field's pieces, with the steps at their seams spread out. See `render`."""
     region, present = field.copied, field.labels != EMPTY
@@ -116,12 +115,9 @@ def poisson_blend(
         links, kept = (region[one] | region[other]) & present[one] & present[other], edges > 0.05
         _add_edges(jumps, links, each.places[:, kept], each.steps[kept] * edges[kept, None], axis)
         guide.append(jumps)
-    start = np.zeros_like(mosaic)
-    if low_frequencies is not None:
-        start[region] = low_frequencies[region]
     log_gains = solve_poisson(
         (guide[0], guide[1]),
-        start,
+        np.zeros_like(mosaic),
         region,
         boundary_weight=(field.labels == KEPT) * np.float32(TUNING.boundary_weight),
         screening_weight=screening_weight,

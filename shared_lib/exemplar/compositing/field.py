@@ -8,6 +8,7 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.imaging.checks import bounding_box
 from exemplar.imaging.kinds import Array, Mask
+from exemplar.imaging.packing import Sheet
 
 # Labels of pixels that are not copied. A kept pixel shows the background, and the copies are joined to it.
 # An empty one has no value yet, and constrains nothing.
@@ -71,3 +72,21 @@ class CorrespondenceField:
         """The same field, for a source in which everything lies so much further right and down."""
         warps = {label: Warp(each.box, each.xs + dx, each.ys + dy) for label, each in self.warps.items()}
         return replace(self, offsets=self.offsets + np.array([dy, dx]), warps=warps)
+
+
+def pack_fields(fields: Sequence[CorrespondenceField], sheet: Sheet) -> CorrespondenceField:
+    """One field that has each of `fields` at its place on the `sheet`, and copies what they copy."""
+    labels, count = np.full(sheet.shape, EMPTY, np.int32), 0
+    offsets, warps = [], {}
+    for each, place in zip(fields, sheet.places, strict=True):
+        copied = each.copied
+        used = np.zeros(len(each.offsets), bool)
+        used[each.labels[copied]] = True
+        numbers = used.cumsum() + (count - 1)
+        labels[place.slices] = np.where(copied, numbers.take(each.labels, mode="clip"), each.labels)
+        offsets.append(each.offsets[used] - (place.y, place.x))
+        for label, warp in each.warps.items():
+            if used[label]:
+                warps[int(numbers[label])] = replace(warp, box=warp.box.moved(place.x, place.y))
+        count += len(offsets[-1])
+    return CorrespondenceField(labels, np.concatenate(offsets), warps)

@@ -16,7 +16,6 @@ def render(
     *,
     blend: bool = True,
     screening_weight: float | Field = 0.0,
-    low_frequencies: Image | None = None,
 ) -> Image:
     """The working values (H, W, C) that `field` copies from `source`. Its kept pixels show `background`.
 
@@ -36,5 +35,5 @@ def render(
     if has_alpha(mosaic):  # Colour under zero alpha must never show.
         mosaic *= mosaic[..., -1:] > 0
     if blend and not source.flat:
-        mosaic = poisson_blend(field, reader, mosaic, screening_weight, low_frequencies)
+        mosaic = poisson_blend(field, reader, mosaic, screening_weight)
     return source.normals.renormalised(mosaic) if source.normals else mosaic

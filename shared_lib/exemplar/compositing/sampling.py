@@ -68,6 +68,14 @@ class Source:
         return piece
 
 
+def room_to_resample(usable: Mask, factor: int = 1) -> Array:
+    """1 in uint8 where resampling reads only `usable` pixels, in a picture `factor` times reduced."""
+    side = 2 * -(-LANCZOS_REACH // factor) + 1
+    inner = cv2.erode(usable.view(np.uint8), np.ones((side, side), np.uint8))
+    inner[[0, -1]] = inner[:, [0, -1]] = 0
+    return inner
+
+
 class PieceReader:
     """Reads any piece of a `field` at any pixel in or beside it."""
 
@@ -106,7 +114,7 @@ class PieceReader:
 
 
 def cross_fade(field: CorrespondenceField, values: Image) -> Image:
-    """`values` (h, w, C) as a field of cells copies them. Each pixel blends the four nearest cells' copies."""
+    """`values` (h, w, C) as a field of cells copies them. Each pixel blends the four nearest cells."""
     cell, (_, width, channels) = field.cell, values.shape
     shape = field.labels.shape[0] * cell, field.labels.shape[1] * cell
     shifts = (field.offsets @ (width, 1)).take(field.labels, mode="clip")

@@ -72,6 +72,7 @@ class Level:
     windows: Array | None = None
     groups: Array | None = None
     confidence: Array | float = 1.0
+    prior: tuple[Array, Array] | None = None
 
 
 def patchmatch(
@@ -163,6 +164,11 @@ class PatchMatchLevel:
         level, count = self.level, self.level.synthesised
         offers = self._blocks.take(self._vote.source_blocks(self._width))
         means = self._vote.mean(offers, level.confidence / self.costs, self._biases)
+        if level.prior is not None:
+            values, weights = (
+                each.reshape(-1, each.shape[2]).take(self._vote.pixels, axis=0) for each in level.prior
+            )
+            means[:, :count] += (values - means[:, :count]) * weights
         means += 0.5
         values = np.ascontiguousarray(means.clip(0, 255, out=means)[:, :count], np.uint8)
         # One opaque item for each pixel is written much sooner than its channels are.
