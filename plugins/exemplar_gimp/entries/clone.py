@@ -20,7 +20,8 @@ def plan(request: Request) -> Job:
     piece = (selected or box_of(layer)) & canvas_of(image)
     if not piece.area:
         raise InputError(f"'{layer.get_name()}' lies outside the canvas. Move it over the picture.")
-    window = sampled_surroundings(piece, request.values["mode"]) & canvas_of(image)
+    mode = "published" if request.values["published"] else request.values["mode"]
+    window = sampled_surroundings(piece, mode) & canvas_of(image)
     frame = piece.grown(_RIM) & box_of(layer)
     target, own = read.visible(image, window, beneath=layer), [read.pixels(layer, frame)]
     inputs: dict[str, Picture] = {"target": target, "source": own[0]}

@@ -17,9 +17,9 @@ from exemplar.methods.cloning.blending import Colouring, mixed_gradients
 from exemplar.methods.cloning.cut_outs import is_cut_out
 from exemplar.methods.cloning.matte import Subject, subject_matte
 from exemplar.methods.cloning.placing import Piece, place
-from exemplar.methods.cloning.published import clone_as_published
 from exemplar.methods.cloning.recolouring import visible_colour
 from exemplar.methods.cloning.texturing import Texturing, clone_with_texture
+from exemplar.published import poisson_analogy
 
 _STRIP = 250_000  # Pixels.
 
@@ -41,13 +41,15 @@ def clone(
     cut_out: Literal["auto", "no", "yes"] = "auto",
     neighbourhood: int = 2,
     coherence: float = 1.0,
+    published: bool = False,
     progress: Progress | None = None,
 ) -> Pixels:
     """Blend what `mask` selects of `source` into `target` (seamless cloning).
 
     Mode "poisson" keeps the source's gradients, and "mixed" the stronger of the two pictures' [1]_.
-    "published" is the Poisson image analogy of [2]_, section 3, which restores the target's texture by an
-    image analogy [3]_. "texture" is a form of it that keeps colours which the target lacks.
+    `published` runs the Poisson image analogy of [2]_, section 3, which restores the target's texture by an
+    image analogy [3]_; so does mode "published". "texture" is a form of it that keeps colours which the
+    target lacks.
 
     Parameters
     ----------
@@ -80,6 +82,7 @@ def clone(
     [50, 50, 50, 50, 80, 50, 50, 50, 50]
     """
     source, target = check_image(source, "source"), check_image(target, "target")
+    mode = "published" if published else mode
     pieces = place(source, mask, offset, target.shape)
     result, rng = np.array(target, order="C"), np.random.default_rng(seed)
     texturing = Texturing(float(texture_amount) / 100, float(redraw) / 100, strength)
@@ -104,7 +107,7 @@ def clone(
             with parallel.run_in_background(find_subject) as subject:
                 colour = clone_with_texture(pasted, colour, colouring, subject, texturing, rng, report)
         else:
-            colour = clone_as_published(
+            colour = poisson_analogy.clone(
                 pasted, colour, colouring, strength or 1, int(neighbourhood), coherence, rng, report
             )
         _lay(result[window.slices], colour, weights)

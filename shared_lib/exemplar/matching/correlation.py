@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from exemplar.imaging.kinds import Array, Field
+from exemplar.imaging.kinds import Array, Field, Mask
 
 
 class Correlator:
@@ -45,3 +45,11 @@ def local_minima(errors: Array, radius: int) -> Array:
     """Flat indices of the finite values that nothing within `radius` undercuts."""
     lowest = cv2.erode(errors, np.ones((2 * radius + 1,) * 2, np.uint8))
     return np.flatnonzero((errors <= lowest) & (errors < np.inf))
+
+
+def valid_corners(usable: Mask, patch: tuple[int, int]) -> Mask:
+    """(H, W): the top-left corners of the patches of this shape that hold only `usable` pixels."""
+    counts = cv2.boxFilter(
+        usable.astype(np.uint8), cv2.CV_32S, patch[::-1], None, (0, 0), False, cv2.BORDER_CONSTANT
+    )
+    return counts == patch[0] * patch[1]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from exemplar.box import Box
 from exemplar.catalogue.model import Filter, Input, Preset
-from exemplar.catalogue.options import SEED, Choice, Drawable, File, Number, Pair, Toggle
+from exemplar.catalogue.options import SEED, Choice, Drawable, File, Number, Pair, Toggle, published
 
 _MASK = Input("mask", "mask", "White where the picture is to change; grey blends.", required=False)
 _FARTHEST = 1_000_000
@@ -194,9 +194,11 @@ CLONE = Filter(
         ),
         replace(_NEIGHBOURHOOD, needs=("mode", "published")),
         replace(_COHERENCE, needs=("mode", "published")),
+        published("Yoshizawa and Yokota", ignores=("mode",), same_as=("mode", "published")),
     ),
     group="Blend and Smooth",
     known_as=("Poisson blending", "harmonize", "composite"),
+    presets=(Preset("Colour and texture", {}), Preset("As published", {"published": True})),
 )
 
 FILTERS = (CLONE, SMOOTH, ANALOGY)
