@@ -1,4 +1,4 @@
-"""The one exception that users see, and the size limit that every interface enforces."""
+"""The exceptions for bad input, and the size limit that every interface enforces."""
 
 MAX_PIXELS = 250_000_000
 OUT_OF_MEMORY = "There is not enough memory for this. Work on a smaller area, or close other programs."
@@ -6,6 +6,10 @@ OUT_OF_MEMORY = "There is not enough memory for this. Work on a smaller area, or
 
 class InputError(ValueError):
     """Input that a filter cannot work with. The message names the cause and the remedy."""
+
+
+class UnreadableError(Exception):
+    """A file that a reader declines. The message follows the file's name, and ends in advice."""
 
 
 def check_size(width: int, height: int, name: str) -> None:

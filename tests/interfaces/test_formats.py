@@ -1,6 +1,5 @@
 """Every depth of the formats beside PNG and TIFF, with known pixels."""
 
-import io
 import struct
 
 import imagecodecs
@@ -18,6 +17,7 @@ from exemplar.files.document import Document
 from exemplar.files.reading import read_image, read_mask
 from exemplar.files.writing import write_image
 from exemplar.imaging.pixels import to_float
+from file_builders import encoded, exr, heic, psd
 from pictures import disc, grain
 
 SHAPE = (32, 48)
@@ -44,12 +44,6 @@ def assert_true(document, samples, white, slack=0.0):
     assert pixels.dtype == (np.uint8 if white < 256 else np.uint16)
     assert to_float(pixels).shape == samples.shape
     assert np.abs(to_float(pixels) - samples / white).max() <= slack + 0.51 / np.iinfo(pixels.dtype).max
-
-
-def encoded(image, kind, **settings):
-    stream = io.BytesIO()
-    image.save(stream, kind, **settings)
-    return stream.getvalue()
 
 
 def plain(samples):
@@ -99,16 +93,6 @@ def test_avif(read, bits, channels):
     if document.pixels.ndim == 3 and channels == 1:  # Older Pillow gives grey as RGB.
         samples = samples.repeat(3, axis=2)
     assert_true(document, samples, 2**bits - 1)
-
-
-def heic(samples, **settings):
-    mode = {1: "L", 3: "RGB", 4: "RGBA"}[samples.shape[2]] + ";16" * (samples.dtype == np.uint16)
-    stream = io.BytesIO()
-    picture = pillow_heif.from_bytes(mode, samples.shape[1::-1], samples.tobytes())
-    picture.save(
-        stream, quality=-1, chroma=444, matrix_coefficients=0 if samples.shape[2] > 1 else 6, **settings
-    )
-    return stream.getvalue()
 
 
 @pytest.mark.parametrize("channels", [1, 3, 4])
@@ -173,24 +157,6 @@ def test_a_bmp_keeps_its_profile(read):
     assert document.pixels.tolist() == [[[3, 2, 1]] * 4] and document.profile == WIDE
 
 
-def psd(planes, mode, layer_count=0, packbits=False):
-    header = struct.pack(">4sH6xHIIHH", b"8BPS", 1, planes.shape[2], *SHAPE, 8 * planes.itemsize, mode)
-    layers = struct.pack(">Ih", 2, layer_count) if layer_count else b""
-    rows = [
-        row.astype(f">u{planes.itemsize}").tobytes() for plane in np.moveaxis(planes, 2, 0) for row in plane
-    ]
-    if packbits:
-        rows = [imagecodecs.packbits_encode(row) for row in rows]
-        rows.insert(0, np.array(list(map(len, rows)), ">u2").tobytes())
-    return (
-        header
-        + struct.pack(">III", 0, 0, len(layers))
-        + layers
-        + struct.pack(">H", packbits)
-        + b"".join(rows)
-    )
-
-
 @pytest.mark.parametrize("packbits", [False, True])
 @pytest.mark.parametrize("bits", [8, 16])
 @pytest.mark.parametrize("selections", [0, 1, 2])
@@ -206,6 +172,15 @@ def test_a_psd_s_transparency_and_inks(read):
     assert read(psd(half_red_on_white, 3, layer_count=-1)).pixels[0, 0].tolist() == [255, 0, 0, 128]
     cyan = np.full((*SHAPE, 4), (0, 255, 255, 255), np.uint8)
     assert read(psd(cyan, 4)).pixels[0, 0].tolist() == [0, 255, 255]
+
+
+@pytest.mark.parametrize(
+    ("dtype", "version", "mode", "cause"),
+    [("u4", 1, 3, "32 bits"), ("u1", 2, 3, "PSB"), ("u4", 2, 3, "PSB"), ("u1", 1, 6, "colour mode 6")],
+)
+def test_the_refusal_of_a_photoshop_file_names_the_cause(read, dtype, version, mode, cause):
+    with pytest.raises(InputError, match=f"{cause}.* export .* TIFF"):
+        read(psd(levels(8, 3).astype(dtype), mode, version=version))
 
 
 def _dds(pixel_format, rest):
@@ -226,7 +201,6 @@ REFUSED = {
     "HDR DDS": lambda: _dds(
         struct.pack("<II4s20x", 32, 4, b"DX10"), struct.pack("<5I", 95, 3, 0, 1, 0) + bytes(16)
     ),
-    "32-bit PSD": lambda: psd(levels(8, 3).astype(np.uint32), 3),
     "12-bit JPEG": lambda: imagecodecs.jpeg8_encode(levels(12, 3), bitspersample=12),
     "signed JPEG 2000": lambda: imagecodecs.jpeg2k_encode(np.full(SHAPE, -5, np.int16), reversible=True),
     "CR2": lambda: b"II*\0\x10\0\0\0CR\2\0" + bytes(99),
@@ -238,12 +212,6 @@ REFUSED = {
 def test_what_would_be_misread_is_refused_with_advice(read, case):
     with pytest.raises(InputError, match=r"export .* TIFF"):
         read(REFUSED[case]())
-
-
-def exr(channels, **header):
-    stream = io.BytesIO()
-    OpenEXR.File(header, {name: plane.copy() for name, plane in channels.items()}).write(stream)
-    return stream.getvalue()
 
 
 def exr_channels(path):
@@ -275,6 +243,24 @@ def test_healing_an_exr_keeps_all_else_bit_for_bit(tmp_path, monkeypatch, names,
         assert found[name].dtype == dtype and np.array_equal(found[name][~hole], plane[~hole])
         assert 0.01 < found[name][hole].mean() < 9
     assert all(np.array_equal(found[name], plane) for name, plane in others.items())
+
+
+@pytest.mark.parametrize("corner", [(20, 10), (-6, -4)], ids=["cropped", "overscan"])
+@pytest.mark.parametrize("sized_as", ["frame", "pixels"])
+def test_an_exr_takes_a_mask_of_its_frame_or_of_its_stored_pixels(tmp_path, monkeypatch, corner, sized_as):
+    monkeypatch.chdir(tmp_path)
+    (x, y), hole = corner, disc(SHAPE, (16, 20), 4)
+    frame = (60, 90) if x > 0 else (24, 36)
+    windows = {
+        "dataWindow": (np.int32(corner), np.int32([x + SHAPE[1] - 1, y + SHAPE[0] - 1])),
+        "displayWindow": (np.int32([0, 0]), np.int32([frame[1] - 1, frame[0] - 1])),
+    }
+    (tmp_path / "in.exr").write_bytes(exr({"Y": np.where(hole, 9, 0.5).astype("f4")}, **windows))
+    Image.fromarray(disc(frame, (16 + y, 20 + x), 4) if sized_as == "frame" else hole).save("mask.png")
+    assert main(["heal", "in.exr", "--mask", "mask.png", "-o", "out.exr"]) == 0
+    found, header = exr_channels("out.exr")
+    assert np.allclose(found["Y"], 0.5, atol=0.01)
+    assert all(np.array_equal(header[key], window) for key, window in windows.items())
 
 
 def test_light_looks_the_same_in_other_formats(read, tmp_path):

@@ -1,5 +1,6 @@
 """What a file says about its picture outlives a filter, and stays true."""
 
+import base64
 import io
 import itertools
 import os
@@ -7,6 +8,7 @@ import struct
 from pathlib import Path
 
 import numpy as np
+import OpenEXR
 import pytest
 import tifffile
 from PIL import Image, ImageCms, IptcImagePlugin, JpegImagePlugin, PngImagePlugin
@@ -17,6 +19,7 @@ from exemplar.files import profiles
 from exemplar.files.document import Document
 from exemplar.files.reading import read_image
 from exemplar.files.writing import write_image
+from file_builders import directory, encoded, exr, heic, image_resource, jpeg_segment, psd
 from pictures import as_type, disc, grain, photo
 
 PHOTO, CAMERA, GPS = as_type(grain((40, 56)), np.uint8), 0x8769, 0x8825
@@ -92,6 +95,33 @@ def test_a_maker_note_stays_where_its_own_offsets_expect_it():
     assert widen("in.jpg", "out.jpg").info["exif"].index(b"maker") == before.index(b"maker")
 
 
+LENS = b"Example 24-70mm F2.8\0"
+
+
+def with_maker_note(name, offset):
+    """As Canon's does, the note points to a value by its offset in the EXIF block. A preview precedes it."""
+    preview = encoded(Image.new("L", (8, 8)), "JPEG", comment="OLD")
+    note = directory((0x95, 2, len(LENS), offset + 18 + len(preview))) + preview + LENS
+    tags = b"II*\0\x08\0\0\0" + directory((CAMERA, 4, 1, 26)) + directory((0x927C, 7, len(note), offset))
+    Image.fromarray(PHOTO).save(name, exif=b"Exif\0\0" + tags.ljust(offset, b"\0") + note)
+    return name
+
+
+@pytest.mark.parametrize("offset", [44, 3000])
+@pytest.mark.parametrize("target", ["jpg", "png", "tif", "webp"])
+def test_a_maker_note_s_offsets_still_lead_to_its_values(target, offset):
+    out = widen(with_maker_note("in.png", offset), f"out.{target}")
+    block = Path("out.tif").read_bytes() if target == "tif" else out.info["exif"].removeprefix(b"Exif\0\0")
+    count, start = struct.unpack_from("<II", out.getexif().get_ifd(CAMERA)[0x927C], 6)
+    assert block[start : start + count] == LENS and b"OLD" not in block
+    assert np.array_equal(np.asarray(out)[:, 3:], PHOTO) or target == "jpg"
+
+
+def test_a_maker_note_that_cannot_keep_its_offset_is_named(capsys):
+    assert 0x927C not in widen(with_maker_note("in.png", 50000), "out.tif").getexif().get_ifd(CAMERA)
+    assert "maker note" in capsys.readouterr().err
+
+
 @pytest.mark.parametrize("target", ["jpg", "png", "tif", "webp"])
 def test_strip_leaves_the_picture_upright_and_in_its_colours(target):
     out = widen(from_a_camera("in.jpg"), f"out.{target}", "--strip")
@@ -101,11 +131,9 @@ def test_strip_leaves_the_picture_upright_and_in_its_colours(target):
 
 
 def test_iptc_and_comments_go_through_every_format_that_holds_them():
-    resources = b"Photoshop 3.0\0" + b"".join(
-        b"8BIM" + struct.pack(">HHI", number, 0, len(data)) + data + bytes(len(data) % 2)
-        for number, data in ((1036, THUMBNAIL), (1028, IPTC))
-    )
-    segment = b"\xff\xed" + struct.pack(">H", len(resources) + 2) + resources
+    preview = b"\x1c\x02\xca" + struct.pack(">H", len(THUMBNAIL)) + THUMBNAIL
+    resources = image_resource(1036, THUMBNAIL) + image_resource(1028, preview + IPTC)
+    segment = jpeg_segment(0xFFED, b"Photoshop 3.0\0" + resources)
     Image.fromarray(PHOTO).save("0.jpg", extra=segment, comment="été")
     for before, after in itertools.pairwise(["0.jpg", "1.jpg", "2.png", "3.tif", "4.jpg"]):
         write_image(Path(after), read_image(Path(before)))
@@ -173,13 +201,79 @@ def test_what_cannot_be_kept_is_named(capsys):
 
 
 def test_clipping_paths_and_extended_xmp_are_not_dropped_in_silence():
-    path = b"8BIM" + struct.pack(">HHI", 2000, 0, 26) + bytes(26)
+    path = image_resource(2000, bytes(26))
     segments = {0xFFED: b"Photoshop 3.0\0" + path, 0xFFE1: b"http://ns.adobe.com/xmp/extension/\0more"}
-    extra = b"".join(struct.pack(">HH", marker, len(body) + 2) + body for marker, body in segments.items())
+    extra = b"".join(jpeg_segment(marker, body) for marker, body in segments.items())
     Image.fromarray(PHOTO).save("in.jpg", extra=extra)
     tifffile.imwrite("in.tif", PHOTO, extratags=[(34377, "B", len(path), path)])
     paths, xmp = read_image(Path("in.jpg")).notes
     assert "paths" in paths and "XMP" in xmp and "paths" in read_image(Path("in.tif")).notes[0]
+    Path("in.psd").write_bytes(psd(PHOTO, 3, resources=path))
+    assert "paths" in read_image(Path("in.psd")).notes[0]
+
+
+GEOTIFF = [
+    (33550, "d", 3, (0.05, 0.05, 0)),
+    (33922, "d", 6, (0, 0, 0, 5e5, 54e5, 0)),
+    (34735, "H", 4, (1, 1, 0, 0)),
+]
+
+
+def heal(name, output):
+    Image.fromarray(disc(PHOTO.shape, (20, 28), 4)).save("mask.png")
+    assert main(["heal", name, "--mask", "mask.png", "-o", output]) == 0
+
+
+def test_a_geotiff_keeps_its_position_or_a_warning_says_why_not(capsys):
+    tifffile.imwrite("in.tif", PHOTO, extratags=GEOTIFF, metadata=None)
+    heal("in.tif", "out.tif")
+    with tifffile.TiffFile("out.tif") as out:
+        assert all(out.pages[0].tags[code].value == values for code, _, _, values in GEOTIFF)
+    assert not capsys.readouterr().err
+    heal("in.tif", "out.png")
+    assert "PNG cannot hold the GeoTIFF position" in capsys.readouterr().err
+    assert 33922 not in widen("in.tif", "wide.tif").tag_v2
+    assert "GeoTIFF position would not fit the new size" in capsys.readouterr().err
+
+
+def test_an_unknown_tiff_tag_is_named(capsys):
+    tifffile.imwrite("in.tif", PHOTO, extratags=[(65000, "s", 0, "private")])
+    heal("in.tif", "out.tif")
+    assert "TIFF tag 65000" in capsys.readouterr().err
+
+
+def test_an_exr_keeps_its_attributes_or_a_warning_names_them(capsys):
+    attributes = {"focus": 2.5, "frame": 12, "worldToCamera": np.arange(16, dtype="f4").reshape(4, 4)}
+    Path("in.exr").write_bytes(exr({"Y": grain(PHOTO.shape[:2])[..., 0]}, **attributes))
+    heal("in.exr", "out.exr")
+    header = dict(OpenEXR.File("out.exr").header())
+    assert all(np.array_equal(header[key], value) for key, value in attributes.items())
+    assert not capsys.readouterr().err
+    heal("in.exr", "out.tif")
+    said = capsys.readouterr().err
+    assert all(repr(key) in said for key in attributes)
+
+
+@pytest.mark.parametrize("kind", ["HEIC", "AVIF"])
+def test_a_resolution_that_only_exif_states_is_kept(kind):
+    exif = Image.Exif()
+    exif.update({282: 350, 283: 350, 296: 2})
+    tags = exif.tobytes()
+    Path("in").write_bytes(
+        heic(PHOTO, exif=tags) if kind == "HEIC" else encoded(Image.fromarray(PHOTO), kind, exif=tags)
+    )
+    assert widen("in", "out.tif").info["dpi"] == (350, 350)
+
+
+@pytest.mark.parametrize("name", ["GCamera:RelitInputImageData", "Unheard:Of"])
+@pytest.mark.parametrize(
+    "form", ['<x {0}="{1}" dc:format="kept"/>', '<x dc:format="kept"><{0}>{1}</{0}></x>']
+)
+def test_a_picture_inside_xmp_is_removed(name, form):
+    picture = base64.b64encode(encoded(Image.fromarray(PHOTO), "JPEG")).decode()
+    Image.fromarray(PHOTO).save("in.jpg", xmp=form.format(name, picture).encode())
+    packet = widen("in.jpg", "out.jpg").info["xmp"].decode()
+    assert picture[:40] not in packet and 'dc:format="kept"' in packet
 
 
 def test_a_description_of_the_old_layout_is_dropped():

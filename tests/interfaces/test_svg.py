@@ -5,6 +5,7 @@ import gzip
 import numpy as np
 import pytest
 
+import file_builders
 from exemplar import InputError
 from exemplar.files.svg import read_paths
 
@@ -13,8 +14,7 @@ ENDS = [[(10, 20), (30, 40)]]
 
 
 def svg(body=LINE, page=""):
-    spaces = 'xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"'
-    return f"<svg {spaces} {page}>{body}</svg>"
+    return file_builders.svg(body, page)
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ import numpy as np
 from exemplar.catalogue.model import Input
 from exemplar.files import masks, profiles
 from exemplar.files.document import Document
-from exemplar.files.reading import read_image, read_mask
+from exemplar.files.reading import read_framed_mask, read_image
 from exemplar.imaging.pixels import Array
 
 Warn = Callable[[str], None]
@@ -44,6 +44,7 @@ class Reader:
         subject = read_image(picture)
         found = {each.name: self._read(each, sources[each.name]) for each in self._given(sources)}
         lead: Document = found.get(_CANVAS, subject)
+        pictures = [each for each in found.values() if isinstance(each, Document)]
 
         def converted(document: Document, path: Path) -> Array:
             return _in_colours_of(lead, document, path, warn)
@@ -59,8 +60,9 @@ class Reader:
                 case "images":
                     inputs[name] = list(map(converted, found[name], source))
                 case "mask":
-                    inputs[name] = found[name]
-                    self._doubt(declared, source, found[name], warn)
+                    owner = found.get(name.rpartition("_")[0], subject)  # `source_mask` goes with `source`.
+                    inputs[name] = found[name].registered_to([owner, *pictures])
+                    self._doubt(declared, source, inputs[name], warn)
                 case "paths":
                     height, width = lead.pixels.shape[:2]
                     inputs[name] = _read_paths(source, (width, height), self.fit)
@@ -78,7 +80,7 @@ class Reader:
         readers: dict[str, Callable[[Any], Any]] = {
             "image": read_image,
             "images": lambda paths: list(map(read_image, paths)),
-            "mask": functools.partial(read_mask, invert=declared.name in self.inverted),
+            "mask": functools.partial(read_framed_mask, invert=declared.name in self.inverted),
         }
         if declared.kind not in readers:
             return None

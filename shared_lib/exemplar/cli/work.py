@@ -60,7 +60,9 @@ class Work:
         for output, old, pixels in zip(
             task.outputs, [document, *maps], made if maps else [made], strict=True
         ):
-            new = replace(old, pixels=pixels, metadata=Metadata() if self.strip else old.metadata)
+            new = replace(
+                old, pixels=pixels, metadata=Metadata(size=old.metadata.size) if self.strip else old.metadata
+            )
             if pixels.dtype == bool:
                 new = Document(pixels * np.uint8(255), dpi=old.dpi)
             if self.jpeg_quality:

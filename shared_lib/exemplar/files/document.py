@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from exemplar.box import Box
 from exemplar.files.metadata import Metadata
 from exemplar.imaging.pixels import Array
 
@@ -32,6 +33,8 @@ class Document:
     # (H, W) channels that are neither colour nor alpha: a scanner's infrared, a saved selection, depth.
     extra_channels: Mapping[str, Array] = field(default_factory=dict)
     light: Light | None = None
+    # OpenEXR's display window, measured from the first pixel, if it differs from the pixels that are stored.
+    frame: Box | None = None
     # A JPEG's quantisation and subsampling, as Pillow's keywords.
     jpeg_settings: Mapping[str, Any] = field(default_factory=dict)
     lossy: bool = False
@@ -39,11 +42,8 @@ class Document:
     orientation: int = 1
 
 
-class UnreadableError(Exception):
-    """A sound file of a kind that is not read. The message follows the file's name, and ends in advice."""
-
-
 CONVERT_IT = "Open it in GIMP or the program that made it, and export it as an RGB or grey TIFF."
+CONTENT_CREDENTIALS = "has content credentials (C2PA), which no longer hold and are left out."
 CAMERA_RAW = "is a camera raw file. Develop it in darktable or RawTherapee, and export a 16-bit TIFF."
 
 

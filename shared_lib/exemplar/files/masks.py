@@ -1,9 +1,12 @@
 """What a picture selects when it is used as a mask, however a person or a segmenter drew it."""
 
 import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from exemplar.box import Box
 from exemplar.files.document import Document
 from exemplar.imaging.kinds import Array, Pixels, Weights
 from exemplar.imaging.pixels import split_alpha, to_float, with_channel_axis
@@ -16,6 +19,36 @@ _FLAT_LEVELS = 8  # A hue in no more shades than this has no soft edge, so each 
 _STRONG_CHANNEL = 0.75  # A pixel's hue is which of its channels have this share of the brightest.
 _TWO_TONE = 0.9  # The share of pure black and white in a black-and-white mask.
 _INVERTED_AREA, _INVERTED_BORDER = 0.6, 0.7
+
+
+@dataclass(frozen=True)
+class FramedMask:
+    """`frame` is the display window, relative to `weights`. Outside that array the weight is `beyond`."""
+
+    weights: Weights
+    frame: Box
+    beyond: float
+
+    def registered_to(self, pictures: Sequence[Document]) -> Weights:
+        """The weights over the stored pixels of the first picture that the mask fits.
+
+        OpenEXR may store less or more than its frame. A mask fits if its own frame has the same size.
+        """
+        own = Box.of(self.weights.shape)
+        for picture in pictures:
+            stored = Box.of(picture.pixels.shape)
+            frame = picture.frame or stored
+            if frame[2:] == self.frame[2:]:
+                wanted = stored.moved(self.frame.x - frame.x, self.frame.y - frame.y)
+                if wanted == own:
+                    break
+                weights, shared = np.full(picture.pixels.shape[:2], self.beyond, np.float32), wanted & own
+                if shared.area:
+                    weights[shared.inside(wanted).slices] = self.weights[shared.slices]
+                return weights
+            if stored == own:
+                break
+        return self.weights
 
 
 def weights_of(document: Document) -> Array:

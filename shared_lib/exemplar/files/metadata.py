@@ -1,10 +1,12 @@
 """What a file says about its picture, kept true of the new pixels and free of copies of the old."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import IO
+from typing import IO, Any
 
-from exemplar.files import exif
+from exemplar.files import exif, previews
+from exemplar.files.budget import Budget
 from exemplar.files.exif import Exif
 
 COMMENT = "Comment"
@@ -16,42 +18,47 @@ _TAG_OF_KEYWORD = {
     "Copyright": exif.COPYRIGHT,
     "Software": exif.SOFTWARE,
 }
-# XMP properties that hold a picture, or point to one after the end of the file: a gain map, a video.
-_STALE = (
-    rb"(?:xmp|xap):(?:Thumbnails|PageInfo)|xmpNote:HasExtendedXMP|(?:GImage|GDepth|hdrgm):\w+"
-    rb"|G?Container:Directory|G?Camera:(?:MotionPhoto|MicroVideo)\w*"
-)
-_STALE_ATTRIBUTE = re.compile(rb"""\s(?:%s)\s*=\s*(?:"[^"]*"|'[^']*')""" % _STALE)
-_STALE_ELEMENT = re.compile(rb"<(%s)(?=[\s/>])(?:[^>]*/>|.*?</\1\s*>)" % _STALE, re.DOTALL)
 _XMP_ORIENTATION = rb"tiff:Orientation"
 
 
 @dataclass(frozen=True)
 class Metadata:
-    """`text` holds PNG's keywords and their texts; a JPEG's or GIF's comment has the keyword COMMENT."""
+    """`text` holds PNG's keywords and their texts; a JPEG's or GIF's comment has the keyword COMMENT.
+
+    `exr_attributes` are those of an OpenEXR header that are not text. `damaged` names the blocks left out.
+    `size` is the width and height of the picture as it was read, to which GeoTIFF's tags refer.
+    """
 
     exif: Exif = field(default_factory=Exif)
     xmp: bytes = b""
     iptc: bytes = b""
     text: tuple[tuple[str, str], ...] = ()
     png_time: bytes = b""
-    damaged: bool = False
+    exr_attributes: Mapping[str, Any] = field(default_factory=dict)
+    damaged: tuple[str, ...] = ()
+    size: tuple[int, int] | None = None
 
     @classmethod
     def read(
         cls,
+        budget: Budget,
         exif: bytes | IO[bytes] | None = None,
         xmp: bytes | str | None = None,
         iptc: bytes | None = None,
         text: tuple[tuple[str, str], ...] = (),
     ) -> "Metadata":
-        """From a file's blocks. Damaged EXIF is left out, for it is no reason to refuse the picture."""
-        packet = xmp.encode() if isinstance(xmp, str) else xmp or b""
-        packet = _STALE_ELEMENT.sub(b"", _STALE_ATTRIBUTE.sub(b"", packet.rstrip(b"\0")))
+        """Parse a file's blocks. A damaged one is left out, since it is no reason to refuse the picture."""
+        tags, packet, damaged = Exif(), xmp.encode() if isinstance(xmp, str) else xmp or b"", []
         try:
-            return cls(Exif.read(exif) if exif else Exif(), packet, iptc or b"", text)
+            tags = Exif.read(exif, budget) if exif else tags
         except ValueError:
-            return cls(Exif(), packet, iptc or b"", text, damaged=True)
+            damaged.append("EXIF")
+        try:
+            packet = previews.remove_from_xmp(packet.rstrip(b"\0"), budget)
+        except ValueError:
+            packet = b""
+            damaged.append("XMP")
+        return cls(tags, packet, previews.remove_from_iptc(iptc or b"", budget), text, damaged=tuple(damaged))
 
     @property
     def orientation(self) -> int:
@@ -80,7 +87,7 @@ class Metadata:
 
 def _number(names: bytes) -> re.Pattern[bytes]:
     """An XMP property with a whole number, as an attribute or as an element."""
-    return re.compile(rb"""((?:%s)\s*(?:=\s*["']|>)\s*)(\d+)""" % names)
+    return re.compile(rb"""((?:%s)\s*(?:=\s*["']|>)\s*)(\d{1,10})""" % names)
 
 
 def _set(xmp: bytes, names: bytes, value: int) -> bytes:

@@ -10,9 +10,11 @@ from typing import IO
 import numpy as np
 from PIL import UnidentifiedImageError
 
-from exemplar.errors import InputError
-from exemplar.files import masks, profiles
-from exemplar.files.document import CAMERA_RAW, Document, UnreadableError
+from exemplar.box import Box
+from exemplar.errors import InputError, UnreadableError
+from exemplar.files import exif, masks, profiles
+from exemplar.files.budget import Budget
+from exemplar.files.document import CAMERA_RAW, Document, known_dpi
 from exemplar.files.folders import pictures_in
 from exemplar.imaging.pixels import Array, channel_count
 
@@ -55,17 +57,23 @@ def read_images(paths: list[Path]) -> list[Array]:
 
 def read_mask(path: Path, *, invert: bool = False) -> Array:
     """Float32 (H, W) weights from 0 to 1."""
-    weights = masks.weights_of(read_image(path))
-    return masks.inverted(weights) if invert else weights
+    return read_framed_mask(path, invert=invert).weights
+
+
+def read_framed_mask(path: Path, *, invert: bool = False) -> masks.FramedMask:
+    document = read_image(path)
+    weights = masks.weights_of(document)
+    frame = document.frame or Box.of(weights.shape)
+    return masks.FramedMask(masks.inverted(weights) if invert else weights, frame, beyond=float(invert))
 
 
 def _decode(stream: IO[bytes], name: str) -> Document:
-    start = stream.read(16)
+    start, budget = stream.read(16), Budget.for_metadata(stream.seek(0, 2))
     stream.seek(0)
     if re.match(_RAW, start, re.DOTALL):
         raise UnreadableError(CAMERA_RAW)
     modules = (module for sign, module in _MODULE_OF_SIGNATURE.items() if re.match(sign, start, re.DOTALL))
-    return import_module(f"exemplar.files.formats.{next(modules, 'common')}").read(stream, name)
+    return import_module(f"exemplar.files.formats.{next(modules, 'common')}").read(stream, name, budget)
 
 
 def _without_misfits(document: Document, name: str) -> Document:
@@ -74,9 +82,15 @@ def _without_misfits(document: Document, name: str) -> Document:
     if profile and profiles.model_of(profile) not in fitting:
         profile = None
         notes += (f"The colour profile of {name} does not fit its pixels; they are taken as sRGB.",)
-    if document.metadata.damaged:
-        notes += (f"The EXIF data of {name} is damaged, and is left out.",)
-    return replace(document, profile=profile or None, notes=notes)
+    metadata = document.metadata
+    lost = metadata.exif.lost
+    if document.orientation != 1 and metadata.exif.tags.keys() & exif.GEOTIFF:
+        metadata = replace(metadata, exif=metadata.exif.without(*exif.GEOTIFF))
+        lost += ("a GeoTIFF position that does not fit the upright picture",)
+    notes += tuple(f"The {block} data of {name} is damaged, and is left out." for block in metadata.damaged)
+    notes += tuple(f"Left out of the result: {each} in {name}." for each in lost)
+    dpi = document.dpi or known_dpi(*metadata.exif.resolution)
+    return replace(document, profile=profile or None, notes=notes, metadata=metadata, dpi=dpi)
 
 
 def _upright(document: Document) -> Document:
@@ -87,11 +101,12 @@ def _upright(document: Document) -> Document:
     def turn(pixels: Array) -> Array:
         return np.ascontiguousarray((pixels.swapaxes(0, 1) if transposed else pixels)[::rows, ::columns])
 
+    pixels = turn(document.pixels)
     return replace(
         document,
-        pixels=turn(document.pixels),
+        pixels=pixels,
         extra_channels={name: turn(channel) for name, channel in document.extra_channels.items()},
         dpi=document.dpi[::-1] if document.dpi and transposed else document.dpi,
-        metadata=document.metadata.upright(transposed),
+        metadata=replace(document.metadata.upright(transposed), size=(pixels.shape[1], pixels.shape[0])),
         orientation=1,
     )

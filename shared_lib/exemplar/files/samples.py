@@ -5,13 +5,15 @@ from typing import Literal
 
 import numpy as np
 
+from exemplar.errors import MAX_PIXELS, UnreadableError
 from exemplar.files import profiles
-from exemplar.files.document import CONVERT_IT, Document, UnreadableError
+from exemplar.files.document import CONVERT_IT, Document
 from exemplar.imaging.pixels import Array, from_float, white_of, with_channel_axis
 
 Model = Literal["grey", "inverted grey", "RGB", "CMYK", "Lab"]
 COLOUR_CHANNELS: dict[Model, int] = {"grey": 1, "inverted grey": 1, "RGB": 3, "CMYK": 4, "Lab": 3}
 UNSPECIFIED, ASSOCIATED_ALPHA, STRAIGHT_ALPHA = 0, 1, 2  # What further channels are, in TIFF's numbers.
+MOST_SAMPLES = 8 * MAX_PIXELS  # Over all channels of a file.
 _ROWS_AT_ONCE = 256
 
 

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from exemplar.errors import InputError
-from exemplar.files import atomic, profiles
-from exemplar.files.document import Document
+from exemplar.files import atomic, exif, profiles
+from exemplar.files.document import Document, known_dpi
 from exemplar.files.exif import Exif
 from exemplar.files.formats.jpeg import LARGEST_BLOCK
 from exemplar.files.metadata import COMMENT
@@ -19,6 +19,7 @@ from exemplar.imaging.pixels import channel_count, from_float, has_alpha, split_
 _ALPHA, _GREY, _PROFILE, _DPI = "transparency", "grey", "the colour profile", "the resolution"
 _CODES, _EXTRA = "this colour space (cICP)", "the extra channels"
 _EXIF, _XMP, _IPTC, _TEXT = "the EXIF data", "the XMP data", "the IPTC data", "the text"
+_GEOTIFF, _ATTRIBUTES, _FRAME = "the GeoTIFF position", "the OpenEXR attributes", "the display window"
 
 
 @dataclass(frozen=True)
@@ -33,9 +34,9 @@ class _Format:
 
 _USUAL = {_ALPHA, _GREY, _PROFILE, _DPI, _EXIF, _XMP, _IPTC}
 _PNG = _Format("PNG", "png:write", _USUAL | {_CODES, _TEXT}, np.uint16)
-_TIFF = _Format("TIFF", "tiff:write", _USUAL | {_EXTRA}, None)
+_TIFF = _Format("TIFF", "tiff:write", _USUAL | {_EXTRA, _GEOTIFF}, None)
 _JPEG = _Format("JPEG", "jpeg:write", _USUAL - {_ALPHA}, longest_side=65500, largest_block=LARGEST_BLOCK)
-_EXR = _Format("OpenEXR", "exr:write", {_ALPHA, _GREY, _EXTRA, _TEXT}, None)
+_EXR = _Format("OpenEXR", "exr:write", {_ALPHA, _GREY, _EXTRA, _TEXT, _ATTRIBUTES, _FRAME}, None)
 _FORMATS = {
     ".png": _PNG,
     ".tif": _TIFF,
@@ -83,17 +84,30 @@ def write_image(path: Path, document: Document) -> list[str]:
     if max(document.pixels.shape[:2]) > kind.longest_side:
         raise InputError(f"{kind.name} holds at most {kind.longest_side} pixels a side. Write PNG or TIFF.")
     losses: _Losses = {}
-    extra, warnings = document.extra_channels, []
-    if any(channel.shape != document.pixels.shape[:2] for channel in extra.values()):
-        document = replace(document, extra_channels={})
-        warnings.append(f"{path.name}: the extra channels do not fit the new size, and are left out.")
+    document, misfits = _without_old_geometry(document)
     for fit in _fit_colour, _fit_pixels, _fit_metadata:
         document = fit(document, kind, losses)
     with _refusing_os_errors(path), atomic.replacing(path) as stream:
         pkgutil.resolve_name(f"exemplar.files.formats.{kind.writer}")(stream, document)
-    return warnings + [
-        f"{path.name}: {kind.name} cannot hold {loss}; {other.name} can." for loss, other in losses.items()
-    ]
+    warnings = [f"{each} would not fit the new size, and had to be left out." for each in misfits]
+    warnings += [f"{kind.name} cannot hold {loss}; {other.name} can." for loss, other in losses.items()]
+    return [f"{path.name}: {warning}" for warning in warnings]
+
+
+def _without_old_geometry(document: Document) -> tuple[Document, list[str]]:
+    """Drop what is tied to the grid of the old pixels if the size has changed, and name it."""
+    shape, metadata, misfits = document.pixels.shape[:2], document.metadata, []
+    if any(channel.shape != shape for channel in document.extra_channels.values()):
+        document = replace(document, extra_channels={})
+        misfits.append(_EXTRA)
+    if metadata.size not in (None, shape[::-1]):
+        if metadata.exif.tags.keys() & exif.GEOTIFF:
+            misfits.append(_GEOTIFF)
+        if document.frame:
+            misfits.append(_FRAME)
+        metadata = replace(metadata, exif=metadata.exif.without(*exif.GEOTIFF))
+        document = replace(document, metadata=metadata, frame=None)
+    return document, misfits
 
 
 def _fit_colour(document: Document, kind: _Format, losses: _Losses) -> Document:
@@ -141,13 +155,18 @@ def _fit_pixels(document: Document, kind: _Format, losses: _Losses) -> Document:
         profile = None
     if document.extra_channels and _EXTRA not in kind.holds:
         losses[_EXTRA] = _TIFF
-    if document.dpi and _DPI not in kind.holds:
-        losses[_DPI] = _TIFF
+    if document.frame and _FRAME not in kind.holds:
+        losses[_FRAME] = _EXR
     return replace(document, pixels=pixels, profile=profile)
 
 
 def _fit_metadata(document: Document, kind: _Format, losses: _Losses) -> Document:
     metadata = document.metadata.sized(*document.pixels.shape[1::-1])
+    if _GEOTIFF not in kind.holds and metadata.exif.tags.keys() & exif.GEOTIFF:
+        losses[_GEOTIFF] = _TIFF
+        metadata = replace(metadata, exif=metadata.exif.without(*exif.GEOTIFF))
+    if _ATTRIBUTES not in kind.holds and metadata.exr_attributes:
+        losses[f"{_ATTRIBUTES} {', '.join(map(repr, metadata.exr_attributes))}"] = _EXR
     if _TEXT not in kind.holds:
         own = (COMMENT,) if kind is _JPEG else ()
         metadata = metadata.with_text_in_exif(*own) if _EXIF in kind.holds else metadata
@@ -171,4 +190,7 @@ def _fit_metadata(document: Document, kind: _Format, losses: _Losses) -> Documen
         xmp=metadata.xmp if fits(_XMP, metadata.xmp) else b"",
         iptc=metadata.iptc if fits(_IPTC, metadata.iptc) else b"",
     )
+    exif_states_dpi = metadata.exif and known_dpi(*metadata.exif.resolution)
+    if document.dpi and _DPI not in kind.holds and not exif_states_dpi:
+        losses[_DPI] = _TIFF
     return replace(document, metadata=metadata)

@@ -9,9 +9,10 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from exemplar.errors import check_size
+from exemplar.errors import UnreadableError, check_size
 from exemplar.files import photoshop, samples
-from exemplar.files.document import CONVERT_IT, Document, UnreadableError, first_only, known_dpi
+from exemplar.files.budget import Budget
+from exemplar.files.document import CONVERT_IT, Document, first_only, known_dpi
 from exemplar.files.metadata import COMMENT, Metadata, decode_text
 from exemplar.imaging.pixels import Array
 
@@ -28,14 +29,14 @@ def open_image(stream: IO[bytes], name: str) -> Any:
     return image
 
 
-def read(stream: IO[bytes], name: str) -> Document:
+def read(stream: IO[bytes], name: str, budget: Budget) -> Document:
     header = stream.read(32)
     image = open_image(stream, name)
     if _would_be_misread(image, header):
         raise UnreadableError(f"has more than 8 bits, which are not read from {image.format}. {CONVERT_IT}")
     if image.format == "PPM" and (white := _white_of_netpbm(image)) > 255:
         return Document(samples.stretch(_decode_netpbm(stream, image), white))
-    document = describe(image, name, decode(image, name))
+    document = describe(image, name, decode(image, name), budget)
     if image.format == "TGA" and image.mode == "RGBA" and not header[17] & _TGA_ALPHA_BITS:
         # No alpha is declared. Some programs store it all the same, and others leave padding there.
         alpha = document.pixels[..., 3]
@@ -62,12 +63,12 @@ def decode(image: Any, name: str) -> Document:
     return Document(np.asarray(image if image.mode == mode else image.convert(mode)), profile)
 
 
-def describe(image: Any, name: str, document: Document) -> Document:
+def describe(image: Any, name: str, document: Document, budget: Budget) -> Document:
     """`document` with the resolution, metadata and orientation that Pillow found."""
     info, comment = image.info, image.info.get("comment")
     text = ((COMMENT, decode_text(comment)),) if comment and isinstance(comment, bytes) else ()
     iptc = info.get("photoshop", {}).get(photoshop.IPTC)
-    metadata = Metadata.read(info.get("exif"), info.get("xmp"), iptc, text)
+    metadata = Metadata.read(budget, info.get("exif"), info.get("xmp"), iptc, text)
     # The further frames of a camera's JPEG are previews and gain maps.
     is_animated = image.format != "MPO" and getattr(image, "is_animated", False)
     dpi = info.get("dpi")

@@ -2,14 +2,17 @@
 
 import contextlib
 import io
+from collections.abc import Mapping
 from typing import IO, Any
 
 import numpy as np
 import OpenEXR
 
-from exemplar.errors import check_size
-from exemplar.files import profiles
-from exemplar.files.document import CONVERT_IT, Document, Light, UnreadableError, first_only
+from exemplar.box import Box
+from exemplar.errors import UnreadableError, check_size
+from exemplar.files import profiles, samples
+from exemplar.files.budget import ITEM_BYTES, Budget
+from exemplar.files.document import CONVERT_IT, Document, Light, first_only
 from exemplar.files.metadata import Metadata
 from exemplar.imaging.colour import encode_gamma
 from exemplar.imaging.pixels import (
@@ -23,18 +26,27 @@ from exemplar.imaging.pixels import (
 
 _NAMES = {1: "Y", 2: "YA", 3: "RGB", 4: "RGBA"}
 _WINDOWS = ("dataWindow", "displayWindow")
-# Attributes that say what the pixels mean. Of the others, only texts are kept.
-_KEPT = (*_WINDOWS, "chromaticities", "whiteLuminance", "adoptedNeutral", "pixelAspectRatio", "envmap")
+# These attributes say what the pixels mean, so they are kept even when metadata is stripped.
+_ESSENTIAL = (*_WINDOWS, "chromaticities", "whiteLuminance", "adoptedNeutral", "pixelAspectRatio", "envmap")
+# Every file has these two, and nearly always with these values.
+_SCREEN_WINDOW: dict[str, Any] = {"screenWindowCenter": (0, 0), "screenWindowWidth": 1}
+# These say how the old pixels were stored, or hold a copy of them.
+_STORAGE = {"name", "type", "view", "channels", "compression", "tiles", "preview", "version", "lineOrder"}
+_STORAGE |= {"chunkCount", "dwaCompressionLevel", "maxSamplesPerPixel"}
+_RESERVED = {*_STORAGE, *_ESSENTIAL, *_SCREEN_WINDOW}
 _KEYWORDS = {"owner": "Copyright", "comments": "Comment"}
-_RESERVED = {"name", "type", "view", "channels", "compression", "tiles", "preview", "version", *_KEPT}
+_ATTRIBUTE_BYTES = 32 * ITEM_BYTES  # What an attribute counts for in the budget: it is written once on trial.
 
 
-def read(stream: IO[bytes], name: str) -> Document:
-    parts = _open(stream, header_only=True).parts
+def read(stream: IO[bytes], name: str, budget: Budget) -> Document:
+    parts, sample_count = _open(stream, header_only=True).parts, 0
     for part in parts:
-        first, last = part.header["dataWindow"]
-        width, height = last.astype(int) - first + 1
-        check_size(width, height, f"image {name}")
+        budget.spend(_ATTRIBUTE_BYTES * len(part.header))
+        window = _box_of(part.header["dataWindow"])
+        check_size(window.width, window.height, f"image {name}")
+        sample_count += window.area * len(part.header["channels"])
+    if sample_count > samples.MOST_SAMPLES:
+        raise UnreadableError(f"holds too many channels for its size. {CONVERT_IT}")
     file = _open(stream, separate_channels=True)
     if len(file.parts) < len(parts):
         raise ValueError("its pixels cannot be decoded")
@@ -43,14 +55,45 @@ def read(stream: IO[bytes], name: str) -> Document:
     if not names or "RY" in channels or any(channels[key].dtype.kind != "f" for key in names):
         raise UnreadableError(f"has no plain RGB or grey channels of floats. {CONVERT_IT}")
     values = np.dstack([channels.pop(key) for key in names])
-    texts = [(key, value) for key, value in header.items() if isinstance(value, str) and key not in _RESERVED]
+    metadata, unwritable = _read_attributes(header)
+    data, display = (_box_of(header[key]) for key in _WINDOWS)
     return Document(
         _encode(values),
-        notes=first_only(name, len(parts), "parts"),
-        metadata=Metadata(text=tuple((_KEYWORDS.get(key, key), value) for key, value in texts)),
+        notes=first_only(name, len(parts), "parts")
+        + tuple(f"The attribute {key!r} of {name} cannot be copied, and is left out." for key in unwritable),
+        metadata=metadata,
         extra_channels=channels,
-        light=Light(values, {key: header[key] for key in _KEPT if key in header}, tuple(names)),
+        light=Light(values, {key: header[key] for key in _ESSENTIAL if key in header}, tuple(names)),
+        frame=None if display == data else display.inside(data),
     )
+
+
+def _box_of(window: tuple[Array, Array]) -> Box:
+    (left, top), (right, bottom) = (corner.tolist() for corner in window)
+    return Box.between(left, top, right + 1, bottom + 1)
+
+
+def _read_attributes(header: Mapping[str, Any]) -> tuple[Metadata, list[str]]:
+    """The texts and other attributes, and the names of those that the library cannot write again."""
+    texts, others, unwritable = [], {}, []
+    for key, value in header.items():
+        if np.array_equal(value, _SCREEN_WINDOW[key]) if key in _SCREEN_WINDOW else key in _RESERVED:
+            continue
+        if isinstance(value, str):
+            texts.append((_KEYWORDS.get(key, key), value))
+        elif _is_writable(key, value):
+            others[key] = value
+        else:
+            unwritable.append(key)
+    return Metadata(text=tuple(texts), exr_attributes=others), unwritable
+
+
+def _is_writable(key: str, value: object) -> bool:
+    try:
+        OpenEXR.File({key: value}, {"Y": np.zeros((1, 1), np.float16)}).write(io.BytesIO())
+    except (RuntimeError, TypeError, ValueError):
+        return False
+    return True
 
 
 def _open(stream: IO[bytes], **settings: bool) -> Any:
@@ -96,6 +139,7 @@ def linear_pixels(document: Document, *, premultiplied: bool) -> Array:
 def write(stream: IO[bytes], document: Document) -> None:
     values, stored = linear_pixels(document, premultiplied=True), document.light
     header = {"compression": OpenEXR.ZIP_COMPRESSION, **(stored.header if stored else {})}
+    header |= document.metadata.exr_attributes
     if stored and stored.values.shape[:2] != values.shape[:2]:
         header = {key: value for key, value in header.items() if key not in _WINDOWS}
     attributes = {keyword: key for key, keyword in _KEYWORDS.items()}

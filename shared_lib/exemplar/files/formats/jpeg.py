@@ -6,8 +6,10 @@ from typing import IO, Any
 
 from PIL import ImageFile
 
+from exemplar.errors import UnreadableError
 from exemplar.files import exif, photoshop, profiles
-from exemplar.files.document import CONVERT_IT, Document, UnreadableError
+from exemplar.files.budget import Budget
+from exemplar.files.document import CONTENT_CREDENTIALS, CONVERT_IT, Document
 from exemplar.files.formats import common
 from exemplar.files.metadata import COMMENT, decode_text
 
@@ -18,12 +20,13 @@ _EXTENDED_XMP = b"http://ns.adobe.com/xmp/extension/"
 _MOST_BYTES_A_SAMPLE = 2
 
 
-def read(stream: IO[bytes], name: str) -> Document:
+def read(stream: IO[bytes], name: str, budget: Budget) -> Document:
+    exif.charge_embedded(stream.read(), budget)
     try:
         image = common.open_image(stream, name)
     except OSError as error:
         raise UnreadableError(f"is a damaged JPEG, or one of more than 8 bits. {CONVERT_IT}") from error
-    document = common.describe(image, name, common.decode(image, name))
+    document = common.describe(image, name, common.decode(image, name), budget)
     comments = tuple((COMMENT, decode_text(body)) for marker, body in image.applist if marker == "COM")
     metadata = replace(document.metadata, text=comments)
     if image.mode == "RGB" and not document.profile and metadata.exif.says_adobe_rgb:
@@ -31,6 +34,8 @@ def read(stream: IO[bytes], name: str) -> Document:
     notes = document.notes + photoshop.paths_note(image.info.get("photoshop", ()), name)
     if any(body.startswith(_EXTENDED_XMP) for _, body in image.applist):
         notes += (f"{name} has XMP data beyond 64 kB, which is left out.",)
+    if any(marker == "APP11" and b"c2pa" in body for marker, body in image.applist):
+        notes += (f"{name} {CONTENT_CREDENTIALS}",)
     return replace(document, notes=notes, metadata=metadata, jpeg_settings=_settings(image), lossy=True)
 
 

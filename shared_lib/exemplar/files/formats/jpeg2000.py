@@ -6,8 +6,10 @@ from typing import IO
 
 import imagecodecs
 
+from exemplar.errors import UnreadableError
 from exemplar.files import profiles, samples
-from exemplar.files.document import CONVERT_IT, Document, UnreadableError
+from exemplar.files.budget import Budget
+from exemplar.files.document import CONVERT_IT, Document
 from exemplar.files.formats import common
 from exemplar.files.formats.boxes import boxes
 from exemplar.files.metadata import Metadata
@@ -23,12 +25,13 @@ _FURTHER = {1: samples.STRAIGHT_ALPHA, 2: samples.ASSOCIATED_ALPHA}
 _XMP_BOX, _EXIF_BOX = bytes.fromhex("be7acfcb97a942e89c71999491e3afac"), b"JpgTiffExif->JP2"
 
 
-def read(stream: IO[bytes], name: str) -> Document:
+def read(stream: IO[bytes], name: str, budget: Budget) -> Document:
     data = stream.read()
     image = common.open_image(stream, name)
-    listed = [(b"jp2c", data)] if data.startswith(_CODESTREAM) else list(boxes(data))
+    listed = [(b"jp2c", data)] if data.startswith(_CODESTREAM) else list(boxes(data, budget))
     codestream = dict(listed)[b"jp2c"]
-    header = dict(reversed(list(boxes(dict(listed).get(b"jp2h", b"")))))  # The first of a type counts.
+    # Of several boxes of one type, the first counts.
+    header = dict(reversed(list(boxes(dict(listed).get(b"jp2h", b""), budget))))
     [count] = struct.unpack_from(">H", codestream, _COMPONENTS)
     components = set(struct.iter_unpack("3B", codestream[_COMPONENTS + 2 :][: 3 * count]))
     depth = max(components)[0]
@@ -48,8 +51,8 @@ def read(stream: IO[bytes], name: str) -> Document:
     else:
         document = replace(common.decode(image, name), profile=profile)
     blocks = {body[:16]: body[16:] for kind, body in listed if kind == b"uuid"}
-    metadata = Metadata.read(blocks.get(_EXIF_BOX), blocks.get(_XMP_BOX))
-    return replace(common.describe(image, name, document), metadata=metadata)
+    metadata = Metadata.read(budget, blocks.get(_EXIF_BOX), blocks.get(_XMP_BOX))
+    return replace(common.describe(image, name, document, budget), metadata=metadata)
 
 
 def _channels(definitions: bytes | None, count: int, colours: int) -> tuple[list[int], list[int]]:

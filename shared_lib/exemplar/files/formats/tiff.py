@@ -1,6 +1,7 @@
 """TIFF of every depth, layout and compression, through tifffile and imagecodecs."""
 
 import logging
+import math
 from dataclasses import replace
 from typing import IO, Any
 
@@ -9,9 +10,10 @@ import numpy as np
 import tifffile
 from tifffile import COMPRESSION, PHOTOMETRIC
 
-from exemplar.errors import MAX_PIXELS, check_size
+from exemplar.errors import UnreadableError, check_size
 from exemplar.files import exif, photoshop, samples
-from exemplar.files.document import CAMERA_RAW, CONVERT_IT, Document, UnreadableError, first_only, known_dpi
+from exemplar.files.budget import Budget
+from exemplar.files.document import CAMERA_RAW, CONVERT_IT, Document, first_only, known_dpi
 from exemplar.files.metadata import Metadata
 from exemplar.imaging.pixels import Array, channel_count, from_float, has_alpha, to_float, white_of
 
@@ -30,14 +32,15 @@ _MODELS: dict[int, samples.Model] = {
 }
 _UNSIGNED, _FLOAT = 1, 3
 _XMP, _IPTC, _PHOTOSHOP_RESOURCES, _PHOTOSHOP_LAYERS = 700, 33723, 34377, 37724
-_INCHES_PER_UNIT = {2: 1.0, 3: 1 / 2.54}
 _REC_601 = (0.299, 0.587, 0.114)
 _FAXES = (COMPRESSION.CCITTRLE, COMPRESSION.CCITT_T4, COMPRESSION.CCITT_T6)
-_MOST_SAMPLES = 8 * MAX_PIXELS
+_LARGEST_SPARE_TILE = 64 << 20  # In samples. Even a small picture may be stored in one tile of this size.
 _LARGEST_CLASSIC = 2**32 - 2**25  # Bytes of pixels; beyond it a file may need BigTIFF's offsets.
 
 
-def read(stream: IO[bytes], name: str) -> Document:
+def read(stream: IO[bytes], name: str, budget: Budget) -> Document:
+    exif.charge_pages(stream, budget)
+    stream.seek(0)
     with tifffile.TiffFile(stream) as file:
         page, count = _picture(file)
         _check(page, name)
@@ -45,14 +48,16 @@ def read(stream: IO[bytes], name: str) -> Document:
         profile = page.tags.valueof("InterColorProfile")
         document = samples.develop(values, _MODELS[page.photometric], further, profile, name)
         notes = document.notes + first_only(name, count, "pages")
-        resources = photoshop.resources(_bytes_of(stream, page, _PHOTOSHOP_RESOURCES) or b"")
+        resources = photoshop.resources(_bytes_of(stream, page, _PHOTOSHOP_RESOURCES) or b"", budget)
         notes += photoshop.paths_note(resources, name)
         if _PHOTOSHOP_LAYERS in page.tags:
             notes += (f"{name} has Photoshop layers; only the flattened picture is used.",)
-        metadata = Metadata.read(stream, _bytes_of(stream, page, _XMP), _bytes_of(stream, page, _IPTC))
+        metadata = Metadata.read(
+            budget, stream, _bytes_of(stream, page, _XMP), _bytes_of(stream, page, _IPTC)
+        )
         if page.is_shaped or page.is_imagej or page.is_ome:  # The description lays out the old pixels.
             metadata = replace(metadata, exif=metadata.exif.without(exif.DESCRIPTION))
-        inches = _INCHES_PER_UNIT.get(page.resolutionunit)
+        inches = exif.INCHES_PER_UNIT.get(page.resolutionunit)
         return replace(
             document,
             dpi=known_dpi(*np.divide(page.resolution, inches)) if inches else None,
@@ -86,7 +91,8 @@ def _check(page: Any, name: str) -> None:
         "a depth that is not read": page.dtype is None
         or (codes_colour and (is_float or page.bitspersample > 16))
         or (model == "Lab" and page.bitspersample not in (8, 16)),
-        "a volume, or too many channels": page.imagedepth > 1 or page.size > _MOST_SAMPLES,
+        "a volume, or too many channels": page.imagedepth > 1 or page.size > samples.MOST_SAMPLES,
+        "tiles far larger than the picture": math.prod(page.chunks) > max(4 * page.size, _LARGEST_SPARE_TILE),
     }
     for fault, found in faults.items():
         if found:
@@ -201,6 +207,7 @@ def write(stream: IO[bytes], document: Document) -> None:
         resolutionunit="inch" if document.dpi else None,
         metadata=None,
         software=False,
+        extratags=[metadata.exif.padding_tag()] if metadata.exif.fixed_range else [],
     )
     blocks = {_XMP: exif.Tag(exif.BYTE, metadata.xmp), _IPTC: exif.Tag(exif.UNDEFINED, metadata.iptc)}
     if metadata.exif or metadata.xmp or metadata.iptc:

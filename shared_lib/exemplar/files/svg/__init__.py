@@ -7,8 +7,8 @@ from xml.parsers import expat
 
 import numpy as np
 
-from exemplar.errors import InputError
-from exemplar.files.svg import markup
+from exemplar.errors import InputError, UnreadableError
+from exemplar.files.svg import costs, markup
 from exemplar.files.svg.drawing import Drawing
 from exemplar.imaging.pixels import Array
 
@@ -20,8 +20,9 @@ def read_paths(path: Path, picture: tuple[int, int] | None = None, *, fit: bool 
     """
     try:
         with np.errstate(all="ignore"):
-            lines = Drawing(markup.load(path)).lines(picture, fit)
-    except InputError as error:
+            budget = costs.budget_for(path.stat().st_size)
+            lines = Drawing(markup.load(path, budget), budget).lines(picture, fit)
+    except (InputError, UnreadableError) as error:
         raise InputError(f"{path} {error}") from error
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}. Choose another file.") from error
@@ -29,8 +30,12 @@ def read_paths(path: Path, picture: tuple[int, int] | None = None, *, fit: bool 
         raise InputError(
             f"{path} is not an SVG file, or is damaged ({error}). Export the paths again."
         ) from error
+    except RecursionError as error:
+        raise InputError(
+            f"{path} cannot be read: it nests too deeply, or has a clone of itself. Ungroup the paths."
+        ) from error
     # svgelements has no error of its own for a bad path.
-    except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError) as error:
+    except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError) as error:
         raise InputError(
             f"{path} has a path or shape that cannot be read. Export the paths again."
         ) from error

@@ -7,7 +7,8 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from exemplar.errors import InputError
-from exemplar.files.svg import outlines, placing, styles
+from exemplar.files.budget import Budget
+from exemplar.files.svg import costs, outlines, placing, styles
 from exemplar.files.svg.markup import elements_by_link, link_of, name_of
 from exemplar.files.svg.placing import Size, Units
 from exemplar.files.svg.styles import Style
@@ -19,13 +20,15 @@ _PAGE_SLACK = 1.0  # How many pixels a rectangle may fall short of the page, and
 
 
 class Drawing:
-    def __init__(self, root: Element) -> None:
-        self._root, self._declared, self._linked = root, styles.cascade(root), elements_by_link(root)
+    def __init__(self, root: Element, budget: Budget) -> None:
+        self._root, self._budget = root, budget
+        self._declared, self._linked = styles.cascade(root, budget), elements_by_link(root)
         self._page = np.zeros((2, 2))
 
     def lines(self, picture: Size | None, fit: bool) -> list[Array]:
         """In the pixels of a picture of this size, to which `fit` scales the page."""
         style = styles.inherit({}, self._declared[self._root])
+        self._charge(style)
         box = placing.view_box(self._root.get("viewBox", ""))
         if styles.hides_all(style) or (box and not min(box[2:])):
             return []
@@ -75,6 +78,7 @@ class Drawing:
         )
 
     def _children(self, parent: Element, style: Style, matrix: Array, units: Units) -> Iterator[Array]:
+        self._budget.spend(sum(1 + len(child.get("systemLanguage", "")) for child in parent))
         children = [child for child in parent if _applies(child)]
         if name_of(parent) == "switch":
             drawn = {*_GROUPS, *outlines.SHAPES, "text", "image", "foreignObject"}
@@ -87,6 +91,7 @@ class Drawing:
     ) -> Iterator[Array]:
         """`use` is the style of the element that clones this one, if one does."""
         name, style = name_of(element), styles.inherit(outer, self._declared[element])
+        self._charge(style)
         is_drawn = name in _GROUPS or name in outlines.SHAPES or (name == "symbol" and use is not None)
         if not is_drawn or styles.hides_all(style):
             return
@@ -95,7 +100,7 @@ class Drawing:
         if not np.linalg.det(matrix):
             return
         if name in outlines.SHAPES and styles.shows(style):
-            for line in _outline(element, style, matrix, units):
+            for line in self._outline(element, style, matrix, units):
                 if not (styles.is_paper(style) and self._covers_page(line)):
                     yield line
         elif name not in outlines.SHAPES:
@@ -127,7 +132,7 @@ class Drawing:
         corner = np.zeros(2)
         if styles.keyword(style, "transform-box") == "fill-box":
             if name_of(element) in outlines.SHAPES:
-                lines = _outline(element, style, placing.affine(), units)
+                lines = self._outline(element, style, placing.affine(), units)
             else:
                 lines = self._content(element, style, placing.affine(), units, {})
             points = np.vstack([*lines] or [corner])
@@ -135,16 +140,23 @@ class Drawing:
         centre = corner + placing.origin(style.get("transform-origin", "0 0"), units)
         return placing.about(centre, placing.transform(style["transform"], units))
 
+    def _outline(self, shape: Element, style: Style, matrix: Array, units: Units) -> Iterator[Array]:
+        data = outlines.path_data(shape, lambda attribute: units.length(style.get(attribute), attribute))
+        return outlines.flatten(data, matrix, self._budget)
+
+    def _charge(self, style: Style) -> None:
+        """Pay for one visit to an element. Each clone and each `fill-box` visits its content again."""
+        scanned = sum(map(len, style.values())) // costs.CHARACTERS_SCANNED_PER_STEP
+        transform = costs.TRANSFORM_CHARACTER * len(style.get("transform", ""))
+        self._budget.spend(
+            costs.DRAWN_ELEMENT + len(style) + scanned + transform + len(style.get("points", ""))
+        )
+
     def _covers_page(self, line: Array) -> bool:
         """Whether the line is an upright rectangle around the whole page."""
         first, last = self._page[0] + _PAGE_SLACK, self._page[1] - _PAGE_SLACK
         is_around = (line.min(axis=0) <= first).all() and (line.max(axis=0) >= last).all()
         return bool(is_around and ((line <= first) | (line >= last)).all())
-
-
-def _outline(shape: Element, style: Style, matrix: Array, units: Units) -> Iterator[Array]:
-    data = outlines.path_data(shape, lambda attribute: units.length(style.get(attribute), attribute))
-    return outlines.flatten(data, matrix)
 
 
 def _side(side: str, units: Units, *choices: Style) -> float:

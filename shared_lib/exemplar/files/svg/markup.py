@@ -1,4 +1,4 @@
-"""From an SVG file's bytes to its elements, within limits that a hostile file cannot pass."""
+"""From an SVG file's bytes to its elements, with limits on its size and its XML entities."""
 
 import codecs
 import gzip
@@ -9,8 +9,10 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 
 from exemplar.errors import InputError
+from exemplar.files.budget import Budget
+from exemplar.files.svg import costs
 
-_MOST_BYTES, _MOST_ELEMENTS = 64 << 20, 200_000
+_MOST_BYTES = 64 << 20
 _SIGNATURES = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -22,10 +24,8 @@ _SIGNATURES = (
 )
 
 
-def load(path: Path) -> ElementTree.Element:
-    root = _parse(_decode(_read(path)))
-    _check_clones(root)
-    return root
+def load(path: Path, budget: Budget) -> ElementTree.Element:
+    return _parse(_decode(_read(path)), budget)
 
 
 def name_of(element: ElementTree.Element) -> str:
@@ -66,41 +66,28 @@ def _decode(data: bytes) -> str:
         return data.decode("latin-1").lstrip()
 
 
-def _parse(text: str) -> ElementTree.Element:
+def _parse(text: str, budget: Budget) -> ElementTree.Element:
     """Plain abbreviations, such as Illustrator's, are the only entities that are expanded."""
     size = len(text)
 
     def check_entity(name: str, is_parameter: bool, value: str | None, *_: object) -> None:
         nonlocal size
-        size += len(value or "") * text.count(f"&{name};") + len(text) // 100
+        budget.spend(len(text) // costs.CHARACTERS_SCANNED_PER_STEP**2)  # `count` is far faster than parsing.
+        size += len(value or "") * text.count(f"&{name};")
         if is_parameter or value is None or "&" in value or size > _MOST_BYTES:
             raise InputError(
                 "defines XML entities that nest, grow huge or name other files. Save it as plain SVG."
             )
 
+    def charge_element(_: str, attributes: dict[str, str]) -> None:
+        characters = sum(map(len, attributes.values()))
+        budget.spend(costs.PARSED_ELEMENT + len(attributes) + characters // costs.CHARACTERS_SCANNED_PER_STEP)
+
     guard = expat.ParserCreate()
     guard.EntityDeclHandler = check_entity
+    guard.StartElementHandler = charge_element
     guard.Parse(text, True)
     root = ElementTree.fromstring(text)
     if name_of(root) != "svg":
         raise InputError("is not an SVG file. Export the paths as SVG.")
     return root
-
-
-def _check_clones(root: ElementTree.Element) -> None:
-    """Clones of clones multiply just as entities do."""
-    named = elements_by_link(root)
-    sizes: dict[ElementTree.Element, int] = {}
-
-    def size(element: ElementTree.Element) -> int:
-        if element not in sizes:
-            sizes[element] = _MOST_ELEMENTS  # What a clone of itself will find.
-            link = link_of(element)
-            parts = [named[link]] if link in named else list(element)
-            sizes[element] = 1 + len(element.get("d", "")) // 500 + sum(map(size, parts))
-        return sizes[element]
-
-    if size(root) > _MOST_ELEMENTS:
-        raise InputError(
-            f"has over {_MOST_ELEMENTS} shapes, or a clone of itself. Save only the paths to paint."
-        )

@@ -7,12 +7,15 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import svgelements
 
+from exemplar.files.budget import Budget
+from exemplar.files.svg import costs
 from exemplar.files.svg.markup import name_of
 from exemplar.files.svg.placing import numbers
 from exemplar.imaging.pixels import Array
 
 SHAPES = {"path", "rect", "circle", "ellipse", "line", "polyline", "polygon"}
 _PRECISION = 0.05  # How far a line may stray from its curve, in pixels.
+_MOST_POINTS_PER_CURVE = 1000
 
 
 def path_data(shape: Element, length: Callable[[str], float | None]) -> str:
@@ -56,18 +59,24 @@ def _rectangle(left: float, top: float, width: float, height: float, rx: float, 
     )
 
 
-def flatten(data: str, matrix: Array) -> Iterator[Array]:
+def flatten(data: str, matrix: Array, budget: Budget) -> Iterator[Array]:
     """Each subpath as (n, 2) points, after the 3 x 3 `matrix`."""
     linear, shift = matrix[:2, :2].T, matrix[:2, 2]
+    scale = float(np.abs(linear).max())
     subpaths: list[list[Array]] = []
     previous = None
+    # At each close, svgelements searches back to the start of the subpath.
+    searched = sum(len(part) * part.count("z") for part in data.lower().split("m"))
+    budget.spend(len(data) + searched // costs.CHARACTERS_SCANNED_PER_STEP)
     for segment in svgelements.Path(data):
+        budget.spend(costs.SEGMENT)
         if isinstance(segment, svgelements.Move):
+            budget.spend(costs.SUBPATH)
             subpaths.append([np.array([tuple(segment.end)], float)])
         elif not isinstance(segment, svgelements.Close) or segment.start != segment.end:
             if isinstance(previous, svgelements.Close):  # The next subpath starts where that one did.
                 subpaths.append([subpaths[-1][0]])
-            subpaths[-1].append(_points(segment, float(np.abs(linear).max())))
+            subpaths[-1].append(_points(segment, scale, budget))
         if isinstance(segment, svgelements.Close):
             subpaths[-1][-1][-1] = subpaths[-1][0][0]
         previous = segment
@@ -79,11 +88,12 @@ def flatten(data: str, matrix: Array) -> Iterator[Array]:
             yield line
 
 
-def _points(segment: Any, scale: float) -> Array:
+def _points(segment: Any, scale: float, budget: Budget) -> Array:
     """All but the first, close enough together for the bend that a rough pass finds."""
     if isinstance(segment, svgelements.Linear):
         return np.array([tuple(segment.end)], float)
     rough = np.asarray(segment.npoint(np.linspace(0, 1, 9)), float)
     sag = scale * np.abs(np.diff(rough, 2, axis=0)).max() / 4
-    count = int(min(8 * (sag / _PRECISION) ** 0.5, 1000)) + 1
+    count = int(min(8 * (sag / _PRECISION) ** 0.5, _MOST_POINTS_PER_CURVE)) + 1
+    budget.spend(costs.CURVE + count // costs.POINTS_PER_STEP)
     return np.asarray(segment.npoint(np.linspace(0, 1, count + 1)), float)[1:]

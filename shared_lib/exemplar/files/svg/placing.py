@@ -9,7 +9,7 @@ import numpy as np
 from exemplar.imaging.pixels import Array
 
 Size = tuple[float, float]
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 _QUANTITY = re.compile(rf"({_NUMBER})([a-zA-Z]*|%)(?![a-zA-Z%])")
 _FUNCTION = re.compile(r"[\s,]*([a-zA-Z]+)\s*\(([^)]*)\)[\s,]*")
 PRINT_UNITS = {"in": 96, "cm": 96 / 2.54, "mm": 96 / 25.4, "q": 96 / 101.6, "pt": 96 / 72, "pc": 16}
@@ -70,11 +70,12 @@ def affine(a: float = 1, b: float = 0, c: float = 0, d: float = 1, e: float = 0,
 
 def transform(text: str, units: Units) -> Array:
     """A list of transforms, as an attribute or as CSS writes it."""
-    if _FUNCTION.sub("", text).strip() not in ("", "none"):
-        raise ValueError(f"{text!r} is not a transform")
-    matrix = affine()
-    for name, arguments in _FUNCTION.findall(text):
+    matrix, at = affine(), 0
+    while function := _FUNCTION.match(text, at):
+        (name, arguments), at = function.groups(), function.end()
         matrix = matrix @ _step(name.lower(), ["".join(each) for each in _QUANTITY.findall(arguments)], units)
+    if text[at:].strip() not in ("", "none"):
+        raise ValueError(f"{text!r} is not a transform")
     return matrix
 
 

@@ -1,5 +1,6 @@
 """The style of each SVG element, and whether a shape of that style shows."""
 
+import functools
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -8,44 +9,71 @@ from xml.etree.ElementTree import Element
 import cssselect2
 import tinycss2
 
+from exemplar.files.budget import Budget
+from exemplar.files.svg import costs
 from exemplar.files.svg.markup import name_of
 from exemplar.files.svg.placing import numbers
 
 Style = Mapping[str, str]
+_Declaration = tuple[bool, str, str]  # Whether it is !important, the property and its value.
 _INHERITED = ("fill", "fill-opacity", "stroke", "stroke-opacity", "stroke-width", "color", "visibility")
 _CLEAR = re.compile(
-    r"none|transparent|#[0-9a-f]{3}0|#[0-9a-f]{6}00|(?:rgb|hsl)a?\((?:(?:[^,]*,){3}|[^/]*/)\s*0*\.?0+%?\s*\)"
+    r"none|transparent|#[0-9a-f]{3}0|#[0-9a-f]{6}00|(?:rgb|hsl)a?\((?:(?:[^,]*,){3}|[^/]*/)\s*(?:0*\.)?0+%?\s*\)"
 )
-_WHITE = re.compile(r"white|#f{3,4}|#f{6}|#f{8}|rgb\((?:\s*(?:255|100%)\s*,?){3}\)")
+_WHITE = re.compile(r"white|#f{3,4}|#f{6}|#f{8}|rgb\(\s*(?:(?:255|100%)[\s,]*){3}\)")
 
 
-def cascade(root: Element) -> dict[Element, Style]:
+def cascade(root: Element, budget: Budget) -> dict[Element, Style]:
     """What each element declares: its attributes, then the style sheets, then its own style."""
     matcher = cssselect2.Matcher()
     for sheet in (each for each in root.iter() if name_of(each) == "style"):
-        for rule in tinycss2.parse_stylesheet("".join(sheet.itertext())):
+        text = "".join(sheet.itertext())
+        budget.spend(costs.CSS_CHARACTER * len(text))
+        for rule in tinycss2.parse_stylesheet(text):
             if rule.type == "qualified-rule":
-                _add_rule(matcher, rule)
+                _add_rule(matcher, rule, budget)
+
+    @functools.cache  # Editors repeat one style on many elements.
+    def parse_own_style(text: str) -> list[_Declaration]:
+        budget.spend(costs.CSS_CHARACTER * len(text))
+        return list(_declarations(text))
+
     styles: dict[Element, Style] = {}
-    for wrapper in cssselect2.ElementWrapper.from_xml_root(root).iter_subtree():
+    for wrapper in _metered_wrapper(budget).from_xml_root(root).iter_subtree():
         element = wrapper.etree_element
-        declared = [each for *_, pseudo, rule in matcher.match(wrapper) if not pseudo for each in rule]
-        declared += _declarations(element.get("style", ""))
-        by_importance = sorted(declared, key=lambda each: each[0])
+        rules = [rule for *_, pseudo, rule in matcher.match(wrapper) if not pseudo]
+        rules.append(parse_own_style(element.get("style", "")))
+        budget.spend(len(rules) + sum(map(len, rules)) // 2)
+        by_importance = sorted((each for rule in rules for each in rule), key=lambda each: each[0])
         styles[element] = {**element.attrib, **{name: value for _, name, value in by_importance}}
     return styles
 
 
-def _add_rule(matcher: Any, rule: Any) -> None:
+def _metered_wrapper(budget: Budget) -> Any:
+    """cssselect2's view of an element, charging for each look at it, since selectors can backtrack."""
+
+    class MeteredWrapper(cssselect2.ElementWrapper):
+        def __getattribute__(self, name: str) -> Any:
+            value = super().__getattribute__(name)
+            items = len(value) if isinstance(value, list | tuple) else 0
+            budget.spend(1 + items // costs.ITEMS_SCANNED_PER_STEP)
+            return value
+
+    return MeteredWrapper
+
+
+def _add_rule(matcher: Any, rule: Any, budget: Budget) -> None:
+    budget.spend(costs.SELECTOR * (1 + rule.prelude.count(",")))
     try:
         selectors = cssselect2.compile_selector_list(rule.prelude)
-    except cssselect2.SelectorError:  # CSS passes over a rule that it does not understand.
+    except cssselect2.SelectorError:  # CSS ignores a rule that it does not understand.
         return
+    declarations = list(_declarations(rule.content))
     for selector in selectors:
-        matcher.add_selector(selector, list(_declarations(rule.content)))
+        matcher.add_selector(selector, declarations)
 
 
-def _declarations(content: Any) -> Iterator[tuple[bool, str, str]]:
+def _declarations(content: Any) -> Iterator[_Declaration]:
     for each in tinycss2.parse_blocks_contents(content):
         if each.type == "declaration":
             value = tinycss2.serialize(token for token in each.value if token.type != "comment")
