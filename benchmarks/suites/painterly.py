@@ -12,7 +12,6 @@ import numpy as np
 
 import exemplar
 from camera import camera_photo
-from exemplar.catalogue.filters.painterly import AS_PUBLISHED
 from exemplar.demo.samples import photo
 from exemplar.imaging.brushwork.sampling import wide_blur
 from exemplar.imaging.colour import to_lab
@@ -96,7 +95,7 @@ def _figure_13(painting: np.ndarray) -> Row:
     one, two = (
         sum(
             np.mean(
-                _lightness(exemplar.paint(image, painting, pins=some, seed=seed, **AS_PUBLISHED))[wall] < 45
+                _lightness(exemplar.paint(image, painting, pins=some, seed=seed, published=True))[wall] < 45
             )
             > 0.01
             for seed in range(10)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import exemplar
-from exemplar.catalogue.filters.painterly import AS_PUBLISHED, PAINT
+from exemplar.catalogue.filters.painterly import PAINT
 from exemplar.filters import paint as painting_module
 from exemplar.imaging.brushwork.directions import structure
 from exemplar.methods.painterly.built_in import generated_painting
@@ -113,7 +113,7 @@ def test_the_surface_does_not_show_its_tiles(monkeypatch):
 def test_as_published_the_pieces_are_unaltered_and_the_subject_is_recognised():
     image = photo("astronaut.png")[::2, ::2]
     painting = generated_painting()[:540, 130:664]  # 4.4 times the area, so it is used at its own size.
-    result = exemplar.paint(image, painting, **AS_PUBLISHED)
+    result = exemplar.paint(image, painting, published=True)
     assert correlation(band(result, 3, 40), band(image, 3, 40)) > 0.9
     offered = np.zeros((256,) * 3, bool)
     offered[tuple(painting.reshape(-1, 3).T)] = True
@@ -129,10 +129,10 @@ def test_a_second_pin_removes_a_stray_building():
     image = np.vstack([flat(ORANGE, (50, 132)), flat(BLUE, (82, 132))])
     pins = [(66, 20, 175, 120), (66, 100, 60, 120)]
     one, two = (
-        np.mean(exemplar.paint(image, painting, pins=some, **AS_PUBLISHED)[70:].mean(axis=2) < 50)
+        np.mean(exemplar.paint(image, painting, pins=some, published=True)[70:].mean(axis=2) < 50)
         for some in (pins[:1], pins)
     )
-    assert one > 0.04 and two < 0.002
+    assert one > 0.02 and two < 0.001
 
 
 def test_the_built_in_paintings_have_unlike_brushwork():

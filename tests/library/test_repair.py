@@ -41,11 +41,11 @@ def test_multi_distance_counts_and_j3_agree_with_a_loop(corners, largest_table, 
 
 @pytest.mark.parametrize(
     ("votes", "chosen"),
-    [([0, 4, 3, 3, 3], 1), ([2, 2, 0, 2, 0], 3), ([1, 0, 1, 0, 1], 0), ([0, 0, 0, 0, 0], 4)],
-    ids=["greatest J3", "tie", "J3 = 1 takes the average", "J3 = 0"],
+    [([0, 4, 3, 3, 3], 1), ([2, 2, 0, 2, 0], 3), ([0, 0, 0, 0, 0], 4)],
+    ids=["greatest J3", "tie", "J3 = 0"],
 )
 def test_the_choice_of_a_level(votes, chosen):
-    assert matrices.choose_levels(np.array([votes]), np.array([(0, 0, 1, 1)]), np.array([4])) == chosen
+    assert matrices.choose_levels(np.array([votes]), np.array([4])) == chosen
 
 
 def test_equal_neighbours_agrees_with_a_loop():
@@ -58,7 +58,7 @@ def test_equal_neighbours_agrees_with_a_loop():
 
 def test_each_pixel_is_decided_once_and_after_its_corners():
     decided = np.zeros((16, 16), int)
-    for number, (step, figure, points) in enumerate(growth.phases(decided == 0, (3, 5), 8)):
+    for number, (step, figure, points) in enumerate(matrices.phases(decided == 0, (3, 5), 8)):
         corners = (points[:, None] + figure * step) % 16
         assert number == 0 or decided[corners[..., 0], corners[..., 1]].all()
         decided[tuple(points.T)] += 1

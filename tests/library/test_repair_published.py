@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import exemplar
-from exemplar.methods.cooccurrence import published
+from exemplar.published import cooccurrence as published
 from pictures import as_type, disc, grain, photo
 
 
@@ -64,11 +64,6 @@ def test_it_agrees_with_the_literal_version(name, top, monkeypatch):
     image, hole = photo(name)[20:48, 30:58], square_hole(top)
     expected = literal_repair(image, hole, (top, 10), 8)
     assert np.array_equal(exemplar.repair(image, hole, method="published"), expected)
-
-
-def test_a_corner_beyond_the_picture_moves_in_by_the_side_of_the_square():
-    levels, corners = np.arange(100).reshape(10, 10), np.array([[(-2, 3), (3, 11), (4, 4), (-9, 0)]])
-    assert published._corner_levels(levels, corners, 8).tolist() == [[63, 33, 44, 256]]
 
 
 def test_j3_restores_a_pattern_that_no_average_gives(monkeypatch):

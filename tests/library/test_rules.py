@@ -302,3 +302,34 @@ def test_every_spelling_of_a_mask_means_the_same(entry):
 def test_bad_masks_are_refused(entry, mask, words):
     with pytest.raises(exemplar.InputError, match=words):
         run(entry, picture(), mask=mask)
+
+
+WITH_A_PAPER = ["quilt", "repair", "make-tile", "clone", "paint", "stroke"]
+
+
+@pytest.mark.parametrize("name", WITH_A_PAPER)
+def test_a_preset_runs_the_published_method_and_progress_rises(name):
+    entry, fractions = FILTERS[name], []
+    [preset] = [each for each in entry.presets if each.label == "As published"]
+    assert preset.values == {"published": True}
+    entry.load()(**arguments(entry, picture(channels=4), published=True, progress=fractions.append))
+    assert np.diff([0, *fractions]).min() > -1e-9 and fractions[-1] == pytest.approx(1)
+
+
+@pytest.mark.parametrize("name", WITH_A_PAPER)
+@pytest.mark.parametrize("shape", [(1, 1), (1, 70), (90, 4), (7, 7), (13, 17)], ids=str)
+def test_tiny_pictures_as_published(name, shape):
+    for image in picture(shape, 4), picture(shape, 0, np.float32):
+        refusal = refusal_of(FILTERS[name], image)
+        if name == "make-tile":
+            refusal = min(shape) < 4 and "under 4 x 4|wholly transparent"
+        assert_works_unless(refusal, FILTERS[name], image, published=True)
+
+
+@pytest.mark.parametrize(
+    ("name", "old"), [("clone", {"mode": "published"}), ("repair", {"method": "published"})]
+)
+def test_the_older_spelling_of_published_gives_the_same(name, old):
+    entry = FILTERS[name]
+    given = arguments(entry, picture())
+    assert np.array_equal(entry.load()(**given, **old), entry.load()(**given, published=True))

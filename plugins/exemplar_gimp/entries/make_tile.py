@@ -17,7 +17,7 @@ def plan(request: Request) -> Job:
         request.target()
     pixels = request.read.pixels(layer, part)
     inputs: dict[str, Any] = {"sample": pixels, **read_maps(request.read, further, part)}
-    display = PreviewHints(wrap=values["wrap"])
+    display = PreviewHints(wrap="both" if values["published"] else values["wrap"])
     if in_place:
         calls = [Call(inputs, destination=pixels)]
         return Job.in_place(layer, calls, further, keep_alpha=locks_alpha(layer), display=display)

@@ -35,7 +35,8 @@ def plan(request: Request) -> Job:
                 add_layer(source, f"{name}, quilted" if further else name, [(Box.of(texture.shape), texture)])
 
     wrap = request.values["wrap"]
-    display = PreviewHints(wrap="both" if wrap == "none" and request.values["tileable"] else wrap)
+    wrap = "both" if wrap == "none" and request.values["tileable"] else wrap
+    display = PreviewHints(wrap="none" if request.values["published"] else wrap)
     return Job([Call(inputs)], deliver, display=display)
 
 

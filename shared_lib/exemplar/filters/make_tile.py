@@ -8,7 +8,7 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.catalogue.filters.materials import wrapped_axes
 from exemplar.catalogue.filters.texture import MAKE_TILE
-from exemplar.errors import check_size
+from exemplar.errors import InputError, check_size
 from exemplar.filters.signatures import Coordinates, TileMethod, TileOptions, TileWrap
 from exemplar.imaging.checks import check_image
 from exemplar.imaging.drafts import offer_draft
@@ -23,6 +23,7 @@ from exemplar.methods.quilting.material import Map, Material
 from exemplar.methods.quilting.preparation import PreparedSample, reduction
 from exemplar.methods.quilting.rectification import rectify
 from exemplar.methods.quilting.tile import quilt_tile, wraps_already
+from exemplar.published import cooccurrence as as_published
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -51,12 +52,14 @@ def make_tile(
     even_light: float = 1.0,
     skip_landmarks: bool = False,
     see_through: bool = False,
+    published: bool = False,
     progress: Progress | None = None,
 ) -> Pixels | list[Pixels]:
     """Turn `sample` into a tile that repeats without a seam.
 
     Method "quilting" [1]_ keeps the middle of the sample and quilts patches across its edges.
-    "cooccurrence" ([2]_, section 2) grows a new texture on a torus.
+    "cooccurrence" ([2]_, section 2) grows a new texture on a torus, where patches break the ties of its
+    statistics. `published` grows one from the statistics alone.
 
     Returns
     -------
@@ -85,7 +88,12 @@ def make_tile(
     report_automatic("width", shape[1])
     report_automatic("height", shape[0])
     wraps = wrapped_axes(wrap)
-    if method == "quilting":
+    if published:
+        material = _middle(material, shape)
+        made = material.taken(
+            as_published.make_tile(material.colour.pixels, material.usable, stage(progress))
+        )
+    elif method == "quilting":
         source = PreparedSample(
             material,
             shape,
@@ -103,7 +111,7 @@ def make_tile(
         else:
             made = quilt_tile(source, shape, wraps, rng, stage(progress), vary=patch_size is None)
     else:
-        made = _grown(material, shape, wraps, even_light, seed, stage(progress))
+        made = _grown(_middle(material, shape), shape, wraps, even_light, seed, stage(progress))
     tiles = [each.delivered() for each in made]
     return tiles[0] if maps is None else tiles
 
@@ -117,11 +125,17 @@ def _sized(material: Material, width: int | None, height: int | None) -> tuple[M
     return material.resized(scaled), (int(height or scaled[0]), int(width or scaled[1]))
 
 
+def _middle(material: Material, shape: tuple[int, int]) -> Material:
+    top, left = np.subtract(material.shape, shape) // 2
+    material = material.cropped(Box.of(shape).moved(left, top))
+    if min(shape) < 4 or not material.usable.any():
+        raise InputError("The sample is transparent, or under 4 x 4 pixels. Pick a larger piece of texture.")
+    return material
+
+
 def _grown(
     material: Material, shape: tuple[int, int], wraps: Axes, even_light: float, seed: int, progress: Progress
 ) -> list[Map]:
-    top, left = np.subtract(material.shape, shape) // 2
-    material = material.cropped(Box.of(shape).moved(left, top))
     if light := estimate_illumination(material, material.sample(reduction(shape)), even_light, wraps):
         material = material.with_colour(light.applied(material.colour.pixels))
 

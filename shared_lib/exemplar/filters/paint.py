@@ -17,8 +17,11 @@ from exemplar.imaging.pixels import blend_into, channel_count, has_alpha, to_flo
 from exemplar.imaging.progress import Progress, stage
 from exemplar.methods.painterly.built_in import generated_painting
 from exemplar.methods.painterly.energy import TermWeights
+from exemplar.methods.painterly.painting import Painting
 from exemplar.methods.painterly.rendering import Settings, render
 from exemplar.methods.painterly.surface import Enlargement
+from exemplar.methods.painterly.working_scale import lab_at, working_scales
+from exemplar.published import painterly as as_published
 
 _LEAST_PAINTING = 16  # Pixels a side.
 _TILE, _BYTES_PER_PIXEL = 384, 160
@@ -47,12 +50,14 @@ def paint(
     passes: int = 1,
     built_in: Literal["oil", "knife", "dots", "pastel", "watercolour"] = "oil",
     seed: int = 0,
+    published: bool = False,
     progress: Progress | None = None,
 ) -> Pixels:
     """Repaint `image` with patches of `painting` (example-based painterly rendering).
 
     The photo is divided by a quadtree, and each square takes the patch that minimises an energy of colour,
-    overlap and locality ([1]_, section 3). Patches are joined by minimum-error cuts [2]_.
+    overlap and locality ([1]_, section 3). Patches are joined by minimum-error cuts [2]_. By default the
+    patches are also turned and recoloured, and the energy has further terms; `published` leaves those out.
 
     Parameters
     ----------
@@ -95,8 +100,31 @@ def paint(
         edge_distance=edge_distance / 100,
         passes=passes,
     )
-    painted = render(image[box.slices], painting, pinned, settings, seed, stage(progress, 0, _RENDERING))
+    method = _as_published if published else render
+    painted = method(image[box.slices], painting, pinned, settings, seed, stage(progress, 0, _RENDERING))
     return _delivered(image, box, selected, painted, stage(progress, _RENDERING, 1))
+
+
+def _as_published(
+    image: Pixels, painting: Pixels, pins: Positions, settings: Settings, seed: int, progress: Progress
+) -> Enlargement:
+    """The paper's method, at the working sizes that set the size of the brush."""
+    scales = working_scales(image.shape, painting.shape, settings.brush_scale)
+    target, source = lab_at(image, scales[0])[0], Painting(painting, scales[1], channel_count(image) < 3)
+    seeds = np.stack([pins.imag, pins.real], axis=-1) * np.array(scales)[:, None]
+    weights = settings.weights.colour, settings.weights.overlap, settings.weights.locality
+    lab = as_published.paint(
+        target,
+        source.lab,
+        source.room > 0,
+        seeds,
+        np.multiply(weights, as_published.WEIGHTS),
+        settings.levels,
+        settings.edge_distance,
+        np.random.default_rng(seed),
+        progress,
+    )
+    return Enlargement(lab, image.shape[:2])
 
 
 def _delivered(

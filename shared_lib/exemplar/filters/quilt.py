@@ -16,15 +16,16 @@ from exemplar.imaging.checks import Selection, check_image, check_mask
 from exemplar.imaging.drafts import drafts_shown_by
 from exemplar.imaging.kinds import Array, Pixels
 from exemplar.imaging.maps import check_maps
-from exemplar.imaging.pixels import blend_into, channel_count, to_float, with_channels
+from exemplar.imaging.pixels import blend_into, channel_count, premultiply, to_float, with_channels
 from exemplar.imaging.progress import Progress, stage
 from exemplar.imaging.reports import report_automatic
 from exemplar.methods.quilting.finishing import finish
 from exemplar.methods.quilting.layout import Axes, Layout
 from exemplar.methods.quilting.material import Map, Material
 from exemplar.methods.quilting.placement import QuiltCanvas
-from exemplar.methods.quilting.preparation import PreparedSample, middle_of, reduction
+from exemplar.methods.quilting.preparation import PreparedSample, middle_of, reduction, room_in
 from exemplar.methods.quilting.rectification import rectify
+from exemplar.published import quilting as as_published
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -67,12 +68,13 @@ def quilt(
     even_light: float = 1.0,
     skip_landmarks: bool = False,
     see_through: bool = False,
+    published: bool = False,
     progress: Progress | None = None,
 ) -> Pixels | list[Pixels]:
     """Synthesise a texture of `shape` from patches of `sample` (image quilting).
 
     Each patch is drawn from those that fit their neighbours best in the overlap, and is joined to them
-    along a minimum-error boundary cut [1]_ [2]_.
+    along a minimum-error boundary cut [1]_ [2]_. `published` does that alone, with the settings of [2]_.
 
     Parameters
     ----------
@@ -108,13 +110,19 @@ def quilt(
     material = Material.of([image, *further], selection, see_through=see_through)
     if corners is not None:
         material = rectify(material, corners)
-    quilter = _Quilter(overlap, tolerance / 100, refine, np.random.default_rng(seed))
-    source = quilter.prepared(
-        material.trimmed(), shape, patch_size, wraps, even_light * refine, skip_landmarks
-    )
-    report_automatic("patch_size", source.patch_size * source.factor)
-    with nullcontext() if canvas is None else drafts_shown_by(None):  # A draft would not show the canvas.
-        results = [each.delivered() for each in quilter.quilt(source, shape, wraps, stage(progress))]
+    material, rng = material.trimmed(), np.random.default_rng(seed)
+    if published:
+        size = as_published.patch_size(patch_size, room_in(material.sample()))
+        report_automatic("patch_size", size)
+        colour = premultiply(to_float(material.colour.pixels))
+        made = material.taken(as_published.quilt(colour, material.usable, shape, size, rng, stage(progress)))
+    else:
+        quilter = _Quilter(overlap, tolerance / 100, refine, rng)
+        source = quilter.prepared(material, shape, patch_size, wraps, even_light * refine, skip_landmarks)
+        report_automatic("patch_size", source.patch_size * source.factor)
+        with nullcontext() if canvas is None else drafts_shown_by(None):  # A draft would not show the canvas.
+            made = quilter.quilt(source, shape, wraps, stage(progress))
+    results = [each.delivered() for each in made]
     if canvas is not None and area is not None:
         texture, results = with_channels(to_float(results[0]), channel_count(canvas)), [canvas.copy()]
         blend_into(results[0][area.box.slices], texture, area.weights(area.box))

@@ -17,9 +17,9 @@ from exemplar.methods.cooccurrence.colourisation import colour
 from exemplar.methods.cooccurrence.defects import Defect, Site, find_defects
 from exemplar.methods.cooccurrence.growth import Growth
 from exemplar.methods.cooccurrence.kriging import expected_colours
-from exemplar.methods.cooccurrence.published import fill_as_published
 from exemplar.methods.cooccurrence.quantisation import QuantisedSample, appearance
 from exemplar.methods.cooccurrence.shifts import likely_shifts
+from exemplar.published import cooccurrence as as_published
 
 _ENOUGH_ALIKE = 400  # With so many pixels like its rim, a defect takes none that are unlike it.
 
@@ -33,6 +33,7 @@ def repair(
     grey_levels: int | None = None,
     seed: int = 0,
     method: Literal["matched", "published"] = "matched",
+    published: bool = False,
     progress: Progress | None = None,
 ) -> Pixels:
     """Replace the defects that `mask` selects with real pixels, chosen by co-occurrence statistics.
@@ -66,6 +67,7 @@ def repair(
     True
     """
     image = check_image(image)
+    method = "published" if published else method
     hole = check_mask(mask, image.shape, may_be_full=False)
     usable = ~hole.region
     if source_mask is not None:
@@ -84,7 +86,8 @@ def repair(
         site, sample = defect.site(result, missing), image[window.slices]
         report = stage(progress, done / total, (done + area) / total)
         if method == "published":
-            fill = fill_as_published(site, sample, sound, report)
+            origins = np.divmod(as_published.repair(site, sample, sound, report), window.width)
+            fill = np.nan_to_num(sample[origins], False, 0, 1, 0)
         else:
             source = QuantisedSample(sample, sound, grey_levels)
             report_automatic("grey_levels", source.count)

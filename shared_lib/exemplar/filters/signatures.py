@@ -49,6 +49,7 @@ class QuiltOptions(TypedDict, total=False):
     even_light: float
     skip_landmarks: bool
     see_through: bool
+    published: bool
     progress: Progress | None
 
 
@@ -63,4 +64,5 @@ class TileOptions(TypedDict, total=False):
     even_light: float
     skip_landmarks: bool
     see_through: bool
+    published: bool
     progress: Progress | None

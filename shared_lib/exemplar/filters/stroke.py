@@ -1,6 +1,6 @@
 """Stroke from Examples."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Literal
 
 import numpy as np
@@ -9,7 +9,7 @@ from exemplar.box import Box
 from exemplar.catalogue.filters.strokes import STROKE, automatic_width
 from exemplar.filters.signatures import Coordinates, Medium
 from exemplar.imaging.checks import check_image
-from exemplar.imaging.kinds import Array, Pixels, Points
+from exemplar.imaging.kinds import Array, Image, Pixels, Points
 from exemplar.imaging.pixels import with_channel_axis
 from exemplar.imaging.progress import Progress, stage
 from exemplar.imaging.reports import report_automatic
@@ -19,9 +19,10 @@ from exemplar.methods.strokes.paths import check_paths, lines_along
 from exemplar.methods.strokes.pressure import pressures, tapered, width_share
 from exemplar.methods.strokes.warping import CrossSections, linear_planes, warp_and_composite
 from exemplar.methods.strokes.wash import Wash
+from exemplar.published import strokes as as_published
 
 _WETNESS = {"watercolour": 45.0}  # The other media, and scans, are dry unless the user says otherwise.
-_ALL_AFLOAT = 30  # Under this wetness, a share of the pigment stains the paper where it is laid.
+_ALL_AFLOAT = 0.3  # Under this wetness, a share of the pigment stains the paper where it is laid.
 _READING, _DRYING = 0.2, 0.2  # Shares of the progress bar.
 
 
@@ -40,12 +41,14 @@ def stroke(
     flip: bool = False,
     seed: int = 0,
     pressure: Literal["even", "fading", "growing", "swelling", "wavering", "nib"] = "even",
+    published: bool = False,
     progress: Progress | None = None,
 ) -> Pixels:
     """Paint along `paths` with strokes pieced together from `examples`, or from a built-in `medium`.
 
     Example strokes are cut into segments, which one-dimensional texture synthesis strings along each path
-    [1]_. Paint is layered by the Kubelka-Munk model [2]_.
+    [1]_. Paint is layered by the Kubelka-Munk model [2]_. By default the Viterbi algorithm chooses the
+    segments; `published` uses the paper's greedy Algorithm 1, and takes no notice of pressure.
 
     Parameters
     ----------
@@ -81,32 +84,85 @@ def stroke(
     for option, value in ("width", width), ("covering", 100 * brush.covering), ("wetness", wetness):
         report_automatic(option, value)
 
-    result, afloat = canvas.copy(), min(float(wetness) / _ALL_AFLOAT, 1.0)
-    wash = Wash(Box.of(canvas.shape), width, wetness / 100, np.random.default_rng(seed)) if wetness else None
-    shares = np.interp(np.cumsum([0, *map(len, lines)]), (0, sum(map(len, lines))), (_READING, 1 - _DRYING))
-    for number, line in enumerate(lines):
-        rng, report = np.random.default_rng([seed, number]), stage(progress, *shares[number : number + 2])
-        line[:, 2] = (line[:, 2] * pressures(pressure, line, width, rng)).clip(0, 1)
-        paint, sections = brush.straight_stroke(line, rng), _sections(line, brush, taper / 100)
-        colours = kubelka_munk.two_colours(paint, brush.covering)
+    result = canvas.copy()
+    if published:
+        _paint_as_published(with_channel_axis(result), lines, brush, wetness / 100, stage(progress, _READING))
+    else:
+        _paint(
+            with_channel_axis(result),
+            lines,
+            brush,
+            wetness / 100,
+            pressure,
+            taper / 100,
+            seed,
+            stage(progress, _READING),
+        )
+    stage(progress)(1)
+    return result
+
+
+def _paint(
+    canvas: Pixels,
+    lines: list[Points],
+    brush: Brush,
+    wetness: float,
+    pressure: str,
+    taper: float,
+    seed: int,
+    progress: Progress,
+) -> None:
+    """In place. Wet strokes share one wash, which dries at the end."""
+    afloat = min(float(wetness) / _ALL_AFLOAT, 1.0)
+    wash = Wash(Box.of(canvas.shape), brush.width, wetness, np.random.default_rng(seed)) if wetness else None
+    for number, (line, report) in enumerate(_with_reporters(lines, stage(progress, 0, 1 - _DRYING))):
+        rng = np.random.default_rng([seed, number])
+        line[:, 2] = (line[:, 2] * pressures(pressure, line, brush.width, rng)).clip(0, 1)
+        paint, sections = brush.straight_stroke(line, rng), _sections(line, brush, taper)
         if wash is None:
-            warp_and_composite(
-                with_channel_axis(result), sections, linear_planes(*kubelka_munk.layer_of_colours(*colours))
-            )
+            _lay_dry(canvas, sections, paint, brush.covering)
         else:
-            amounts = np.array(kubelka_munk.coefficients(*colours)) * (paint[..., 3:] > 1e-3)
+            amounts = _pigment(paint, brush.covering)
             wash.add(sections, afloat * amounts[0], afloat * amounts[1], paint[..., 3], report)
             if afloat < 1:
                 warp_and_composite(
-                    with_channel_axis(result),
-                    sections,
-                    linear_planes(*kubelka_munk.layer(*(1 - afloat) * amounts)),
+                    canvas, sections, linear_planes(*kubelka_munk.layer(*(1 - afloat) * amounts))
                 )
         report(1)
     if wash:
-        wash.dry_onto(with_channel_axis(result), stage(progress, 1 - _DRYING))
-    stage(progress)(1)
-    return result
+        wash.dry_onto(canvas, stage(progress, 1 - _DRYING))
+
+
+def _paint_as_published(
+    canvas: Pixels, lines: list[Points], brush: Brush, wetness: float, progress: Progress
+) -> None:
+    stock = as_published.Stock.of(brush.ribbons, brush.working_width)
+    for line, report in _with_reporters(lines, progress):
+        line[:, 2] = 1
+        paint = brush.finished(as_published.straight_stroke(stock, line, brush.width, stage(report, 0, 0.3)))
+        sections = _sections(line, brush, 0)
+        if wetness:
+            amounts = _pigment(paint, brush.covering)
+            as_published.lay_wet(canvas, sections, amounts, brush.width, wetness, stage(report, 0.3))
+        else:
+            _lay_dry(canvas, sections, paint, brush.covering)
+
+
+def _with_reporters(lines: list[Points], progress: Progress) -> Iterator[tuple[Points, Progress]]:
+    """Each line, with a share of the `progress` that follows its length."""
+    ends = np.cumsum([0, *map(len, lines)]) / max(sum(map(len, lines)), 1)
+    return ((line, stage(progress, *ends[number : number + 2])) for number, line in enumerate(lines))
+
+
+def _lay_dry(canvas: Pixels, sections: CrossSections, paint: Image, covering: float) -> None:
+    layer = kubelka_munk.layer_of_colours(*kubelka_munk.two_colours(paint, covering))
+    warp_and_composite(canvas, sections, linear_planes(*layer))
+
+
+def _pigment(paint: Image, covering: float) -> Array:
+    """(2, rows, columns, 3): K and S times thickness."""
+    amounts = kubelka_munk.coefficients(*kubelka_munk.two_colours(paint, covering))
+    return np.array(amounts) * (paint[..., 3:] > 1e-3)
 
 
 def _sections(line: Points, brush: Brush, taper: float) -> CrossSections:

@@ -1,25 +1,12 @@
 """Paint Like."""
 
 from exemplar.catalogue.model import Filter, Input, Preset
-from exemplar.catalogue.options import SEED, Choice, Drawable, Examples, File, Number, Toggle
+from exemplar.catalogue.options import SEED, Choice, Drawable, Examples, File, Number, Toggle, published
 
 
 def _weight(name: str, label: str, meaning: str) -> Number:
     return Number(name, label, meaning, 1.0, low=0.0, high=10.0, advanced=True)
 
-
-# The three terms of the paper's eq. 6, in one pass, with pieces that are neither turned nor recoloured.
-AS_PUBLISHED = {
-    "palette": 0.0,
-    "likeness": 0.0,
-    "colour_weight": 10.0,
-    "locality_weight": 6.0,
-    "pattern_weight": 0.0,
-    "direction_weight": 0.0,
-    "variety_weight": 0.0,
-    "edge_distance": 50.0,
-    "passes": 0,
-}
 
 PAINT = Filter(
     "paint",
@@ -156,6 +143,18 @@ PAINT = Filter(
             needs=("painting_from", "built-in"),
             shown_after="painting_from",
         ),
+        published(
+            "Nishiyama et al.",
+            ignores=(
+                "mode",
+                "palette",
+                "likeness",
+                "pattern_weight",
+                "direction_weight",
+                "variety_weight",
+                "passes",
+            ),
+        ),
     ),
     group="Paint",
     known_as=("style transfer", "stylize", "Resynthesizer's Map Style"),
@@ -168,7 +167,7 @@ PAINT = Filter(
         ),
         Preset("Strokes follow forms", {"direction_weight": 4.0, "pattern_weight": 2.0}),
         Preset("Collage", {"palette": 100.0, "likeness": 0.0, "direction_weight": 0.0}),
-        Preset("As published", AS_PUBLISHED),
+        Preset("As published", {"published": True}),
     ),
 )
 

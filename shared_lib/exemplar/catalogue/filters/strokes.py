@@ -1,7 +1,17 @@
 """Stroke from Examples."""
 
-from exemplar.catalogue.model import Filter, Input
-from exemplar.catalogue.options import SEED, Choice, Colour, Drawable, Examples, File, Number, Toggle
+from exemplar.catalogue.model import Filter, Input, Preset
+from exemplar.catalogue.options import (
+    SEED,
+    Choice,
+    Colour,
+    Drawable,
+    Examples,
+    File,
+    Number,
+    Toggle,
+    published,
+)
 
 STROKE = Filter(
     "stroke",
@@ -115,9 +125,11 @@ STROKE = Filter(
             },
             shown_after="width",
         ),
+        published("Ando and Tsuruno", ignores=("taper", "pressure", "seed")),
     ),
     group="Paint",
     known_as=("stroke path", "natural media brush"),
+    presets=(Preset("Natural", {}), Preset("As published", {"published": True})),
 )
 
 FILTERS = (STROKE,)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from exemplar.catalogue.filters.materials import MAPS, WRAP
 from exemplar.catalogue.model import Filter, Input, Preset
-from exemplar.catalogue.options import SEED, Choice, Drawable, File, Number, Pair, Toggle
+from exemplar.catalogue.options import SEED, Choice, Drawable, File, Number, Pair, Toggle, published
 
 _PATCH_SIZE = (
     "The side of the copied squares. Larger ones keep more structure, smaller ones give more variety."
@@ -129,6 +129,10 @@ QUILT = Filter(
             needs=("result", "fill"),
             instead_of="fill_from",
         ),
+        published(
+            "Colqui et al.",
+            ignores=("tileable", "wrap", "overlap", "tolerance", "refine", "even_light", "skip_landmarks"),
+        ),
     ),
     offers_drafts=True,
     group="Textures",
@@ -137,7 +141,7 @@ QUILT = Filter(
         Preset("Natural", {}),
         Preset("Regular pattern", {"overlap": 0.4, "tolerance": 2.0}),
         Preset("More variety", {"overlap": 0.25, "tolerance": 50.0}),
-        Preset("Plain quilting", {"overlap": 0.17, "refine": False}),
+        Preset("As published", {"published": True}),
     ),
 )
 
@@ -176,9 +180,11 @@ REPAIR = Filter(
             choices={"matched": "Matched", "published": "As published"},
             advanced=True,
         ),
+        published("Endo et al.", ignores=("method",), same_as=("method", "published")),
     ),
     group="Remove and Fill",
     known_as=("inpainting", "patch tool"),
+    presets=(Preset("Matched", {}), Preset("As published", {"published": True})),
 )
 
 MAKE_TILE = Filter(
@@ -219,10 +225,14 @@ MAKE_TILE = Filter(
         replace(_SKIP_LANDMARKS, needs=("method", "quilting")),
         _SEE_THROUGH,
         _STRAIGHTEN,
+        published(
+            "Endo et al.", ignores=("method", "patch_size", "seed", "wrap", "even_light", "skip_landmarks")
+        ),
     ),
     offers_drafts=True,
     group="Textures",
     known_as=("tileable texture", "repeating pattern", "Resynthesizer's Make Seamless"),
+    presets=(Preset("Keep the middle", {}), Preset("As published", {"published": True})),
 )
 
 FILTERS = (QUILT, REPAIR, MAKE_TILE)

@@ -7,7 +7,15 @@ import numpy as np
 
 from exemplar.imaging.kinds import Array, Mask, Weights
 from exemplar.imaging.progress import Progress
-from exemplar.methods.cooccurrence.matrices import DIAMOND, SQUARE, choose_levels, j3, multi_distance
+from exemplar.methods.cooccurrence.matrices import (
+    DIAMOND,
+    SQUARE,
+    Phase,
+    choose_levels,
+    j3,
+    multi_distance,
+    phases,
+)
 from exemplar.methods.cooccurrence.quantisation import (
     Levels,
     PackedColours,
@@ -17,7 +25,6 @@ from exemplar.methods.cooccurrence.quantisation import (
     unpack,
 )
 
-Phase = tuple[int, Array, Array]
 _BATCH, _LEAST_BATCH = 1024, 64
 # The context of a match is a disc of points: their spacing and its radius at small steps, then its radius.
 _FINE_CONTEXTS, _COARSE_RADIUS = {1: (1, 3), 2: (1, 4)}, 7
@@ -28,23 +35,6 @@ _COHERENCE = 0.4  # What each neighbour that proposes a match adds to its standi
 # The other decided points around a square's centre; turned by 45 degrees, those around a diamond's.
 _RING = np.array([(y, x) for y in (-3, -1, 1, 3) for x in (-3, -1, 1, 3) if abs(y * x) == 3])
 _TURNED_RING = _RING @ np.array([(1, 1), (-1, 1)]) // 2
-
-
-def phases(wanted: Mask, origin: tuple[int, int], first_step: int) -> Iterator[Phase]:
-    """The step, the figure and the pixels (n, 2) of each phase, for a lattice through `origin`.
-
-    The lattice's own points come first, in case any is `wanted`: they have no decided corners.
-    """
-    plan = [(first_step, SQUARE, [(0, 0)])]
-    for step in (first_step >> halvings for halvings in range(first_step.bit_length())):
-        plan += [(step, SQUARE, [(step, step)]), (step, DIAMOND, [(0, step), (step, 0)])]
-    for step, figure, shifts in plan:
-        starts = (np.add(shifts, origin) % (2 * step)).tolist()
-        points = np.concatenate(
-            [np.argwhere(wanted[y :: 2 * step, x :: 2 * step]) * (2 * step) + (y, x) for y, x in starts]
-        )
-        if len(points):
-            yield step, figure, points
 
 
 @cache
@@ -138,7 +128,7 @@ class Growth:
                 candidates = self._candidates(points[batch], step, figure, shifts, rng)
                 matches[batch], colours[batch] = self._best_matches(points[batch], step, candidates)
                 suggested = self.source.levels_of(colours[batch])
-                levels[batch] = choose_levels(j3(sides, batch), around[batch], suggested)
+                levels[batch] = choose_levels(j3(sides, batch), suggested)
                 done += len(candidates)
                 progress(done / total)
             self.decide(points, levels, matches, colours)
@@ -149,9 +139,9 @@ class Growth:
             uneven = np.logical_and(self._wraps, np.remainder(self._shape, 2 * step))
             if uneven.any():
                 late = (uneven & (points + 2 * step >= self._shape)).any(axis=1)
-                yield from ((step, figure, points[turn]) for turn in (~late, late) if turn.any())
+                yield from (Phase(step, figure, points[turn]) for turn in (~late, late) if turn.any())
             else:
-                yield step, figure, points
+                yield Phase(step, figure, points)
 
     def _propagated(self, points: Array, offsets: Array, step: int) -> Array:
         """(n, m): the source pixels that go on from the matches at `offsets`; -1 where none does."""

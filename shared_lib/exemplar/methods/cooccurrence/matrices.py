@@ -4,11 +4,12 @@
 out of the statistics. Offsets are (rows, columns).
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from exemplar.imaging.kinds import Array
+from exemplar.imaging.kinds import Array, Mask
 from exemplar.methods.cooccurrence.quantisation import Levels
 
 # P1 to P4, clockwise, in steps from the pixel to decide.
@@ -16,6 +17,31 @@ SQUARE = np.array([(-1, -1), (-1, 1), (1, 1), (1, -1)])
 DIAMOND = np.array([(-1, 0), (0, 1), (1, 0), (0, -1)])
 SIDES = ((0, 1), (1, 2), (3, 2), (0, 3))  # Eq. 3.
 _LARGEST_TABLE = 1 << 17
+
+
+class Phase(NamedTuple):
+    """The `points` (n, 2) that are the centres of one `figure`, whose corners are `step` times as far off."""
+
+    step: int
+    figure: Array
+    points: Array
+
+
+def phases(wanted: Mask, origin: tuple[int, int], first_step: int) -> Iterator[Phase]:
+    """The diamond-square order of section 2.1, for a lattice through `origin`.
+
+    The lattice's own points come first, in case any is `wanted`: they have no decided corners.
+    """
+    plan = [(first_step, SQUARE, [(0, 0)])]
+    for step in (first_step >> halvings for halvings in range(first_step.bit_length())):
+        plan += [(step, SQUARE, [(step, step)]), (step, DIAMOND, [(0, step), (step, 0)])]
+    for step, figure, shifts in plan:
+        starts = (np.add(shifts, origin) % (2 * step)).tolist()
+        points = np.concatenate(
+            [np.argwhere(wanted[y :: 2 * step, x :: 2 * step]) * (2 * step) + (y, x) for y, x in starts]
+        )
+        if len(points):
+            yield Phase(step, figure, points)
 
 
 def _shifted(levels: Levels, offsets: Sequence[Sequence[int]]) -> list[Array]:
@@ -62,15 +88,8 @@ def j3(sides: list[tuple[Array, Array]], which: slice = slice(None)) -> Array:
     return first + second + third + fourth
 
 
-def choose_levels(votes: Array, around: Levels, suggested: Levels) -> Array:
-    """The level with the greatest J3 in `votes` (n, count).
-
-    Where that is 1 though all the corners `around` are decided, the one nearest their average, as in
-    step 6. Other ties, and J3 = 0, go to the one nearest the `suggested` level.
-    """
+def choose_levels(votes: Array, aims: Array) -> Array:
+    """The level with the greatest J3 in `votes` (n, count). Ties go to the one nearest to `aims` (n,)."""
     count = votes.shape[1]
-    best = votes.max(axis=1)
-    lone = (best == 1) & (around.max(axis=1) < count)
-    aim = np.where(lone, around.sum(axis=1) / 4, suggested).astype(np.float32)
-    distance = abs(np.arange(count, dtype=np.float32) - aim[:, None])
-    return np.where(votes == best[:, None], distance, count).argmin(axis=1)
+    distance = abs(np.arange(count, dtype=np.float32) - aims.astype(np.float32)[:, None])
+    return np.where(votes == votes.max(axis=1, keepdims=True), distance, count).argmin(axis=1)

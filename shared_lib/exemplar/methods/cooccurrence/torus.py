@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from exemplar.errors import InputError
 from exemplar.imaging.kinds import Array, Mask, Pixels
 from exemplar.imaging.progress import Progress
 from exemplar.methods.cooccurrence.colourisation import colour
@@ -33,8 +32,6 @@ def grow_tile(
     If it `wraps` one way only, it is shifted only that way, so that the sky stays above the ground.
     """
     shape = image.shape[:2]
-    if min(shape) < 4 or not usable.any():
-        raise InputError("The sample is transparent, or under 4 x 4 pixels. Pick a larger piece of texture.")
     source = QuantisedSample(image, usable, None)
     growth = Growth(source, np.full(shape, source.count, np.int32), np.zeros(shape, np.uint32), wraps=wraps)
     points = np.indices((2, 2)).reshape(2, -1).T * (shape[0] // 2, shape[1] // 2)

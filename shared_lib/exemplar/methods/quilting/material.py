@@ -147,6 +147,10 @@ class Material:
             usable &= inner.remapped(rows, columns).pixels[..., 0]
         return Material([each.remapped(rows, columns) for each in self.maps], usable)
 
+    def taken(self, origins: Array) -> list[Map]:
+        """Each map's pixels at the flat indices `origins` (H, W)."""
+        return [each.holding(each.pixels.reshape(self.usable.size, -1)[origins]) for each in self.maps]
+
     def with_colour(self, pixels: Pixels) -> "Material":
         return replace(self, maps=[self.colour.holding(pixels), *self.maps[1:]])
 

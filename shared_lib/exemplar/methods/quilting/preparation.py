@@ -60,7 +60,7 @@ class PreparedSample:
         self._light = estimate_illumination(material, sample, even_light, wraps)
         if self._light:
             sample = Sample(self._light.applied(sample.pixels), sample.usable)
-        room = _room(sample)
+        room = room_in(sample)
         self.scale = TextureScale(sample)
         wanted = (
             max(round(patch_size / factor), _SMALLEST_PATCH) if patch_size else self.scale.patch_size(room)
@@ -83,7 +83,7 @@ class PreparedSample:
             for side, period in zip(sample.usable.shape, self.periods, strict=True):
                 if period and not patch_size:  # Leave room for a patch to start at any point of the period.
                     wanted = min(wanted, max(round(side - period), round(_LEAST_FOR_PERIOD * wanted)))
-        self.sample, self.room = sample, _room(sample)
+        self.sample, self.room = sample, room_in(sample)
         self.colour = material.colour.holding(sample.pixels)
         self.patch_size = min(wanted, self.room)
         self.features = sample.structure(self.patch_size) if refine else sample.features()
@@ -132,7 +132,8 @@ def middle_of(sample: Sample, side: int) -> Box:
     return middle.grown(side // 2) & Box.of(sample.usable.shape)
 
 
-def _room(sample: Sample) -> int:
+def room_in(sample: Sample) -> int:
+    """The side of the largest patch that the sample holds. Raises InputError if that is too small."""
     room = sample.largest_square().width
     if room < _SMALLEST_PATCH:
         raise InputError(

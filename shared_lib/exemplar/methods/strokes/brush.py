@@ -50,18 +50,18 @@ class Brush:
         # Scans are read finer than needed, because short ones will be drawn out.
         scanned = _read(examples, min(2 * finest, _FINEST), progress)
         self.medium = None if scanned else medium
-        self._ribbons = [each.reversed() if flip else each for each in scanned or generated(medium, finest)]
-        self._working_width = _working_width(self._ribbons, finest)
+        self.ribbons = [each.reversed() if flip else each for each in scanned or generated(medium, finest)]
+        self.working_width = _working_width(self.ribbons, finest)
         self._stocks: dict[float, tuple[Segments, Array]] = {}
         self._colour = None if colour is None else np.array(colour, np.float32)
         self._tone = (
-            0.0 if colour is None else kubelka_munk.typical_tone([each.paint for each in self._ribbons])
+            0.0 if colour is None else kubelka_munk.typical_tone([each.paint for each in self.ribbons])
         )
         self.width, self.height = width, HEIGHT * width
-        self.covering = covering or float(np.median([each.covering for each in self._ribbons]))
+        self.covering = covering or float(np.median([each.covering for each in self.ribbons]))
 
     def straight_stroke(self, line: Points, rng: np.random.Generator) -> Image:
-        """Premultiplied paint for a `line` (n, 3) of x, y and pressure, no finer than it will be laid."""
+        """Premultiplied paint for a `line` (n, 3) of x, y and pressure."""
         used = curves.distances(line) / self.width
         segments, wear = self._stock(used[-1])
         count = max(round(used[-1] * PER_WIDTH), FEWEST)
@@ -76,18 +76,21 @@ class Brush:
         wear *= _RECOVERY
         wear[sequence] += _STROKE_WEAR
         paint = stitch(segments, sequence)
-        paint = apply_pressure(paint, spread_over(line[:, 2], paint.shape[1]))
+        return self.finished(apply_pressure(paint, spread_over(line[:, 2], paint.shape[1])))
+
+    def finished(self, paint: Image) -> Image:
+        """A straight stroke in the brush's colour, and no finer than it will be laid."""
         if self._colour is not None:
             paint = kubelka_munk.recolour(paint, self._tone, self._colour)
-        scale = self.width / segments.width
+        scale = self.height / len(paint)
         if scale > _WORTH_SHRINKING:
             return paint
         return resize(paint, tuple(max(round(side * scale), 3) for side in paint.shape[:2]))
 
     def _stock(self, length: float) -> tuple[Segments, Array]:
         """The segments for a stroke of this many widths, and the wear of each."""
-        if (stretch := stretch_for(self._ribbons, length)) not in self._stocks:
-            segments = cut_into_segments(self._ribbons, self._working_width, stretch)
+        if (stretch := stretch_for(self.ribbons, length)) not in self._stocks:
+            segments = cut_into_segments(self.ribbons, self.working_width, stretch)
             self._stocks[stretch] = segments, np.zeros(len(segments.pairwise_costs), np.float32)
         return self._stocks[stretch]
 
