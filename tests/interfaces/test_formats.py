@@ -61,6 +61,13 @@ def test_jpeg_2000(read, bits, channels, container):
     assert_true(read(data), samples, 2**bits - 1)
 
 
+def test_the_size_of_a_jpeg_2000_is_that_of_its_codestream(read):
+    data = bytearray(imagecodecs.jpeg2k_encode(levels(8, 3), codecformat="jp2"))
+    struct.pack_into(">II", data, data.index(b"\xff\x4f\xff\x51") + 8, 20000, 20000)
+    with pytest.raises(InputError, match="20000 x 20000 pixels, over the limit"):
+        read(bytes(data))
+
+
 def test_jpeg_2000_keeps_its_profile_and_its_numbers(read):
     samples = levels(16, 3)
     data = imagecodecs.jpeg2k_encode(samples, reversible=True, codecformat="jp2")

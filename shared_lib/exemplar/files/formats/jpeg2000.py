@@ -6,7 +6,7 @@ from typing import IO
 
 import imagecodecs
 
-from exemplar.errors import UnreadableError
+from exemplar.errors import UnreadableError, check_size
 from exemplar.files import profiles, samples
 from exemplar.files.budget import Budget
 from exemplar.files.document import CONVERT_IT, Document
@@ -16,6 +16,7 @@ from exemplar.files.metadata import Metadata
 from exemplar.imaging.pixels import channel_count
 
 _CODESTREAM = b"\xff\x4f\xff\x51"
+_EXTENT = 8  # Where a codestream gives its right, bottom, left and top.
 _COMPONENTS = 40  # Where a codestream counts its components. Three bytes for each follow.
 _SIGNED = 0x80
 _NAMED_SPACE = 1
@@ -33,6 +34,10 @@ def read(stream: IO[bytes], name: str, budget: Budget) -> Document:
     # Of several boxes of one type, the first counts.
     header = dict(reversed(list(boxes(dict(listed).get(b"jp2h", b""), budget))))
     [count] = struct.unpack_from(">H", codestream, _COMPONENTS)
+    right, bottom, left, top = struct.unpack_from(">4I", codestream, _EXTENT)
+    check_size(right - left, bottom - top, f"image {name}")  # The decoder ignores the size in the header box.
+    if (right - left) * (bottom - top) * count > samples.MOST_SAMPLES:
+        raise UnreadableError(f"holds too many channels for its size. {CONVERT_IT}")
     components = set(struct.iter_unpack("3B", codestream[_COMPONENTS + 2 :][: 3 * count]))
     depth = max(components)[0]
     colour = header.get(b"colr", b"")
