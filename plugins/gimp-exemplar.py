@@ -1,7 +1,13 @@
 #!/usr/bin/env python3
 """Exemplar's entry point in GIMP."""
 
+import os
 import sys
+
+# GIMP for Windows ships no bytecode and forbids writing any, so every run would compile the standard library.
+# This comes before all other imports, and keeps the bytecode in the plug-in's own folder.
+if sys.dont_write_bytecode and os.access(_folder := os.path.dirname(os.path.abspath(__file__)), os.W_OK):
+    sys.dont_write_bytecode, sys.pycache_prefix = False, os.path.join(_folder, "bytecode")
 
 from exemplar_gimp import startup
 

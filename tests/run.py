@@ -12,17 +12,20 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+CONSTRAINTS = "shared_lib/exemplar/installing/constraints.txt"  # The installer obeys these too.
 
 
 def environment():
     """One for each interpreter: an environment made outside a GIMP box does not run inside it."""
     folder = ROOT / ".venvs" / hashlib.sha256(f"{sys.version} {ROOT}".encode()).hexdigest()[:12]
     python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-    stamp, wanted = folder / "built-from.toml", (ROOT / "pyproject.toml").read_bytes()
+    stamp = folder / "built-from.toml"
+    wanted = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", CONSTRAINTS))
     if not stamp.exists() or stamp.read_bytes() != wanted:
         print(f"Building {folder} ...", flush=True)
         venv.create(folder, with_pip=True, symlinks=os.name != "nt")
-        subprocess.run([python, "-m", "pip", "install", "-qq", "-e", ".[dev]"], cwd=ROOT, check=True)
+        pip = [python, "-m", "pip", "install", "-qq", "--upgrade", "--upgrade-strategy=eager"]
+        subprocess.run([*pip, f"--constraint={CONSTRAINTS}", "-e", ".[dev]"], cwd=ROOT, check=True)
         stamp.write_bytes(wanted)
     return python
 

@@ -16,7 +16,7 @@ from exemplar.installing.sources import PACKAGE
 
 ROOT = Path(__file__).resolve().parents[1]
 UV = "uv==0.13.15"
-# Each zip's name, and the tag of uv's wheel for it.
+# Each platform's name, and the tag of uv's wheel for it.
 PLATFORMS = {
     "windows": "win_amd64",
     "macos-apple-silicon": "macosx_11_0_arm64",
@@ -37,11 +37,14 @@ def build(platform: str, folder: Path) -> Path:
     contents[Path("LICENSE")] = (ROOT / "LICENSE").read_bytes()
     contents[Path(PYTHONS_FILE)] = b"{}"  # Unpacked over an older zip, it brings Set Up Exemplar back.
 
-    folder.mkdir(parents=True, exist_ok=True)
-    target = folder / f"{plugin.NAME}-{__version__}-{platform}.zip"
+    # GIMP needs the folder to have the script's name. Windows's Extract All always adds a folder named after
+    # the zip, so that zip has none inside. GNOME's Files adds one unless the folder inside has that name.
+    target = folder / f"{__version__}-{platform}" / f"{plugin.NAME}.zip"
+    inside = Path() if platform == "windows" else Path(plugin.NAME)
+    target.parent.mkdir(parents=True, exist_ok=True)
     with zipfile.ZipFile(target, "w") as archive:
         for place, data in sorted(contents.items()):
-            entry = zipfile.ZipInfo(f"{plugin.NAME}/{place.as_posix()}", time.localtime()[:6])
+            entry = zipfile.ZipInfo((inside / place).as_posix(), time.localtime()[:6])
             mode = 0o755 if place == Path(f"{plugin.NAME}.py") else 0o644
             entry.create_system, entry.external_attr = 3, (stat.S_IFREG | mode) << 16  # 3 is Unix.
             archive.writestr(entry, data, zipfile.ZIP_DEFLATED)

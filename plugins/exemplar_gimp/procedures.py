@@ -20,8 +20,9 @@ def create_procedure(plugin: Gimp.PlugIn, entry: Filter) -> Gimp.Procedure:
     run = functools.partial(_run, entry)
     procedure = Gimp.ImageProcedure.new(plugin, entry.procedure, Gimp.PDBProcType.PLUGIN, run, None)
     procedure.set_menu_label(entry.label + "..." * entry.has_dialog)
-    for submenu in filter(None, (f"Exemplar/{entry.group}", entry.also_in)):
-        procedure.add_menu_path(f"<Image>/Filters/{submenu}")
+    procedure.add_menu_path(f"<Image>/Filters/Exemplar/{entry.group}")
+    if entry.also_in:  # A submenu, because Resynthesizer has entries with the same labels in Enhance itself.
+        procedure.add_menu_path(f"<Image>/Filters/{entry.also_in}/Exemplar")
     # GIMP's search reads only labels and tooltips.
     tooltip = f"{entry.help} Compare: {', '.join(entry.known_as)}." if entry.known_as else entry.help
     procedure.set_documentation(tooltip, entry.help, entry.procedure)

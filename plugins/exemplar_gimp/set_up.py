@@ -6,14 +6,14 @@ import os
 import subprocess
 import sys
 
-from exemplar.client import KIND, PYTHONS_FILE, WHEELS
+from exemplar.client import FIRST_STEP, KIND, PYTHONS_FILE, WHEELS
 from exemplar_gimp.api import Gimp, GLib
 
 PROCEDURE = "exemplar-set-up"
 _FOLDER = os.path.dirname(WHEELS)
 _HELP = "Download the libraries that Exemplar's filters need, which take about 400 MB. Needed once"
 # Two lines, because GIMP shows a single one in the status bar, where it is gone at once.
-_READY = "Exemplar is set up.\nSelect something in a photo, and pick Filters > Enhance > Heal Selection."
+_READY = f"Exemplar is set up.\n{FIRST_STEP}"
 
 
 def is_needed() -> bool:

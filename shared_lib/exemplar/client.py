@@ -21,6 +21,7 @@ PYTHONS_FILE = "pythons.json"
 # In a plug-in that came as a zip: the folder of wheels that Set Up Exemplar starts from.
 WHEELS = os.path.join(os.path.dirname(os.path.dirname(os.path.abspath(__file__))), "set-up-wheels")
 FLATPAK_APP = "org.gimp.GIMP"
+FIRST_STEP = "Select something in a photo, and pick Filters > Exemplar > Remove and Fill > Heal Selection."
 KIND = "flatpak" if os.path.exists("/.flatpak-info") else "native"
 _LONGEST_WINDOWS_PATH = 32768
 _SECONDS_TO_RESPOND = 2  # An idle worker that takes longer is given up on.
@@ -59,7 +60,13 @@ REINSTALL, _CHECK = remedies(sys.platform, KIND, zipped=os.path.isdir(WHEELS))
 def clean_environment() -> dict[str, str]:
     """This process's environment, less what GIMP's packagings set for their own Python and libraries."""
     foreign = ("PYTHON", "DYLD_", "LD_PRELOAD", "LD_LIBRARY_PATH", "__PYVENV_LAUNCHER__")
-    return {name: value for name, value in os.environ.items() if not name.upper().startswith(foreign)}
+    return {
+        name: value
+        for name, value in os.environ.items()
+        if not name.upper().startswith(foreign)
+        # GIMP.app names its own certificates. They would override the system's, which trust a TLS proxy.
+        and not (name.startswith("SSL_CERT_") and ".app/Contents/" in value)
+    }
 
 
 def launch(

@@ -5,19 +5,25 @@ import json
 import os
 import re
 import shutil
+import subprocess
 import sys
+import tempfile
 from importlib import metadata
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 import install as script
-from exemplar.client import remedies
+from exemplar.client import clean_environment, remedies
 from exemplar.installing import doctor, plugin, record, shell
 from exemplar.installing.environment import OPTIONAL, Environment
 from exemplar.installing.install import install, uninstall
 from exemplar.installing.machine import Machine
+from exemplar.installing.managers import Uv
 from exemplar.installing.shell import InstallError
+from exemplar.installing.sources import CONSTRAINTS, PACKAGE
 
 PROFILES = {
     "linux": ".config/GIMP",
@@ -33,8 +39,9 @@ class Programs:
         self.commands, self.failures, self.gimp = [], {}, "3.0.4"
         self.first_start = lambda: None
         self.answer = "Procedures lacking:"
+        self.file_faults = {}
 
-    def __call__(self, command, timeout=None, watch=None):
+    def __call__(self, command, timeout=None, watch=None, variables=None):
         self.commands.append(command := [str(word) for word in command])
         for word, text in self.failures.items():
             if word in [part.partition(">")[0] for part in command]:
@@ -47,6 +54,8 @@ class Programs:
             for name in {"gimp-exemplar", *OPTIONAL} & {re.split("[> ]", word)[0] for word in command}:
                 touch(file := self.packages / f"{name.replace('-', '_')}-1.dist-info/METADATA")
                 file.write_text(metadata.distribution(name).read_text("METADATA"), "utf-8")
+        if "exemplar.files.self_check" in command:
+            return True, json.dumps(self.file_faults)
         if "--batch" in command:
             return True, self.answer
         if "--quit" in command:
@@ -66,13 +75,14 @@ def contents(folder):
 
 
 @pytest.fixture
-def programs(monkeypatch):
+def programs(monkeypatch, tmp_path):
     def prove(environment, waiting=None):
         if not environment.python.exists():
             raise InstallError("Exemplar's Python cannot start")
 
     monkeypatch.setattr(shell, "run", programs := Programs())
     monkeypatch.setattr(Environment, "prove", prove)
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     return programs
 
 
@@ -157,15 +167,22 @@ def test_snap_and_appimage_pythons_are_explained(home):
         ("numpy", "ERROR: No matching distribution found for numpy>=2.0", "numpy.*macOS 12.*Alpine"),
         ("openexr", "NewConnectionError\nNo matching distribution found", "Connect to the network"),
         ("pip", "ERROR: something new", "something new"),
+        ("pip", "SSLError(CERTIFICATE_VERIFY_FAILED)", "certificate .* not trusted"),
+        # These are in uv's words.
+        ("pip", "error: Failed to download `a`\n  cause: Access is denied. (os error 5)", "Access is denied"),
+        ("pip", "error: Failed to download `a`\n  cause: Kein Platz. (os error 112)", "disk is full"),
+        ("pip", "  cause: error sending request\n  cause: Connection refused", "refused.*Connect to the"),
     ],
 )
 def test_a_failed_upgrade_leaves_the_old_install(home, programs, word, output, remedy):
     install(here := machine(home))
     before = contents(home)
     programs.failures[word] = output
-    with pytest.raises(InstallError, match=remedy):
+    with pytest.raises(InstallError, match=remedy) as failure:
         install(here)
     assert contents(home) == before
+    [log] = home.parent.glob("exemplar-install-*.log")
+    assert str(log) in str(failure.value) and log.read_text() == output + "\n"
 
 
 def test_a_failure_at_the_last_step_is_taken_back(home, monkeypatch):
@@ -203,6 +220,7 @@ def test_the_copy_that_a_gimp_upgrade_made_is_uninstalled_too(home):
         (lambda done: (done.plugins[0] / "exemplar_gimp/session.py").unlink(), "lacks exemplar_gimp"),
         (lambda done: (done.plugins[0] / "gimp-exemplar.py").chmod(0o644), "not executable"),
         (lambda done: (done.plugins[0] / "pythons.json").write_text("{"), "does not point"),
+        (lambda done: touch(done.plugins[0] / "gimp-exemplar/gimp-exemplar.py"), "ignores the copy"),
     ],
 )
 def test_the_doctor_names_the_damage_and_installing_mends_it(home, damage, words):
@@ -248,11 +266,64 @@ def test_only_wheels_are_taken_and_progress_is_shown(home, programs, capsys):
     assert len(shares) > 3 and shares == sorted(set(shares))
 
 
+def test_no_library_is_newer_than_the_version_that_is_tested(home, programs):
+    folder = install(machine(home), demo=True).environments["native"]
+    constraint = f"--constraint={(folder / 'lib/python3.12/site-packages' / CONSTRAINTS).as_uri()}"
+    pips = [command for command in programs.commands if "pip" in command and "--no-deps" not in command]
+    assert pips and all(constraint in command for command in pips)
+    lines = (PACKAGE.parent / CONSTRAINTS).read_text().splitlines()
+    bounds = [Requirement(line) for line in lines if not line.startswith("#")]
+    bounds = {each.name: each.specifier for each in bounds if not each.marker or each.marker.evaluate()}
+    for word in {word for command in pips for word in command if ">=" in word}:
+        name = canonicalize_name(Requirement(word).name)
+        assert bounds[name] == f"<={metadata.version(name)}", "run tools.pin_libraries"
+
+
+def test_a_file_reader_that_is_installed_but_fails_is_named(home, programs, capsys):
+    programs.file_faults = dict.fromkeys(["PNG", "TIFF"], "ImportError: DLL load failed")
+    install(here := machine(home))
+    [problem] = [text for good, text in doctor.examine(here) if not good]
+    assert re.match("PNG, TIFF files cannot be opened .*DLL load failed", problem)
+    assert problem in capsys.readouterr().out
+
+
+def test_the_check_of_the_file_readers_finds_a_broken_library(tmp_path):
+    (tmp_path / "OpenEXR.py").write_text("raise ImportError('DLL load failed')")
+    answer = subprocess.check_output([sys.executable, "-m", "exemplar.files.self_check"], cwd=tmp_path)
+    assert json.loads(answer) == {"OpenEXR": "ImportError: DLL load failed"}
+
+
+def test_the_doctor_finds_the_copy_that_finder_unpacks_beside_an_old_one(home):
+    [folder] = install(here := machine(home, "darwin")).plugins
+    shutil.copytree(folder, folder.with_name("gimp-exemplar 2"))
+    [problem] = [text for good, text in doctor.examine(here) if not good]
+    assert "gimp-exemplar 2" in problem
+
+
+def test_on_macos_uv_cannot_reach_the_developer_tools(tmp_path):
+    for name, body in ("bin/install_name_tool", 'touch "$0.asked"'), ("uv", "! install_name_tool"):
+        touch(tmp_path / name)
+        (tmp_path / name).write_text(f"#!/bin/sh\n{body}\n")
+    mac = Machine("darwin", tmp_path, {"PATH": f"{tmp_path / 'bin'}:{os.defpath}"})
+    places = (tmp_path / name for name in ("uv", "wheel", "cache", "python"))
+    Uv(Environment(mac, "native", tmp_path / "env"), *places).create(print)
+    assert not (tmp_path / "bin/install_name_tool.asked").exists()
+
+
+def test_only_gimp_s_own_certificates_are_withheld(monkeypatch):
+    monkeypatch.setenv("SSL_CERT_FILE", "/Applications/GIMP.app/Contents/Resources/etc/ssl/cert.pem")
+    assert "SSL_CERT_FILE" not in clean_environment()
+    monkeypatch.setenv("SSL_CERT_FILE", "/Users/me/proxy.pem")
+    assert clean_environment()["SSL_CERT_FILE"] == "/Users/me/proxy.pem"
+
+
 @pytest.mark.parametrize("library", OPTIONAL)
 def test_a_file_library_without_a_wheel_does_not_block_the_filters(home, programs, library, capsys):
     programs.failures[library] = f"ERROR: No matching distribution found for {library}"
+    programs.file_faults = {"OpenEXR": "ModuleNotFoundError"} if library != "pillow-heif" else {}
     assert install(here := machine(home)).plugins[0].is_dir()
-    assert re.findall(r"has no ([\w-]+), so", capsys.readouterr().out) == [library]
+    said = capsys.readouterr().out
+    assert re.findall(r"has no ([\w-]+), so", said) == [library] and "ModuleNotFoundError" not in said
     assert any(f"has no {library}" in text for _, text in doctor.examine(here))
 
 

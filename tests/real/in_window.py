@@ -381,7 +381,8 @@ def test_heal_is_under_enhance_too(show):
     desktop.press("alt+r", "h")
     desktop.screenshot("enhance")
     desktop.press("Escape", "Escape")
-    assert "<Image>/Filters/Enhance" in Gimp.get_pdb().lookup_procedure("exemplar-heal").get_menu_paths()
+    menus = Gimp.get_pdb().lookup_procedure("exemplar-heal").get_menu_paths()
+    assert "<Image>/Filters/Enhance/Exemplar" in menus and "<Image>/Filters/Enhance" not in menus
 
 
 def test_a_refusal_after_ok_brings_the_dialog_back_with_its_settings(show):

@@ -4,6 +4,7 @@ import contextlib
 import math
 import os
 import sys
+import time
 import zlib
 from collections.abc import Iterator
 from typing import IO
@@ -14,7 +15,8 @@ from exemplar_gimp.host import parasites
 from exemplar_gimp.host.pixel_format import PixelFormat
 from exemplar_gimp.host.reading import read_box
 
-_LOCK = os.path.join(os.path.dirname(__file__), "turn.lock")
+_LOCK = os.path.join(os.path.dirname(__file__), "write.lock")
+_POLL_SECONDS = 0.01
 _JOURNAL = "exemplar-written"
 _JOURNAL_LENGTH = 64
 
@@ -32,7 +34,11 @@ def _lock(file: IO[bytes]) -> None:
     if sys.platform == "win32":
         import msvcrt
 
-        msvcrt.locking(file.fileno(), msvcrt.LK_LOCK, 1)
+        while True:  # The blocking mode, LK_LOCK, tries only once a second and gives up after ten tries.
+            try:
+                return msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+            except PermissionError:
+                time.sleep(_POLL_SECONDS)
     else:
         import fcntl
 

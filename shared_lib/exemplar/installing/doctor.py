@@ -51,6 +51,7 @@ def examine(machine: Machine) -> Iterator[Finding]:
             (environment := Environment(machine, kind, folder)).prove()
             yield True, f"The {kind} worker answers, from {folder}"
             yield from ((True, limit) for limit in environment.limits())
+            yield from ((False, fault) for fault in environment.check_file_readers())
         except InstallError as error:
             yield False, f"The {kind} worker: {str(error).removesuffix(REINSTALL)}"
 
@@ -59,6 +60,8 @@ def examine(machine: Machine) -> Iterator[Finding]:
         yield False, "GIMP's Flatpak is there, but has no environment of its own."
     for folder in dict.fromkeys([*installed.plugins, *map(plugin.folder_in, gimps.profiles)]):
         yield _examine_plugin(machine, installed, folder)
+        for copy in plugin.misplaced_copies(folder):
+            yield False, f"GIMP ignores the copy in {copy}. To use it, move it to {folder}; else delete it."
     for name, command in machine.started_gimps().items():
         yield _ask_gimp(name, command)
     for line in gimps.advice:

@@ -1,5 +1,6 @@
 """The private Python environment that the worker runs in, and the proof that it works."""
 
+import json
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,6 +8,7 @@ from importlib import metadata
 from pathlib import Path
 
 from exemplar.client import FLATPAK_APP, Worker, WorkerError
+from exemplar.installing import shell
 from exemplar.installing.machine import Machine
 from exemplar.installing.shell import InstallError
 from exemplar.protocol import Picture
@@ -17,6 +19,7 @@ OPTIONAL = {
     "openexr": "OpenEXR files cannot be opened",
     "pillow-heif": "HEIC files cannot be opened",
 }
+_KIND_OF_FILE = {"openexr": "OpenEXR", "pillow-heif": "HEIC"}  # Each of these serves only one.
 _SECONDS_TO_ANSWER = 120
 
 
@@ -48,6 +51,24 @@ class Environment:
             f"The {self.kind} environment has no {name}, so {loss}. The filters in GIMP work."
             for name, loss in OPTIONAL.items()
             if not self.distribution(name)
+        ]
+
+    def check_file_readers(self) -> list[str]:
+        """A sentence for each kind of file that fails although its libraries are installed."""
+        if not self.distribution("imagecodecs"):
+            return []
+        command = [*self.command(self.python), "-I", "-m", "exemplar.files.self_check"]
+        _, output = shell.run(command, timeout=_SECONDS_TO_ANSWER)
+        answers = [line for line in output.splitlines() if line.startswith("{")]
+        faults = json.loads(answers[-1]) if answers else {"Image": shell.last_line(output)}
+        absent = {kind for name, kind in _KIND_OF_FILE.items() if not self.distribution(name)}
+        kinds_by_cause: dict[str, list[str]] = {}
+        for kind in (kind for kind in faults if kind not in absent):
+            kinds_by_cause.setdefault(faults[kind], []).append(kind)
+        return [
+            f"{', '.join(kinds)} files cannot be opened in the {self.kind} environment ({cause}). "
+            "The filters in GIMP work on layers."
+            for cause, kinds in kinds_by_cause.items()
         ]
 
     def prove(self, waiting: Callable[[], object] = lambda: None) -> None:

@@ -7,7 +7,7 @@ import shlex
 import subprocess
 from dataclasses import replace
 
-from exemplar.client import FLATPAK_APP, clean_environment
+from exemplar.client import FIRST_STEP, FLATPAK_APP, clean_environment
 from exemplar.errors import InputError
 from exemplar.installing import plugin, record
 from exemplar.installing.building import TerminalReport, build
@@ -18,8 +18,8 @@ from exemplar.installing.record import Record
 from exemplar.installing.shell import InstallError
 from exemplar.installing.switching import (
     command_is_free,
+    defer_cleanup,
     environments_besides,
-    finish_afterwards,
     new_environment,
     plugins_of,
     pythons_of,
@@ -78,7 +78,8 @@ def install(machine: Machine, *, demo: bool = False) -> Record:
     for folder in plugins:
         print(f"Installed the plug-in in {folder}")
     for kind, folder in built.items():
-        for line in Environment(machine, kind, folder).limits():
+        environment = Environment(machine, kind, folder)
+        for line in environment.limits() + environment.check_file_readers():
             print(line)
     for path in changes.left:
         print(f"{path} is no longer needed, but could not be removed. Close GIMP, then delete it.")
@@ -86,7 +87,7 @@ def install(machine: Machine, *, demo: bool = False) -> Record:
         print("The environment for a GIMP outside the Flatpak is as it was. Install there too to renew it.")
     print(f"The command line is: {_command_line(machine, new)}")
     if plugins:
-        print("Next: restart GIMP, select something in a photo, and pick Filters > Enhance > Heal Selection.")
+        print(f"Next: restart GIMP. {FIRST_STEP}")
     for line in gimps.advice:
         print(line)
     return new
@@ -113,7 +114,7 @@ def uninstall(machine: Machine) -> None:
         print(f"Removed {path}")
     record.path_in(machine.data).unlink()
     if locked:
-        finish_afterwards([], programs, folders)
+        defer_cleanup([], programs, folders)
         print("In a moment, once this program has ended, these go too:", *programs, sep="\n")
     for folder in folders:
         with contextlib.suppress(OSError):  # It stays if anything else has moved in.

@@ -1,25 +1,15 @@
-"""The two programs that can make an environment and put libraries into it. Both take only wheels."""
+"""Wrappers of pip and uv, which create an environment and install libraries into it, from wheels only."""
 
+import os
 import sys
-import textwrap
 from dataclasses import dataclass
 from pathlib import Path
 
-from exemplar.installing import shell, sources
+from exemplar.installing import failures, shell, sources
 from exemplar.installing.environment import Environment
 from exemplar.installing.shell import InstallError, Watcher
 
 _PYTHONS = ">=3.10,<3.15"
-_NO_NETWORK = (
-    *("NewConnectionError", "ConnectTimeout", "ProxyError", "SSLError", "name resolution"),  # From pip.
-    *("error sending request", "Failed to download", "Failed to fetch"),  # From uv.
-)
-_NO_WHEEL = ("No matching distribution", "ResolutionImpossible", "No solution found")
-_LINES_QUOTED, _LETTERS_QUOTED = 12, 200
-
-
-class NoWheelError(InstallError):
-    """A library has no build for this system, or for this Python."""
 
 
 @dataclass(frozen=True)
@@ -42,9 +32,10 @@ class Pip:
             ok, output = shell.run(step, watch=watch)
             if not ok:
                 debian = "On Debian or Ubuntu, run 'sudo apt install python3-venv'. "
-                raise _known_failure(output) or InstallError(
+                raise failures.recognise(output) or InstallError(
                     f"This Python cannot make a virtual environment ({shell.last_line(output)}). "
-                    f"{debian * (machine.platform == 'linux')}The Python from python.org can."
+                    f"{debian * (machine.platform == 'linux')}The Python from python.org can.",
+                    output,
                 )
 
     def add_exemplar(self, watch: Watcher) -> None:
@@ -56,7 +47,7 @@ class Pip:
     def add(self, requirements: list[str], watch: Watcher) -> None:
         pip = [*self.environment.command(self.environment.python), "-I", "-u", "-m", "pip", "install"]
         options = ["--disable-pip-version-check", "--no-input", "--no-user", "--retries=2"]
-        _check(*shell.run([*pip, *options, "--only-binary=:all:", *requirements], watch=watch))
+        failures.check(*shell.run([*pip, *options, "--only-binary=:all:", *requirements], watch=watch))
 
 
 @dataclass(frozen=True)
@@ -92,28 +83,20 @@ class Uv:
             "UV_SYSTEM_CERTS": "1",
             "TMPDIR": str(self.cache),
         }
-        _check(*shell.run([self.program, "--no-config", *arguments], watch=watch, variables=variables))
-
-
-def _check(ok: bool, output: str) -> None:
-    if not ok:
-        tail = "\n".join(output.splitlines()[-_LINES_QUOTED:])
-        raise _known_failure(output) or InstallError(f"Exemplar's libraries could not be installed:\n{tail}")
-
-
-def _known_failure(output: str) -> InstallError | None:
-    if "No space left" in output or "not enough space" in output:
-        return InstallError("The disk is full. Free about 700 MB, then install again.")
-    if any(sign in output for sign in _NO_NETWORK):
-        return InstallError(
-            "Exemplar could not download what it needs. Connect to the network (set HTTPS_PROXY if you use "
-            "a proxy), then install again."
+        if self.environment.machine.platform == "darwin":
+            variables["PATH"] = self._path_without_developer_tools()
+        failures.check(
+            *shell.run([self.program, "--no-config", *arguments], watch=watch, variables=variables)
         )
-    if starts := [output.index(sign) for sign in _NO_WHEEL if sign in output]:
-        reason = textwrap.shorten(output[starts[0] :], _LETTERS_QUOTED)
-        return NoWheelError(
-            f"No wheel was found for this system ({reason}). Exemplar needs Python 3.10 to 3.14 "
-            "on Windows, macOS 12 or later (11 on Apple silicon), or 64-bit Linux with glibc, which Alpine "
-            "lacks. On such a system, check that the package index or folder of wheels can be reached."
-        )
-    return None
+
+    def _path_without_developer_tools(self) -> str:
+        """A PATH on which `install_name_tool` fails at once.
+
+        uv runs it on the Python that it downloads, and only warns if it fails. On a Mac without Xcode, the
+        system's own opens a dialog that offers to install the developer tools.
+        """
+        stub = self.cache / "stubs/install_name_tool"
+        stub.parent.mkdir(parents=True, exist_ok=True)
+        stub.write_text("#!/bin/sh\nexit 1\n")
+        stub.chmod(0o755)
+        return os.pathsep.join([str(stub.parent), self.environment.machine.variables.get("PATH", os.defpath)])

@@ -17,6 +17,12 @@ def folder_in(profile: Path) -> Path:
     return profile / "plug-ins" / NAME
 
 
+def misplaced_copies(folder: Path) -> list[Path]:
+    """Copies that an unpacker has put beside or inside `folder`, such as Finder's "gimp-exemplar 2"."""
+    scripts = (file for depth in ("", "/*") for file in folder.parent.glob(f"{NAME}*{depth}/{NAME}.py"))
+    return sorted(script.parent for script in scripts if script.parent != folder)
+
+
 def files() -> dict[Path, Path]:
     """Each file of the plug-in, by its place in the folder, and where it comes from."""
     shared = [file for name in _SHARED for file in (PACKAGE / name, *(PACKAGE / name).rglob("*"))]

@@ -47,11 +47,13 @@ def set_up(machine: Machine, wheels: Path, report: Report) -> list[str]:
         changes.put(own / PYTHONS_FILE, functools.partial(plugin.write_pythons, pythons=pythons))
         for folder in others:  # Their environment is about to go.
             changes.put(folder, functools.partial(shutil.copytree, own))
+        report(1, "Checking the libraries for files")
+        notes = environment.limits() + environment.check_file_readers()
         report(1, "Finishing")  # The last moment to cancel.
         switch(machine, changes, old, new)
     with contextlib.suppress(OSError):  # GIMP asks for the menu again when this file's time has changed.
         (own / f"{plugin.NAME}.py").touch()
-    return environment.limits()
+    return notes
 
 
 def _wheel(wheels: Path, name: str) -> Path:

@@ -11,12 +11,19 @@ from pathlib import Path
 from exemplar.client import launch
 
 Watcher = Callable[[list[str]], object]  # Is given the lines printed so far, several times a second.
-_SECONDS_BETWEEN_LOOKS = 0.2
+_POLL_SECONDS = 0.2
 _SECONDS_TO_DRAIN = 5  # A program's own children may keep its output open for ever.
 
 
 class InstallError(Exception):
-    """An install that cannot go on. The message names the cause and the remedy."""
+    """An install that cannot go on. The message names the cause and the remedy.
+
+    `output` is all that the program which failed had printed.
+    """
+
+    def __init__(self, message: str, output: str = "") -> None:
+        super().__init__(message)
+        self.output = output
 
     @classmethod
     def of(cls, error: OSError) -> "InstallError":
@@ -52,7 +59,7 @@ def run(
                 return False, f"{command[0]} did not finish in {timeout:g} seconds"
             watch(lines.copy())
             with contextlib.suppress(subprocess.TimeoutExpired):
-                process.wait(_SECONDS_BETWEEN_LOOKS)
+                process.wait(_POLL_SECONDS)
     finally:
         process.kill()
         process.wait()

@@ -9,6 +9,7 @@ _CLONE = PACKAGE.parents[1]
 _IS_CLONE = not (PACKAGE / "_plugins").is_dir()
 PLUGINS = _CLONE / "plugins" if _IS_CLONE else PACKAGE / "_plugins"
 MANUAL = _CLONE / "docs" if _IS_CLONE else PACKAGE / "_manual"
+CONSTRAINTS = "exemplar/installing/constraints.txt"  # Relative to the folder that holds the package.
 
 
 def for_pip(folder: Path) -> Path:

@@ -1,4 +1,4 @@
-"""Go over from the recorded install to a new one, inside a transaction."""
+"""Switch from the recorded install to a new one, inside a transaction."""
 
 import atexit
 import functools
@@ -13,7 +13,7 @@ from pathlib import Path
 
 from exemplar import __version__
 from exemplar.client import launch
-from exemplar.installing import afterwards, plugin, record
+from exemplar.installing import deferred_cleanup, plugin, record
 from exemplar.installing.environment import Environment
 from exemplar.installing.machine import Machine
 from exemplar.installing.record import Record
@@ -21,7 +21,7 @@ from exemplar.installing.transaction import Transaction
 
 
 def new_environment(machine: Machine, changes: Transaction, kind: str) -> Environment:
-    """A place for one, beside the old."""
+    """Create the folder of a new environment, beside the old one."""
     folder = changes.fresh(machine.home_of(kind), "env-")
     folder.mkdir()
     return Environment(machine, kind, machine.real(folder))
@@ -30,7 +30,7 @@ def new_environment(machine: Machine, changes: Transaction, kind: str) -> Enviro
 def switch(machine: Machine, changes: Transaction, old: Record, new: Record) -> Record:
     """Point the command at the new environment, drop what is obsolete, and record it all."""
     locked, copies = runs_from(machine, old), []
-    if not machine.sandbox:  # What is in there does not run on the host.
+    if not machine.sandbox:  # A command built in the sandbox would not run on the host.
         script = machine.program(new.environments["native"], "exemplar")
         new = replace(new, command=machine.command if command_is_free(machine, old) else None)
         if new.command and locked and new.command.exists():
@@ -44,7 +44,7 @@ def switch(machine: Machine, changes: Transaction, old: Record, new: Record) -> 
     record.save(machine.data, new)
     obsolete = [folder for folder in old.runtimes() if folder not in new.runtimes()]
     if locked:
-        finish_afterwards(copies, obsolete, [])
+        defer_cleanup(copies, obsolete, [])
     else:
         for folder in obsolete:
             changes.discard(folder)
@@ -57,12 +57,12 @@ def runs_from(machine: Machine, installed: Record) -> bool:
     return machine.platform == "win32" and Path(sys.prefix).resolve() in folders
 
 
-def finish_afterwards(copies: list[tuple[Path, Path]], removals: list[Path], folders: list[Path]) -> None:
-    """As this process ends, start `afterwards.finish` on the Python that its environment is built on."""
+def defer_cleanup(copies: list[tuple[Path, Path]], removals: list[Path], folders: list[Path]) -> None:
+    """As this process ends, start `deferred_cleanup.finish` on its environment's base Python."""
     work = json.dumps([copies, removals, folders], default=str)
     python = getattr(sys, "_base_executable", sys.executable)
     nowhere = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
-    command = [python, "-I", "-c", inspect.getsource(afterwards), work]
+    command = [python, "-I", "-c", inspect.getsource(deferred_cleanup), work]
     atexit.register(lambda: launch(command, None, cwd=tempfile.gettempdir(), **nowhere))
 
 

@@ -2,16 +2,17 @@
 
 import contextlib
 import secrets
-import shutil
 from collections.abc import Callable
 from pathlib import Path
 
+from exemplar.installing.deferred_cleanup import remove_unlocked, retry
+
+_SECONDS_TO_UNLOCK = 3  # On Windows a warm worker locks its environment, and needs a moment to exit.
+
 
 def remove(path: Path) -> None:
-    if path.is_dir() and not path.is_symlink():
-        shutil.rmtree(path)
-    else:
-        path.unlink(missing_ok=True)
+    if not retry(lambda: remove_unlocked(path), _SECONDS_TO_UNLOCK):
+        remove_unlocked(path)  # Raises the error that says why.
 
 
 class Transaction:
