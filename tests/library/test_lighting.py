@@ -1,17 +1,16 @@
 """Evening out light, and joining cuts by their gradients."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 import exemplar
+from exemplar.compositing.field import CorrespondenceField
+from exemplar.compositing.fourier import fourier_solver
+from exemplar.compositing.sampling import Source
+from exemplar.compositing.textures import Texture, render_texture
 from exemplar.imaging.pyramid import blur, resize
-from exemplar.methods.quilting.assembling import assemble
 from exemplar.methods.quilting.illumination import estimate_illumination
-from exemplar.methods.quilting.joining import _solver
 from exemplar.methods.quilting.material import Material
-from exemplar.methods.quilting.patchwork import Patchwork
 from pictures import grain, photo
 
 RAMP = np.linspace(0.6, 1.3, 192, dtype=np.float32)
@@ -76,18 +75,17 @@ def test_no_step_in_tone_survives_at_a_cut():
 def test_the_solver_inverts_the_screened_laplacian(shape):
     x = grain(shape, 1)[..., 0]
     down, across = (2 * x - np.roll(x, 1, axis) - np.roll(x, -1, axis) for axis in (0, 1))
-    assert _solver(shape, (2, 0.5), 3)(x / 9 + 2 * down + 0.5 * across) == pytest.approx(x, abs=1e-4)
+    assert fourier_solver(shape, (2, 0.5), 3)(x / 9 + 2 * down + 0.5 * across) == pytest.approx(x, abs=1e-4)
 
 
 @pytest.mark.parametrize("cut_at", [3, 15, 16])
 def test_a_join_near_a_free_edge_stays_between_the_two_tones(cut_at):
     sample = np.repeat(np.float32([0.3, 0.6]), 40)[:, None] + 0.02 * grain((1, 40), 1)[..., 0]
     owners = np.broadcast_to(np.arange(40)[:, None] >= cut_at, (40, 40)).astype(np.int32)
-    corners, sources, sizes = np.zeros((2, 2), int), np.array([(0, 0), (40, 0)]), np.full((2, 2), 40)
-    patchwork = Patchwork(owners, corners, sources, sizes, sample > 0, (False, False), 14, (40, 40), (80, 40))
-    [joined] = assemble(patchwork, [replace(Material.of([sample]).colour, flat=False)], float)
-    assert joined.pixels.min() >= 0.3 and joined.pixels.max() <= 0.62
-    assert abs(joined.pixels[cut_at] - joined.pixels[cut_at - 1]).max() < 0.06
+    texture = Texture(CorrespondenceField(owners, np.array([(0, 0), (40, 0)])), (40, 40), (False, False), 14)
+    joined = render_texture(texture, Source(sample[..., None]), float)
+    assert joined.min() >= 0.3 and joined.max() <= 0.62
+    assert abs(joined[cut_at] - joined[cut_at - 1]).max() < 0.06
 
 
 def test_a_backdrop_s_own_shapes_are_not_taken_for_light():

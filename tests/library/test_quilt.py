@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import exemplar
+from exemplar.compositing import textures
 from exemplar.matching.correlation import Correlator
-from exemplar.methods.quilting import joining
 from exemplar.methods.quilting.autocorrelation import TextureScale
 from exemplar.methods.quilting.boundary_cut import cut, cut_costs
 from exemplar.methods.quilting.layout import Layout
@@ -173,8 +173,8 @@ def test_a_thin_line_counts_for_as_much_beside_it_as_on_it():
 def test_joining_in_tiles_agrees_with_joining_at_once(tileable, monkeypatch):
     sample = photo("coffee.png")[200:296, 30:126]
     whole = exemplar.quilt(sample, (400, 430), patch_size=36, tileable=tileable)
-    monkeypatch.setattr(joining, "_TILE", 100)
-    monkeypatch.setattr(joining, "_TILE_MARGINS", 1)
+    monkeypatch.setattr(textures, "_TILE", 100)
+    monkeypatch.setattr(textures, "_TILE_MARGINS", 1)
     tiled = exemplar.quilt(sample, (400, 430), patch_size=36, tileable=tileable)
     assert abs(tiled.astype(int) - whole).max() == 1
 

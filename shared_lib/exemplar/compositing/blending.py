@@ -67,20 +67,28 @@ class Seams(NamedTuple):
     steps: Array
 
 
-def find_seams(field: CorrespondenceField, reader: PieceReader, mosaic: Image, log: LogScale) -> list[Seams]:
-    """The seams of the `mosaic` of a field's pieces: first the rightward links, then the downward ones."""
+def find_seams(
+    field: CorrespondenceField, reader: PieceReader, mosaic: Image | None, log: LogScale
+) -> list[Seams]:
+    """The seams of the `mosaic` of a field's pieces: first the rightward links, then the downward ones.
+
+    A field without kept pixels needs no mosaic.
+    """
     found = []
     for (one, other), step in zip(_SIDES, ((0, 1), (1, 0)), strict=True):
         first, second = field.labels[one], field.labels[other]
         is_seam = (first != second) & (np.minimum(first, second) != EMPTY)
-        here = np.array(np.nonzero(is_seam))
+        here = np.array(np.divmod(np.flatnonzero(is_seam), max(is_seam.shape[1], 1)))
         there = here + np.array(step)[:, None]
-        before, after = mosaic[tuple(here)], mosaic[tuple(there)]
+        labels = np.concatenate([first[tuple(here)], second[tuple(here)]])
+        if mosaic is None:
+            before, after = np.split(reader.read(labels, *np.hstack([here, there]))[0], 2)
+        else:
+            before, after = mosaic[tuple(here)], mosaic[tuple(there)]
         # Each piece is read one pixel beyond its end, which gives its own gradient across the seam.
-        labels = np.concatenate([first[is_seam], second[is_seam]])
         beyond, usable = reader.read(labels.clip(0), *np.hstack([there, here]))
         usable &= labels != KEPT
-        if has_alpha(mosaic):  # A clear pixel has no colour, and an outline in alpha must not spread.
+        if has_alpha(beyond[None]):  # A clear pixel has no colour, and an outline in alpha must not spread.
             usable &= beyond[:, -1] > 0
         ends = log(np.array([before, after]))
         gradients = (log(beyond).reshape(ends.shape) - ends) * usable.reshape(2, -1, 1)
@@ -89,7 +97,7 @@ def find_seams(field: CorrespondenceField, reader: PieceReader, mosaic: Image, l
         steps = (
             ends[1] - ends[0] - np.where((strengths[0] > strengths[1])[:, None], gradients[0], -gradients[1])
         )
-        if has_alpha(mosaic):
+        if has_alpha(beyond[None]):
             steps *= np.minimum(before[:, -1:], after[:, -1:]) > 0
         found.append(Seams(here, steps))
     return found

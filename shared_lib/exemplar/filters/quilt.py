@@ -19,7 +19,7 @@ from exemplar.imaging.maps import check_maps
 from exemplar.imaging.pixels import blend_into, channel_count, premultiply, to_float, with_channels
 from exemplar.imaging.progress import Progress, stage
 from exemplar.imaging.reports import report_automatic
-from exemplar.methods.quilting.finishing import finish
+from exemplar.methods.quilting.assembly import assemble
 from exemplar.methods.quilting.layout import Axes, Layout
 from exemplar.methods.quilting.material import Map, Material
 from exemplar.methods.quilting.placement import QuiltCanvas
@@ -208,4 +208,4 @@ class _Quilter:
             layout = Layout.flat(source.shape, source.patch_size, self.overlap)
         work = QuiltCanvas(source, layout)
         work.place(np.ones(layout.cells, bool), self.tolerance, _TRIES, self.rng, stage(progress, 0, 0.8))
-        return finish(work, source, shape, stage(progress, 0.8, 1))
+        return assemble(work, source, shape, stage(progress, 0.8, 1))

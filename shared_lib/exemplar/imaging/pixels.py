@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import cv2
 import numpy as np
 
 from exemplar.imaging import parallel
@@ -60,6 +61,16 @@ def from_float(values: Image, like: Pixels) -> Pixels:
         return values.clip(-limit, limit).astype(like.dtype, copy=False)
     scaled = values * (np.float64 if like.itemsize > 2 else np.float32)(white_of(like.dtype))
     return np.rint(scaled.clip(0, white_of(like.dtype), out=scaled), out=scaled).astype(like.dtype)
+
+
+def add_saturating(pixels: Pixels, change: Array) -> Pixels:
+    """`pixels` (H, W, C) plus a float32 `change` on their own scale. None is pushed below black."""
+    if pixels.dtype.kind == "f":
+        return np.maximum(pixels + change, np.minimum(pixels, 0))
+    depth = cv2.CV_8U if pixels.itemsize == 1 else cv2.CV_16U
+    if pixels.size <= 4 * pixels.shape[-1]:  # OpenCV would take so few numbers for one colour.
+        return np.rint(pixels + change).clip(0, white_of(pixels.dtype)).astype(pixels.dtype)
+    return cv2.add(pixels, change, dtype=depth).reshape(pixels.shape)
 
 
 def split_alpha(values: Image) -> tuple[Array, Array | None]:

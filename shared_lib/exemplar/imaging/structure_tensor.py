@@ -3,7 +3,8 @@
 import cv2
 import numpy as np
 
-from exemplar.imaging.kinds import Array, Field, Mask
+from exemplar.imaging.kinds import Array, Field, Mask, Pixels
+from exemplar.imaging.pixels import to_float
 from exemplar.imaging.vectors import magnitude
 
 
@@ -39,3 +40,10 @@ def anisotropy(tensor: Array) -> Array:
 def coherence(tensor: Array, noise: float) -> Array:
     """From 0 where edges run every way, or have less energy than `noise`, to 1 where all run one way."""
     return anisotropy(tensor) / (np.maximum(tensor[..., 2], 0) + noise)
+
+
+def elongation(pixels: Pixels, stride: int) -> float:
+    """Jxx / Jyy of a whole picture (H, W, C), read `stride` apart: over 1 for an upright grain, up to 10."""
+    tones = np.arcsinh(to_float(pixels[::stride, ::stride, pixels.shape[2] // 3]))[..., 0]
+    difference, _, energy = cv2.mean(structure_tensor(tones))[:3]
+    return float(np.clip((energy + difference + 1e-12) / (energy - difference + 1e-12), 0.1, 10))

@@ -13,11 +13,13 @@ import numpy as np
 
 from exemplar.imaging import parallel
 from exemplar.imaging.kinds import Array, Field, Image, Pixels, Weights
-from exemplar.imaging.pixels import has_alpha, split_alpha, to_float, white_of
+from exemplar.imaging.pixels import add_saturating, has_alpha, split_alpha, to_float, white_of
+from exemplar.imaging.progress import Progress, stage
 from exemplar.imaging.pyramid import blur, resize
+from exemplar.imaging.structure_tensor import elongation
 from exemplar.methods.quilting.layout import Axes
-from exemplar.methods.quilting.material import Material, bands_of, shifted
-from exemplar.methods.quilting.sample import Sample, elongation
+from exemplar.methods.quilting.material import Material, bands_of
+from exemplar.methods.quilting.sample import Sample
 
 _GRID = 64  # Light is measured on about so many cells a side.
 _SIGMAS = (0.8, 1.6, 3.2, 6.4, 12.8)  # In cells. The bands lie between these, and above the last.
@@ -51,7 +53,7 @@ class Illumination:
     amount: float
     grid: "_Grid"
 
-    def applied(self, pixels: Pixels) -> Pixels:
+    def applied(self, pixels: Pixels, progress: Progress | None = None) -> Pixels:
         """`pixels` (H, W, C), the measured sample or a larger version of it, evenly lit."""
         white = np.float32(white_of(pixels.dtype))
         gain, offset = _Enlarged(self.gain - 1, pixels.shape), _Enlarged(self.offset * white, pixels.shape)
@@ -61,14 +63,14 @@ class Illumination:
         average = np.array([[1 / colours] * colours + [0] * has_alpha(pixels)])
 
         def light(band: slice) -> None:
-            lit[band] = shifted(pixels[band], pixels[band] * gain.at(band) + offset.at(band))
+            lit[band] = add_saturating(pixels[band], pixels[band] * gain.at(band) + offset.at(band))
             tones[band] = cv2.transform(lit[band].astype(np.float32), average).reshape(tones[band].shape)
 
-        parallel.for_each(light, bands_of(pixels))
-        self._even_grain(lit, tones)
+        parallel.for_each(light, bands_of(pixels), progress=stage(progress, 0, 0.4))
+        self._even_grain(lit, tones, stage(progress, 0.6))
         return lit
 
-    def _even_grain(self, pixels: Pixels, tones: Field) -> None:
+    def _even_grain(self, pixels: Pixels, tones: Field, progress: Progress) -> None:
         """Even out the contrast of the finest detail in place, scale by scale, without raising colour noise.
 
         A lens is softer towards the corners and a shadow is noisier, and both would show at a cut.
@@ -96,9 +98,9 @@ class Illumination:
             for gain, (finer, broader) in zip(gains, pairwise(levels), strict=True):
                 change += (finer[band] - broader[band]) * gain.at(band)[..., 0]
             planes = [change] * colours + [np.zeros_like(change)] * has_alpha(pixels)
-            pixels[band] = shifted(pixels[band], cv2.merge(planes).reshape(pixels[band].shape))
+            pixels[band] = add_saturating(pixels[band], cv2.merge(planes).reshape(pixels[band].shape))
 
-        parallel.for_each(even, bands_of(pixels))
+        parallel.for_each(even, bands_of(pixels), progress=progress)
 
 
 class _Enlarged:

@@ -19,7 +19,6 @@ from exemplar.imaging.pixels import (
     from_float,
     has_alpha,
     to_float,
-    white_of,
     with_channel_axis,
 )
 from exemplar.imaging.pyramid import push_pull_fill, resize
@@ -172,16 +171,6 @@ class Material:
 def bands_of(image: Pixels) -> list[slice]:
     rows = _BAND_PIXELS // image.shape[1] + 1
     return [slice(top, top + rows) for top in range(0, len(image), rows)]
-
-
-def shifted(pixels: Pixels, change: Field) -> Pixels:
-    """`pixels` plus a float32 `change` on their own scale, in their own type. None is pushed below black."""
-    if pixels.dtype.kind == "f":
-        return np.maximum(pixels + change, np.minimum(pixels, 0))
-    depth = cv2.CV_8U if pixels.itemsize == 1 else cv2.CV_16U
-    if pixels.size <= 4 * pixels.shape[-1]:  # OpenCV would take so few numbers for one colour.
-        return np.rint(pixels + change).clip(0, white_of(pixels.dtype)).astype(pixels.dtype)
-    return cv2.add(pixels, change, dtype=depth).reshape(pixels.shape)
 
 
 def _eroded(mask: Mask, radius: int) -> Mask:

@@ -1,10 +1,11 @@
-"""What quilting decided: which piece of the sample shows where. Every map is assembled from it."""
+"""What quilting decided: which piece of the sample shows where. Every map is rendered from it."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from exemplar.imaging.kinds import Array, Mask, Pixels
+from exemplar.compositing.field import CorrespondenceField
+from exemplar.imaging.kinds import Array, Pixels
 from exemplar.imaging.pixels import to_float
 from exemplar.methods.quilting.layout import Axes, Places
 
@@ -16,17 +17,14 @@ class Patchwork:
     """`owners` (h, w) numbers the piece that shows in each cell of a result of `shape`.
 
     Piece n is a rectangle of `sizes[n]` that lies at `corners[n]` in the result and at `sources[n]` in
-    the sample; all are (row, column) in pixels. `usable` covers the sample in cells, and `reach` is how
-    many cells a join may take to fade.
+    the sample; all are (row, column) in pixels.
     """
 
     owners: Array
     corners: Places
     sources: Places
     sizes: Array
-    usable: Mask
     wraps: Axes
-    reach: float
     shape: tuple[int, ...]
     sample_shape: tuple[int, ...]
 
@@ -45,26 +43,28 @@ class Patchwork:
             pairs.append((cells, (cells + step) % self.owners.shape))
         return pairs
 
-    def origins(self, pieces: Array, rows: Array, columns: Array) -> tuple[Array, Array]:
-        """Flat indices in the sample of the places in or near `pieces`, and which are usable."""
-        points = [self.in_sample(axis, pieces, places) for axis, places in enumerate((rows, columns))]
-        inside = [each.clip(0, side - 1) for each, side in zip(points, self.sample_shape, strict=True)]
-        down, across = (
-            (np.arange(side) * cells // side).take(each)
-            for each, cells, side in zip(inside, self.usable.shape, self.sample_shape, strict=True)
-        )
-        usable = self.usable.take(down * self.usable.shape[1] + across)
-        valid = usable & (inside[0] == points[0]) & (inside[1] == points[1])
-        return inside[0] * self.sample_shape[1] + inside[1], valid
+    def field(self) -> CorrespondenceField:
+        """A piece that lies across an edge of a tile becomes several, each with an offset of its own."""
+        labels, offsets = self.owners, self.sources - self.corners
+        for axis in np.flatnonzero(self.wraps).tolist():
+            middles = np.expand_dims((np.arange(labels.shape[axis]) + 0.5) * self.cell[axis], 1 - axis)
+            laps = self._laps(axis, self.owners, middles.astype(np.int32))
+            labels = labels + laps % 3 * len(offsets)
+            lap = np.eye(2, dtype=int)[axis] * self.shape
+            offsets = np.vstack([offsets, offsets - lap, offsets + lap])
+        return CorrespondenceField(labels, offsets)
 
-    def in_sample(self, axis: int, pieces: Array, places: Array) -> Array:
-        """The sample's rows or columns for those of the result that lie in or near `pieces`."""
-        sources, corners = (each[:, axis].astype(np.int32) for each in (self.sources, self.corners))
-        if not self.wraps[axis]:
-            return (sources - corners).take(pieces) + places
+    def _laps(self, axis: int, pieces: Array, places: Array) -> Array:
+        """How many sides of a tile the rows or columns `places` lie beyond their `pieces`: -1, 0 or 1."""
         side = self.shape[axis]
-        slack = (side - self.sizes[:, axis].astype(np.int32)) // 2
-        return (sources - slack).take(pieces) + ((slack - corners).take(pieces) + places) % side
+        starts = (self.corners[:, axis] - (side - self.sizes[:, axis]) // 2).astype(np.int32)
+        return (places - starts.take(pieces)) // side * self.wraps[axis]
+
+    def _origins(self, pieces: Array, places: Places) -> Array:
+        """Flat indices in the sample of the `places` (n, 2), which lie in or near `pieces`."""
+        laps = np.column_stack([self._laps(axis, pieces, places[:, axis]) for axis in (0, 1)])
+        points = places + (self.sources - self.corners)[pieces] - laps * self.shape
+        return np.ravel_multi_index(tuple(points.T), self.sample_shape, mode="clip")
 
     def enlarged(self, shape: tuple[int, ...], colour: Pixels) -> "Patchwork":
         """For a result of `shape` from the full-size `colour` map, whose fine detail places each piece."""
@@ -95,7 +95,7 @@ class Patchwork:
         pieces, starts = np.unique(later[order], return_index=True)
         for piece, group in zip(pieces, np.split(order, starts)[1:], strict=True):
             along = group[:: len(group) // _COMPARED + 1]
-            old, new = (self.origins(each[along], *places[along].T)[0] for each in (earlier, later))
+            old, new = (self._origins(each[along], places[along]) for each in (earlier, later))
             tried = (self.sources[piece] + moves).clip(0, last[piece])
             steps = (tried - self.sources[piece]) @ (tones.shape[1], 1)
             gaps = to_float(flat.take(new + steps[:, None], mode="clip")) - to_float(flat[old][None])

@@ -8,6 +8,7 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.errors import InputError
 from exemplar.imaging.kinds import Array
+from exemplar.imaging.progress import Progress, stage
 from exemplar.imaging.pyramid import blur, resize
 from exemplar.methods.quilting.autocorrelation import TextureScale
 from exemplar.methods.quilting.illumination import estimate_illumination
@@ -99,11 +100,13 @@ class PreparedSample:
         top, left = np.maximum(np.subtract(self.sample.usable.shape, canvas) // 2, 0).tolist()
         return top, left
 
-    def full_size(self) -> Material:
+    def full_size(self, progress: Progress) -> Material:
         """All the maps, lit and fitted as `sample` is."""
         material = self._material
         if self._light:
-            material = material.with_colour(self._light.applied(material.colour.pixels))
+            material = material.with_colour(
+                self._light.applied(material.colour.pixels, stage(progress, 0, 0.7))
+            )
         if self._places is None:
             return material
         if self.factor == 1:
@@ -122,6 +125,7 @@ class PreparedSample:
             slips = (self._places[..., axis] + np.float32(0.5)) / self._unfitted[axis] - coarse
             shares = resize(blur(slips.astype(np.float32), _FIT_SMOOTHING), shape) + fine
             coordinates.append(shares * material.shape[axis] - 0.5)
+        progress(0.8)
         return material.remapped(*coordinates)
 
 

@@ -11,7 +11,6 @@ from exemplar.imaging.pixels import premultiply, split_alpha, to_float
 from exemplar.imaging.pyramid import blur, push_pull_fill
 from exemplar.imaging.vectors import magnitude
 
-_MOST_ELONGATION = 10.0
 _UNITS, _GRAIN, _EDGE_BLUR = 80, 0.7, 1.2  # The sigmas are in units, of which a patch has so many.
 _SHADING = 0.6  # The share of it that is taken out.
 _OPPONENTS = np.array([(0.52, 0.71, 0.41), (0.71, 0, -0.82), (0.35, -0.71, 0.41)], np.float32)
@@ -68,10 +67,3 @@ class Sample:
 
 def edge_strength(brightness: Field) -> Field:
     return magnitude(cv2.Scharr(brightness, -1, 1, 0), cv2.Scharr(brightness, -1, 0, 1))
-
-
-def elongation(pixels: Pixels, stride: int) -> float:
-    """How much more `pixels` change across than down, `stride` apart: over 1 for an upright grain."""
-    tones = cv2.blur(np.arcsinh(to_float(pixels[::stride, ::stride, pixels.shape[2] // 3]))[..., 0], (3, 3))
-    down, across = (np.square(np.diff(tones, axis=axis)).sum() + 1e-12 for axis in (0, 1))
-    return float(np.clip(across / down, 1 / _MOST_ELONGATION, _MOST_ELONGATION))

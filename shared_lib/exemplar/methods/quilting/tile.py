@@ -6,7 +6,7 @@ from exemplar.errors import InputError
 from exemplar.imaging.kinds import Array, Mask, Pixels
 from exemplar.imaging.pixels import to_float
 from exemplar.imaging.progress import Progress, stage
-from exemplar.methods.quilting.finishing import finish
+from exemplar.methods.quilting.assembly import assemble
 from exemplar.methods.quilting.layout import Axes, Layout
 from exemplar.methods.quilting.material import Map
 from exemplar.methods.quilting.placement import QuiltCanvas
@@ -50,7 +50,7 @@ def quilt_tile(
         _attempt(source, layout, kept, rng, stage(progress, number * step, (number + 1) * step))
         for number, (layout, kept) in enumerate(layouts)
     )
-    return finish(min(attempts, key=_roughness), source, shape, stage(progress, _PLACING, 1))
+    return assemble(min(attempts, key=_roughness), source, shape, stage(progress, _PLACING, 1))
 
 
 def wraps_already(pixels: Pixels, wraps: Axes) -> bool:
