@@ -3,12 +3,14 @@ import numpy as np
 import pytest
 
 import exemplar
+from exemplar.compositing.textures import render_texture
+from exemplar.filters import make_tile as tile_filter
 from exemplar.imaging.drafts import drafts_shown_by
 from exemplar.imaging.pyramid import blur, resize
-from exemplar.methods.cooccurrence.torus import first_levels
 from exemplar.methods.quilting.material import Material
 from exemplar.methods.quilting.period_fitting import fit_periods
 from exemplar.methods.quilting.rectification import rectify
+from exemplar.published.cooccurrence import first_levels
 from pictures import as_type, disc, grain, photo, stripes
 
 MAKERS = {
@@ -85,6 +87,18 @@ def test_transparent_parts_are_covered(method):
     sample = np.dstack([grain((64, 64)), np.ones((64, 64), np.float32)])
     sample[25:33, 40:50] = 0
     assert exemplar.make_tile(sample, method=method)[..., 3].min() == 1
+
+
+def test_j3_corrects_a_grown_tile_s_guide(monkeypatch):
+    def with_specks(*arguments):
+        guide = render_texture(*arguments)
+        guide[5::8, 5::8] = 0
+        return guide
+
+    sample = np.tile(20 * np.random.default_rng(0).permutation(np.uint8(range(6))).reshape(2, 3), (32, 22))
+    monkeypatch.setattr(tile_filter, "render_texture", with_specks)
+    tile = exemplar.make_tile(sample, method="cooccurrence")
+    assert np.mean(tile[5::8, 5::8] == 0) < 0.4
 
 
 def test_each_variation_is_another_tile():

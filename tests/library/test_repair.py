@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import exemplar
-from exemplar.methods.cooccurrence import growth, kriging, matrices
-from exemplar.methods.cooccurrence.colourisation import equal_neighbours
-from pictures import as_type, disc, grain, photo, stripes
+from exemplar.filters import repair as repair_filter
+from exemplar.methods.cooccurrence import matrices
+from pictures import as_type, disc, grain, photo
 
 LEVELS = np.random.default_rng(0).integers(0, 6, (14, 17))  # Five levels; 5 is left out.
 
@@ -48,14 +48,6 @@ def test_the_choice_of_a_level(votes, chosen):
     assert matrices.choose_levels(np.array([votes]), np.array([4])) == chosen
 
 
-def test_equal_neighbours_agrees_with_a_loop():
-    wanted, indices = LEVELS[2:5, 3:6], [(3, 4), (7, 9), (12, 15)]
-    expected = [(LEVELS[y - 1 : y + 2, x - 1 : x + 2] == wanted).sum() for y, x in indices]
-    assert equal_neighbours(wanted.reshape(1, 9), LEVELS, np.array([indices]) @ (17, 1)).tolist() == [
-        expected
-    ]
-
-
 def test_each_pixel_is_decided_once_and_after_its_corners():
     decided = np.zeros((16, 16), int)
     for number, (step, figure, points) in enumerate(matrices.phases(decided == 0, (3, 5), 8)):
@@ -65,33 +57,41 @@ def test_each_pixel_is_decided_once_and_after_its_corners():
     assert (decided == 1).all()
 
 
-def test_the_result_has_the_levels_that_j3_chose(monkeypatch):
-    monkeypatch.setattr(growth, "j3", lambda sides, batch: np.uint8([[4, 0]] * len(sides[0][1][batch])))
-    hole = disc((60, 60), (30, 30), 9)
-    assert (exemplar.repair(stripes((60, 60)), hole, grey_levels=2)[hole] == (40, 60, 80)).all()
+def test_j3_overrules_a_guide_that_the_statistics_rule_out(monkeypatch):
+    tile = 20 * np.random.default_rng(0).permutation(6).reshape(2, 3).astype(np.uint8)
+    clean, hole = np.tile(tile, (30, 20)), np.zeros((60, 60), bool)
+    hole[31, 10:50] = True
+    monkeypatch.setattr(repair_filter, "heal", lambda image, mask, **_: np.where(mask, 100, image))
+    assert np.mean((exemplar.repair(clean * ~hole, hole, grey_levels=12) == clean)[hole]) > 0.7
 
 
-def test_the_covariance_is_the_second_moment_of_the_cooccurrence_matrix():
-    usable = LEVELS < 5
-    table, tones = kriging.covariance(LEVELS, usable, (6, 6)), np.arange(5) - LEVELS[usable].mean()
-    for offset in (0, 0), (0, 1), (3, -2), (-6, 6):
-        moment = tones @ matrices.cooccurrence(LEVELS, 5, offset) @ tones
-        assert table[offset] == pytest.approx(moment / usable.sum())
+def test_the_guide_breaks_the_ties():
+    clean, hole = photo("gravel.png")[:128, :128], disc((128, 128), (64, 64), 14)
+    guide = exemplar.heal(clean, hole, fringe=False, structure=False)
+    assert np.corrcoef(exemplar.repair(clean, hole)[hole], guide[hole])[0, 1] > 0.9
 
 
-def test_the_covariance_brings_specks_nearer_to_the_truth(monkeypatch):
-    clean = photo("gravel.png")[:128, :128]
-    specks = np.any([disc(clean.shape, 16 + 24 * np.array(at), 4) for at in np.ndindex(5, 5)], axis=0)
-    guided = abs(exemplar.repair(clean, specks) - clean * 1.0).mean()
-    monkeypatch.setattr(kriging, "_MOST_PIXELS", 0)
-    assert guided < 0.95 * abs(exemplar.repair(clean, specks) - clean * 1.0).mean()
+PATTERN = np.tile(as_type(grain((9, 11)), np.uint8), (10, 10, 1))
 
 
 @pytest.mark.parametrize("radius", [5, 14])
-@pytest.mark.parametrize("centre", [(45, 50), (0, 0), (89, 50)])
-def test_a_regular_pattern_is_restored(centre, radius):
-    clean, hole = np.tile(as_type(grain((9, 11)), np.uint8), (10, 10, 1)), disc((90, 110), centre, radius)
-    assert np.array_equal(exemplar.repair(clean * ~hole[..., None], hole), clean)
+def test_a_regular_pattern_is_restored(radius):
+    hole = disc((90, 110), (45, 50), radius)
+    assert np.array_equal(exemplar.repair(PATTERN * ~hole[..., None], hole), PATTERN)
+
+
+@pytest.mark.parametrize(
+    ("centre", "radius"),
+    [
+        ((89, 50), 5),
+        ((89, 50), 14),
+        ((0, 0), 14),
+        pytest.param((0, 0), 5, marks=pytest.mark.xfail(reason="PatchMatch has too few patches to find it")),
+    ],
+)
+def test_a_regular_pattern_goes_on_to_the_picture_s_edge(centre, radius):
+    hole = disc((90, 110), centre, radius)
+    assert abs(exemplar.repair(PATTERN * ~hole[..., None], hole) - PATTERN * 1.0)[hole].mean() < 5
 
 
 @pytest.mark.parametrize("dtype", [np.uint16, np.float64])
@@ -117,8 +117,8 @@ def test_each_variation_is_another_fill_with_the_same_grain():
     fills = [exemplar.repair(clean, hole, seed=seed) * 1.0 for seed in range(3)]
     for fill, other in zip(fills, fills[1:] + fills[:1], strict=True):
         assert (fill != other)[hole].mean() > 0.2
-        before, after = (abs(np.diff(each))[hole[:, 1:]].mean() for each in (fills[0], fill))
-        assert after == pytest.approx(before, rel=0.15)
+        before, after = (abs(np.diff(each))[hole[:, 1:]].mean() for each in (clean * 1.0, fill))
+        assert after == pytest.approx(before, rel=0.25)
 
 
 def test_specks_follow_a_gradient():

@@ -8,27 +8,26 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.catalogue.filters.materials import wrapped_axes
 from exemplar.catalogue.filters.texture import MAKE_TILE
+from exemplar.compositing.sampling import Source
+from exemplar.compositing.textures import render_texture
 from exemplar.errors import InputError, check_size
 from exemplar.filters.signatures import Coordinates, TileMethod, TileOptions, TileWrap
 from exemplar.imaging.checks import check_image
-from exemplar.imaging.drafts import offer_draft
 from exemplar.imaging.kinds import Pixels
 from exemplar.imaging.maps import check_maps
 from exemplar.imaging.progress import Progress, stage
 from exemplar.imaging.reports import report_automatic
-from exemplar.methods.cooccurrence.torus import grow_tile
-from exemplar.methods.quilting.illumination import estimate_illumination
+from exemplar.methods.cooccurrence.quantisation import QuantisedSample
+from exemplar.methods.cooccurrence.synthesis import synthesise
 from exemplar.methods.quilting.layout import Axes
 from exemplar.methods.quilting.material import Map, Material
 from exemplar.methods.quilting.preparation import PreparedSample, reduction
 from exemplar.methods.quilting.rectification import rectify
-from exemplar.methods.quilting.tile import quilt_tile, wraps_already
+from exemplar.methods.quilting.tile import quilt_anew, quilt_tile, wraps_already
 from exemplar.published import cooccurrence as as_published
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
-
-_DRAFT_SIDE = 330
 
 
 @overload
@@ -111,7 +110,7 @@ def make_tile(
         else:
             made = quilt_tile(source, shape, wraps, rng, stage(progress), vary=patch_size is None)
     else:
-        made = _grown(_middle(material, shape), shape, wraps, even_light, seed, stage(progress))
+        made = _grown(_middle(material, shape), wraps, even_light, rng, stage(progress))
     tiles = [each.delivered() for each in made]
     return tiles[0] if maps is None else tiles
 
@@ -134,16 +133,19 @@ def _middle(material: Material, shape: tuple[int, int]) -> Material:
 
 
 def _grown(
-    material: Material, shape: tuple[int, int], wraps: Axes, even_light: float, seed: int, progress: Progress
+    material: Material, wraps: Axes, even_light: float, rng: np.random.Generator, progress: Progress
 ) -> list[Map]:
-    if light := estimate_illumination(material, material.sample(reduction(shape)), even_light, wraps):
-        material = material.with_colour(light.applied(material.colour.pixels))
-
-    def grow(source: Material, progress: Progress) -> list[Map]:
-        origins = grow_tile(source.colour.pixels, source.usable, wraps, np.random.default_rng(seed), progress)
-        return [each.holding(each.pixels[origins]) for each in source.maps]
-
-    if (factor := min(shape) / _DRAFT_SIDE) > 1.5:
-        small = tuple(round(side / factor) for side in shape)
-        offer_draft(lambda: grow(material.resized(small), stage(progress, 0, 0))[0].delivered())
-    return grow(material, progress)
+    """By co-occurrence. The guide that breaks its ties is a quilt, none of whose patches stays in place."""
+    source = PreparedSample(material, material.shape, wraps=wraps, even_light=even_light)
+    texture, material = (
+        quilt_anew(source, wraps, rng, stage(progress, 0, 0.3)),
+        source.full_size(stage(progress, 0.3, 0.4)),
+    )
+    colour = material.colour
+    guide = render_texture(
+        texture, Source(colour.pixels, material.usable, colour.flat), stage(progress, 0.4, 0.5)
+    )
+    matches = texture.origins(Box.of(texture.shape), material.shape[1])
+    sample, everywhere = QuantisedSample(colour.pixels, material.usable, None), np.ones(matches.shape, bool)
+    origins = synthesise(guide, everywhere, matches.ravel(), sample, stage(progress, 0.5))
+    return material.taken(origins.reshape(matches.shape))

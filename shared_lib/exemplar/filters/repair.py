@@ -1,4 +1,4 @@
-"""Repair Texture (section 3)."""
+"""Repair Texture."""
 
 from typing import Literal
 
@@ -7,21 +7,18 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.catalogue.filters.texture import REPAIR, statistics_reach
 from exemplar.errors import InputError
-from exemplar.imaging import ghosts
+from exemplar.filters.heal import heal
 from exemplar.imaging.checks import bounding_box, check_image, check_mask
 from exemplar.imaging.kinds import Array, Mask, Pixels
 from exemplar.imaging.progress import Progress, stage
 from exemplar.imaging.regions import feather
-from exemplar.imaging.reports import report_automatic, report_sampled
-from exemplar.methods.cooccurrence.colourisation import colour
-from exemplar.methods.cooccurrence.defects import Defect, Site, find_defects
-from exemplar.methods.cooccurrence.growth import Growth
-from exemplar.methods.cooccurrence.kriging import expected_colours
-from exemplar.methods.cooccurrence.quantisation import QuantisedSample, appearance
-from exemplar.methods.cooccurrence.shifts import likely_shifts
+from exemplar.imaging.reports import report_automatic, report_sampled, reported
+from exemplar.methods.cooccurrence.defects import Defect, find_defects
+from exemplar.methods.cooccurrence.quantisation import QuantisedSample
+from exemplar.methods.cooccurrence.synthesis import synthesise
 from exemplar.published import cooccurrence as as_published
 
-_ENOUGH_ALIKE = 400  # With so many pixels like its rim, a defect takes none that are unlike it.
+_GUIDE_SHARE = 0.6  # Of the progress bar.
 
 
 @REPAIR.checks
@@ -38,13 +35,8 @@ def repair(
 ) -> Pixels:
     """Replace the defects that `mask` selects with real pixels, chosen by co-occurrence statistics.
 
-    The method is E-TFMCM ([1]_, section 3). By default a PatchMatch search [2]_ breaks its many ties, and
-    so decides most of the fill.
-
-    Parameters
-    ----------
-    seed
-        0 follows the best matches, and any other picks among those that are nearly as good.
+    The method is E-TFMCM ([1]_, section 3). By default a fill by PatchMatch [2]_, as `heal` makes it, breaks
+    its many ties, and so decides most of the result. `published` uses the statistics alone.
 
     Returns
     -------
@@ -67,38 +59,48 @@ def repair(
     True
     """
     image = check_image(image)
-    method = "published" if published else method
     hole = check_mask(mask, image.shape, may_be_full=False)
     usable = ~hole.region
     if source_mask is not None:
         usable &= check_mask(source_mask, image.shape, "source mask").region
         if not usable.any():
             raise InputError("The source mask selects only defects. Select some sound texture in it.")
-    bounds, rng = bounding_box(usable), np.random.default_rng(seed)
-    result, missing = image.copy(), hole.region.copy()
+    guided = not published and method == "matched"
+    share = _GUIDE_SHARE * guided
+    result = (
+        _guide(image, hole.region, None if source_mask is None else usable, seed, stage(progress, 0, share))
+        if guided
+        else image.copy()
+    )
+    bounds, missing, progress = bounding_box(usable), hole.region.copy(), stage(progress, share)
     defects, done, total = list(find_defects(hole)), 0, np.count_nonzero(missing)
     for defect in defects:
-        area, window = np.count_nonzero(defect.wanted), _statistics_region(defect, usable, bounds)
-        sound = usable[window.slices]
-        if method == "matched" and source_mask is None:
-            sound = _like_the_rim(image, hole.region, defect, window)
+        area, window = int(np.count_nonzero(defect.wanted)), _statistics_region(defect, usable, bounds)
+        site, sample, sound = defect.site(result, missing), image[window.slices], usable[window.slices]
         report_sampled(window, sound)
-        site, sample = defect.site(result, missing), image[window.slices]
         report = stage(progress, done / total, (done + area) / total)
-        if method == "published":
-            origins = np.divmod(as_published.repair(site, sample, sound, report), window.width)
-            fill = np.nan_to_num(sample[origins], False, 0, 1, 0)
-        else:
+        if guided:
             source = QuantisedSample(sample, sound, grey_levels)
             report_automatic("grey_levels", source.count)
-            fill = _fill_by_matching(site, defect.depth, source, rng, report, varied=seed != 0)
-        result[defect.box.slices][defect.wanted] = fill
+            origins = synthesise(site.pixels, site.wanted, None, source, report)
+        else:
+            origins = as_published.repair(site, sample, sound, report)
+        fill = sample[np.divmod(origins, window.width)]
+        result[defect.box.slices][defect.wanted] = np.nan_to_num(fill, False, 0, 1, 0)
         missing[defect.box.slices] &= ~defect.wanted
-        done += int(area)
+        done += area
 
     for defect in defects:
         feather(result, image, hole, defect.box, defect.wanted)
     return result
+
+
+def _guide(image: Pixels, hole: Mask, source_mask: Mask | None, seed: int, progress: Progress) -> Pixels:
+    """A copy of `image` in which PatchMatch has filled the `hole`."""
+    with reported():  # What the dialog shows is where the pixels come from, and not the guide.
+        return heal(
+            image, hole, source_mask=source_mask, fringe=False, structure=False, seed=seed, progress=progress
+        )
 
 
 def _statistics_region(defect: Defect, usable: Mask, bounds: Box) -> Box:
@@ -111,34 +113,3 @@ def _statistics_region(defect: Defect, usable: Mask, bounds: Box) -> Box:
     ) < enough:
         reach += reach // 2
     return bounding_box(usable[window.slices]).moved(window.x, window.y)
-
-
-def _like_the_rim(image: Pixels, holes: Mask, defect: Defect, window: Box) -> Mask:
-    """The sound pixels in `window`, without those that would be ghosts in a deep defect."""
-    sound = ~holes[window.slices]
-    if defect.depth < ghosts.SHALLOWEST:
-        return sound
-    alike = sound & ~ghosts.foreign(image, holes, window, defect.box, defect.wanted, defect.depth)
-    return alike if np.count_nonzero(alike) >= _ENOUGH_ALIKE else sound
-
-
-def _fill_by_matching(
-    site: Site,
-    depth: float,
-    source: QuantisedSample,
-    rng: np.random.Generator,
-    progress: Progress,
-    *,
-    varied: bool,
-) -> Array:
-    """New values for the site's wanted pixels, with J3's ties broken by a patch match."""
-    colours = source.packed_colours(appearance(site.pixels))
-    levels = source.levels_of(colours)
-    levels[~site.known], colours[~site.known] = source.count, 0
-
-    growth = Growth(source, levels, colours, wraps=(False, False))
-    if (expected := expected_colours(source, colours, site.known, site.wanted, depth)) is not None:
-        growth.expect(site.wanted, expected)
-    shifts = likely_shifts(source, colours, site.known, site.wanted, depth, rng if varied else None)
-    growth.grow(site.wanted, site.origin, site.first_step, shifts, rng, progress)
-    return source.pixels_at(colour(growth, site.wanted))

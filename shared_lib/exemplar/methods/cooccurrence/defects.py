@@ -10,9 +10,7 @@ from exemplar.box import Box
 from exemplar.imaging.checks import Selection
 from exemplar.imaging.kinds import Mask, Pixels
 from exemplar.imaging.regions import clusters, stretches
-
-_SHORTEST_STRETCH, _STRETCH_DEPTHS = 32, 6
-_RIM = 4  # How much further than a square's corners a patch match looks.
+from exemplar.methods.cooccurrence.tuning import TUNING
 
 
 @dataclass(frozen=True)
@@ -40,7 +38,7 @@ class Defect:
     def site(self, image: Pixels, missing: Mask) -> Site:
         """This defect in `image`, under a first square that is centred on it and spans its thickness."""
         first_step = 1 << max(round(self.depth) - 1, 0).bit_length()
-        frame = self.box.grown(first_step + _RIM) & Box.of(image.shape)
+        frame = self.box.grown(max(first_step, TUNING.first_step) + 1) & Box.of(image.shape)
         inner, known = self.box.inside(frame), ~missing[frame.slices]
         wanted = np.zeros_like(known)
         wanted[inner.slices] = self.wanted
@@ -52,5 +50,7 @@ def find_defects(mask: Selection) -> Iterator[Defect]:
     """A long scratch comes in stretches, each of which learns from its own surroundings."""
     for box, wanted in clusters(mask.region, mask.box):
         depth = float(cv2.distanceTransform(np.pad(wanted, 1).view(np.uint8), cv2.DIST_L2, 3).max())
-        for _, _, stretch in stretches(wanted, max(_SHORTEST_STRETCH, round(_STRETCH_DEPTHS * depth))):
+        for _, _, stretch in stretches(
+            wanted, max(TUNING.shortest_stretch, round(TUNING.stretch_depths * depth))
+        ):
             yield Defect(stretch.moved(box.x, box.y), wanted[stretch.slices], depth)

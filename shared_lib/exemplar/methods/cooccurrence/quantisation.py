@@ -8,6 +8,7 @@ import numpy as np
 
 from exemplar.imaging.kinds import Array, Field, Mask, Pixels
 from exemplar.imaging.pixels import premultiply, split_alpha, to_float
+from exemplar.methods.cooccurrence.tuning import TUNING
 
 # uint32, of any shape: a byte each for brightness, two colour differences and alpha.
 PackedColours: TypeAlias = Array
@@ -15,9 +16,7 @@ PackedColours: TypeAlias = Array
 Levels: TypeAlias = Array
 
 _OPPONENTS = np.array([(0.3, 0.5, -0.17), (0.59, -0.42, -0.33), (0.11, -0.08, 0.5)], np.float32)
-_UNUSABLE = 70  # Added to the fourth byte of a pixel that may not be copied, so that it matches badly.
 _OPAQUE, _MIDDLE = 150, 128
-_LEVELS_PER_ROOT, _LEVELS = 0.7, (6, 48)  # A few sightings for each triple: fewer would leave J3 to chance.
 _SAMPLED = 50_000
 _INDEX_BITS, _COLOUR_BITS = 30, 24
 _MORTON = np.array([int(f"{byte:b}", 8) for byte in range(256)], np.int64)  # Bits three places apart.
@@ -42,9 +41,10 @@ class QuantisedSample:
     """
 
     def __init__(self, pixels: Pixels, usable: Mask, count: int | None) -> None:
-        self._pixels, self.usable = pixels, usable
         self.indices = np.flatnonzero(usable)
-        self.count = count or int(np.clip(_LEVELS_PER_ROOT * len(self.indices) ** (1 / 3), *_LEVELS))
+        self.count = count or int(
+            np.clip(TUNING.levels_per_root * len(self.indices) ** (1 / 3), *TUNING.level_range)
+        )
         planes = appearance(pixels)
         some = planes.reshape(-1, 4).take(self.indices[:: len(self.indices) // _SAMPLED + 1], axis=0).T.copy()
         low, high = some.min(axis=1), some.max(axis=1)
@@ -60,10 +60,6 @@ class QuantisedSample:
         )
         self._first_tones = np.searchsorted(self._level_of_tone, np.arange(self.count + 1))
         self.levels = np.where(usable, self.levels_of(self.colours), self.count)
-        self.colours[~usable] = pack(np.array([_MIDDLE, _MIDDLE, _MIDDLE, _OPAQUE * high[3] + _UNUSABLE]))
-
-    def pixels_at(self, indices: Array) -> Array:
-        return np.nan_to_num(self._pixels[np.divmod(indices, self.usable.shape[1])], False, 0, 1, 0)
 
     def packed_colours(self, planes: Field) -> PackedColours:
         """The colours of any pixels, from their `appearance`, on this source's scale."""

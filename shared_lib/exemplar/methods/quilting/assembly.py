@@ -4,6 +4,7 @@ from exemplar.compositing.sampling import Source
 from exemplar.compositing.textures import Texture, render_texture
 from exemplar.imaging.drafts import offer_draft
 from exemplar.imaging.progress import Progress, stage
+from exemplar.methods.quilting.layout import Layout
 from exemplar.methods.quilting.material import Map, Material
 from exemplar.methods.quilting.placement import QuiltCanvas
 from exemplar.methods.quilting.preparation import PreparedSample
@@ -15,8 +16,11 @@ def assemble(
     work: QuiltCanvas, source: PreparedSample, shape: tuple[int, ...], progress: Progress
 ) -> list[Map]:
     """The maps in `shape`. If the patches were placed at a reduced size, that is offered as a draft first."""
-    patchwork, wraps = work.patchwork(source.shape), work.layout.wraps
-    reach = max(_BLEND_REACH * max(work.layout.patch), 2) * source.refine
+    patchwork, wraps, reach = (
+        work.patchwork(source.shape),
+        work.layout.wraps,
+        blend_reach(work.layout) * source.refine,
+    )
     if source.factor > 1:
         draft, reduced = (
             Texture(patchwork.field(), source.shape, wraps, reach),
@@ -27,6 +31,11 @@ def assemble(
     if source.factor > 1:
         patchwork = patchwork.enlarged(shape, material.colour.pixels)
     return _rendered(Texture(patchwork.field(), shape, wraps, reach), material, stage(progress, 0.4))
+
+
+def blend_reach(layout: Layout) -> float:
+    """How far from a seam its step in tone is spread, in pixels."""
+    return max(_BLEND_REACH * max(layout.patch), 2)
 
 
 def _rendered(texture: Texture, material: Material, progress: Progress) -> list[Map]:

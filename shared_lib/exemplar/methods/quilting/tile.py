@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from exemplar.compositing.textures import Texture
 from exemplar.errors import InputError
 from exemplar.imaging.kinds import Array, Mask, Pixels
 from exemplar.imaging.pixels import to_float
 from exemplar.imaging.progress import Progress, stage
-from exemplar.methods.quilting.assembly import assemble
+from exemplar.methods.quilting.assembly import assemble, blend_reach
 from exemplar.methods.quilting.layout import Axes, Layout
 from exemplar.methods.quilting.material import Map
 from exemplar.methods.quilting.placement import QuiltCanvas
@@ -51,6 +52,14 @@ def quilt_tile(
         for number, (layout, kept) in enumerate(layouts)
     )
     return assemble(min(attempts, key=_roughness), source, shape, stage(progress, _PLACING, 1))
+
+
+def quilt_anew(source: PreparedSample, wraps: Axes, rng: np.random.Generator, progress: Progress) -> Texture:
+    """A tile that keeps nothing of the sample in its place."""
+    _check_patch_size(source, wraps)
+    work = QuiltCanvas(source, layout := Layout.fitted(source.shape, source.patch_size, _OVERLAP, wraps))
+    work.place(np.ones(layout.cells, bool), _TOLERANCE, _TRIES, rng, progress)
+    return Texture(work.patchwork(source.shape).field(), source.shape, wraps, blend_reach(layout))
 
 
 def wraps_already(pixels: Pixels, wraps: Axes) -> bool:
