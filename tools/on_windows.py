@@ -5,12 +5,17 @@ import os
 import subprocess
 import sys
 import tempfile
+import threading
+import time
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 from PIL import Image
 
-from exemplar.client import REINSTALL, launch
+from exemplar import standby
+from exemplar.client import REINSTALL, Worker, launch
+from exemplar.worker.pictures import raw, to_picture
 
 DLL_FOLDER = (
     "import ctypes, os; folder = ctypes.create_unicode_buffer(999); "
@@ -40,9 +45,83 @@ def withhold_gimp_s_dlls(folder: Path) -> None:
     assert own.value == str(folder)
 
 
+def heal_request(side: int) -> dict:
+    image, mask = np.full((side, side, 1), 90, np.uint8), np.zeros((side, side, 1), np.uint8)
+    hole = (slice(side // 3, side // 2),) * 2
+    image[hole] = mask[hole] = 255
+    inputs = {"image": to_picture(image), "mask": to_picture(mask)}
+    return {"filter": "heal", "calls": [{"inputs": inputs, "options": {}}]}
+
+
+def heal_for(host: int, side: int = 48) -> subprocess.Popen | None:
+    """The process that had to be started for this run, if one had to."""
+    start = time.perf_counter()
+    with Worker([sys.executable], host=host) as worker:
+        worker.submit(heal_request(side))
+        assert (raw(worker.wait(bool)[0][0]) == 90).all()
+    print(f"{'Cold' if worker._process else 'Warm'} worker, {side} px: {time.perf_counter() - start:.2f} s")
+    return worker._process
+
+
+def keep_a_worker_warm() -> None:
+    with subprocess.Popen(
+        [sys.executable, "-c", "import sys; sys.stdin.read()"], stdin=subprocess.PIPE
+    ) as host:
+        cancelled = heal_for(host.pid)
+        assert cancelled and not any(heal_for(host.pid, side) for side in (48, 48, 1200))
+        with Worker([sys.executable], host=host.pid) as busy:
+            killed = heal_for(host.pid)
+            assert killed and not busy._process
+            busy.submit(heal_request(1200))
+            assert "progress" in busy.poll(60)
+        assert cancelled.wait(60) == 0
+        killed.kill()
+        killed.wait()
+        time.sleep(1)  # The venv's launcher is gone, and its child follows.
+        last = heal_for(host.pid)
+        assert last and not heal_for(host.pid)
+    assert last.wait(60) == 0
+
+
+def shun_a_pipe_that_is_not_the_user_s() -> None:
+    address = standby.address_for([sys.executable], os.getpid())
+    with standby.listening(address, os.getpid()) as accept:
+        with mock.patch("exemplar.standby.windows_security.current_user", lambda: "S-1-5-7"):
+            assert standby.connect(address) is None
+        try:
+            accept(1)
+        except BrokenPipeError:
+            return
+    raise AssertionError("the client handed its pipes over")
+
+
+def wait_for_the_write_lock() -> None:
+    """For longer than the ten seconds after which Windows's blocking lock gives up."""
+    sys.path += [str(Path(__file__).parents[1] / folder) for folder in ("plugins", "gimp_stubs")]
+    from exemplar_gimp.host import write_lock
+
+    def enter() -> None:
+        with write_lock.exclusive():
+            entered.append(time.perf_counter())
+
+    entered, waiting = [], threading.Thread(target=enter)
+    with tempfile.TemporaryDirectory() as folder:
+        write_lock._LOCK = os.path.join(folder, "write.lock")
+        with write_lock.exclusive():
+            waiting.start()
+            time.sleep(11.5)
+            released = time.perf_counter()
+        waiting.join()
+    assert entered[0] > released
+    print(f"The write lock passed on after {entered[0] - released:.3f} s")
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         heal_a_file(sys.argv[1], Path(scratch))
         withhold_gimp_s_dlls(Path(scratch))
+    keep_a_worker_warm()
+    shun_a_pipe_that_is_not_the_user_s()
+    wait_for_the_write_lock()
     assert "python3" not in REINSTALL
     print("A file is healed, and GIMP's folder of DLLs is withheld. The remedy is:", REINSTALL)

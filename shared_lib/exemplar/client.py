@@ -4,17 +4,16 @@ import contextlib
 import io
 import os
 import queue
-import socket
 import subprocess
 import sys
 import threading
-import zlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import IO, Any
 
-from exemplar import protocol
+from exemplar import protocol, standby
 from exemplar.errors import OUT_OF_MEMORY
 from exemplar.protocol import Message, Picture
+from exemplar.standby.connection import SECONDS_TO_RESPOND
 
 # In the plug-in's folder: which Python runs the worker, for "native" and for "flatpak" GIMP.
 PYTHONS_FILE = "pythons.json"
@@ -24,7 +23,6 @@ FLATPAK_APP = "org.gimp.GIMP"
 FIRST_STEP = "Select something in a photo, and pick Filters > Exemplar > Remove and Fill > Heal Selection."
 KIND = "flatpak" if os.path.exists("/.flatpak-info") else "native"
 _LONGEST_WINDOWS_PATH = 32768
-_SECONDS_TO_RESPOND = 2  # An idle worker that takes longer is given up on.
 
 
 class WorkerError(Exception):
@@ -108,19 +106,15 @@ class Worker:
         """`python` is the command that runs the private environment's interpreter.
 
         With the number of a `host` process, the worker stays warm for that host's next run, and one that
-        is already waiting is used. Where there are no local sockets, as on Windows, each run has its own.
+        is already waiting is used.
         """
         self._host = host
-        self._address = standby_address(python, host) if host and hasattr(socket, "AF_UNIX") else None
-        self._socket = _connect_to_warm_worker(self._address) if self._address else None
+        self._address = standby.address_for(python, host) if host else None
+        self._warm = standby.connect(self._address) if self._address else None
         self._process: subprocess.Popen[bytes] | None = None
         self._log: IO[bytes] = io.BytesIO()
-        pipes = (
-            (self._socket.makefile("wb"), self._socket.makefile("rb"))
-            if self._socket
-            else self._start(python)
-        )
-        self._id, self._broken, self._idle = 0, False, self._socket is not None
+        pipes = (self._warm.outgoing, self._warm.incoming) if self._warm else self._start(python)
+        self._id, self._broken, self._idle = 0, False, self._warm is not None
         self._requests: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
         self._replies: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
         threading.Thread(target=self._write, args=(pipes[0],), daemon=True).start()
@@ -157,12 +151,10 @@ class Worker:
     def close(self) -> None:
         if stays := self._address and self._idle and self.alive:
             self._requests.put({"stay": self._address, "host": self._host})
-            # The worker closes the connection once it is listening for the next run.
-            self._reader.join(_SECONDS_TO_RESPOND)
+            self._reader.join(SECONDS_TO_RESPOND)  # It ends once the worker is listening for the next run.
         self._requests.put(None)
-        if self._socket:
-            with contextlib.suppress(OSError), self._socket:
-                self._socket.shutdown(socket.SHUT_RDWR)
+        if self._warm:
+            self._warm.shut_down()
         elif self._process and not stays:
             self._process.kill()
             self._process.wait()
@@ -210,8 +202,8 @@ class Worker:
 
     def _read(self, pipe: IO[bytes]) -> None:
         with contextlib.suppress(EOFError, OSError, MemoryError), pipe:
-            while True:
-                self._replies.put(protocol.receive(pipe))
+            while "listening" not in (reply := protocol.receive(pipe)):
+                self._replies.put(reply)
         self._replies.put(None)
 
     def _failure_message(self) -> str:
@@ -228,33 +220,6 @@ class Worker:
             f"Exemplar's worker stopped before it finished ({last or 'perhaps for lack of memory'}), and "
             f"nothing was changed. Try a smaller area. {_CHECK}"
         )
-
-
-def standby_address(python: list[str], host: int) -> str:
-    """Where a warm worker waits. An upgrade has another Python, and so never meets the old worker."""
-    place = os.environ.get("XDG_RUNTIME_DIR") or os.environ.get("TMPDIR") or "/tmp"
-    return os.path.join(place, f"exemplar-{os.getuid()}-{host}", f"{zlib.crc32(ascii(python).encode()):x}")
-
-
-def _connect_to_warm_worker(address: str) -> socket.socket | None:
-    """Connect to an idle worker, if there is one.
-
-    It sends a greeting byte only to the client that it accepts.
-    """
-    connection = socket.socket(socket.AF_UNIX)
-    connection.settimeout(_SECONDS_TO_RESPOND)
-    with contextlib.suppress(OSError):
-        if protocol.is_private(os.path.dirname(address)):
-            try:
-                connection.connect(address)
-                if connection.recv(1):
-                    connection.settimeout(None)
-                    return connection
-            # The worker was killed or hangs, so remove its socket for the next one.
-            except (ConnectionRefusedError, TimeoutError):
-                os.unlink(address)
-    connection.close()
-    return None
 
 
 def _anonymous_file() -> IO[bytes]:

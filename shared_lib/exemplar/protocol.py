@@ -5,8 +5,6 @@ A message is one line of JSON, followed by the raw bytes of each `Picture` in it
 
 import json
 import math
-import os
-import stat
 from dataclasses import dataclass
 from typing import IO, Any
 
@@ -72,9 +70,3 @@ def receive(stream: IO[bytes]) -> Message:
         if len(picture.data) != picture.size_in_bytes:
             raise EOFError("the pixels were cut short")
     return message
-
-
-def is_private(folder: str) -> bool:
-    """Whether only this user can reach a socket in `folder`. Pixels are trusted to no other."""
-    status = os.lstat(folder)
-    return stat.S_ISDIR(status.st_mode) and status.st_uid == os.getuid() and not status.st_mode & 0o077

@@ -31,7 +31,7 @@ def test_bytecode_is_kept_in_the_plug_in_s_folder_although_gimp_forbids_it(run, 
     loaded = [
         line for line in run("-v", "gimp-exemplar.py").stderr.splitlines() if "code object from" in line
     ]
-    for module in "procedures", "subprocess":
+    for module in "session", "queue":
         [line] = [line for line in loaded if f"{os.sep}{module}." in line]
         assert str(tmp_path / "bytecode") in line
     assert not list(tmp_path.rglob("__pycache__"))

@@ -1,6 +1,5 @@
 import io
 import os
-import socket
 import subprocess
 import sys
 import tempfile
@@ -13,9 +12,10 @@ from PIL import Image
 import exemplar
 from exemplar import protocol
 from exemplar.box import Box
-from exemplar.client import Refusal, Worker, WorkerError, standby_address
+from exemplar.client import Refusal, Worker, WorkerError
 from exemplar.files.profiles import adobe_rgb
 from exemplar.imaging.pyramid import resize
+from exemplar.standby import address_for
 from exemplar.worker.pictures import raw, to_picture
 from pictures import as_type, disc, grain
 
@@ -195,8 +195,8 @@ def test_gimp_s_own_python_settings_do_not_reach_the_worker(monkeypatch, tmp_pat
 @pytest.fixture
 def host(monkeypatch):
     """A process that stands for GIMP. Its workers wait in a folder of their own."""
-    if not hasattr(socket, "AF_UNIX"):
-        pytest.skip("workers stay warm only where there are local sockets")
+    if sys.platform == "win32":
+        pytest.skip("tools/try-wine tries the named pipe")
     with tempfile.TemporaryDirectory(dir="/tmp") as folder:  # A socket's path must be short.
         monkeypatch.setenv("XDG_RUNTIME_DIR", folder)
         with subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE) as process:
@@ -215,7 +215,7 @@ def heal_for(host, python=(sys.executable,)):
 
 def warm_up(host, python=(sys.executable,)):
     process = heal_for(host, python)
-    address = standby_address(list(python), host.pid)
+    address = address_for(list(python), host.pid)
     while not os.path.exists(address):
         assert process.poll() is None
         time.sleep(0.01)
@@ -253,28 +253,23 @@ def test_a_warm_worker_quits_when_its_run_is_cancelled(host):
 
 def patched(line):
     """A Python whose worker runs this line first."""
-    start = "import sys; from exemplar.worker import server, standby"
+    start = "from exemplar.worker import server"
     return sys.executable, "-c", f"{start}; {line}; server.serve()"
 
 
 def test_an_idle_worker_leaves(host):
-    assert heal_for(host, patched("standby.IDLE_SECONDS = 0.1")).wait(60) == 0
+    assert heal_for(host, patched("server.IDLE_SECONDS = 0.1")).wait(60) == 0
 
 
 def test_an_upgrade_gets_its_own_worker_and_the_old_one_leaves(host, tmp_path):
-    (old := tmp_path / "python").touch()
-    process, _ = warm_up(host, patched(f"sys.executable = {str(old)!r}"))
+    (old := tmp_path / "server.py").touch()
+    process, _ = warm_up(host, patched(f"server.__file__ = {str(old)!r}"))
     assert heal_for(host) is not None and process.poll() is None
     old.unlink()
     assert process.wait(60) == 0
 
 
 def test_no_worker_waits_where_others_could_reach_it(host):
-    folder = os.path.dirname(standby_address([sys.executable], host.pid))
+    folder = os.path.dirname(address_for([sys.executable], host.pid))
     os.mkdir(folder), os.chmod(folder, 0o777)
     assert heal_for(host).wait(60) == 0 and not os.listdir(folder)
-
-
-def test_without_local_sockets_each_run_has_its_own_worker(host, monkeypatch):
-    monkeypatch.delattr(socket, "AF_UNIX")
-    assert heal_for(host).poll() is not None

@@ -37,7 +37,7 @@ class RealGimp:
     folder: Path
     variables: dict
 
-    def pytest(self, *arguments, window=False):
+    def pytest(self, *arguments, window=False, screen="1366x768", scale=1):
         """Run pytest inside GIMP, and fail with its output unless it passes."""
         if window and not all(map(shutil.which, ("xvfb-run", "xdotool", "openbox"))):
             unavailable("driving the dialogs needs xvfb-run, xdotool and openbox")
@@ -46,13 +46,13 @@ class RealGimp:
         arguments = ["-q", "--capture=sys", "-p", "no:cacheprovider", "-p", "no:faulthandler", *arguments]
         job = {"log": str(log), "python": sys.version_info[:2], "path": sys.path, "arguments": arguments}
         program = (
-            ["xvfb-run", "-a", "-s", "-screen 0 1366x768x24", "gimp", "-s", "-n"]
+            ["xvfb-run", "-a", "-s", f"-screen 0 {screen}x24", "gimp", "-s", "-n"]
             if window
             else ["gimp-console", "-i"]
         )
         command = [*program, "-d", "--batch-interpreter", "python-fu-eval", "-b", BOOTSTRAP, "--quit"]
         with (self.folder / "gimp.log").open("w") as output:
-            variables = self.variables | {"EXEMPLAR_TEST_JOB": json.dumps(job)}
+            variables = self.variables | {"EXEMPLAR_TEST_JOB": json.dumps(job), "GDK_SCALE": str(scale)}
             gimp = subprocess.Popen(
                 command, cwd=ROOT, env=variables, stdout=output, stderr=output, start_new_session=True
             )

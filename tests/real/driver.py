@@ -132,11 +132,11 @@ class Driver:
         return [each for each in gc.get_objects() if isinstance(each, Canvas) and each.widget.get_mapped()]
 
     def place_of(self, widget, point=None):
-        """On the screen: of a widget's middle, or of a point in it."""
+        """On the screen, in device pixels: of a widget's middle, or of a point in it."""
         top, room = widget.get_toplevel(), widget.get_allocation()
         x, y = widget.translate_coordinates(top, *map(int, point or (room.width / 2, room.height / 2)))
         _, left, upper = top.get_window().get_origin()
-        return left + x, upper + y
+        return (left + x) * top.get_scale_factor(), (upper + y) * top.get_scale_factor()
 
     def at(self, x, y, canvas=None):
         """Where a point of the image is on the screen."""

@@ -25,6 +25,10 @@ def test_gestures(gimp):
     gimp.pytest("tests/real/in_dialog.py", *CHOSEN, window=True)
 
 
+def test_a_monitor_at_200_percent(gimp):
+    gimp.pytest("tests/real/at_200_percent.py", *CHOSEN, window=True, screen="1920x1080", scale=2)
+
+
 def test_the_doctor_asks_gimp(gimp):
     def doctor():
         command = [gimp.folder / "data/bin/exemplar", "doctor"]

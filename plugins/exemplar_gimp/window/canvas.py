@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from exemplar_gimp.api import GLib
 from exemplar_gimp.window.painter import Painter
+from exemplar_gimp.window.pixbuf_view import PixbufView
 from exemplar_gimp.window.toolkit import Gdk, GdkPixbuf, Gtk
 from exemplar_gimp.window.viewport import Point, Viewport
 
@@ -71,15 +72,12 @@ class Canvas:
         self._picture: GdkPixbuf.Pixbuf | None = None
         self._dragging: tuple[int, DragHandler] | None = None
         self._is_draw_queued, self._scrolled, self._cursor = False, 0.0, ""
-        self._image, layout = (
-            Gtk.Image(),
-            Gtk.Layout(),
-        )  # A Gtk.Layout requests no size, so the window can shrink.
-        layout.put(self._image, 0, 0)
-        self.widget = Gtk.EventBox(above_child=True, hexpand=True, vexpand=True, child=layout)
+        self._display = PixbufView()
+        self.widget = Gtk.EventBox(above_child=True, hexpand=True, vexpand=True, child=self._display.widget)
         for name in _EVENTS:
             self.widget.add_events(getattr(Gdk.EventMask, f"{name}_MASK"))
         self.widget.connect("size-allocate", self._on_resize)
+        self.widget.connect("notify::scale-factor", lambda *_: self.repaint())
         self.widget.connect("button-press-event", self._on_press)
         self.widget.connect("motion-notify-event", self._on_motion)
         self.widget.connect("button-release-event", self._on_release)
@@ -93,6 +91,11 @@ class Canvas:
     @property
     def is_dragged(self) -> bool:
         return self._dragging is not None
+
+    @property
+    def device_zoom(self) -> float:
+        """How many device pixels wide a pixel of the image is shown."""
+        return self.view.zoom * self.widget.get_scale_factor()
 
     def repaint(self) -> None:
         self._picture = None
@@ -108,7 +111,7 @@ class Canvas:
         if self.widget.get_realized():
             picture = self._picture = self._picture or self._paint(self.view)
             self._decorate(painter := Painter(picture.copy(), self.view))
-            self._image.set_from_pixbuf(painter.pixbuf)
+            self._display.show(painter.pixbuf)
 
     def _on_resize(self, _: Gtk.Widget, allocation: Gdk.Rectangle) -> None:
         if (allocation.width, allocation.height) != self.view.screen[2:]:

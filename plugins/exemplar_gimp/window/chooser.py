@@ -16,6 +16,7 @@ from exemplar_gimp.window.examples import (
     recent_files,
     slots_of,
 )
+from exemplar_gimp.window.pixbuf_view import PixbufView
 from exemplar_gimp.window.settings import Settings
 from exemplar_gimp.window.sprites import Sprite, render
 from exemplar_gimp.window.thumbnails import Thumbnails
@@ -23,7 +24,7 @@ from exemplar_gimp.window.toolkit import Gtk, Pango, button, column, row, styled
 from exemplar_gimp.window.viewport import Viewport
 
 _SMALL, _LARGE = (60, 45), (108, 81)
-_SIDE = 192  # One thumbnail serves both sizes.
+_SIDE = 216  # One thumbnail serves both sizes, also on a monitor at 200%.
 _COLUMNS, _TALLEST = 5, 440
 
 
@@ -39,11 +40,11 @@ class ExampleChooser(Control):
         super().__init__(settings, labels)
         self._slot, self._session, self._thumbnails = slot, session, thumbnails
         self._shown: list[Example] = []
-        self._picture = _blank(_SMALL)
+        self._picture = PixbufView(_SMALL)
         self._name, self._place = _line(), styled(_line(), "dim-label")
         names = column(self._name, self._place, spacing=0)
         names.set_properties(hexpand=True, valign=Gtk.Align.CENTER)
-        face = row(self._picture, names, Gtk.Image(icon_name="pan-down-symbolic"))
+        face = row(self._picture.widget, names, Gtk.Image(icon_name="pan-down-symbolic"))
         self._button = styled(Gtk.Button(child=face), "thumbnail")
         self._button.connect("clicked", lambda _: self._open())
         self._gallery = Gtk.Popover(relative_to=self._button, position=Gtk.PositionType.LEFT)
@@ -72,7 +73,7 @@ class ExampleChooser(Control):
         if self._shown != [example]:
             self._shown = [example]
             self._picture.clear()
-            self._picture.set_visible(example is not None)
+            self._picture.widget.set_visible(example is not None)
             self._thumbnails.request(example, _SIDE, functools.partial(self._show_thumbnail, example))
 
     def _show_thumbnail(self, example: Example, sprite: Sprite) -> None:
@@ -128,9 +129,9 @@ class ExampleChooser(Control):
     def _card(self, example: Example) -> Gtk.Widget:
         name, place = name_of(example)
         is_subject = any(example == each for each in self._session.drawables)
-        picture, caption = _blank(_LARGE), _line(f"{name} (this one)" if is_subject else name)
+        picture, caption = PixbufView(_LARGE), _line(f"{name} (this one)" if is_subject else name)
         caption.set_properties(xalign=0.5, ellipsize=Pango.EllipsizeMode.MIDDLE)
-        card = Gtk.Button(child=column(picture, caption, spacing=2), relief=Gtk.ReliefStyle.NONE)
+        card = Gtk.Button(child=column(picture.widget, caption, spacing=2), relief=Gtk.ReliefStyle.NONE)
         card.set_tooltip_text(f"{name}\n{place}")
         card.connect("clicked", lambda _: self._choose(example))
         self._thumbnails.request(example, _SIDE, lambda sprite: _show_sprite(sprite, picture))
@@ -158,13 +159,9 @@ def _line(words: str = "") -> Gtk.Label:
     return text(words, ellipsize=Pango.EllipsizeMode.END, max_width_chars=1)
 
 
-def _blank(size: tuple[int, int]) -> Gtk.Image:
-    return Gtk.Image(width_request=size[0], height_request=size[1])
-
-
-def _show_sprite(sprite: Sprite, image: Gtk.Image) -> None:
-    width, height = image.get_size_request()
+def _show_sprite(sprite: Sprite, image: PixbufView) -> None:
+    width, height = image.widget.get_size_request()
     zoom = min(width / sprite.box.width, height / sprite.box.height)
     view = Viewport(*(max(round(side * zoom), 1) for side in sprite.box[2:]))
     view.zoom, view.centre = zoom, (sprite.box.width / 2, sprite.box.height / 2)
-    image.set_from_pixbuf(render([sprite], view, image))
+    image.show(render([sprite], view, image.widget))

@@ -18,6 +18,8 @@ from exemplar_gimp.window.tools.toolbox import Toolbox
 _LARGEST = 1400, 900
 _SHARE_OF_SCREEN = 0.88
 _SMALLEST_CANVAS = 240
+# In logical pixels. A narrower screen, such as 1920 px at 200%, gets the compact style and all of its width.
+_NARROWEST_ROOMY_SCREEN = 1200
 _STYLE = b"""
 button.thumbnail { padding: 3px; }
 .preview button:checked { box-shadow: inset 0 -3px #3584e4; }
@@ -26,6 +28,10 @@ label.heading { font-weight: bold; }
 label.osd { color: white; background-color: rgba(0, 0, 0, 0.6); border-radius: 3px; }
 progressbar.thin trough, progressbar.thin progress { min-height: 3px; border: none; }
 progressbar.thin progress { background: #3584e4; }
+box.options { min-width: 320px; }
+.compact { font-size: 88%; }
+.compact box.options { min-width: 270px; }
+.compact .preview button { padding: 2px 6px; }
 """
 
 
@@ -100,8 +106,11 @@ class Dialog:
         display = self.window.get_display()
         _, x, y = display.get_default_seat().get_pointer().get_position()
         room = display.get_monitor_at_point(x, y).get_workarea()
-        sides = zip(_LARGEST, (room.width, room.height), strict=True)
-        self.window.set_default_size(*(min(most, round(_SHARE_OF_SCREEN * side)) for most, side in sides))
+        width, height = (round(_SHARE_OF_SCREEN * side) for side in (room.width, room.height))
+        if room.width < _NARROWEST_ROOMY_SCREEN:
+            styled(whole, "compact")
+            width = room.width - 2 * SPACING
+        self.window.set_default_size(*map(min, _LARGEST, (width, height)))
 
     def _gather_buttons(self) -> None:
         """Move all buttons into one row, to save height, and replace GIMP's Help with the plug-in's."""

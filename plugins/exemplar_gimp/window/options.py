@@ -12,9 +12,7 @@ from exemplar_gimp.window.controls import Control, Presets, control_for
 from exemplar_gimp.window.examples import slots_of
 from exemplar_gimp.window.settings import Settings
 from exemplar_gimp.window.thumbnails import Thumbnails
-from exemplar_gimp.window.toolkit import SPACING, Gtk, column
-
-_WIDTH = 320
+from exemplar_gimp.window.toolkit import SPACING, Gtk, column, styled
 
 
 class Options:
@@ -53,7 +51,7 @@ class Options:
             more = Gtk.Expander(label=MORE_OPTIONS, use_underline=True, child=folded)
             more.set_expanded(self._hides_a_change(session))
             box.add(more)
-        box.set_properties(width_request=_WIDTH, margin_end=SPACING)
+        styled(box, "options").set_margin_end(SPACING)
         self.widget = Gtk.ScrolledWindow(hscrollbar_policy=Gtk.PolicyType.NEVER, child=box, hexpand=False)
         # A permanent scrollbar shows that there are more options below.
         self.widget.set_overlay_scrolling(False)

@@ -18,13 +18,14 @@ _DASH = 4
 
 
 class Painter:
-    """Draws on a viewport's pixbuf.
+    """Draws on a viewport's pixbuf, which is in device pixels.
 
-    Points and boxes are in screen pixels; a `SparseMask` is in the image's.
+    Points, boxes and byte masks are in the screen's logical pixels; a `SparseMask` is in the image's.
     """
 
     def __init__(self, pixbuf: GdkPixbuf.Pixbuf, view: Viewport) -> None:
         self.pixbuf, self.view = pixbuf, view
+        self._scale_factor = pixbuf.get_width() // view.screen.width
 
     def rasterise(self, sparse: SparseMask) -> bytes:
         """Threshold the mask at screen resolution.
@@ -73,11 +74,18 @@ class Painter:
         rows = (Box(box.x, y, box.width, 1) for y in (box.y, box.bottom - 1))
         for side in (*rows, *(Box(x, box.y, 1, box.height) for x in (box.x, box.right - 1))):
             if (part := side & self.view.screen).area:
-                dashes.copy_area(*part, self.pixbuf, part.x, part.y)
+                self._composite(dashes.new_subpixbuf(*part), part.x, part.y)
 
     def fill(self, box: Box, colour: Colour) -> None:
         if (part := box & self.view.screen).area:
-            self.pixbuf.new_subpixbuf(*part).fill(int.from_bytes(bytes((*colour, 255)), "big"))
+            self.pixbuf.new_subpixbuf(*self._on_device(part)).fill(
+                int.from_bytes(bytes((*colour, 255)), "big")
+            )
+
+    def copy(self, source: GdkPixbuf.Pixbuf, box: Box) -> None:
+        """Copy a box from another rendering of the same view."""
+        part = self._on_device(box)
+        source.copy_area(*part, self.pixbuf, part.x, part.y)
 
     def disc(self, centre: Point, radius: float, colour: Colour) -> None:
         reach = math.ceil(radius)
@@ -106,8 +114,12 @@ class Painter:
 
     def _composite(self, sprite: GdkPixbuf.Pixbuf, x: int, y: int, opacity: float = 1) -> None:
         if (part := Box(x, y, sprite.get_width(), sprite.get_height()) & self.view.screen).area:
-            method = GdkPixbuf.InterpType.NEAREST
-            sprite.composite(self.pixbuf, *part, x, y, 1, 1, method, round(255 * opacity))
+            factor, method = self._scale_factor, GdkPixbuf.InterpType.NEAREST
+            placing = x * factor, y * factor, factor, factor
+            sprite.composite(self.pixbuf, *self._on_device(part), *placing, method, round(255 * opacity))
+
+    def _on_device(self, box: Box) -> Box:
+        return Box(*(value * self._scale_factor for value in box))
 
 
 def _points_along(start: Point, end: Point) -> list[Point]:

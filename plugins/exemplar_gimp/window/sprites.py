@@ -85,8 +85,8 @@ def flatten(sprites: list[Sprite], box: Box, scale: float) -> tuple[Sprite, Pict
 def render(
     sprites: list[Sprite], view: Viewport, widget: Gtk.Widget, shifts: Iterable[tuple[int, int]] = _ONCE
 ) -> GdkPixbuf.Pixbuf:
-    """Render the sprites for the monitor, once at each of the `shifts`."""
-    picture = _composite(sprites, view, shifts, _BACKGROUND)
+    """Render the sprites in the monitor's colours and device pixels, once at each of the `shifts`."""
+    picture = _composite(sprites, view.in_device_pixels(widget.get_scale_factor()), shifts, _BACKGROUND)
     return colour_management.on_checkerboard(
         colour_management.for_screen(picture, sprites[-1].form, widget) if sprites else picture
     )

@@ -7,6 +7,7 @@ from exemplar.box import Box
 from exemplar.catalogue.options import SEED
 from exemplar_gimp.mnemonics import ANOTHER
 from exemplar_gimp.sparse_mask import SparseMask
+from exemplar_gimp.window.pixbuf_view import PixbufView
 from exemplar_gimp.window.scene import Scene
 from exemplar_gimp.window.sprites import Sprite
 from exemplar_gimp.window.toolkit import GdkPixbuf, Gtk, button, column, styled, text
@@ -15,6 +16,7 @@ from exemplar_gimp.window.viewport import Viewport
 THUMBNAIL = 120, 90
 SIDE_BY_SIDE = 4
 _MOST_LISTED = 24
+_ICON_SIDE = 24
 
 
 @dataclass
@@ -32,7 +34,7 @@ class VariationStrip:
 
     def __init__(self, first: int, choose: Callable[[int], object]) -> None:
         self._choose, self._chosen = choose, first
-        self._buttons: dict[int, tuple[Gtk.ToggleButton, Gtk.Image]] = {}
+        self._buttons: dict[int, tuple[Gtk.ToggleButton, PixbufView]] = {}
         self._list = column(spacing=2)
         self._scroller = Gtk.ScrolledWindow(
             hscrollbar_policy=Gtk.PolicyType.NEVER, propagate_natural_height=True
@@ -67,9 +69,9 @@ class VariationStrip:
     def draw(self, scene: Scene, detail: Box, variations: dict[int, Variation]) -> None:
         for seed, (_, image) in self._buttons.items():
             if sprites := list(variations.get(seed, Variation()).sprites.values()):
-                image.set_from_pixbuf(self._thumbnail(scene, detail, sprites))
+                image.show(self._thumbnail(scene, detail, sprites))
             else:
-                image.set_from_icon_name("view-refresh", Gtk.IconSize.LARGE_TOOLBAR)
+                image.show_icon("view-refresh", _ICON_SIDE)
 
     def _thumbnail(self, scene: Scene, detail: Box, sprites: list[Sprite]) -> GdkPixbuf.Pixbuf:
         view = Viewport(*THUMBNAIL)
@@ -80,8 +82,8 @@ class VariationStrip:
     def _add(self, seed: int) -> None:
         if len(self._buttons) == _MOST_LISTED:
             self._buttons.pop(next(iter(self._buttons)))[0].destroy()
-        image = Gtk.Image(width_request=THUMBNAIL[0], height_request=THUMBNAIL[1])
-        face = Gtk.Overlay(child=image)
+        image = PixbufView(THUMBNAIL)
+        face = Gtk.Overlay(child=image.widget)
         face.add_overlay(styled(text(f" {seed} ", halign=Gtk.Align.START, valign=Gtk.Align.START), "osd"))
         toggle = Gtk.ToggleButton(child=face, tooltip_text=f"{SEED.label} {seed}", focus_on_click=False)
         toggle.connect("toggled", self._toggled, seed)

@@ -155,7 +155,7 @@ class Viewer:
             self.canvas.repaint()
 
     def _zoom_in(self) -> None:
-        self.view.set_zoom(1)
+        self.view.set_zoom(1 / self.widget.get_scale_factor())
         self.canvas.repaint()
 
     def _caption(self, words: str, side: Gtk.Align) -> Gtk.Label:
@@ -180,7 +180,7 @@ class Viewer:
         self._spot_name.set_text(
             f"{count} spots" if self._spot is None else f"Spot {self._spot + 1} of {count}"
         )
-        self._percent.set_text(f"{view.zoom:.0%}")
+        self._percent.set_text(f"{self.canvas.device_zoom:.0%}")
         set_shown(self._captions[0], self.shows_before or self.is_split)
         set_shown(self._captions[1], self.is_split)
         self._picture_before = self._render_with_outlines([], view) if self.is_split else None
@@ -201,7 +201,7 @@ class Viewer:
 
     def _decorate(self, painter: Painter) -> None:
         if self._picture_before and (width := self._divider.handle[0]):
-            self._picture_before.copy_area(0, 0, width, painter.view.screen.height, painter.pixbuf, 0, 0)
+            painter.copy(self._picture_before, Box(0, 0, width, painter.view.screen.height))
         self.decorate(painter)
         if self.is_split:
             self._divider.draw(painter)

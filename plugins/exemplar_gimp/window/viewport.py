@@ -12,7 +12,10 @@ _SMALLEST_SHARE = 0.5  # Zooming out ends when the whole picture takes this much
 
 
 class Viewport:
-    """The `centre` stays within `extent`. A view that is `fitted` to a box follows the canvas's size."""
+    """The `centre` stays within `extent`. A view that is `fitted` to a box follows the canvas's size.
+
+    Screen coordinates are GTK's logical pixels. On a HiDPI monitor each is several device pixels wide.
+    """
 
     def __init__(self, width: int = 1, height: int = 1) -> None:
         self.screen = Box(0, 0, width, height)
@@ -31,6 +34,11 @@ class Viewport:
     def visible(self) -> Box:
         (left, top), (right, bottom) = self.to_image((0, 0)), self.to_image(self.screen[2:])
         return Box.between(math.floor(left), math.floor(top), math.ceil(right), math.ceil(bottom))
+
+    def in_device_pixels(self, scale_factor: int) -> "Viewport":
+        view = Viewport(self.screen.width * scale_factor, self.screen.height * scale_factor)
+        view.zoom, view.centre = self.zoom * scale_factor, self.centre
+        return view
 
     def to_screen(self, point: Point) -> Point:
         corner = self.scaled

@@ -6,6 +6,6 @@ way to turn results into `layers`, ask to `keep_alpha`, and ask for a `preview`,
 `results` or `error`. A request for a `thumbnail`, or with news of the user's `stroke`, gets one `results`.
 A new request drops the last. The worker exits as soon as its standard input closes, whatever it is doing.
 
-A caller that has had its answer may instead end with `stay`, the address of a local socket, and `host`, a
-process. The worker then waits there for the next caller, and serves that one in the same way.
+A caller that has had its answer may instead end with `stay`, an address from `exemplar.standby`, and
+`host`, a process. The worker replies `listening`, waits there for the next caller, and serves it likewise.
 """

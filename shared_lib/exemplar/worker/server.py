@@ -8,15 +8,17 @@ import time
 import traceback
 from typing import IO, TYPE_CHECKING, NoReturn
 
-from exemplar import blas, protocol
+from exemplar import blas, protocol, standby
 from exemplar.errors import OUT_OF_MEMORY, InputError, is_out_of_memory
 from exemplar.protocol import Message
-from exemplar.worker import standby
+from exemplar.standby.connection import Accept, Connection
 
 if TYPE_CHECKING:
     from exemplar.worker.live import LiveStrokeSession
 
 Requests = queue.Queue[tuple[Message, IO[bytes]]]  # Each with the stream for its replies.
+IDLE_SECONDS = 300.0
+_POLL_SECONDS = 0.5  # How often an idle worker checks that GIMP and this install are still there.
 _SECONDS_BETWEEN_REPORTS = 0.05
 
 
@@ -50,14 +52,26 @@ def _read_requests(incoming: IO[bytes], replies: IO[bytes], requests: Requests) 
                 requests.put((request, replies))
                 continue
             requests.join()
-            with standby.listening(request["stay"]) as listener:
+            with standby.listening(request["stay"], request["host"]) as accept:
+                # Closing the stream would not tell the client: on Windows, a venv's launcher holds it too.
+                protocol.send(replies, {"listening": True})
                 incoming.close()
                 replies.close()
-                incoming, replies = standby.accept_client(listener, request["host"])
+                incoming, replies, _ = _wait_for_client(accept)
     except MemoryError:
         print(OUT_OF_MEMORY, file=sys.stderr, flush=True)
     finally:
         os._exit(0)
+
+
+def _wait_for_client(accept: Accept) -> Connection:
+    """Raises OSError when it is time to exit."""
+    deadline = time.monotonic() + IDLE_SECONDS
+    while time.monotonic() < deadline:
+        os.lstat(__file__)  # An upgrade or an uninstall removes this file.
+        if connection := accept(_POLL_SECONDS):
+            return connection
+    raise TimeoutError("no client came")
 
 
 def _handle_request(

@@ -37,7 +37,7 @@ class Brush(Tool):
     @property
     def _scale(self) -> float:
         """The scale of the live stroke's canvas: the zoom, but never finer than the image."""
-        return min(self.viewer.view.zoom, 1)
+        return min(self.viewer.canvas.device_zoom, 1)
 
     @property
     def _width(self) -> float:
