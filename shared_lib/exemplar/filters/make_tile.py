@@ -29,6 +29,9 @@ from exemplar.published import cooccurrence as as_published
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
+# Of a sample in other proportions, so many times the tile's side is used, and at least so many pixels.
+_MOST_SPARE, _LEAST_SIDE = 2, 256
+
 
 @overload
 def make_tile(sample: Pixels, *, maps: None = None, **options: "Unpack[TileOptions]") -> Pixels: ...
@@ -117,16 +120,21 @@ def make_tile(
 
 def _sized(material: Material, width: int | None, height: int | None) -> tuple[Material, tuple[int, int]]:
     """The material, scaled in its own proportions until it just covers the tile, and the tile's shape."""
-    rows, columns = material.shape
-    scale = max((height or 0) / rows, (width or 0) / columns) or 1
-    scaled = max(round(rows * scale), 1), max(round(columns * scale), 1)
+    scale = max((height or 0) / material.shape[0], (width or 0) / material.shape[1]) or 1
+    rows, columns = (
+        int(asked or max(round(side * scale), 1))
+        for asked, side in zip((height, width), material.shape, strict=True)
+    )
+    check_size(columns, rows, "tile")
+    wanted = np.ceil(np.maximum(np.multiply((rows, columns), _MOST_SPARE), _LEAST_SIDE) / scale).astype(int)
+    material = material.centred(np.minimum(material.shape, wanted).tolist())
+    scaled = tuple(max(round(side * scale), 1) for side in material.shape)
     check_size(scaled[1], scaled[0], "scaled sample")
-    return material.resized(scaled), (int(height or scaled[0]), int(width or scaled[1]))
+    return material.resized(scaled), (rows, columns)
 
 
 def _middle(material: Material, shape: tuple[int, int]) -> Material:
-    top, left = np.subtract(material.shape, shape) // 2
-    material = material.cropped(Box.of(shape).moved(left, top))
+    material = material.centred(shape)
     if min(shape) < 4 or not material.usable.any():
         raise InputError("The sample is transparent, or under 4 x 4 pixels. Pick a larger piece of texture.")
     return material

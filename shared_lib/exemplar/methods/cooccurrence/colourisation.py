@@ -18,9 +18,10 @@ _BATCH = 1 << 16
 def colourise(
     levels: Levels, guide: PackedColours, matches: Array | None, source: QuantisedSample, progress: Progress
 ) -> Array:
-    """Flat indices (n,) of the source pixels of these `levels` that are nearest in colour to the `guide`.
+    """Flat indices (n,) of the source pixels that are nearest in colour to the `guide`, at these `levels`.
 
-    The search is approximate. Any `matches` (n,) are tried too, and win a tie.
+    A level binds only where it is not the guide's own. The search is approximate. Any `matches` (n,) are
+    tried too, and win a tie.
     """
     chosen = np.empty(len(levels), np.intp)
     for start in range(0, len(levels), _BATCH):
@@ -30,7 +31,8 @@ def colourise(
         if matches is not None:
             candidates[:, 0] = matches[batch]
         costs = difference(source.colours.take(candidates), colours[:, None].repeat(TUNING.shortlist, axis=1))
-        costs += _WRONG_LEVEL * abs(source.levels.take(candidates) - levels[batch, None])
+        overruled = (colours != guide[batch])[:, None]
+        costs += _WRONG_LEVEL * overruled * abs(source.levels.take(candidates) - levels[batch, None])
         chosen[batch] = candidates[np.arange(len(costs)), costs.argmin(axis=1)]
         progress(min((start + _BATCH) / len(levels), 1))
     return chosen

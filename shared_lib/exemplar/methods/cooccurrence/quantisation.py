@@ -18,7 +18,7 @@ Levels: TypeAlias = Array
 _OPPONENTS = np.array([(0.3, 0.5, -0.17), (0.59, -0.42, -0.33), (0.11, -0.08, 0.5)], np.float32)
 _OPAQUE, _MIDDLE = 150, 128
 _SAMPLED = 50_000
-_INDEX_BITS, _COLOUR_BITS = 30, 24
+_INDEX_BITS = 30
 _MORTON = np.array([int(f"{byte:b}", 8) for byte in range(256)], np.int64)  # Bits three places apart.
 
 
@@ -84,14 +84,16 @@ class QuantisedSample:
 
     @cached_property
     def _sorted(self) -> tuple[Array, Array]:
+        """The keys, and a pixel of each. A colour is listed once, or its repeats would fill a shortlist."""
         keys = np.sort(self._key(self.colours.take(self.indices)) | self.indices)
+        colours = self.colours.take(keys & ((1 << _INDEX_BITS) - 1))
+        keys = keys[np.append(True, colours[1:] != colours[:-1])]
         return keys, keys & ((1 << _INDEX_BITS) - 1)
 
     def _key(self, colours: PackedColours) -> Array:
-        """The level, then the three bytes of colour with their bits interleaved, then room for an index."""
+        """The three bytes of colour with their bits interleaved, and then room for an index."""
         tone, red, blue = _MORTON.take(unpack(colours).T[:3])
-        levels = self.levels_of(colours).astype(np.int64)
-        return (levels << _COLOUR_BITS | tone << 2 | red << 1 | blue) << _INDEX_BITS
+        return (tone << 2 | red << 1 | blue) << _INDEX_BITS
 
 
 def _quantiser(tones: Array, count: int) -> Array:

@@ -128,6 +128,11 @@ class Material:
         maps = [each.holding(np.ascontiguousarray(each.pixels[box.slices])) for each in self.maps]
         return Material(maps, np.ascontiguousarray(self.usable[box.slices]))
 
+    def centred(self, shape: tuple[int, ...]) -> "Material":
+        """The middle part, of this shape."""
+        top, left = (np.subtract(self.shape, shape) // 2).tolist()
+        return self.cropped(Box.of(shape).moved(left, top))
+
     def trimmed(self) -> "Material":
         return self.cropped(bounding_box(self.usable))
 

@@ -33,7 +33,11 @@ _SUM_OF_THREE = np.array([[1], [1], [1], [0]], np.float32)
 _FAINT = 0.02  # An amount of pigment that keeps ratios finite.
 _BRUSHED_SIGMA, _MELTING_SIGMA = 0.5, 1.2  # In cells.
 _TIDE_LINES_PER_WIDTH, _FINEST_TIDE_LINE = 25, 0.8  # For its sigma. The second is in pixels.
-_LEAST_PIECE = 384  # In pixels. Smaller pieces would keep threads waiting for each other.
+_MOST_OVERHANG = 128  # Pixels. Paint that is laid so far beyond the canvas can still flow onto it.
+_LEAST_PIECE, _LARGEST_PIECE = (
+    384,
+    768,
+)  # In pixels. Smaller pieces would keep threads waiting for each other.
 
 
 class Wash:
@@ -65,20 +69,20 @@ class Wash:
 
     def dry_onto(self, canvas: Pixels, progress: Progress) -> None:
         pieces = [
-            piece.moved(tile.x, tile.y)
+            piece.moved(tile.x, tile.y) & self._in_cells(self._bounds)
             for tile in self._water.grid.boxes
             for piece in parallel.tiles(
-                (tile.height, tile.width), *(max(_PIECE, _LEAST_PIECE // self._cell),) * 2
+                (tile.height, tile.width),
+                *(max(min(_PIECE, _LARGEST_PIECE // self._cell), _LEAST_PIECE // self._cell, 1),) * 2,
             )
         ]
         parallel.for_each(lambda cells: self._dry(cells, canvas), pieces, progress=progress)
 
     def _touch(self, sections: CrossSections, sheets: list[Field]) -> tuple[Touch, Field] | None:
         """What a step leaves in the water, and its sum of K and S at full size."""
-        if not (box := sections.box & self._bounds.grown(round(self._width))).area:
+        if not (box := sections.box & self._bounds.grown(min(round(self._width), _MOST_OVERHANG))).area:
             return None
-        cell = self._cell
-        cells = Box.between(box.x // cell, box.y // cell, box.right // cell + 1, box.bottom // cell + 1)
+        cells = self._in_cells(box)
         box = self._in_pixels(cells)
         fresh = np.zeros((2, box.height, box.width, 4), np.float32)
         for y, x, values in warp_along_path(sheets, sections, box):
@@ -128,6 +132,10 @@ class Wash:
         sigma = max(self._width / _TIDE_LINES_PER_WIDTH, _FINEST_TIDE_LINE)
         tide_line = 1 + _TIDE_LINE * (puddle - blur(puddle, sigma)).clip(0)
         return puddle * tide_line * (1 + _SETTLING * tooth).clip(0)
+
+    def _in_cells(self, box: Box) -> Box:
+        cell = self._cell
+        return Box.between(box.x // cell, box.y // cell, box.right // cell + 1, box.bottom // cell + 1)
 
     def _in_pixels(self, cells: Box) -> Box:
         return Box(*(side * self._cell for side in cells))
