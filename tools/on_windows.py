@@ -5,7 +5,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import threading
 import time
 from pathlib import Path
 from unittest import mock
@@ -21,6 +20,16 @@ DLL_FOLDER = (
     "import ctypes, os; folder = ctypes.create_unicode_buffer(999); "
     "ctypes.windll.kernel32.GetDllDirectoryW(999, folder); print(folder.value, os.environ['PATH'])"
 )
+HOLD_THE_LOCK = """
+import sys, time
+sys.path += sys.argv[2:]
+from exemplar_gimp.host import write_lock
+write_lock._LOCK = sys.argv[1]
+print("waiting", flush=True)
+with write_lock.exclusive():
+    print(time.time(), flush=True)
+    sys.stdin.read()
+"""
 
 
 def heal_a_file(exemplar: str, folder: Path) -> None:
@@ -95,33 +104,32 @@ def shun_a_pipe_that_is_not_the_user_s() -> None:
     raise AssertionError("the client handed its pipes over")
 
 
-def wait_for_the_write_lock() -> None:
+def wait_for_the_write_lock(folder: Path) -> None:
     """For longer than the ten seconds after which Windows's blocking lock gives up."""
-    sys.path += [str(Path(__file__).parents[1] / folder) for folder in ("plugins", "gimp_stubs")]
-    from exemplar_gimp.host import write_lock
+    places = [str(Path(__file__).parents[1] / name) for name in ("plugins", "gimp_stubs")]
 
-    def enter() -> None:
-        with write_lock.exclusive():
-            entered.append(time.perf_counter())
+    def start_run() -> subprocess.Popen:
+        command = [sys.executable, "-c", HOLD_THE_LOCK, folder / "write.lock", *places]
+        run = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        assert run.stdout.readline().strip() == b"waiting"
+        return run
 
-    entered, waiting = [], threading.Thread(target=enter)
-    with tempfile.TemporaryDirectory() as folder:
-        write_lock._LOCK = os.path.join(folder, "write.lock")
-        with write_lock.exclusive():
-            waiting.start()
-            time.sleep(11.5)
-            released = time.perf_counter()
-        waiting.join()
-    assert entered[0] > released
-    print(f"The write lock passed on after {entered[0] - released:.3f} s")
+    with start_run() as first:
+        first.stdout.readline()
+        second = start_run()
+        time.sleep(11.5)
+        released = time.time()
+    delay = float(second.communicate()[0]) - released
+    assert delay > 0
+    print(f"The write lock passed on after {delay:.3f} s")
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         heal_a_file(sys.argv[1], Path(scratch))
+        wait_for_the_write_lock(Path(scratch))
         withhold_gimp_s_dlls(Path(scratch))
     keep_a_worker_warm()
     shun_a_pipe_that_is_not_the_user_s()
-    wait_for_the_write_lock()
     assert "python3" not in REINSTALL
     print("A file is healed, and GIMP's folder of DLLs is withheld. The remedy is:", REINSTALL)

@@ -43,11 +43,13 @@ def words_of(widget):
 
 
 class Driver:
+    # Under the installed procedure's name, its settings would share their type with a script's.
+    NAME_SUFFIX = "-driven"
+
     def __init__(self, name, image, **settings):
         self.name, self.image, self._faults = name, image, []
         sys.excepthook = lambda _, error, __: self._faults.append(error)  # GTK would print it, and go on.
-        # Under the installed procedure's name, its settings would share their type with a script's.
-        procedure = create_procedure(Gimp.get_plug_in(), replace(FILTERS[name], name=f"{name}-driven"))
+        procedure = create_procedure(Gimp.get_plug_in(), replace(FILTERS[name], name=name + self.NAME_SUFFIX))
         self.config = procedure.create_config()
         for argument, value in settings.items():
             self.config.set_property(argument.replace("_", "-"), value)

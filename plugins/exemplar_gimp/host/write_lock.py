@@ -1,6 +1,7 @@
 """A lock that serialises concurrent runs' writes, and a journal that tells their writes from the user's."""
 
 import contextlib
+import errno
 import math
 import os
 import sys
@@ -37,7 +38,9 @@ def _lock(file: IO[bytes]) -> None:
         while True:  # The blocking mode, LK_LOCK, tries only once a second and gives up after ten tries.
             try:
                 return msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-            except PermissionError:
+            except OSError as error:
+                if error.errno == errno.EINVAL:  # The file system has no locks.
+                    raise
                 time.sleep(_POLL_SECONDS)
     else:
         import fcntl
