@@ -15,7 +15,7 @@ from exemplar_gimp.api import Gimp
 from exemplar_gimp.host import undo
 from exemplar_gimp.host.layer_tree import ActiveItems, check_writable, is_attached
 from exemplar_gimp.host.reading import Composite, Reader, Snapshot
-from exemplar_gimp.host.selection import Selection
+from exemplar_gimp.host.selection import SelectionCopy
 from exemplar_gimp.host.writing import Change, locks_alpha, replace_pixels
 from exemplar_gimp.materials import maps_among
 from exemplar_gimp.sketch import Sketch
@@ -116,7 +116,7 @@ class Request:
     entry: Filter
     image: Gimp.Image
     drawables: list[Gimp.Drawable]
-    selection: Selection
+    selection: SelectionCopy
     active: ActiveItems
     values: dict[str, Any]
     read: Reader

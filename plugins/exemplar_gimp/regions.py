@@ -9,7 +9,7 @@ from exemplar.catalogue.filters.healing import repeat_reach
 from exemplar.errors import InputError
 from exemplar_gimp.api import Gimp
 from exemplar_gimp.host.reading import box_of
-from exemplar_gimp.host.selection import Selection
+from exemplar_gimp.host.selection import SelectionCopy
 from exemplar_gimp.jobs import PreviewHints
 
 _CELL = 128
@@ -17,7 +17,9 @@ _MIN_AREA_TO_SPLIT = 1 << 21  # A selection whose box is smaller than this is no
 _MAX_AREAS = 24  # Each area is a call of its own to the filter.
 
 
-def selected_areas(selection: Selection, drawable: Gimp.Drawable, margin: Callable[[Box], int]) -> list[Box]:
+def selected_areas(
+    selection: SelectionCopy, drawable: Gimp.Drawable, margin: Callable[[Box], int]
+) -> list[Box]:
     """Boxes that do not overlap, largest first, holding every selected part with `margin(part)` around it."""
     selected = selection.part_of(drawable)
     if selected is None:
@@ -34,13 +36,13 @@ def selected_areas(selection: Selection, drawable: Gimp.Drawable, margin: Callab
     return sorted(areas, key=lambda box: -box.area)
 
 
-def preview_hints_for_spots(selection: Selection, drawable: Gimp.Drawable) -> PreviewHints:
+def preview_hints_for_spots(selection: SelectionCopy, drawable: Gimp.Drawable) -> PreviewHints:
     """Preview hints for a filter that fills the selection from its surroundings."""
     selected = selection.part_of(drawable) or box_of(drawable)
     return PreviewHints(selected.grown(repeat_reach(selected.area)) & box_of(drawable), has_spots=True)
 
 
-def _occupied_cell_runs(selection: Selection, bounds: Box) -> list[Box]:
+def _occupied_cell_runs(selection: SelectionCopy, bounds: Box) -> list[Box]:
     """Boxes around the horizontal runs of grid cells that contain selected pixels."""
     runs = []
     for band in (part for box, _ in selection.marked if (part := box & bounds).area):

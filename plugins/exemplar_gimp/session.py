@@ -15,7 +15,7 @@ from exemplar_gimp.api import Gimp
 from exemplar_gimp.delivery import deliver_or_set_aside
 from exemplar_gimp.host import layer_tree, quick_mask
 from exemplar_gimp.host.reading import Reader
-from exemplar_gimp.host.selection import RoughBounds, Selection, selection_bounds
+from exemplar_gimp.host.selection import RoughBounds, SelectionCopy, selection_bounds
 from exemplar_gimp.jobs import CLOSED, Job, Request, Results
 from exemplar_gimp.sketch import Sketch
 from exemplar_gimp.time_estimate import TimeEstimate
@@ -82,7 +82,7 @@ class Session:
     def take_selection(self) -> None:
         if not self.image.is_valid():
             raise InputError(CLOSED)
-        self.selection = Selection.take(self.image, self._quick_mask_targets)
+        self.selection = SelectionCopy.take(self.image, self._quick_mask_targets)
 
     def request(self, read: Reader) -> Request:
         values = arguments.values_of(self.config, self.entry, self.image, from_menu=self._interactive)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from PIL import Image, PngImagePlugin
 
-from exemplar.cli import main, work
+from exemplar.cli import main, runner
 from pictures import as_type, grain
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX's permissions, links and signals")
@@ -86,9 +86,9 @@ def test_a_batch_goes_on_after_an_odd_file(make_odd_file, capsys):
 
 def test_a_batch_goes_on_after_a_bug(monkeypatch, capsys):
     PICTURE.save("batch/a.png")
-    write = work.write_image
+    write = runner.write_image
     monkeypatch.setattr(
-        work, "write_image", lambda path, new: write(path, new) if path.stem == "z" else 1 / 0
+        runner, "write_image", lambda path, new: write(path, new) if path.stem == "z" else 1 / 0
     )
     assert main(["smooth", "batch", "-o", "out"]) == 1
     [sentence] = capsys.readouterr().err.splitlines()

@@ -76,12 +76,12 @@ def contents(folder):
 
 @pytest.fixture
 def programs(monkeypatch, tmp_path):
-    def prove(environment, waiting=None):
+    def check_worker(environment, waiting=None):
         if not environment.python.exists():
             raise InstallError("Exemplar's Python cannot start")
 
     monkeypatch.setattr(shell, "run", programs := Programs())
-    monkeypatch.setattr(Environment, "prove", prove)
+    monkeypatch.setattr(Environment, "check_worker", check_worker)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     return programs
 

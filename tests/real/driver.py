@@ -22,7 +22,7 @@ from exemplar.catalogue import FILTERS
 from exemplar_gimp.api import GLib
 from exemplar_gimp.procedures import create_procedure
 from exemplar_gimp.session import Session
-from exemplar_gimp.window.canvas import Canvas
+from exemplar_gimp.window.canvas import PreviewCanvas
 from exemplar_gimp.window.dialog import Dialog
 from exemplar_gimp.window.toolkit import Gdk, GimpUi, Gtk
 
@@ -131,7 +131,9 @@ class Driver:
         return self.wait_for(found, title)
 
     def canvases(self):
-        return [each for each in gc.get_objects() if isinstance(each, Canvas) and each.widget.get_mapped()]
+        return [
+            each for each in gc.get_objects() if isinstance(each, PreviewCanvas) and each.widget.get_mapped()
+        ]
 
     def place_of(self, widget, point=None):
         """On the screen, in device pixels: of a widget's middle, or of a point in it."""

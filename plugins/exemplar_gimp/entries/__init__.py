@@ -1,1 +1,1 @@
-"""One wrapper a menu entry, named after it. Its `plan(request)` reads what the filter needs."""
+"""One wrapper for each menu entry, named after it. Its `plan(request)` reads what the filter needs."""

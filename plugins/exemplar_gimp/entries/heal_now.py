@@ -8,7 +8,7 @@ from exemplar_gimp.entries import heal
 from exemplar_gimp.host import undo
 from exemplar_gimp.host.layer_tree import is_attached
 from exemplar_gimp.host.quick_mask import Paint
-from exemplar_gimp.host.selection import Selection, selection_bounds
+from exemplar_gimp.host.selection import SelectionCopy, selection_bounds
 from exemplar_gimp.host.writing import Change, replace_pixels, write
 from exemplar_gimp.jobs import Job, Request, Results
 
@@ -37,14 +37,14 @@ def plan(request: Request) -> Job:
     return replace(job, deliver=deliver)
 
 
-def _wipe(selection: Selection, paint: Paint) -> None:
+def _wipe(selection: SelectionCopy, paint: Paint) -> None:
     """Erase only the paint that this run healed: the user may already have painted the next spot."""
     if is_attached(paint.channel) and not paint.channel.get_lock_content():
         changes = [Change(box, selection.form, band, paint.wiped(band)) for box, band in selection.bands]
         replace_pixels(paint.channel, changes)
 
 
-def _deselect(image: Gimp.Image, selection: Selection) -> None:
+def _deselect(image: Gimp.Image, selection: SelectionCopy) -> None:
     """Clear the selection if it is unchanged.
 
     Its pixels are written directly, as Select None would end a drag.

@@ -7,7 +7,7 @@ from exemplar_gimp.api import Gimp
 from exemplar_gimp.arguments import colour_in
 from exemplar_gimp.host.paths import polylines
 from exemplar_gimp.host.reading import canvas_of
-from exemplar_gimp.host.selection import Selection
+from exemplar_gimp.host.selection import SelectionCopy
 from exemplar_gimp.host.writing import add_layer, write
 from exemplar_gimp.jobs import Call, Job, NothingDrawnError, PreviewHints, Request, Results
 
@@ -56,7 +56,7 @@ def brush_of(request: Request) -> dict[str, Any]:
     return {"examples": _examples(request), "colour": colour}
 
 
-def _selection_outline(image: Gimp.Image, selection: Selection) -> list[list[float]]:
+def _selection_outline(image: Gimp.Image, selection: SelectionCopy) -> list[list[float]]:
     if selection.bounds is None:
         return []
     copy = image.duplicate()

@@ -27,7 +27,7 @@ def selection_bounds(image: Gimp.Image, drawables: list[Gimp.Drawable] | None) -
 
 
 @dataclass(frozen=True)
-class Selection:
+class SelectionCopy:
     """`bands` are rows of tiles from `channel`, which is the image's selection or its Quick Mask."""
 
     channel: Gimp.Channel
@@ -36,7 +36,7 @@ class Selection:
     bands: list[tuple[Box, Picture]]
 
     @classmethod
-    def take(cls, image: Gimp.Image, drawables: list[Gimp.Drawable] | None) -> "Selection":
+    def take(cls, image: Gimp.Image, drawables: list[Gimp.Drawable] | None) -> "SelectionCopy":
         """Duplicating a channel inside GIMP is nearly instant, so the slow read uses a duplicate."""
         outline = selection_bounds(image, drawables)
         paint = outline if isinstance(outline, quick_mask.Paint) else None
@@ -101,7 +101,7 @@ class Selection:
                 bitmaps.paste(data, box.width, bitmaps.crop(band, part.inside(place)), part.inside(box))
         return picture
 
-    def without_wiped_paint(self) -> "Selection":
+    def without_wiped_paint(self) -> "SelectionCopy":
         """This selection, less the Quick Mask's paint that another run has healed and wiped since."""
         if not isinstance(self.outline, quick_mask.Paint) or not is_attached(self.channel):
             return self

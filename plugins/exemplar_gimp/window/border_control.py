@@ -7,7 +7,7 @@ from exemplar.errors import InputError
 from exemplar_gimp.api import Gimp
 from exemplar_gimp.host.reading import box_of
 from exemplar_gimp.window.controls import Control, menu
-from exemplar_gimp.window.settings import Settings
+from exemplar_gimp.window.settings import DialogSettings
 from exemplar_gimp.window.toolkit import SPACING, Gtk, column, text
 
 SIDES = "left", "right", "top", "bottom"
@@ -19,7 +19,7 @@ class BorderControl(Control):
     """Four zeros mean "add a tenth". The fields then show that tenth, unless the user typed the zeros."""
 
     def __init__(
-        self, sides: list[Number], layer: Gimp.Drawable, settings: Settings, labels: Gtk.SizeGroup
+        self, sides: list[Number], layer: Gimp.Drawable, settings: DialogSettings, labels: Gtk.SizeGroup
     ) -> None:
         super().__init__(settings, labels)
         self._old, self._is_emptied = box_of(layer), False

@@ -42,7 +42,7 @@ class DragHandler:
 class Pan(DragHandler):
     cursor = "grab"
 
-    def __init__(self, canvas: "Canvas") -> None:
+    def __init__(self, canvas: "PreviewCanvas") -> None:
         self._canvas = canvas
 
     def press(self, event: PointerEvent) -> None:
@@ -54,7 +54,7 @@ class Pan(DragHandler):
         self._canvas.repaint()
 
 
-class Canvas:
+class PreviewCanvas:
     """`paint` renders the picture, which is cached. `decorate` draws the overlay on a copy, on every move.
 
     `handler_at` returns the handler for a drag that starts at a position, or None to pan.

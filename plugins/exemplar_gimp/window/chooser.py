@@ -17,7 +17,7 @@ from exemplar_gimp.window.examples import (
     slots_of,
 )
 from exemplar_gimp.window.pixbuf_view import PixbufView
-from exemplar_gimp.window.settings import Settings
+from exemplar_gimp.window.settings import DialogSettings
 from exemplar_gimp.window.sprites import Sprite, render
 from exemplar_gimp.window.thumbnails import Thumbnails
 from exemplar_gimp.window.toolkit import Gtk, Pango, button, column, row, styled, text
@@ -32,7 +32,7 @@ class ExampleChooser(Control):
     def __init__(
         self,
         slot: ExampleOptions,
-        settings: Settings,
+        settings: DialogSettings,
         labels: Gtk.SizeGroup,
         session: Session,
         thumbnails: Thumbnails,

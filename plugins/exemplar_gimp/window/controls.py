@@ -7,7 +7,7 @@ from exemplar.catalogue.model import Filter
 from exemplar.catalogue.options import Choice, Colour, Number, Option, Toggle
 from exemplar_gimp.api import Gegl, Gimp
 from exemplar_gimp.arguments import is_colour
-from exemplar_gimp.window.settings import Settings
+from exemplar_gimp.window.settings import DialogSettings
 from exemplar_gimp.window.toolkit import GimpUi, Gtk, Pango, row
 
 _LONGEST_SLIDER = 2000  # An option with a wider range gets a spin button instead of a slider.
@@ -21,7 +21,7 @@ class Control:
 
     widget: Gtk.Widget
 
-    def __init__(self, settings: Settings, labels: Gtk.SizeGroup) -> None:
+    def __init__(self, settings: DialogSettings, labels: Gtk.SizeGroup) -> None:
         self.settings, self._labels, self._is_syncing = settings, labels, False
 
     def sync(self) -> None:
@@ -56,7 +56,7 @@ def menu(choices: Mapping[str, str]) -> Gtk.ComboBoxText:
 
 
 class _Toggle(Control):
-    def __init__(self, option: Toggle, settings: Settings, labels: Gtk.SizeGroup) -> None:
+    def __init__(self, option: Toggle, settings: DialogSettings, labels: Gtk.SizeGroup) -> None:
         super().__init__(settings, labels)
         self._name, self.widget = option.name, Gtk.CheckButton.new_with_mnemonic(settings.label(option))
         self.on(self.widget, "toggled", lambda: settings.set(option.name, self.widget.get_active()))
@@ -66,7 +66,7 @@ class _Toggle(Control):
 
 
 class _Choice(Control):
-    def __init__(self, option: Choice, settings: Settings, labels: Gtk.SizeGroup) -> None:
+    def __init__(self, option: Choice, settings: DialogSettings, labels: Gtk.SizeGroup) -> None:
         super().__init__(settings, labels)
         self._name, self._menu = option.name, menu(option.choices)
         self.widget = self.labelled(settings.label(option), self._menu)
@@ -79,7 +79,7 @@ class _Choice(Control):
 class _Number(Control):
     """While it is on automatic it shows the filter's choice, and editing starts from that value."""
 
-    def __init__(self, option: Number, settings: Settings, labels: Gtk.SizeGroup) -> None:
+    def __init__(self, option: Number, settings: DialogSettings, labels: Gtk.SizeGroup) -> None:
         super().__init__(settings, labels)
         self._option = option
         self._chosen: float | None = None
@@ -132,7 +132,7 @@ class _Number(Control):
 class _Colour(Control):
     """While unticked the option is None, which GIMP stores as a transparent colour."""
 
-    def __init__(self, option: Colour, settings: Settings, labels: Gtk.SizeGroup) -> None:
+    def __init__(self, option: Colour, settings: DialogSettings, labels: Gtk.SizeGroup) -> None:
         super().__init__(settings, labels)
         self._name, self._used = option.name, Gtk.CheckButton.new_with_mnemonic(settings.label(option))
         flat = GimpUi.ColorAreaType.FLAT
@@ -156,7 +156,7 @@ class _Colour(Control):
 class Presets(Control):
     """Shows the preset that the settings match, or "Custom", and applies the one that is picked."""
 
-    def __init__(self, entry: Filter, settings: Settings, labels: Gtk.SizeGroup) -> None:
+    def __init__(self, entry: Filter, settings: DialogSettings, labels: Gtk.SizeGroup) -> None:
         super().__init__(settings, labels)
         self._values = {preset.label: entry.values_of(preset) for preset in entry.presets}
         self._menu = menu({label: label for label in self._values} | {_CUSTOM: "Custom"})
@@ -177,7 +177,7 @@ class Presets(Control):
         self._menu.set_active_id(next(fitting, _CUSTOM))
 
 
-def control_for(option: Option, settings: Settings, labels: Gtk.SizeGroup) -> Control:
+def control_for(option: Option, settings: DialogSettings, labels: Gtk.SizeGroup) -> Control:
     match option:
         case Toggle():
             return _Toggle(option, settings, labels)

@@ -8,7 +8,7 @@ from exemplar_gimp.session import Session
 from exemplar_gimp.window.manual import Manual
 from exemplar_gimp.window.options import Options
 from exemplar_gimp.window.preview import Preview
-from exemplar_gimp.window.settings import Settings
+from exemplar_gimp.window.settings import DialogSettings
 from exemplar_gimp.window.thumbnails import Thumbnails
 from exemplar_gimp.window.toolkit import SPACING, Gdk, GimpUi, Gtk, button, column, row, styled
 from exemplar_gimp.window.tools import TOOLS
@@ -50,7 +50,7 @@ class Dialog:
         self.preview = Preview(
             session, lambda can: self.window.set_response_sensitive(Gtk.ResponseType.OK, can)
         )
-        self._settings = Settings(session.config, session.entry, self.preview.refresh)
+        self._settings = DialogSettings(session.config, session.entry, self.preview.refresh)
         self._options = Options(session, self._settings, self._thumbnails)
         kinds = TOOLS.get(session.entry.name)
         context = ToolContext(session, self._settings, self.preview, self._thumbnails)

@@ -8,7 +8,7 @@ from exemplar.catalogue.model import Filter
 from exemplar.catalogue.options import Choice, Drawable, Examples, File, Option
 from exemplar_gimp.api import Gimp
 from exemplar_gimp.host import parasites
-from exemplar_gimp.window.settings import Settings
+from exemplar_gimp.window.settings import DialogSettings
 from exemplar_gimp.window.toolkit import Gio
 
 _RECENT, _MOST_RECENT = "exemplar-recent-examples", 10
@@ -53,7 +53,7 @@ class ExampleOptions:
     def holder_of(self, path: Path) -> File | None:
         return next((each for each in self.files if each.folder == path.is_dir()), None)
 
-    def chosen(self, settings: Settings) -> Example:
+    def chosen(self, settings: DialogSettings) -> Example:
         holders: list[Option] = [self.drawable, *self.files]
         if isinstance(self.lead, Examples):
             if (kind := settings.get(self.lead.name)) == self.lead.default:

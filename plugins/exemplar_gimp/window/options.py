@@ -10,13 +10,13 @@ from exemplar_gimp.window.border_control import SIDES, BorderControl
 from exemplar_gimp.window.chooser import ExampleChooser
 from exemplar_gimp.window.controls import Control, Presets, control_for
 from exemplar_gimp.window.examples import slots_of
-from exemplar_gimp.window.settings import Settings
+from exemplar_gimp.window.settings import DialogSettings
 from exemplar_gimp.window.thumbnails import Thumbnails
 from exemplar_gimp.window.toolkit import SPACING, Gtk, column, styled
 
 
 class Options:
-    def __init__(self, session: Session, settings: Settings, thumbnails: Thumbnails) -> None:
+    def __init__(self, session: Session, settings: DialogSettings, thumbnails: Thumbnails) -> None:
         self._settings, self._entry = settings, session.entry
         entry, labels = session.entry, Gtk.SizeGroup(mode=Gtk.SizeGroupMode.HORIZONTAL)
         self._controls: list[tuple[Option, Control]] = []

@@ -9,7 +9,7 @@ from exemplar_gimp.api import Gimp, GObject
 from exemplar_gimp.arguments import menu_variant
 
 
-class Settings:
+class DialogSettings:
     """`listeners` are called after any change, including one by GIMP's Reset and Load.
 
     `changed` is called before them, unless only the seed has changed.

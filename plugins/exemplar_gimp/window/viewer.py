@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from exemplar.box import Box
 from exemplar_gimp.mnemonics import BEFORE, ZOOM
-from exemplar_gimp.window.canvas import Canvas, DragHandler, PointerEvent
+from exemplar_gimp.window.canvas import DragHandler, PointerEvent, PreviewCanvas
 from exemplar_gimp.window.painter import BLACK, WHITE, Painter
 from exemplar_gimp.window.scene import Scene
 from exemplar_gimp.window.sprites import Sprite
@@ -24,7 +24,7 @@ class _SplitDivider(DragHandler):
 
     cursor = "col-resize"
 
-    def __init__(self, canvas: Canvas) -> None:
+    def __init__(self, canvas: PreviewCanvas) -> None:
         self._canvas, self.share = canvas, 0.5
 
     @property
@@ -57,7 +57,7 @@ class Viewer:
         self.scene, self._changed = scene, changed
         self.decorate: Callable[[Painter], object] = bool
         self.handler: DragHandler | None = None
-        self.canvas = Canvas(self._paint, self._decorate, self._handler_at)
+        self.canvas = PreviewCanvas(self._paint, self._decorate, self._handler_at)
         self.view, self._divider = self.canvas.view, _SplitDivider(self.canvas)
         self._picture_before: GdkPixbuf.Pixbuf | None = None
         self._home: Box | None = None

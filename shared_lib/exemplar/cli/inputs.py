@@ -15,20 +15,20 @@ from exemplar.files.reading import read_framed_mask, read_image
 from exemplar.imaging.pixels import Array
 
 Warn = Callable[[str], None]
-# A picture of this name, where one is given, is what the result replaces, and not the subject.
+# If an input of this name is given, the result replaces it instead of the subject.
 _CANVAS = "canvas"
-# This mask says where to copy from, which is often all but some islands.
+# This mask marks where to copy from. It often selects nearly everything, so it gets no warning of that.
 _SOURCE_MASK = "source_mask"
 
 
 @dataclass(frozen=True)
-class Reader:
+class InputReader:
     """Reads the `declared` inputs, the subject first. `inverted` names masks, and `fit` is for SVG pages."""
 
     declared: tuple[Input, ...]
     inverted: frozenset[str]
     fit: bool
-    # Each input's last source and what was read from it, for a batch often shares one file.
+    # A cache of each input's last file and its content, since a batch often shares one file.
     _last: dict[str, tuple[Any, Any]] = field(default_factory=dict, init=False)
 
     def check(self, sources: Mapping[str, Any]) -> None:
@@ -43,11 +43,11 @@ class Reader:
         """The document that the result replaces, and the filter's inputs by name."""
         subject = read_image(picture)
         found = {each.name: self._read(each, sources[each.name]) for each in self._given(sources)}
-        lead: Document = found.get(_CANVAS, subject)
+        target: Document = found.get(_CANVAS, subject)
         pictures = [each for each in found.values() if isinstance(each, Document)]
 
         def converted(document: Document, path: Path) -> Array:
-            return _in_colours_of(lead, document, path, warn)
+            return _convert_colours(target, document, path, warn)
 
         inputs: dict[str, Any] = {self.declared[0].name: converted(subject, picture)}
         for declared in self._given(sources):
@@ -62,21 +62,21 @@ class Reader:
                 case "mask":
                     owner = found.get(name.rpartition("_")[0], subject)  # `source_mask` goes with `source`.
                     inputs[name] = found[name].registered_to([owner, *pictures])
-                    self._doubt(declared, source, inputs[name], warn)
+                    self._warn_of_suspect_mask(declared, source, inputs[name], warn)
                 case "paths":
-                    height, width = lead.pixels.shape[:2]
+                    height, width = target.pixels.shape[:2]
                     inputs[name] = _read_paths(source, (width, height), self.fit)
                 case "pins" | "corners" | "points":
                     inputs[name] = np.array(source)
         unfilled = [each.name for each in self.declared if each.is_channel and each.name not in inputs]
         inputs.update(zip(unfilled, subject.extra_channels.values(), strict=False))
-        return lead, inputs
+        return target, inputs
 
     def _given(self, sources: Mapping[str, Any]) -> list[Input]:
         return [each for each in self.declared[1:] if each.name in sources]
 
     def _read(self, declared: Input, source: Any) -> Any:
-        """What can be read without knowing the picture."""
+        """Read an image or a mask through the cache. None for other kinds, which depend on the picture."""
         readers: dict[str, Callable[[Any], Any]] = {
             "image": read_image,
             "images": lambda paths: list(map(read_image, paths)),
@@ -88,7 +88,7 @@ class Reader:
             self._last[declared.name] = source, readers[declared.kind](source)
         return self._last[declared.name][1]
 
-    def _doubt(self, declared: Input, path: Path, weights: Array, warn: Warn) -> None:
+    def _warn_of_suspect_mask(self, declared: Input, path: Path, weights: Array, warn: Warn) -> None:
         if 0 < (most := float(weights.max())) < 1:
             warn(f"No pixel of {path} is fully selected ({most:.0%} at most). Paint it in opaque white.")
         if declared.name != _SOURCE_MASK and masks.looks_inverted(weights):
@@ -99,13 +99,13 @@ class Reader:
             )
 
 
-def _in_colours_of(lead: Document, document: Document, path: Path, warn: Warn) -> Array:
+def _convert_colours(target: Document, document: Document, path: Path, warn: Warn) -> Array:
     for note in document.notes:
         warn(note)
-    if document is lead:
+    if document is target:
         return document.pixels
     try:
-        return profiles.convert(document, lead)
+        return profiles.convert(document, target)
     except ValueError as error:
         warn(f"{path} is not converted to the picture's colour space, for {error}.")
         return document.pixels

@@ -21,7 +21,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     def command(name: str, summary: str, function: str) -> argparse.ArgumentParser:
         added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        added.set_defaults(run=_on_demand(function))
+        added.set_defaults(run=_import_on_call(function))
         return added
 
     for entry in FILTERS.values():
@@ -37,7 +37,7 @@ def build_parser() -> argparse.ArgumentParser:
     purposes = install.add_mutually_exclusive_group()
     purposes.add_argument("--demo", action="store_true", help="then write a before-and-after sheet")
     purposes.add_argument("--uninstall", action="store_true", help="remove what was installed")
-    doctor = _on_demand("exemplar.installing.doctor:run")
+    doctor = _import_on_call("exemplar.installing.doctor:run")
     purposes.add_argument(
         "--doctor", action="store_const", dest="run", const=doctor, help="only check the install"
     )
@@ -46,7 +46,7 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _on_demand(function: str) -> Callable[[argparse.Namespace], int]:
+def _import_on_call(function: str) -> Callable[[argparse.Namespace], int]:
     return lambda given: pkgutil.resolve_name(function)(given)
 
 
@@ -55,7 +55,11 @@ def _add_filter(parser: argparse.ArgumentParser, entry: Filter) -> None:
     subject = entry.subject
     several = "Several files, a folder or a wildcard run as a batch."
     parser.add_argument(
-        "files", nargs="+", type=Path, metavar=subject.name.upper(), help=f"{_text(subject.help)} {several}"
+        "files",
+        nargs="+",
+        type=Path,
+        metavar=subject.name.upper(),
+        help=f"{_escape_percent(subject.help)} {several}",
     )
     parser.add_argument(
         "-o",
@@ -68,12 +72,12 @@ def _add_filter(parser: argparse.ArgumentParser, entry: Filter) -> None:
         parser.add_argument(
             f"--{each.flag}",
             required=each.required,
-            help=_text(entry.help_for(each, "flag")),
-            **_input_form(each),
+            help=_escape_percent(entry.help_for(each, "flag")),
+            **_input_keywords(each),
         )
     for option in entry.fields("library"):
         parser.add_argument(
-            f"--{option.flag}", default=option.default, help=_help(entry, option), **_option_form(option)
+            f"--{option.flag}", default=option.default, help=_help(entry, option), **_option_keywords(option)
         )
     _add_file_flags(parser, entry)
 
@@ -101,7 +105,7 @@ def _add_file_flags(parser: argparse.ArgumentParser, entry: Filter) -> None:
     batch.add_argument("--jobs", type=int, default=1, metavar="N", help="How many files to work on at once.")
 
 
-def _input_form(declared: Input) -> dict[str, Any]:
+def _input_keywords(declared: Input) -> dict[str, Any]:
     match declared.kind:
         case "images":
             return {"type": Path, "action": "append", "metavar": "FILE_OR_FOLDER"}
@@ -117,7 +121,7 @@ def _input_form(declared: Input) -> dict[str, Any]:
             return {"type": Path, "metavar": "SVG" if declared.kind == "paths" else "FILE"}
 
 
-def _option_form(option: Option) -> dict[str, Any]:
+def _option_keywords(option: Option) -> dict[str, Any]:
     match option:
         case Toggle():
             return {"action": argparse.BooleanOptionalAction}
@@ -134,10 +138,10 @@ def _help(entry: Filter, option: Option) -> str:
     facts = [option.span] if isinstance(option, Number) else []
     if isinstance(option, Number | Choice):
         facts.append(f"default: {'automatic' if option.default is None else option.default}")
-    return _text(entry.help_for(option, "flag") + (f" ({'; '.join(facts)})" if facts else ""))
+    return _escape_percent(entry.help_for(option, "flag") + (f" ({'; '.join(facts)})" if facts else ""))
 
 
-def _text(words: str) -> str:
+def _escape_percent(words: str) -> str:
     return words.replace("%", "%%")
 
 

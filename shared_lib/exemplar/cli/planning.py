@@ -1,4 +1,4 @@
-"""From the names on the command line to a task for each picture."""
+"""Turn the names on the command line into a task for each picture."""
 
 import os
 from collections.abc import Iterator, Mapping
@@ -9,12 +9,19 @@ from typing import Any
 from exemplar.catalogue.filters.materials import MAPS
 from exemplar.catalogue.model import Filter
 from exemplar.errors import InputError
-from exemplar.files.folders import DRAWINGS, PICTURES, Partners, expand_wildcards, has_wildcards, pictures_in
+from exemplar.files.folders import (
+    DRAWINGS,
+    PICTURES,
+    PairedFiles,
+    expand_wildcards,
+    has_wildcards,
+    pictures_in,
+)
 from exemplar.files.writing import is_writable_format
 
 
 @dataclass(frozen=True)
-class Task:
+class FileTask:
     """`sources` are the other inputs by name. `fault` says why one of them was not found.
 
     `maps` are the picture's further maps, each with its output.
@@ -35,7 +42,7 @@ class Task:
 class Plan:
     """`shared` are the sources of every task. `folder` takes the outputs, unless one file was named."""
 
-    tasks: list[Task]
+    tasks: list[FileTask]
     shared: Mapping[str, Any]
     folder: Path | None
 
@@ -51,68 +58,70 @@ class Plan:
 
 def plan(entry: Filter, names: list[Path], others: Mapping[str, Any], output: str, gives_masks: bool) -> Plan:
     """`others` are the inputs that were given by flags. Masks in a folder are PNG, which keeps them exact."""
-    shared, partners = dict(others), {}
-    maps = _files(shared.pop(MAPS.name, []))
+    shared, paired_folders = dict(others), {}
+    maps = _expand_files(shared.pop(MAPS.name, []))
     for each in entry.inputs[1:]:
         if each.name not in shared:
             continue
         if each.kind == "images":
-            shared[each.name] = _files(others[each.name])
+            shared[each.name] = _expand_files(others[each.name])
         elif each.kind not in ("pins", "corners", "points") and os.path.isdir(others[each.name]):
             suffixes = DRAWINGS if each.kind == "paths" else PICTURES
             role = "mask" if each.kind == "mask" else each.flag
-            partners[each.name] = Partners(shared.pop(each.name), role, suffixes)
-    pictures = _pictures(names, list(partners.values()), list(_files_among(shared)))
+            paired_folders[each.name] = PairedFiles(shared.pop(each.name), role, suffixes)
+    pictures = _find_pictures(names, list(paired_folders.values()), list(_files_among(shared)))
     is_batch = len(pictures) > 1 or any(map(os.path.isdir, names))
     is_batch |= any(map(has_wildcards, names)) and not is_writable_format(Path(output))
-    folder = _folder(output, is_batch or bool(maps))
-    paired = [file for each in partners.values() for file in each.files]
+    folder = _output_folder(output, is_batch or bool(maps))
+    paired = [file for each in paired_folders.values() for file in each.files]
     maps = _further_maps(maps, pictures, [*_files_among(shared), *paired])
-    outputs = _outputs([*pictures, *maps], folder, gives_masks) if folder else [Path(output)]
-    tasks = [_task(*pair, shared, partners) for pair in zip(pictures, outputs, strict=False)]
+    outputs = _output_paths([*pictures, *maps], folder, gives_masks) if folder else [Path(output)]
+    tasks = [_make_task(*pair, shared, paired_folders) for pair in zip(pictures, outputs, strict=False)]
     if maps:
         tasks = [replace(tasks[0], maps=dict(zip(maps, outputs[1:], strict=True)))]
-    _protect([*pictures, *maps, *_files_among(shared), *paired], outputs)
+    _refuse_to_overwrite_inputs([*pictures, *maps, *_files_among(shared), *paired], outputs)
     return Plan(tasks, shared, folder)
 
 
-def _files(names: list[Path]) -> list[Path]:
+def _expand_files(names: list[Path]) -> list[Path]:
     return [file for name in names for match in expand_wildcards(name) for file in pictures_in(match)]
 
 
 def _further_maps(maps: list[Path], pictures: list[Path], others: list[Path]) -> list[Path]:
-    """Each map once. A folder or a wildcard may take in the picture and its masks too, which are no maps."""
+    """The distinct maps, less the picture and its masks, which a folder or a wildcard may include."""
     if maps and len(pictures) > 1:
         raise InputError(f"--maps belong to one picture, but {len(pictures)} were given. Run them apart.")
-    spoken_for = {os.path.realpath(file) for file in (*pictures, *others)}
+    taken = {os.path.realpath(file) for file in (*pictures, *others)}
     return list(
-        {os.path.realpath(file): file for file in maps if os.path.realpath(file) not in spoken_for}.values()
+        {os.path.realpath(file): file for file in maps if os.path.realpath(file) not in taken}.values()
     )
 
 
-def _pictures(names: list[Path], partners: list[Partners], shared: list[Path]) -> list[Path]:
-    """Masks and second pictures may lie among the pictures, and are not worked on unless named alone."""
-    pictures = _files(names)
+def _find_pictures(names: list[Path], paired_folders: list[PairedFiles], shared: list[Path]) -> list[Path]:
+    """The pictures to filter. Masks and second pictures in their folder are skipped unless named."""
+    pictures = _expand_files(names)
     spare = {os.path.realpath(file) for file in shared} - {os.path.realpath(name) for name in names}
     spare |= {
         os.path.realpath(file)
-        for each in partners
+        for each in paired_folders
         for picture in pictures
         for file in each.candidates(picture)
     }
     return [picture for picture in pictures if os.path.realpath(picture) not in spare] or pictures
 
 
-def _task(picture: Path, output: Path, shared: Mapping[str, Any], partners: Mapping[str, Partners]) -> Task:
+def _make_task(
+    picture: Path, output: Path, shared: Mapping[str, Any], paired_folders: Mapping[str, PairedFiles]
+) -> FileTask:
     try:
-        return Task(
-            picture, output, {**shared, **{name: each.of(picture) for name, each in partners.items()}}
+        return FileTask(
+            picture, output, {**shared, **{name: each.of(picture) for name, each in paired_folders.items()}}
         )
     except InputError as error:
-        return Task(picture, output, shared, str(error))
+        return FileTask(picture, output, shared, str(error))
 
 
-def _folder(output: str, is_batch: bool) -> Path | None:
+def _output_folder(output: str, is_batch: bool) -> Path | None:
     place, has_slash = Path(output), output.endswith(("/", os.sep))
     if os.path.isdir(place):
         return place
@@ -123,7 +132,7 @@ def _folder(output: str, is_batch: bool) -> Path | None:
     return place
 
 
-def _outputs(pictures: list[Path], folder: Path, are_masks: bool) -> list[Path]:
+def _output_paths(pictures: list[Path], folder: Path, are_masks: bool) -> list[Path]:
     def name(file: Path) -> str:
         return (
             f"{file.stem}.png" if are_masks else file.name if is_writable_format(file) else f"{file.name}.png"
@@ -144,7 +153,7 @@ def _files_among(sources: Mapping[str, Any]) -> Iterator[Path]:
         )
 
 
-def _protect(inputs: list[Path], outputs: list[Path]) -> None:
+def _refuse_to_overwrite_inputs(inputs: list[Path], outputs: list[Path]) -> None:
     """Refuse to write over an input, under any of its names."""
 
     def identities(paths: list[Path]) -> dict[tuple[int, int], Path]:

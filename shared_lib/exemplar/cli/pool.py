@@ -1,4 +1,4 @@
-"""Work on several pictures at once. Each has a process, for threads would wait for Python's lock."""
+"""Filter several pictures at once, each in its own process, since threads would contend for the GIL."""
 
 import multiprocessing
 import os
@@ -14,40 +14,44 @@ from typing import Any
 import cv2
 import numpy as np
 
-from exemplar.cli.planning import Task
-from exemplar.cli.work import Say, Work
+from exemplar.cli.planning import FileTask
+from exemplar.cli.runner import Log, Runner
 
 _SECONDS_BETWEEN_REPORTS = 0.2
-_MOST_PROCESSES = 61  # Windows can wait for no more.
+_MOST_PROCESSES = 61  # The limit of ProcessPoolExecutor on Windows.
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "TIFFFILE_NUM_THREADS")
 _KILLED = "A process was killed, most likely for lack of memory. Go on with --skip-existing and fewer --jobs."
-_state: tuple[Work, Any, Any]  # In a worker: its work, the tasks' fractions, and the flag that stops it.
+_state: tuple[Runner, Any, Any]  # In a child process: the runner, each task's progress, and the stop flag.
 
 
-def run(work: Work, tasks: list[Task], jobs: int, show: Callable[[float], None], say: Say) -> list[int]:
-    """The tasks' exit codes. `show` is given how many tasks' worth is done."""
+def run(
+    runner: Runner, tasks: list[FileTask], jobs: int, show: Callable[[float], None], log: Log
+) -> list[int]:
+    """Return the tasks' exit codes. `show` is given the sum of the tasks' progress."""
     context, jobs = multiprocessing.get_context("spawn"), min(jobs, _MOST_PROCESSES)
     fractions, stopping = context.RawArray("d", len(tasks)), context.RawValue("b")
-    work = replace(work, reader=replace(work.reader))  # Without the pixels that it has read.
+    runner = replace(runner, reader=replace(runner.reader))  # This drops its cache of pixels.
     threads, codes = max(cv2.getNumberOfCPUs() // jobs, 1), []
     with (
-        _threads_each(threads),
-        ProcessPoolExecutor(jobs, context, _start, (work, fractions, stopping, threads)) as pool,
+        _limit_threads(threads),
+        ProcessPoolExecutor(
+            jobs, context, _initialise_process, (runner, fractions, stopping, threads)
+        ) as pool,
     ):
         try:
-            futures = [pool.submit(_do, number, task) for number, task in enumerate(tasks)]
+            futures = [pool.submit(_run_task, number, task) for number, task in enumerate(tasks)]
             for future in futures:
                 finished = False
                 while not finished:
                     finished = bool(wait([future], _SECONDS_BETWEEN_REPORTS).done)
                     show(np.frombuffer(fractions).sum())
                 try:
-                    code, said = future.result()
+                    code, logged = future.result()
                 except BrokenProcessPool:
-                    code, said = 1, [_KILLED]
+                    code, logged = 1, [_KILLED]
                 codes.append(code)
-                for line in said:
-                    say(line)
+                for line in logged:
+                    log(line)
         finally:
             stopping.value = True
             pool.shutdown(cancel_futures=True)
@@ -55,8 +59,8 @@ def run(work: Work, tasks: list[Task], jobs: int, show: Callable[[float], None],
 
 
 @contextmanager
-def _threads_each(count: int) -> Iterator[None]:
-    """The processes share the cores. Libraries read these variables as they load."""
+def _limit_threads(count: int) -> Iterator[None]:
+    """Divide the cores among the child processes, whose libraries read these variables as they load."""
     unset = [name for name in _THREAD_COUNTS if name not in os.environ]
     os.environ.update(dict.fromkeys(unset, str(count)))
     try:
@@ -66,10 +70,10 @@ def _threads_each(count: int) -> Iterator[None]:
             del os.environ[name]
 
 
-def _start(work: Work, fractions: Any, stopping: Any, threads: int) -> None:
+def _initialise_process(runner: Runner, fractions: Any, stopping: Any, threads: int) -> None:
     global _state
-    _state = work, fractions, stopping
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to act on.
+    _state = runner, fractions, stopping
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent handles Ctrl+C.
     cv2.setNumThreads(threads)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 
@@ -81,15 +85,15 @@ def _exit_with_parent() -> None:
     os.kill(os.getpid(), signal.SIGTERM)  # Unlike `os._exit`, this lets a half-written file be removed.
 
 
-def _do(number: int, task: Task) -> tuple[int, list[str]]:
-    work, fractions, stopping = _state
-    said: list[str] = []
+def _run_task(number: int, task: FileTask) -> tuple[int, list[str]]:
+    runner, fractions, stopping = _state
+    logged: list[str] = []
 
     def progress(fraction: float) -> None:
         if stopping.value:
             raise KeyboardInterrupt
         fractions[number] = fraction
 
-    code = work.do(task, progress, said.append)
+    code = runner.run_task(task, progress, logged.append)
     fractions[number] = 1
-    return code, said
+    return code, logged

@@ -1,4 +1,4 @@
-"""The photos that ship inside scikit-image, and what a panel is."""
+"""The photos that ship inside scikit-image, and the type of a demo panel."""
 
 from dataclasses import dataclass
 from importlib.util import find_spec
@@ -25,7 +25,7 @@ CREDITS = {
 
 @dataclass(frozen=True)
 class Panel:
-    """Two uint8 pictures, each shown at its own size if it fits 600 x 400, and whose they are."""
+    """Two uint8 pictures, each shown at its own size if it fits 600 x 400, and the photos' credit."""
 
     before: Array
     after: Array

@@ -1,4 +1,4 @@
-"""Lay the panels out."""
+"""Lay the filters' panels out on the demo's sheet."""
 
 import argparse
 import time

@@ -1,4 +1,4 @@
-"""An image with the facts that should outlive a filter."""
+"""An image's pixels, with the colour space and metadata that are carried over to a filter's result."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -10,7 +10,7 @@ from exemplar.imaging.pixels import Array
 
 
 @dataclass(frozen=True)
-class Light:
+class StoredLight:
     """An OpenEXR file as it was stored: linear, premultiplied `values` (H, W, C) of these `names`."""
 
     values: Array
@@ -32,7 +32,7 @@ class Document:
     colour_chunks: Mapping[bytes, bytes] = field(default_factory=dict)
     # (H, W) channels that are neither colour nor alpha: a scanner's infrared, a saved selection, depth.
     extra_channels: Mapping[str, Array] = field(default_factory=dict)
-    light: Light | None = None
+    light: StoredLight | None = None
     # OpenEXR's display window, measured from the first pixel, if it differs from the pixels that are stored.
     frame: Box | None = None
     # A JPEG's quantisation and subsampling, as Pillow's keywords.

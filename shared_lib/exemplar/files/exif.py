@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from io import BytesIO
 from typing import IO, NamedTuple
 
-from exemplar.files import previews
+from exemplar.files import embedded_pictures
 from exemplar.files.budget import ITEM_BYTES, Budget
 
 PREFIX = b"Exif\0\0"
@@ -280,7 +280,7 @@ class _Reader:
         return directory
 
     def _read_maker_note(self, entry: _Entry) -> Tag | None:
-        data = previews.blank_jpegs(self._read_value(entry), self._budget)
+        data = embedded_pictures.blank_jpegs(self._read_value(entry), self._budget)
         if entry.size <= struct.calcsize("Q") or data.startswith(_MOVABLE_NOTES):
             return Tag(entry.type, data)
         if _HEADER_BYTES <= entry.offset < _FARTHEST_NOTE:

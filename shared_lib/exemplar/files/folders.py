@@ -19,7 +19,7 @@ DRAWINGS = frozenset({".svg", ".svgz"})
 
 
 def pictures_in(path: Path, suffixes: Collection[str] = PICTURES) -> list[Path]:
-    """A folder's pictures by name, without hidden files and subfolders. Anything else stands for itself."""
+    """A folder's pictures by name, without hidden files and subfolders. Any other path is returned alone."""
     if not os.path.isdir(path):
         return [path]
     try:
@@ -37,7 +37,7 @@ def has_wildcards(path: Path) -> bool:
 
 
 def expand_wildcards(path: Path) -> list[Path]:
-    """What * and ? match, for the shells of Windows leave them to us. Brackets stand for themselves."""
+    """The matches of * and ?, which Windows's shells do not expand. Brackets are taken literally."""
     if not has_wildcards(path):
         return [path]
     if matches := sorted(map(Path, glob.glob(str(path).replace("[", "[[]")))):
@@ -45,29 +45,29 @@ def expand_wildcards(path: Path) -> list[Path]:
     raise InputError(f"No file matches {path}. Check the name.")
 
 
-class Partners:
+class PairedFiles:
     """A folder with a file for each picture: a.png, a.jpg.png or a_mask.png for a.jpg, in any case."""
 
     def __init__(self, folder: Path, role: str, suffixes: Collection[str]) -> None:
         self.files, self._folder, self._role = pictures_in(folder, suffixes), folder, role
         self._by_stem: dict[str, list[Path]] = defaultdict(list)
         for file in self.files:
-            self._by_stem[_folded(file.stem)].append(file)
+            self._by_stem[_fold_case(file.stem)].append(file)
 
     def candidates(self, picture: Path) -> list[Path]:
-        """The files whose names fit best. Among the pictures themselves, a.png is no partner of a.jpg."""
-        stem, name = _folded(picture.stem), _folded(picture.name)
+        """The files whose names fit best. In the pictures' own folder, a.png is not paired with a.jpg."""
+        stem, name = _fold_case(picture.stem), _fold_case(picture.name)
         namesakes = self._by_stem.get(stem, [])
         if os.path.realpath(picture.parent) == os.path.realpath(self._folder):
             namesakes = [file for file in namesakes if file.suffix.lower() not in PICTURES]
         labelled = [file for mark in "_-. " for file in self._by_stem.get(stem + mark + self._role, [])]
-        same = [file for file in namesakes if _folded(file.name) == name]
+        same = [file for file in namesakes if _fold_case(file.name) == name]
         return same or self._by_stem.get(name) or labelled or namesakes
 
     def of(self, picture: Path) -> Path:
         match self.candidates(picture):
-            case [partner]:
-                return partner
+            case [file]:
+                return file
             case [one, other, *_]:
                 raise InputError(f"Both {one} and {other} could be the {self._role} of {picture}. Keep one.")
         raise InputError(
@@ -76,6 +76,6 @@ class Partners:
         )
 
 
-def _folded(name: str) -> str:
+def _fold_case(name: str) -> str:
     """macOS may store an accent apart from its letter."""
     return unicodedata.normalize("NFC", name).casefold()

@@ -12,7 +12,7 @@ from exemplar.imaging.kinds import Array, Pixels, Weights
 from exemplar.imaging.pixels import split_alpha, to_float, with_channel_axis
 
 _NEAR_BLACK, _NEAR_WHITE = 10.5 / 255, 249.5 / 255
-# A ground this dim, such as video's 16, is black. A mask that is nowhere brighter holds class numbers.
+# A background below this level, such as video's 16, is black. A mask wholly below it holds class labels.
 _DIM = 20.5 / 255
 _LABEL_EDGES = 0.2  # Labels form areas. If a larger share of neighbours differs, it is noise.
 _FLAT_LEVELS = 8  # A hue in no more shades than this has no soft edge, so each shade is a label.
@@ -55,8 +55,8 @@ def weights_of(document: Document) -> Array:
     """Float32 (H, W) from 0 to 1: brightness times alpha, or alpha alone for marks on a transparent sheet."""
     colour, alpha = _planes(document.light.values if document.light else document.pixels)
     if alpha is None or alpha.min() > _NEAR_WHITE:
-        return _of_opaque(colour, document.lossy)
-    opacity = _snapped(alpha)
+        return _weights_of_opaque(colour, document.lossy)
+    opacity = _snap_levels(alpha)
     weights = _brightness([plane * (opacity > 0) for plane in colour])
     shown = weights[opacity > 0]
     # Black and white with some transparency is still a black-and-white mask.
@@ -70,8 +70,8 @@ def weights_of(document: Document) -> Array:
 
 
 def inverted(weights: Array) -> Array:
-    """Paper that was nearly white selects nothing."""
-    return _snapped(1 - weights)
+    """Invert the weights, so that a nearly white background selects nothing."""
+    return _snap_levels(1 - weights)
 
 
 def looks_inverted(weights: Array) -> bool:
@@ -95,21 +95,21 @@ def _planes(pixels: Pixels) -> tuple[list[Weights], Weights | None]:
     return list(map(levels, planes)), None if alpha is None else levels(alpha[..., 0])
 
 
-def _of_opaque(colour: list[Weights], lossy: bool) -> Weights:
+def _weights_of_opaque(colour: list[Weights], lossy: bool) -> Weights:
     darkest = functools.reduce(np.minimum, colour)
-    # Coloured marks on white paper are marks, as black ones are.
+    # On a white background, a coloured mark counts as a black one.
     on_white = np.count_nonzero(darkest > _NEAR_WHITE) > darkest.size / 2
-    if lossy:  # Its ripples would select specks all over.
+    if lossy:  # Threshold it, because ringing from the compression would select specks.
         levels = darkest if on_white else functools.reduce(np.maximum, colour)
         low, high = levels.min(), levels.max()
         return (levels > ((low + high) / 2 if high - low > _DIM else 0.5)).astype(np.float32)
-    return _snapped(darkest) if on_white else _brightness(colour)
+    return _snap_levels(darkest) if on_white else _brightness(colour)
 
 
 def _brightness(colour: list[Weights]) -> Weights:
     """Grey counts as it is. A colour is a marker, which selects fully where it is at its strongest."""
     brightest = functools.reduce(np.maximum, colour)
-    weights = _snapped(brightest)
+    weights = _snap_levels(brightest)
     if len(colour) == 1:
         return weights
     coloured = (weights > 0) & (functools.reduce(np.minimum, colour) < _STRONG_CHANNEL * brightest)
@@ -119,15 +119,15 @@ def _brightness(colour: list[Weights]) -> Weights:
     for hue in np.unique(hues):
         marked = hues == hue
         shades = np.unique(marks[marked])
-        # The dim rim of a soft mark may stray into another hue, of which it is not the strongest part.
+        # The dim rim of a soft mark can fall into another hue, and must not be normalised to 1 there.
         if shades[-1] > _DIM:
             marks[marked] = 1 if len(shades) <= _FLAT_LEVELS else marks[marked] / shades[-1]
     weights[coloured] = marks
     return weights
 
 
-def _snapped(levels: Array) -> Array:
-    """Nearly black as 0, and nearly white or a label as 1."""
+def _snap_levels(levels: Array) -> Array:
+    """Map nearly black to 0, and nearly white or any class label to 1."""
     low, high = levels.min(), levels.max()
     if low < high < _DIM:
         is_noise = np.mean(levels[:, 1:] != levels[:, :-1]) > _LABEL_EDGES if levels.shape[1] > 1 else False

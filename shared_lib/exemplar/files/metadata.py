@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import IO, Any
 
-from exemplar.files import exif, previews
+from exemplar.files import embedded_pictures, exif
 from exemplar.files.budget import Budget
 from exemplar.files.exif import Exif
 
@@ -54,11 +54,17 @@ class Metadata:
         except ValueError:
             damaged.append("EXIF")
         try:
-            packet = previews.remove_from_xmp(packet.rstrip(b"\0"), budget)
+            packet = embedded_pictures.remove_from_xmp(packet.rstrip(b"\0"), budget)
         except ValueError:
             packet = b""
             damaged.append("XMP")
-        return cls(tags, packet, previews.remove_from_iptc(iptc or b"", budget), text, damaged=tuple(damaged))
+        return cls(
+            tags,
+            packet,
+            embedded_pictures.remove_from_iptc(iptc or b"", budget),
+            text,
+            damaged=tuple(damaged),
+        )
 
     @property
     def orientation(self) -> int:

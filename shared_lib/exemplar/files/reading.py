@@ -47,7 +47,7 @@ def read_image(path: Path) -> Document:
             raise InputError(f"Cannot read {path}: {error.strerror}. Check the name.") from error
         reason = " ".join(str(error).split())
         raise InputError(f"{path} is damaged or cut short ({reason}). Use another copy.") from error
-    return _upright(_without_misfits(document, path.name))
+    return _apply_orientation(_reconcile_metadata(document, path.name))
 
 
 def read_images(paths: list[Path]) -> list[Array]:
@@ -76,7 +76,7 @@ def _decode(stream: IO[bytes], name: str) -> Document:
     return import_module(f"exemplar.files.formats.{next(modules, 'common')}").read(stream, name, budget)
 
 
-def _without_misfits(document: Document, name: str) -> Document:
+def _reconcile_metadata(document: Document, name: str) -> Document:
     notes, profile = document.notes, document.profile
     fitting = ("rgb",) if channel_count(document.pixels) > 2 else ("rgb", "gray")
     if profile and profiles.model_of(profile) not in fitting:
@@ -93,7 +93,7 @@ def _without_misfits(document: Document, name: str) -> Document:
     return replace(document, profile=profile or None, notes=notes, metadata=metadata, dpi=dpi)
 
 
-def _upright(document: Document) -> Document:
+def _apply_orientation(document: Document) -> Document:
     transposed = document.orientation in (5, 6, 7, 8)
     rows = -1 if document.orientation in (3, 4, 7, 8) else 1
     columns = -1 if document.orientation in (2, 3, 6, 7) else 1

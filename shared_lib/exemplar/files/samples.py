@@ -1,4 +1,4 @@
-"""From the samples that a file stores to grey or RGB pixels with straight alpha."""
+"""Convert the samples that a file stores to grey or RGB pixels with straight alpha."""
 
 from collections.abc import Sequence
 from typing import Literal
@@ -12,12 +12,12 @@ from exemplar.imaging.pixels import Array, from_float, white_of, with_channel_ax
 
 Model = Literal["grey", "inverted grey", "RGB", "CMYK", "Lab"]
 COLOUR_CHANNELS: dict[Model, int] = {"grey": 1, "inverted grey": 1, "RGB": 3, "CMYK": 4, "Lab": 3}
-UNSPECIFIED, ASSOCIATED_ALPHA, STRAIGHT_ALPHA = 0, 1, 2  # What further channels are, in TIFF's numbers.
+UNSPECIFIED, ASSOCIATED_ALPHA, STRAIGHT_ALPHA = 0, 1, 2  # The values of TIFF's ExtraSamples tag.
 MOST_SAMPLES = 8 * MAX_PIXELS  # Over all channels of a file.
 _ROWS_AT_ONCE = 256
 
 
-def stretch(samples: Array, white: int) -> Array:
+def to_full_range(samples: Array, white: int) -> Array:
     """Samples from 0 to `white`, over the whole range of uint8 or uint16, or from 0 to 1 if deeper."""
     if white > 65535:
         return samples / white
@@ -28,7 +28,7 @@ def stretch(samples: Array, white: int) -> Array:
     return levels[np.minimum(samples.view(np.uint8) if samples.dtype == bool else samples, white)]
 
 
-def develop(
+def to_document(
     samples: Array, model: Model, further: Sequence[int], profile: bytes | None, name: str
 ) -> Document:
     """`samples` (H, W, C) are the model's channels, then one for each of `further`."""
@@ -40,7 +40,7 @@ def develop(
     extra = {f"extra{number + 1}": samples[..., at] for number, at in enumerate(others)}
     pixels = samples[..., [*range(count), *(() if alpha is None else [count + alpha])]] if extra else samples
     if alpha is not None and further[alpha] == ASSOCIATED_ALPHA:
-        pixels = _straighten(pixels)
+        pixels = _unpremultiply(pixels)
     notes: tuple[str, ...] = ()
     if model == "inverted grey":
         pixels = np.dstack([pixels.dtype.type(white_of(pixels.dtype)) - pixels[..., 0], pixels[..., 1:]])
@@ -53,7 +53,7 @@ def develop(
     return Document(pixels, profile, notes=notes, extra_channels=extra)
 
 
-def _straighten(pixels: Array) -> Array:
+def _unpremultiply(pixels: Array) -> Array:
     straight = pixels.copy()
     for top in range(0, len(pixels), _ROWS_AT_ONCE):
         band = straight[top : top + _ROWS_AT_ONCE]

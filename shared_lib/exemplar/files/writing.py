@@ -84,30 +84,30 @@ def write_image(path: Path, document: Document) -> list[str]:
     if max(document.pixels.shape[:2]) > kind.longest_side:
         raise InputError(f"{kind.name} holds at most {kind.longest_side} pixels a side. Write PNG or TIFF.")
     losses: _Losses = {}
-    document, misfits = _without_old_geometry(document)
+    document, dropped = _without_old_geometry(document)
     for fit in _fit_colour, _fit_pixels, _fit_metadata:
         document = fit(document, kind, losses)
     with _refusing_os_errors(path), atomic.replacing(path) as stream:
         pkgutil.resolve_name(f"exemplar.files.formats.{kind.writer}")(stream, document)
-    warnings = [f"{each} would not fit the new size, and had to be left out." for each in misfits]
+    warnings = [f"{each} would not fit the new size, and had to be left out." for each in dropped]
     warnings += [f"{kind.name} cannot hold {loss}; {other.name} can." for loss, other in losses.items()]
     return [f"{path.name}: {warning}" for warning in warnings]
 
 
 def _without_old_geometry(document: Document) -> tuple[Document, list[str]]:
     """Drop what is tied to the grid of the old pixels if the size has changed, and name it."""
-    shape, metadata, misfits = document.pixels.shape[:2], document.metadata, []
+    shape, metadata, dropped = document.pixels.shape[:2], document.metadata, []
     if any(channel.shape != shape for channel in document.extra_channels.values()):
         document = replace(document, extra_channels={})
-        misfits.append(_EXTRA)
+        dropped.append(_EXTRA)
     if metadata.size not in (None, shape[::-1]):
         if metadata.exif.tags.keys() & exif.GEOTIFF:
-            misfits.append(_GEOTIFF)
+            dropped.append(_GEOTIFF)
         if document.frame:
-            misfits.append(_FRAME)
+            dropped.append(_FRAME)
         metadata = replace(metadata, exif=metadata.exif.without(*exif.GEOTIFF))
         document = replace(document, metadata=metadata, frame=None)
-    return document, misfits
+    return document, dropped
 
 
 def _fit_colour(document: Document, kind: _Format, losses: _Losses) -> Document:

@@ -64,7 +64,7 @@ def build(manager: Pip | Uv, report: Report, *, demo: bool) -> None:
             with contextlib.suppress(NoWheelError):
                 manager.add([tested, requirement], step(0.9, 0.9, f"Trying {requirement} alone"))
     watch = step(0.9, 1, "Healing a test picture")
-    manager.environment.prove(lambda: watch([]))
+    manager.environment.check_worker(lambda: watch([]))
 
 
 def _requirements(exemplar: metadata.Distribution, *, demo: bool) -> tuple[list[str], list[str]]:

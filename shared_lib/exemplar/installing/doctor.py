@@ -48,7 +48,7 @@ def examine(machine: Machine) -> Iterator[Finding]:
         if machine.sandbox and kind != machine.kind:
             continue  # The host's programs cannot be started from in here.
         try:
-            (environment := Environment(machine, kind, folder)).prove()
+            (environment := Environment(machine, kind, folder)).check_worker()
             yield True, f"The {kind} worker answers, from {folder}"
             yield from ((True, limit) for limit in environment.limits())
             yield from ((False, fault) for fault in environment.check_file_readers())

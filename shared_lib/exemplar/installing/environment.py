@@ -1,4 +1,4 @@
-"""The private Python environment that the worker runs in, and the proof that it works."""
+"""The private Python environment that the worker runs in, and the checks that it works."""
 
 import json
 import time
@@ -36,7 +36,7 @@ class Environment:
         return self.machine.program(self.folder, "python")
 
     def command(self, program: str | Path) -> list[str]:
-        """What starts `program` from here."""
+        """The command that starts `program` in this environment, through Flatpak if need be."""
         if self.kind != self.machine.kind:
             return [self.machine.which("flatpak") or "flatpak", "run", f"--command={program}", FLATPAK_APP]
         return [str(program)]
@@ -71,7 +71,7 @@ class Environment:
             for cause, kinds in kinds_by_cause.items()
         ]
 
-    def prove(self, waiting: Callable[[], object] = lambda: None) -> None:
+    def check_worker(self, waiting: Callable[[], object] = lambda: None) -> None:
         """Have the worker heal a speck, as the plug-in would. Raises InstallError if it cannot."""
         side, middle = 24, 24 * 12 + 12
         mask = bytes(middle) + b"\xff" + bytes(side * side - middle - 1)

@@ -29,7 +29,9 @@ def set_up(machine: Machine, wheels: Path, report: Report) -> list[str]:
     own, demo = wheels.parent, (record.load(machine.data) or Record()).demo
     with Transaction() as changes:
         environment = new_environment(machine, changes, machine.kind)
-        scratch, python = (changes.fresh(environment.folder.parent, name) for name in ("set-up-", "python-"))
+        scratch, python = (
+            changes.new_path(environment.folder.parent, name) for name in ("set-up-", "python-")
+        )
         changes.discard(scratch)
         program = _unpack_uv(_wheel(wheels, "uv"), scratch)
         build(Uv(environment, program, _wheel(wheels, "gimp_exemplar"), scratch, python), report, demo=demo)
@@ -82,7 +84,7 @@ def _say(**fields: object) -> None:
 
 
 def main() -> None:
-    with contextlib.suppress(OSError):  # Nobody is listening.
+    with contextlib.suppress(OSError):  # The plug-in that read the output has been cancelled.
         try:
             _say(notes=set_up(Machine(), Path(WHEELS), lambda done, text: _say(fraction=done, text=text)))
         except (InstallError, OSError) as error:

@@ -22,7 +22,7 @@ from exemplar.installing.transaction import Transaction
 
 def new_environment(machine: Machine, changes: Transaction, kind: str) -> Environment:
     """Create the folder of a new environment, beside the old one."""
-    folder = changes.fresh(machine.home_of(kind), "env-")
+    folder = changes.new_path(machine.home_of(kind), "env-")
     folder.mkdir()
     return Environment(machine, kind, machine.real(folder))
 

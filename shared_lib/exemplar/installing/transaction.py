@@ -1,4 +1,4 @@
-"""File changes that all happen or are all taken back."""
+"""File changes that are committed together, or rolled back together."""
 
 import contextlib
 import secrets
@@ -44,7 +44,7 @@ class Transaction:
                 self.folders.append(each)
                 self._undo.append(each.rmdir)
 
-    def fresh(self, folder: Path, prefix: str) -> Path:
+    def new_path(self, folder: Path, prefix: str) -> Path:
         """An unused name in `folder`. Whatever gets that name is removed on failure."""
         self.make_folder(folder)
         path = folder / f"{prefix}{secrets.token_hex(4)}"
@@ -53,7 +53,7 @@ class Transaction:
 
     def put(self, target: Path, make: Callable[[Path], object]) -> None:
         """Have `make` create a file or folder under another name, then swap it for `target`."""
-        draft = self.fresh(target.parent, ".exemplar-")
+        draft = self.new_path(target.parent, ".exemplar-")
         make(draft)
         if target.exists() or target.is_symlink():
             old = target.rename(draft.with_suffix(".old"))

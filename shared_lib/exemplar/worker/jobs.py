@@ -33,7 +33,7 @@ def run(request: Message, progress: Progress, reply: Callable[..., None]) -> lis
     if any(spots):
         reply(spots=spots)
     return [
-        _call(request, at, spots[at], stage(progress, at / len(calls), (at + 1) / len(calls)), reply)
+        _run_call(request, at, spots[at], stage(progress, at / len(calls), (at + 1) / len(calls)), reply)
         for at in range(len(calls))
     ]
 
@@ -42,10 +42,10 @@ def _spots_of(request: Message, call: Message) -> list[Box]:
     if not request.get("spots"):
         return []
     subject, mask = (call["inputs"].get(name) for name in (ENTRIES[request["filter"]].subject.name, "mask"))
-    return previews.spots_in(pictures.raw(subject), mask and pictures.raw(mask)[..., 0])
+    return previews.find_spots(pictures.raw(subject), mask and pictures.raw(mask)[..., 0])
 
 
-def _call(
+def _run_call(
     request: Message, number: int, spots: list[Box], progress: Progress, reply: Callable[..., None]
 ) -> list[Picture]:
     entry, call = ENTRIES[request["filter"]], request["calls"][number]
@@ -69,24 +69,24 @@ def _call(
         progress(fraction)
 
     if drafts:
-        show(previews.reduced(entry, subject, inputs, call["options"], spots, stage(progress, 0, 0)))
+        show(previews.run_reduced(entry, subject, inputs, call["options"], spots, stage(progress, 0, 0)))
     with (
         reported() as report,
-        drafts_shown_by((lambda draft: show(previews.draft(draft))) if drafts else None),
+        drafts_shown_by((lambda draft: show(previews.draft_message(draft))) if drafts else None),
     ):
         made = entry.load()(**inputs, **call["options"], progress=report_progress)
-    after, *cut = made if MAPS.name in inputs else [made]
+    after, *new_maps = made if MAPS.name in inputs else [made]
     locks = [request.get("keep_alpha"), *request.get("maps_keep_alpha", ())]
-    for old, new, locked in zip([before, *maps], [after, *cut], locks, strict=False):
+    for old, new, locked in zip([before, *maps], [after, *new_maps], locks, strict=False):
         if locked and has_alpha(old):
             new[..., -1] = old[..., -1]
     if request.get("preview"):
         report_progress(1)
         if report.found is not None:
-            reply(spots=[previews.spots_in(before, report.found)])
-        show(previews.result(after, report, with_sampled=bool(spots)))
+            reply(spots=[previews.find_spots(before, report.found)])
+        show(previews.result_message(after, report, with_sampled=bool(spots)))
     results = _encode(call["inputs"][subject], before, after, request.get("layers"))
-    for like, old, new in zip(call["inputs"].get(MAPS.name, ()), maps, cut, strict=True):
+    for like, old, new in zip(call["inputs"].get(MAPS.name, ()), maps, new_maps, strict=True):
         results += _encode(like, old, new, None)
     return results
 
@@ -126,7 +126,7 @@ def decode(declared: Input, value: Any) -> Any:
 
 
 def _points(value: list[Any]) -> Array:
-    """From rows, or from x, y, x, y and so on."""
+    """An array with a row for each point, from a list of rows or from a flat list x, y, x, y."""
     points = np.array(value, float)
     return points if points.ndim == 2 else points.reshape(-1, 2)
 

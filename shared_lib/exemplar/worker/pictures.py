@@ -1,4 +1,4 @@
-"""Between GIMP's raw pixels and the arrays that filters take."""
+"""Convert between GIMP's raw pixels and the arrays that filters take."""
 
 import numpy as np
 

@@ -27,13 +27,14 @@ from exemplar.imaging.reports import Report
 from exemplar.protocol import Message, Picture
 from exemplar.worker.pictures import from_mask, to_picture
 
-_DRAFT_PIXELS = 108_900
+_DRAFT_PIXELS = 330 * 330
+_LARGEST_DRAFT_SCALE = 0.7  # Above this a draft would save too little time.
 _MOST_SHOWN = 40_000_000  # Pixels. A larger result is shown scaled down.
 _SMALLEST_DRAFTED = 16  # No draft is made if the largest spot would be fewer pixels across than this.
 
 
-def spots_in(subject: Array, mask: Array | None) -> list[Box]:
-    """The separate places that a filter mends: those of the mask, or else the transparent ones."""
+def find_spots(subject: Array, mask: Array | None) -> list[Box]:
+    """The boxes of the separate parts of the mask, or without a mask those of the transparent areas."""
     if mask is not None:
         region = mask > 0
     elif has_alpha(subject):
@@ -43,7 +44,7 @@ def spots_in(subject: Array, mask: Array | None) -> list[Box]:
     return [box for box, _ in clusters(region, bounding_box(region))] if region.any() else []
 
 
-def reduced(
+def run_reduced(
     entry: Filter,
     subject: str,
     inputs: dict[str, Any],
@@ -51,9 +52,9 @@ def reduced(
     spots: list[Box],
     progress: Progress,
 ) -> Message | None:
-    """A preview at a size that is quick. None if the full size is quick too, or the filter offers its own."""
+    """Run the filter on downscaled inputs. None if they are small already, or the filter makes drafts."""
     factor = (_DRAFT_PIXELS / (inputs[subject].shape[0] * inputs[subject].shape[1])) ** 0.5
-    if factor > 0.7 or entry.offers_drafts:
+    if factor > _LARGEST_DRAFT_SCALE or entry.offers_drafts:
         return None
     # Clicks select features that only exist at full size.
     if any(each.kind == "points" for each in entry.inputs):
@@ -61,12 +62,12 @@ def reduced(
     if spots and factor * max(spot.area for spot in spots) ** 0.5 < _SMALLEST_DRAFTED:
         return None
     small = {
-        each.name: _shrink_input(each, inputs[each.name], factor)
+        each.name: _downscale_input(each, inputs[each.name], factor)
         for each in entry.inputs
         if each.name in inputs and each.kind != "maps"
     }
     settings = {
-        each.name: _shrink_option(each, options[each.name], factor)
+        each.name: _downscale_option(each, options[each.name], factor)
         for each in entry.options
         if each.name in options
     }
@@ -76,24 +77,24 @@ def reduced(
     except InputError:
         return None
     if after.shape != small[subject].shape:
-        return draft(after)
-    return draft(after, bounding_box((after != small[subject]).any(axis=-1)))
+        return draft_message(after)
+    return draft_message(after, bounding_box((after != small[subject]).any(axis=-1)))
 
 
-def draft(after: Array, changed: Box | None = None) -> Message:
+def draft_message(after: Array, changed: Box | None = None) -> Message:
     """`part` is the share of the result that the picture covers: left, top, right and bottom, from 0 to 1."""
     whole = Box.of(after.shape)
     box = changed if changed and changed.area else whole
     part = box.x / whole.width, box.y / whole.height, box.right / whole.width, box.bottom / whole.height
-    return {"after": in_eight_bits(after[box.slices]), "part": part, "reduced": True}
+    return {"after": to_eight_bits(after[box.slices]), "part": part, "reduced": True}
 
 
-def result(after: Array, report: Report, *, with_sampled: bool) -> Message:
-    """With masks of what was `found` and could be `sampled`."""
+def result_message(after: Array, report: Report, *, with_sampled: bool) -> Message:
+    """The full result, with masks of what the filter `found` and of where it was allowed to sample."""
     height, width = after.shape[:2]
     message = {"size": (width, height), "reduced": False}
     if after.dtype != bool:
-        message["after"] = in_eight_bits(after, (_MOST_SHOWN / (height * width)) ** 0.5)
+        message["after"] = to_eight_bits(after, (_MOST_SHOWN / (height * width)) ** 0.5)
     if report.found is not None:
         message["found"] = from_mask(report.found)
     if with_sampled and report.sampled:
@@ -104,9 +105,9 @@ def result(after: Array, report: Report, *, with_sampled: bool) -> Message:
     return message
 
 
-def in_eight_bits(image: Array, factor: float = 1) -> Picture:
+def to_eight_bits(image: Array, factor: float = 1) -> Picture:
     """Scaled down by `factor`, if that is under 1."""
-    image = with_channel_axis(_shrink(image, factor) if factor < 1 else image)
+    image = with_channel_axis(_downscale(image, factor) if factor < 1 else image)
     if image.dtype == np.uint16:
         image = cv2.convertScaleAbs(image, alpha=1 / 257).reshape(image.shape)
     elif image.dtype != np.uint8:
@@ -114,21 +115,21 @@ def in_eight_bits(image: Array, factor: float = 1) -> Picture:
     return to_picture(image)
 
 
-def _shrink(image: Array, factor: float) -> Array:
+def _downscale(image: Array, factor: float) -> Array:
     shape = tuple(max(round(side * factor), 1) for side in image.shape[:2])
     # Subsample first, so that a huge image is never converted to float as a whole.
     step = max(int(1 / factor) // 2, 1)
     return unpremultiply(resize(premultiply(to_float(image[::step, ::step])), shape))
 
 
-def _shrink_input(declared: Input, value: Any, factor: float) -> Any:
+def _downscale_input(declared: Input, value: Any, factor: float) -> Any:
     if not declared.scales:
         return value
     match declared.kind:
         case "image":
-            return _shrink(value, factor)
+            return _downscale(value, factor)
         case "images":
-            return [_shrink(image, factor) for image in value]
+            return [_downscale(image, factor) for image in value]
         case "mask":
             return resize(value, tuple(max(round(side * factor), 1) for side in value.shape)).clip(0, 1)
         case "paths":
@@ -137,9 +138,11 @@ def _shrink_input(declared: Input, value: Any, factor: float) -> Any:
             return value * (factor, factor, 1, 1)
 
 
-def _shrink_option(declared: Option, value: Any, factor: float) -> Any:
+def _downscale_option(declared: Option, value: Any, factor: float) -> Any:
     if isinstance(declared, Pair):
-        return _shrink_option(declared.y, value[0], factor), _shrink_option(declared.x, value[1], factor)
+        return _downscale_option(declared.y, value[0], factor), _downscale_option(
+            declared.x, value[1], factor
+        )
     if isinstance(declared, Number) and declared.unit == "px" and value is not None:
         return max(round(value * factor) if declared.whole else value * factor, declared.low)
     return value

@@ -24,7 +24,7 @@ def thumbnail(wanted: Message) -> Message:
         [examples] = (each for each in ENTRIES[wanted["filter"]].options if isinstance(each, Examples))
         pixels = pkgutil.resolve_name(examples.picture)(*wanted["words"])
     height, width = pixels.shape[:2]
-    small = previews.in_eight_bits(pixels, wanted["side"] / max(height, width))
+    small = previews.to_eight_bits(pixels, wanted["side"] / max(height, width))
     return {"small": small, "width": width, "height": height}
 
 

@@ -1,6 +1,6 @@
 """Ways to draw in the preview. A tool changes the session's `Sketch`, which the filter's wrapper reads."""
 
-from exemplar_gimp.window.tools.brush import Brush
+from exemplar_gimp.window.tools.brush import BrushTool
 from exemplar_gimp.window.tools.guides import Guides
 from exemplar_gimp.window.tools.marks import Marks
 from exemplar_gimp.window.tools.pins import Pins
@@ -12,5 +12,5 @@ TOOLS: dict[str, tuple[type[Tool], ...]] = {
     "repair": (Sampling,),
     "find-dust": (Marks,),
     "paint": (Pins,),
-    "stroke": (Brush,),
+    "stroke": (BrushTool,),
 }

@@ -18,7 +18,7 @@ _MIN_WIDTH = 2.0  # In the pixels of the live stroke's canvas.
 _LIVE_OPTIONS = "medium", "covering", "flip", "seed"
 
 
-class Brush(Tool):
+class BrushTool(Tool):
     """A stroke is painted live on a copy of the view, which covers the scene until the result arrives."""
 
     modes = (Mode("Draw", "Draw with the mouse or a pen. Pressing harder gives a wider, fuller stroke."),)

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from exemplar.box import Box
-from exemplar_gimp.window.canvas import Canvas, DragHandler, PointerEvent
+from exemplar_gimp.window.canvas import DragHandler, PointerEvent, PreviewCanvas
 from exemplar_gimp.window.examples import Example, slots_of
 from exemplar_gimp.window.painter import BLACK, WHITE, Painter
 from exemplar_gimp.window.sprites import Sprite, render
@@ -41,7 +41,7 @@ class Pins(Tool):
         )
         self._dragged_to: Point | None = None
         on_painting = _OnPainting(self)
-        self._canvas = Canvas(
+        self._canvas = PreviewCanvas(
             self._paint, lambda painter: self._mark(painter, _PAINTING), lambda _: on_painting
         )
         self.side_panel = self._canvas.widget

@@ -8,7 +8,7 @@ from exemplar_gimp.sketch import Sketch
 from exemplar_gimp.window.canvas import DragHandler
 from exemplar_gimp.window.painter import Painter
 from exemplar_gimp.window.preview import Preview
-from exemplar_gimp.window.settings import Settings
+from exemplar_gimp.window.settings import DialogSettings
 from exemplar_gimp.window.thumbnails import Thumbnails
 from exemplar_gimp.window.toolkit import Gtk
 from exemplar_gimp.window.variations import Variation
@@ -26,7 +26,7 @@ class ToolContext:
     """The parts of the dialog that tools use. `history` is the undo stack of sketches."""
 
     session: Session
-    settings: Settings
+    settings: DialogSettings
     preview: Preview
     thumbnails: Thumbnails
     history: list[Sketch] = field(default_factory=list)

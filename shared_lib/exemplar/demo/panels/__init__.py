@@ -1,1 +1,1 @@
-"""One module a filter, named after it, whose `panel()` applies it to a sample."""
+"""One module for each filter, named after it, whose `panel()` applies it to a sample."""

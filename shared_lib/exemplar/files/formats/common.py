@@ -35,7 +35,7 @@ def read(stream: IO[bytes], name: str, budget: Budget) -> Document:
     if _would_be_misread(image, header):
         raise UnreadableError(f"has more than 8 bits, which are not read from {image.format}. {CONVERT_IT}")
     if image.format == "PPM" and (white := _white_of_netpbm(image)) > 255:
-        return Document(samples.stretch(_decode_netpbm(stream, image), white))
+        return Document(samples.to_full_range(_decode_netpbm(stream, image), white))
     document = describe(image, name, decode(image, name), budget)
     if image.format == "TGA" and image.mode == "RGBA" and not header[17] & _TGA_ALPHA_BITS:
         # No alpha is declared. Some programs store it all the same, and others leave padding there.
@@ -50,7 +50,7 @@ def read(stream: IO[bytes], name: str, budget: Budget) -> Document:
 def decode(image: Any, name: str) -> Document:
     profile = image.info.get("icc_profile") or None
     if image.mode == "CMYK":
-        return samples.develop(np.asarray(image), "CMYK", [], profile, name)
+        return samples.to_document(np.asarray(image), "CMYK", [], profile, name)
     if image.mode == "F":
         return Document(np.asarray(image), profile)
     if image.mode.startswith("I"):

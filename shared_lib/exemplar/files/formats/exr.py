@@ -12,7 +12,7 @@ from exemplar.box import Box
 from exemplar.errors import UnreadableError, check_size
 from exemplar.files import profiles, samples
 from exemplar.files.budget import ITEM_BYTES, Budget
-from exemplar.files.document import CONVERT_IT, Document, Light, first_only
+from exemplar.files.document import CONVERT_IT, Document, StoredLight, first_only
 from exemplar.files.metadata import Metadata
 from exemplar.imaging.colour import encode_gamma
 from exemplar.imaging.pixels import (
@@ -63,7 +63,7 @@ def read(stream: IO[bytes], name: str, budget: Budget) -> Document:
         + tuple(f"The attribute {key!r} of {name} cannot be copied, and is left out." for key in unwritable),
         metadata=metadata,
         extra_channels=channels,
-        light=Light(values, {key: header[key] for key in _ESSENTIAL if key in header}, tuple(names)),
+        light=StoredLight(values, {key: header[key] for key in _ESSENTIAL if key in header}, tuple(names)),
         frame=None if display == data else display.inside(data),
     )
 

@@ -35,10 +35,10 @@ def _read_heic(data: bytes, name: str, budget: Budget) -> Document:
     file = pillow_heif.open_heif(data, convert_hdr_to_8bit=False, hdr_to_16bit=False)
     check_size(file.size[0], file.size[1], f"image {name}")
     values, info = np.asarray(file), file.info  # libheif turns it upright.
-    values = samples.stretch(values, 2 ** (info["bit_depth"] if values.itemsize > 1 else 8) - 1)
+    values = samples.to_full_range(values, 2 ** (info["bit_depth"] if values.itemsize > 1 else 8) - 1)
     alpha = samples.ASSOCIATED_ALPHA if file.premultiplied_alpha else samples.STRAIGHT_ALPHA
     model: samples.Model = "RGB" if channel_count(values) > 2 else "grey"
-    document = samples.develop(values, model, [alpha] * has_alpha(values), info.get("icc_profile"), name)
+    document = samples.to_document(values, model, [alpha] * has_alpha(values), info.get("icc_profile"), name)
     if codes := info.get("nclx_profile"):
         document = _with_colour_codes(document, codes["color_primaries"], codes["transfer_characteristics"])
     metadata = Metadata.read(budget, info.get("exif"), info.get("xmp"))
@@ -58,7 +58,7 @@ def _read_avif(stream: IO[bytes], data: bytes, name: str, budget: Budget) -> Doc
     if flags & _HIGH_DEPTH:
         values = imagecodecs.avif_decode(data, index=0)
         white = 255 if values.itemsize == 1 else 4095 if flags & _TWELVE_BITS else 1023
-        document = Document(samples.stretch(values, white), image.info.get("icc_profile"))
+        document = Document(samples.to_full_range(values, white), image.info.get("icc_profile"))
     else:
         document = common.decode(image, name)
     codes = next((body for kind, body in properties if kind == b"colr" and body.startswith(b"nclx")), None)

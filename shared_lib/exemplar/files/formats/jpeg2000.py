@@ -48,11 +48,15 @@ def read(stream: IO[bytes], name: str, budget: Budget) -> Document:
         raise UnreadableError(f"is a kind of JPEG 2000 that is not read. {CONVERT_IT}")
     if is_plain:
         # Given the whole file, the decoder would convert the pixels to sRGB.
-        values = samples.stretch(imagecodecs.jpeg2k_decode(codestream, planar=False), 2 ** (depth + 1) - 1)
+        values = samples.to_full_range(
+            imagecodecs.jpeg2k_decode(codestream, planar=False), 2 ** (depth + 1) - 1
+        )
         model: samples.Model = "RGB" if channel_count(values) > 2 else "grey"
         model = "CMYK" if profiles.model_of(profile) == "cmyk" else _MODELS.get(space or 0, model)
         order, further = _channels(header.get(b"cdef"), count, samples.COLOUR_CHANNELS[model])
-        document = samples.develop(values[..., order] if count > 1 else values, model, further, profile, name)
+        document = samples.to_document(
+            values[..., order] if count > 1 else values, model, further, profile, name
+        )
     else:
         document = replace(common.decode(image, name), profile=profile)
     blocks = {body[:16]: body[16:] for kind, body in listed if kind == b"uuid"}

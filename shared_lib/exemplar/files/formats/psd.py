@@ -46,7 +46,9 @@ def read(stream: IO[bytes], name: str, budget: Budget) -> Document:
         document = common.decode(common.open_image(stream, name), name)
     else:
         values = _read_planes(stream, (channels, height, width), bits)
-        document = _develop(values, _MODELS[mode], layer_count < 0, resources.get(photoshop.PROFILE), name)
+        document = _planes_to_document(
+            values, _MODELS[mode], layer_count < 0, resources.get(photoshop.PROFILE), name
+        )
     density = resources.get(photoshop.RESOLUTION)
     flattened = f"{name} has layers; only the flattened picture is used."
     return replace(
@@ -67,17 +69,17 @@ def _read_section(stream: IO[bytes]) -> bytes:
     return stream.read(length)
 
 
-def _develop(
+def _planes_to_document(
     values: Array, model: samples.Model, is_transparent: bool, profile: bytes | None, name: str
 ) -> Document:
     count = samples.COLOUR_CHANNELS[model]
     further = [samples.UNSPECIFIED] * (values.shape[2] - count)
     if further and is_transparent:
         further[0] = samples.STRAIGHT_ALPHA
-        values[..., :count] = _lift_off_white(values[..., :count], values[..., count : count + 1], model)
+        values[..., :count] = _remove_white_matte(values[..., :count], values[..., count : count + 1], model)
     if model == "CMYK":
         values[..., :count] = ~values[..., :count]
-    return samples.develop(values, model, further, profile, name)
+    return samples.to_document(values, model, further, profile, name)
 
 
 def _read_planes(stream: IO[bytes], shape: tuple[int, int, int], bits: int) -> Array:
@@ -99,8 +101,8 @@ def _layer_count(layers: bytes) -> int:
     return int.from_bytes(layers[at : at + 2], "big", signed=True) if deep >= 0 or any(layers[:4]) else 0
 
 
-def _lift_off_white(colour: Array, alpha: Array, model: samples.Model) -> Array:
-    """The flattened picture is stored as it looks on white."""
+def _remove_white_matte(colour: Array, alpha: Array, model: samples.Model) -> Array:
+    """Undo the compositing over white with which the flattened picture is stored."""
     full = np.float32(white_of(colour.dtype))
     white = np.array([1, 0.5, 0.5] if model == "Lab" else [1], np.float32)
     return from_float(white + (colour - white * full) / np.maximum(alpha, 1), colour)

@@ -46,7 +46,7 @@ def read(stream: IO[bytes], name: str, budget: Budget) -> Document:
         _check(page, name)
         values, further = _decode(stream, page)
         profile = page.tags.valueof("InterColorProfile")
-        document = samples.develop(values, _MODELS[page.photometric], further, profile, name)
+        document = samples.to_document(values, _MODELS[page.photometric], further, profile, name)
         notes = document.notes + first_only(name, count, "pages")
         resources = photoshop.resources(_bytes_of(stream, page, _PHOTOSHOP_RESOURCES) or b"", budget)
         notes += photoshop.paths_note(resources, name)
@@ -55,7 +55,7 @@ def read(stream: IO[bytes], name: str, budget: Budget) -> Document:
         metadata = Metadata.read(
             budget, stream, _bytes_of(stream, page, _XMP), _bytes_of(stream, page, _IPTC)
         )
-        if page.is_shaped or page.is_imagej or page.is_ome:  # The description lays out the old pixels.
+        if page.is_shaped or page.is_imagej or page.is_ome:  # The description gives the old pixels' shape.
             metadata = replace(metadata, exif=metadata.exif.without(exif.DESCRIPTION))
         inches = exif.INCHES_PER_UNIT.get(page.resolutionunit)
         return replace(
@@ -115,17 +115,20 @@ def _decode(stream: IO[bytes], page: Any) -> tuple[Array, list[int]]:
     except (NotImplementedError, ImportError) as error:
         raise UnreadableError(f"is stored in a way that is not read ({error}). {CONVERT_IT}") from error
     stored = np.moveaxis(planes, 0, 2).reshape(page.imagelength, page.imagewidth, -1)
-    if page.sampleformat == _FLOAT or isinstance(page.bitspersample, tuple):  # tifffile stretches 5-6-5.
+    if page.sampleformat == _FLOAT or isinstance(
+        page.bitspersample, tuple
+    ):  # tifffile rescales 5-6-5 samples itself.
         values = stored
     else:
-        values = samples.stretch(stored, 2**page.bitspersample - 1)
+        values = samples.to_full_range(stored, 2**page.bitspersample - 1)
     if page.photometric == PHOTOMETRIC.PALETTE:
-        values = _look_up(stored[..., 0], page.colormap, values[..., 1:])
+        values = _apply_palette(stored[..., 0], page.colormap, values[..., 1:])
     elif page.photometric == PHOTOMETRIC.CIELAB and values.shape[2] >= 3:
         values[..., 1:3] ^= 1 << (page.bitspersample - 1)  # a and b are signed.
     elif page.photometric == PHOTOMETRIC.ICCLAB and page.bitspersample == 16:
         values[..., 0] = np.minimum(values[..., 0] * (65535 / 65280) + 0.5, 65535)
-    elif is_ycbcr and not (is_jpeg and len(planes) == 1 and not page.extrasamples):  # Or libjpeg has.
+    # libjpeg has converted YCbCr already if the samples are interleaved, with no extra ones.
+    elif is_ycbcr and not (is_jpeg and len(planes) == 1 and not page.extrasamples):
         values[..., :3] = from_float(_ycbcr_to_rgb(stored[..., :3], page), values)
     count = values.shape[2] - samples.COLOUR_CHANNELS[_MODELS[page.photometric]]
     # Some programs write alpha without declaring it.
@@ -143,12 +146,14 @@ def _decode_with_libtiff(stream: IO[bytes], page: Any) -> Array:
         raise UnreadableError(f"is stored in a way that is not read. {CONVERT_IT}")
     stream.seek(0)
     data = bytearray(stream.read())
-    if tag := page.tags.get("Orientation"):  # libtiff would undo a flip, though not a turn.
+    if tag := page.tags.get(
+        "Orientation"
+    ):  # libtiff would apply an orientation's flip, but not its rotation.
         data[tag.valueoffset : tag.valueoffset + 2] = b"\1\0" if page.parent.byteorder == "<" else b"\0\1"
     return imagecodecs.tiff_decode(data, index=page.index, asrgb=True)
 
 
-def _look_up(indices: Array, colour_map: Array, further: Array) -> Array:
+def _apply_palette(indices: Array, colour_map: Array, further: Array) -> Array:
     """Colour maps have 16 bits, though most hold 8, and some old ones hold those unscaled."""
     if colour_map.max() < 256:
         colour_map = colour_map.astype(np.uint8)

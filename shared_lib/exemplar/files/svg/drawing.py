@@ -8,9 +8,9 @@ import numpy as np
 
 from exemplar.errors import InputError
 from exemplar.files.budget import Budget
-from exemplar.files.svg import costs, outlines, placing, styles
+from exemplar.files.svg import costs, geometry, shapes, styles
+from exemplar.files.svg.geometry import Size, Units
 from exemplar.files.svg.markup import elements_by_link, link_of, name_of
-from exemplar.files.svg.placing import Size, Units
 from exemplar.files.svg.styles import Style
 from exemplar.imaging.pixels import Array
 
@@ -29,22 +29,22 @@ class Drawing:
         """In the pixels of a picture of this size, to which `fit` scales the page."""
         style = styles.inherit({}, self._declared[self._root])
         self._charge(style)
-        box = placing.view_box(self._root.get("viewBox", ""))
+        box = geometry.view_box(self._root.get("viewBox", ""))
         if styles.hides_all(style) or (box and not min(box[2:])):
             return []
         stated, aspect = self._page_size(style, box, picture), self._root.get("preserveAspectRatio", "")
-        page, matrix = stated or picture or _USUAL_PAGE, placing.affine()
+        page, matrix = stated or picture or _USUAL_PAGE, geometry.affine()
         if fit and picture:
             if not stated:
                 raise InputError("has no page to fit. Give it a width and a height, or leave out --fit.")
-            matrix = placing.fit_view([0, 0, *page], picture, "none" if "none" in aspect else "")
+            matrix = geometry.fit_view([0, 0, *page], picture, "none" if "none" in aspect else "")
         self._page = np.array([(0, 0), page]) @ matrix[:2, :2] + matrix[:2, 2]
         units = _with_font(Units(page, page), style)
-        centre = placing.origin(style.get("transform-origin", "center"), units)
-        matrix = matrix @ placing.about(centre, placing.transform(style.get("transform", ""), units))
+        centre = geometry.origin(style.get("transform-origin", "center"), units)
+        matrix = matrix @ geometry.about(centre, geometry.transform(style.get("transform", ""), units))
         if box:
             matrix, units = (
-                matrix @ placing.fit_view(box, page, aspect),
+                matrix @ geometry.fit_view(box, page, aspect),
                 replace(units, viewport=(box[2], box[3])),
             )
         return list(self._children(self._root, style, matrix, units))
@@ -60,8 +60,8 @@ class Drawing:
         if not (width and height):
             scale = width / own[0] if width else height / own[1] if height else 1
             return own[0] * scale, own[1] * scale
-        printed = [placing.quantity(text) for text in texts]
-        if all(unit in placing.PRINT_UNITS for _, unit in printed) and box[:2] == [0, 0]:
+        printed = [geometry.quantity(text) for text in texts]
+        if all(unit in geometry.PRINT_UNITS for _, unit in printed) and box[:2] == [0, 0]:
             counts_print_units = np.allclose([value for value, _ in printed], own, rtol=1e-3)
             if self._is_from_gimp() or (not counts_print_units and picture in (own, None)):
                 return own
@@ -81,7 +81,7 @@ class Drawing:
         self._budget.spend(sum(1 + len(child.get("systemLanguage", "")) for child in parent))
         children = [child for child in parent if _applies(child)]
         if name_of(parent) == "switch":
-            drawn = {*_GROUPS, *outlines.SHAPES, "text", "image", "foreignObject"}
+            drawn = {*_GROUPS, *shapes.SHAPES, "text", "image", "foreignObject"}
             children = [child for child in children if name_of(child) in drawn][:1]
         for child in children:
             yield from self._draw(child, style, matrix, units)
@@ -92,18 +92,18 @@ class Drawing:
         """`use` is the style of the element that clones this one, if one does."""
         name, style = name_of(element), styles.inherit(outer, self._declared[element])
         self._charge(style)
-        is_drawn = name in _GROUPS or name in outlines.SHAPES or (name == "symbol" and use is not None)
+        is_drawn = name in _GROUPS or name in shapes.SHAPES or (name == "symbol" and use is not None)
         if not is_drawn or styles.hides_all(style):
             return
         units = _with_font(units, style)
         matrix = matrix @ self._transform(element, style, units)
         if not np.linalg.det(matrix):
             return
-        if name in outlines.SHAPES and styles.shows(style):
+        if name in shapes.SHAPES and styles.shows(style):
             for line in self._outline(element, style, matrix, units):
-                if not (styles.is_paper(style) and self._covers_page(line)):
+                if not (styles.is_background(style) and self._covers_page(line)):
                     yield line
-        elif name not in outlines.SHAPES:
+        elif name not in shapes.SHAPES:
             yield from self._content(element, style, matrix, units, use or {})
 
     def _content(
@@ -112,37 +112,37 @@ class Drawing:
         name = name_of(element)
         if name in ("use", "svg", "symbol"):
             x, y = (units.length(style.get(side), side) or 0 for side in ("x", "y"))
-            matrix = matrix @ placing.affine(e=x, f=y)
+            matrix = matrix @ geometry.affine(e=x, f=y)
         if name == "use":
             if (original := self._linked.get(link_of(element))) is not None:
                 yield from self._draw(original, style, matrix, units, style)
             return
         if name in ("svg", "symbol"):
             width, height = (_side(side, units, use, style) for side in ("width", "height"))
-            box = placing.view_box(element.get("viewBox", "")) or [0, 0, width, height]
+            box = geometry.view_box(element.get("viewBox", "")) or [0, 0, width, height]
             if min(width, height, *box[2:]) <= 0:
                 return
-            matrix = matrix @ placing.fit_view(box, (width, height), element.get("preserveAspectRatio", ""))
+            matrix = matrix @ geometry.fit_view(box, (width, height), element.get("preserveAspectRatio", ""))
             units = replace(units, viewport=(box[2], box[3]))
         yield from self._children(element, style, matrix, units)
 
     def _transform(self, element: Element, style: Style, units: Units) -> Array:
         if "transform" not in style:
-            return placing.affine()
+            return geometry.affine()
         corner = np.zeros(2)
         if styles.keyword(style, "transform-box") == "fill-box":
-            if name_of(element) in outlines.SHAPES:
-                lines = self._outline(element, style, placing.affine(), units)
+            if name_of(element) in shapes.SHAPES:
+                lines = self._outline(element, style, geometry.affine(), units)
             else:
-                lines = self._content(element, style, placing.affine(), units, {})
+                lines = self._content(element, style, geometry.affine(), units, {})
             points = np.vstack([*lines] or [corner])
             corner, units = points.min(axis=0), replace(units, viewport=tuple(np.ptp(points, axis=0)))
-        centre = corner + placing.origin(style.get("transform-origin", "0 0"), units)
-        return placing.about(centre, placing.transform(style["transform"], units))
+        centre = corner + geometry.origin(style.get("transform-origin", "0 0"), units)
+        return geometry.about(centre, geometry.transform(style["transform"], units))
 
     def _outline(self, shape: Element, style: Style, matrix: Array, units: Units) -> Iterator[Array]:
-        data = outlines.path_data(shape, lambda attribute: units.length(style.get(attribute), attribute))
-        return outlines.flatten(data, matrix, self._budget)
+        data = shapes.path_data(shape, lambda attribute: units.length(style.get(attribute), attribute))
+        return shapes.flatten(data, matrix, self._budget)
 
     def _charge(self, style: Style) -> None:
         """Pay for one visit to an element. Each clone and each `fill-box` visits its content again."""
@@ -167,7 +167,7 @@ def _side(side: str, units: Units, *choices: Style) -> float:
 
 def _with_font(units: Units, style: Style) -> Units:
     text = style.get("font-size", "")
-    if not placing.numbers(text):  # Absent, or a word such as "medium".
+    if not geometry.numbers(text):  # Absent, or a word such as "medium".
         return units
     of_font = replace(units, viewport=(units.font_size, units.font_size))
     return replace(units, font_size=of_font.length(text, "width") or 0)

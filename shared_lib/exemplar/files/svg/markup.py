@@ -1,4 +1,4 @@
-"""From an SVG file's bytes to its elements, with limits on its size and its XML entities."""
+"""Parse an SVG file into elements, with limits on its size and its XML entities."""
 
 import codecs
 import gzip

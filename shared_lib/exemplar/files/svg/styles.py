@@ -11,8 +11,8 @@ import tinycss2
 
 from exemplar.files.budget import Budget
 from exemplar.files.svg import costs
+from exemplar.files.svg.geometry import numbers
 from exemplar.files.svg.markup import name_of
-from exemplar.files.svg.placing import numbers
 
 Style = Mapping[str, str]
 _Declaration = tuple[bool, str, str]  # Whether it is !important, the property and its value.
@@ -104,7 +104,7 @@ def shows(style: Style) -> bool:
     return is_visible and (_is_stroked(style) or _paints(style, "fill", "black"))
 
 
-def is_paper(style: Style) -> bool:
+def is_background(style: Style) -> bool:
     return not _is_stroked(style) and bool(_WHITE.fullmatch(keyword(style, "fill")))
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from exemplar.catalogue import FILTERS
 from exemplar.catalogue.filters.materials import MAPS
 from exemplar.cli.failures import explain
-from exemplar.cli.inputs import Reader
-from exemplar.cli.planning import Task
+from exemplar.cli.inputs import InputReader
+from exemplar.cli.planning import FileTask
 from exemplar.errors import InputError
 from exemplar.files.document import Document
 from exemplar.files.formats import jpeg
@@ -22,33 +22,33 @@ from exemplar.imaging.maps import check_map
 from exemplar.imaging.pixels import Array
 from exemplar.imaging.progress import Progress
 
-Say = Callable[[str], None]
+Log = Callable[[str], None]
 
 
 @dataclass(frozen=True)
-class Work:
-    """What is done to every picture. It names its filter, so that it can be sent to another process."""
+class Runner:
+    """The settings for every picture of a run. It holds the filter's name, so that it can be pickled."""
 
     filter: str
     options: Mapping[str, Any]
-    reader: Reader
+    reader: InputReader
     strip: bool
     jpeg_quality: int | None
-    names_pictures: bool = False
+    is_batch: bool = False
 
-    def do(self, task: Task, progress: Progress, say: Say) -> int:
-        """The exit code. Warnings and the reason for a failure are said."""
+    def run_task(self, task: FileTask, progress: Progress, log: Log) -> int:
+        """Return the exit code. Warnings and the cause of a failure go to `log`."""
         try:
             progress(0)
-            self._filter(task, progress, lambda warning: say(f"warning: {warning}"))
+            self._filter(task, progress, lambda warning: log(f"warning: {warning}"))
         except Exception as error:  # Whatever goes wrong with one picture, the rest of a batch goes on.
             sentence, code = explain(error)
-            is_unnamed = self.names_pictures and str(task.picture) not in sentence
-            say(f"{task.picture}: {sentence}" if is_unnamed else sentence)
+            is_unnamed = self.is_batch and str(task.picture) not in sentence
+            log(f"{task.picture}: {sentence}" if is_unnamed else sentence)
             return code
         return 0
 
-    def _filter(self, task: Task, progress: Progress, warn: Say) -> None:
+    def _filter(self, task: FileTask, progress: Progress, warn: Log) -> None:
         if task.fault:
             raise InputError(task.fault)
         check_destination(task.output)
@@ -56,9 +56,9 @@ class Work:
         maps = [_read_map(path, inputs[self.reader.declared[0].name], warn) for path in task.maps]
         if maps:
             inputs[MAPS.name] = [each.pixels for each in maps]
-        made = FILTERS[self.filter].load()(**inputs, **self.options, progress=progress)
+        results = FILTERS[self.filter].load()(**inputs, **self.options, progress=progress)
         for output, old, pixels in zip(
-            task.outputs, [document, *maps], made if maps else [made], strict=True
+            task.outputs, [document, *maps], results if maps else [results], strict=True
         ):
             new = replace(
                 old, pixels=pixels, metadata=Metadata(size=old.metadata.size) if self.strip else old.metadata
@@ -71,7 +71,7 @@ class Work:
                 warn(warning)
 
 
-def _read_map(path: Path, subject: Array, warn: Say) -> Document:
+def _read_map(path: Path, subject: Array, warn: Log) -> Document:
     """Maps hold data, so their colours are not converted to the picture's."""
     document = read_image(path)
     check_map(document.pixels, subject.shape, f"map {path}")

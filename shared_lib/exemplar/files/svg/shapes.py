@@ -1,4 +1,4 @@
-"""SVG's shapes as lines of points."""
+"""Flatten SVG's shapes into polylines."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -9,8 +9,8 @@ import svgelements
 
 from exemplar.files.budget import Budget
 from exemplar.files.svg import costs
+from exemplar.files.svg.geometry import numbers
 from exemplar.files.svg.markup import name_of
-from exemplar.files.svg.placing import numbers
 from exemplar.imaging.pixels import Array
 
 SHAPES = {"path", "rect", "circle", "ellipse", "line", "polyline", "polygon"}
@@ -89,7 +89,7 @@ def flatten(data: str, matrix: Array, budget: Budget) -> Iterator[Array]:
 
 
 def _points(segment: Any, scale: float, budget: Budget) -> Array:
-    """All but the first, close enough together for the bend that a rough pass finds."""
+    """Sample a segment, without its start. The count follows from the curvature of a coarse sampling."""
     if isinstance(segment, svgelements.Linear):
         return np.array([tuple(segment.end)], float)
     rough = np.asarray(segment.npoint(np.linspace(0, 1, 9)), float)
