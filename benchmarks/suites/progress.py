@@ -10,8 +10,9 @@ import cv2
 import numpy as np
 
 from camera import camera_photo
+from exemplar import smooth
 from exemplar.catalogue import FILTERS
-from exemplar.demo.samples import photo
+from exemplar.methods.painterly.built_in import generated_painting
 from measuring import Row
 
 _MEGAPIXELS = 24
@@ -20,7 +21,7 @@ _HOLE_RADIUS, _BORDER = 800, 200  # Pixels. The hole has 2 MP.
 
 
 def _arguments(image: np.ndarray) -> dict[str, dict[str, Any]]:
-    (height, width), small = image.shape[:2], photo("chelsea.png")
+    (height, width), painting = image.shape[:2], generated_painting()
     hole = cv2.circle(np.zeros((height, width), np.uint8), (width // 2, height // 2), _HOLE_RADIUS, 255, -1)
     alpha = np.pad(np.full((height - 2 * _BORDER, width - 2 * _BORDER), 255, np.uint8), _BORDER)
     zigzag = np.array([(0.1, 0.1), (0.3, 0.9), (0.5, 0.1), (0.7, 0.9), (0.9, 0.1)]) * (width, height)
@@ -31,19 +32,28 @@ def _arguments(image: np.ndarray) -> dict[str, dict[str, Any]]:
         "quilt": {"sample": image[:1000, :1000], "shape": (height, width)},
         "make-tile": {"sample": image},
         "clone": {"target": image, "source": image[::-1].copy(), "mask": hole},
-        "analogy": {"image": image, "before": small, "after": small // 64 * 85},
+        "analogy": {"image": image, "before": smooth(painting, strength=4), "after": painting},
         "stroke": {"canvas": image, "paths": [zigzag]},
     } | {name: {"image": image} for name in ("extend-canvas", "find-dust", "paint", "smooth")}
 
 
 def _measure(name: str, arguments: dict[str, Any]) -> Row:
-    function = FILTERS[name].load()
-    reports = [(time.perf_counter(), 0.0)]
-    function(**arguments, progress=lambda fraction: reports.append((time.perf_counter(), fraction)))
-    times, fractions = np.transpose([*reports, (time.perf_counter(), 1.0)])
-    waits = np.diff(times)
+    """The processor time, over all threads, bounds the wait from above even on a busy machine."""
+    function, reports = FILTERS[name].load(), []
+
+    def report(fraction: float) -> None:
+        reports.append((time.perf_counter(), time.process_time(), fraction))
+
+    report(0)
+    function(**arguments, progress=report)
+    report(1)
+    times, processor_times, fractions = np.transpose(reports)
+    waits, work = np.diff(times), np.diff(processor_times)
     longest = waits.max()
-    figure = f"{longest:.1f} s, at {fractions[waits.argmax()]:.0%} of a run of {waits.sum():.0f} s"
+    figure = (
+        f"{longest:.1f} s, at {fractions[waits.argmax()]:.0%} of {waits.sum():.0f} s; "
+        f"most processor time {work.max():.1f} s, at {fractions[work.argmax()]:.0%}"
+    )
     return Row(FILTERS[name].label, figure, f"{_LONGEST_WAIT:g} s", longest <= _LONGEST_WAIT)
 
 

@@ -310,6 +310,14 @@ def test_on_macos_uv_cannot_reach_the_developer_tools(tmp_path):
     assert not (tmp_path / "bin/install_name_tool.asked").exists()
 
 
+@pytest.mark.parametrize("no_index", ["1", "0"])
+def test_uv_obeys_the_manual_s_offline_variables(home, programs, no_index):
+    here = machine(home, PIP_NO_INDEX=no_index, PIP_FIND_LINKS="/wheels")
+    Uv(Environment(here, "native", home / "env"), *[home] * 4).add(["numpy"], print)
+    [command] = programs.commands
+    assert ({"--no-index", "--find-links=/wheels"} <= set(command)) == (no_index == "1")
+
+
 def test_only_gimp_s_own_certificates_are_withheld(monkeypatch):
     monkeypatch.setenv("SSL_CERT_FILE", "/Applications/GIMP.app/Contents/Resources/etc/ssl/cert.pem")
     assert "SSL_CERT_FILE" not in clean_environment()

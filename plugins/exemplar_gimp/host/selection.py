@@ -45,9 +45,8 @@ class SelectionCopy:
             return cls(channel, PixelFormat.of(channel), None, [])
         copy = channel.copy()
         try:
-            if (
-                not paint and selection_bounds(image, drawables) != outline
-            ):  # The user changed the selection just before it was duplicated.
+            if not paint and selection_bounds(image, drawables) != outline:
+                # The user changed the selection just before it was duplicated.
                 return cls.take(image, drawables)
             # The duplicate has the same values, but its format may name another tone curve.
             form, copied = PixelFormat.of(channel), PixelFormat.of(copy)

@@ -123,9 +123,8 @@ class Machine:
         flatpak = self._flatpak_gimp()
         sandboxed = any(version.startswith("3.") for version in flatpak)
         if chosen := self.variables.get("GIMP3_DIRECTORY"):
-            return Gimps(
-                [self.home / chosen], sandboxed, []
-            )  # GIMP reads a relative one from the home folder.
+            # GIMP resolves a relative path against the home folder.
+            return Gimps([self.home / chosen], sandboxed, [])
 
         profiles = self.existing_profiles()
         advice = [

@@ -74,7 +74,19 @@ class Uv:
 
     def add(self, requirements: list[str], watch: Watcher) -> None:
         python = f"--python={self.environment.python}"
-        self._run(["pip", "install", python, "--only-binary=:all:", *requirements], watch)
+        self._run(
+            ["pip", "install", python, "--only-binary=:all:", *self._offline_flags(), *requirements], watch
+        )
+
+    def _offline_flags(self) -> list[str]:
+        """Flags for pip's variables, which uv ignores. UV_OFFLINE would also rule out a local Python."""
+        variables = self.environment.machine.variables
+        if variables.get("PIP_NO_INDEX", "").lower() not in ("1", "true", "yes", "on"):
+            return []
+        return [
+            "--no-index",
+            *(f"--find-links={each}" for each in variables.get("PIP_FIND_LINKS", "").split()),
+        ]
 
     def _run(self, arguments: list[str | Path], watch: Watcher) -> None:
         variables = {

@@ -115,9 +115,8 @@ def _decode(stream: IO[bytes], page: Any) -> tuple[Array, list[int]]:
     except (NotImplementedError, ImportError) as error:
         raise UnreadableError(f"is stored in a way that is not read ({error}). {CONVERT_IT}") from error
     stored = np.moveaxis(planes, 0, 2).reshape(page.imagelength, page.imagewidth, -1)
-    if page.sampleformat == _FLOAT or isinstance(
-        page.bitspersample, tuple
-    ):  # tifffile rescales 5-6-5 samples itself.
+    # tifffile rescales 5-6-5 samples itself.
+    if page.sampleformat == _FLOAT or isinstance(page.bitspersample, tuple):
         values = stored
     else:
         values = samples.to_full_range(stored, 2**page.bitspersample - 1)
@@ -146,9 +145,8 @@ def _decode_with_libtiff(stream: IO[bytes], page: Any) -> Array:
         raise UnreadableError(f"is stored in a way that is not read. {CONVERT_IT}")
     stream.seek(0)
     data = bytearray(stream.read())
-    if tag := page.tags.get(
-        "Orientation"
-    ):  # libtiff would apply an orientation's flip, but not its rotation.
+    # libtiff would apply an orientation's flip, but not its rotation.
+    if tag := page.tags.get("Orientation"):
         data[tag.valueoffset : tag.valueoffset + 2] = b"\1\0" if page.parent.byteorder == "<" else b"\0\1"
     return imagecodecs.tiff_decode(data, index=page.index, asrgb=True)
 
