@@ -8,7 +8,6 @@ from exemplar.filters import make_tile as tile_filter
 from exemplar.imaging.drafts import drafts_shown_by
 from exemplar.imaging.pyramid import blur, resize
 from exemplar.methods.quilting.material import Material
-from exemplar.methods.quilting.period_fitting import fit_periods
 from exemplar.methods.quilting.rectification import rectify
 from exemplar.published.cooccurrence import first_levels
 from pictures import as_type, disc, grain, photo, stripes
@@ -51,13 +50,6 @@ def test_stripes_that_do_not_fit_are_made_to(width):
 def test_a_patch_far_too_small_is_refused():
     with pytest.raises(exemplar.InputError, match="patch size over 8"):
         exemplar.make_tile(photo("grass.png"), patch_size=4)
-
-
-def test_tilted_courses_are_levelled():
-    rows, columns = np.indices((160, 160))
-    courses = np.float32(0.5 + 0.4 * np.sin((rows + columns / 30) * np.pi / 10))
-    level, *_ = fit_periods(Material.of([courses]).sample(), (20, None), (160, 160))
-    assert level.pixels[20:140].std(axis=1).mean() < 0.4 * courses[20:140].std(axis=1).mean()
 
 
 def test_the_first_points_maximise_equations_4_and_5():

@@ -27,6 +27,7 @@ from exemplar.methods.quilting.sample import Sample
 LONGEST_WARPED = 32766  # OpenCV warps nothing larger.
 _BAND_PIXELS = 250_000  # So many stay in the cache. With far fewer, threads wait for Python's lock.
 _BLED_SIDE = 512
+_ALIASING = 0.79  # Under this scale pixels are averaged. Above it, interpolation keeps the grain sharper.
 _OPAQUE = 0.98  # Of the greatest alpha. Under that lies the soft rim of a cut-out.
 
 
@@ -61,7 +62,7 @@ class Map:
         return replace(self, pixels=with_channel_axis(pixels))
 
     def resized(self, shape: tuple[int, ...]) -> "Map":
-        shrinking = shape[0] < len(self.pixels)
+        shrinking = shape[0] < _ALIASING * len(self.pixels)
         method = cv2.INTER_NEAREST_EXACT if self.flat else cv2.INTER_AREA if shrinking else cv2.INTER_CUBIC
         return self.holding(cv2.resize(self.pixels, shape[::-1], interpolation=method))
 

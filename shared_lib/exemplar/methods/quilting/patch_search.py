@@ -5,7 +5,7 @@ import numpy as np
 
 from exemplar.imaging.kinds import Array, Field
 from exemplar.imaging.pyramid import reduced
-from exemplar.matching.correlation import Correlator, local_minima
+from exemplar.matching.correlation import Correlator, local_minima, valid_corners
 from exemplar.methods.quilting.layout import Layout, PatchStack, Places
 from exemplar.methods.quilting.preparation import PreparedSample
 from exemplar.methods.quilting.strata import Strata
@@ -17,7 +17,6 @@ _CONTENDERS, _APART = 48, 2  # So many local minima of the error are weighed, at
 _TYPICAL = 0.8  # Of the mean error. The next three are shares of that.
 _TIE_BREAK = 0.01  # Chance, so that among equal fits the first rows do not always contend.
 _FLOOR = 0.02  # Added to every error, so that a perfect fit can still be marked down.
-_OUT_OF_STEP = 1.5  # For a slip against a tile's period.
 _TWINS = 0.5  # The error grows by this share for showing what a neighbour shows,
 _WEAR, _MOST_WEAR = 0.15, 4  # and by this for each even share of the patches that a place has given.
 _UNWORN = 2  # An even share is at least so many patches.
@@ -35,17 +34,8 @@ class PatchSearch:
 
     def __init__(self, source: PreparedSample, layout: Layout) -> None:
         features, usable = source.features, source.sample.usable
-        self._features, self._layout, self._periods = features, layout, source.periods
-        self._start = source.start(layout.canvas)
-        counts = cv2.boxFilter(
-            usable.astype(np.uint8),
-            cv2.CV_32S,
-            layout.patch[::-1],
-            anchor=(0, 0),
-            normalize=False,
-            borderType=cv2.BORDER_CONSTANT,
-        )
-        self._fits = counts == layout.patch[0] * layout.patch[1]
+        self._features, self._layout = features, layout
+        self._fits = valid_corners(usable, layout.patch)
         self.factor = _search_reduction(source, layout)
         while not self._fits[:: self.factor, :: self.factor].any():
             self.factor -= 1
@@ -87,8 +77,6 @@ class PatchSearch:
         """
         means = np.array([cv2.mean(each, self._open.view(np.uint8))[:1] for each in errors], np.float32)
         typical = means * _TYPICAL + 1e-4
-        if any(self._periods):
-            errors = errors + typical[..., None] * np.stack([self._out_of_step(cell) for cell in cells])
         if self._strata is not None:
             errors = errors + np.stack([self._strata.misplacement(cell) for cell in cells])
         spots, fits = _contenders(errors, typical[:, 0] * _TIE_BREAK, rng)
@@ -150,16 +138,6 @@ class PatchSearch:
             carries_on &= slips <= _SAME_PLACE * self.factor
             shared *= np.maximum(1 - abs(moves) / int(side), 0)
         return np.logical_or.reduce(carries_on, axis=2), np.square(shared) @ (1 / np.square(away).sum(axis=1))
-
-    def _out_of_step(self, cell: Places) -> Array:
-        """On a torus, small slips of a regular pattern must not add up, or its rows will not meet."""
-        corner = np.add(self._start, (self._layout.rows[cell[0]], self._layout.columns[cell[1]]))
-        penalty = np.zeros(self._open.shape, np.float32)
-        for axis, period in enumerate(self._periods):
-            if period:
-                slips = np.arange(penalty.shape[axis]) * self.factor - corner[axis]
-                penalty += np.expand_dims(_OUT_OF_STEP * (1 - np.cos(2 * np.pi * slips / period)), 1 - axis)
-        return penalty
 
     def _positions(self, spots: Array) -> Places:
         return np.stack(np.divmod(spots, self._open.shape[1]), axis=-1) * self.factor

@@ -9,13 +9,12 @@ from exemplar.box import Box
 from exemplar.errors import InputError
 from exemplar.imaging.kinds import Array
 from exemplar.imaging.progress import Progress, stage
-from exemplar.imaging.pyramid import blur, resize
 from exemplar.methods.quilting.autocorrelation import TextureScale
 from exemplar.methods.quilting.illumination import estimate_illumination
 from exemplar.methods.quilting.landmarks import find_landmarks
 from exemplar.methods.quilting.layout import Axes
 from exemplar.methods.quilting.material import Material
-from exemplar.methods.quilting.period_fitting import Periods, fit_periods
+from exemplar.methods.quilting.period_fitting import fit_periods
 from exemplar.methods.quilting.sample import Sample
 
 _SMALLEST_PATCH = 4
@@ -24,7 +23,6 @@ _LARGE, _REDUCED = 1_000_000, 400_000
 _SHORTEST_REDUCED = 64
 _FREE_SHARE = 0.15  # Patches shrink until they miss the landmarks in this share of all positions.
 _LEAST_FREED = 0.4  # But to no less than this share of their size.
-_FIT_SMOOTHING = 4.0
 _LEAST_REDUCTION = 1.5
 _LEAST_FOR_PERIOD = 0.7  # To make room for a period, a patch shrinks to no less than this share.
 
@@ -39,8 +37,8 @@ def reduction(shape: tuple[int, ...]) -> float:
 class PreparedSample:
     """`sample` is the colour map, `factor` times smaller, and `features` are what is compared in it.
 
-    `patch_size` and the `periods` that patches keep in step with are on that scale, and so is `shape`,
-    which was given for the full-size result. It `is_flawless` if it is evenly lit, with nothing to leave out.
+    `patch_size` is on that scale, and so is `shape`, which was given for the full-size result.
+    It `is_flawless` if it is evenly lit, with nothing to leave out.
     """
 
     def __init__(
@@ -72,16 +70,17 @@ class PreparedSample:
             if roomy and not np.array_equal(clear.usable, sample.usable):
                 sample, wanted = clear, wanted if patch_size else _freed(clear, wanted)
         self.is_flawless = not self._light and bool(sample.usable.all())
-        self.periods: Periods = ()
-        self._places: Array | None = None
+        self._lines: tuple[Array, ...] = ()
         self._unfitted = sample.usable.shape
         periods = tuple(
             each if around else None for each, around in zip(self.scale.periods, wraps, strict=True)
         )
         if refine and any(periods):
-            sample, self._places, self.periods = fit_periods(sample, periods, self.shape)
+            lines, periods = fit_periods(sample, periods, self.shape)
+            self._lines = np.ix_(*lines)
+            sample = Sample(sample.pixels[self._lines], sample.usable[self._lines])
             self.scale = TextureScale(sample)
-            for side, period in zip(sample.usable.shape, self.periods, strict=True):
+            for side, period in zip(sample.usable.shape, periods, strict=True):
                 if period and not patch_size:  # Leave room for a patch to start at any point of the period.
                     wanted = min(wanted, max(round(side - period), round(_LEAST_FOR_PERIOD * wanted)))
         self.sample, self.room = sample, room_in(sample)
@@ -107,26 +106,16 @@ class PreparedSample:
             material = material.with_colour(
                 self._light.applied(material.colour.pixels, stage(progress, 0, 0.7))
             )
-        if self._places is None:
+        if not self._lines:
             return material
         if self.factor == 1:
-            places = self._places[..., 0], self._places[..., 1]
-            return Material([each.holding(each.pixels[places]) for each in material.maps], self.sample.usable)
-        # The whole lines that were dropped or doubled become an even stretch.
-        fitted = self._places.shape[:2]
-        cell = np.divide(material.shape, self._unfitted)
-        shape = tuple(np.rint(fitted * cell).astype(int).tolist())
-        coordinates = []
-        for axis in 0, 1:
-            coarse, fine = (
-                np.expand_dims((np.arange(count, dtype=np.float32) + 0.5) / count, 1 - axis)
-                for count in (fitted[axis], shape[axis])
+            return Material(
+                [each.holding(each.pixels[self._lines]) for each in material.maps], self.sample.usable
             )
-            slips = (self._places[..., axis] + np.float32(0.5)) / self._unfitted[axis] - coarse
-            shares = resize(blur(slips.astype(np.float32), _FIT_SMOOTHING), shape) + fine
-            coordinates.append(shares * material.shape[axis] - 0.5)
+        # At full size, the lines that were dropped or doubled become an even stretch.
         progress(0.8)
-        return material.remapped(*coordinates)
+        shape = np.multiply(self.sample.usable.shape, material.shape) / self._unfitted
+        return material.resized(tuple(np.rint(shape).astype(int).tolist()))
 
 
 def middle_of(sample: Sample, side: int) -> Box:
