@@ -113,8 +113,9 @@ def test_a_backdrop_wraps_one_way_with_no_ground_in_its_sky(wrap, method):
     else:
         made = turn(exemplar.make_tile(turn(backdrop()), wrap=wrap, method=method))
     assert made[:105].min() > 200 and made[135:].max() < 170
-    steps = abs(np.roll(made, -1, 1) * 1.0 - made)[135:].mean(axis=0)
-    assert steps[-1] < 1.3 * steps[:-1].mean()
+    # Any two neighbouring columns of the grass may land on the wrap, so the roughest of them is the limit.
+    steps, own = (abs(np.roll(each, -1, 1) * 1.0 - each)[135:].mean(axis=0) for each in (made, backdrop()))
+    assert steps[-1] <= own[:-1].max() < own[-1]
 
 
 def test_a_net_stays_see_through():

@@ -8,6 +8,7 @@ import exemplar
 from exemplar.imaging.brushwork import directions
 from exemplar.imaging.colour import to_lab
 from exemplar.imaging.pixels import to_float
+from exemplar.imaging.structure_tensor import structure_tensor
 from exemplar.methods.painterly import quadtree
 from exemplar.methods.painterly.assignment import assign_patches
 from exemplar.methods.painterly.built_in import generated_painting
@@ -150,11 +151,7 @@ def test_the_direction_term_turns_strokes_along_the_forms():
     upright = as_type(np.broadcast_to(0.5 + 0.05 * np.sin(np.arange(132) / 5)[:, None], GREY.shape), np.uint8)
     unturned, turned = (collage(upright, painting=level_strokes, direction=w) for w in (0, 1))
     assert (unturned.poses[:, 1] == 1).all()
-    assert (
-        directions.structure(unturned.lab)[..., 0].mean()
-        < 0
-        < directions.structure(turned.lab)[..., 0].mean()
-    )
+    assert structure_tensor(unturned.lab)[..., 0].mean() < 0 < structure_tensor(turned.lab)[..., 0].mean()
 
 
 def test_the_variety_term_spreads_the_copying():

@@ -7,7 +7,7 @@ import pytest
 import exemplar
 from exemplar.catalogue.filters.painterly import PAINT
 from exemplar.filters import paint as painting_module
-from exemplar.imaging.brushwork.directions import structure
+from exemplar.imaging.structure_tensor import structure_tensor
 from exemplar.methods.painterly.built_in import generated_painting
 from pictures import as_type, disc, grain, photo
 
@@ -65,9 +65,9 @@ def test_pieces_are_chosen_to_carry_on_each_other_s_strokes():
 
 def test_strokes_run_round_a_form():
     image = picture(GREY + waves(40, 8, np.hypot(ROWS - 80, COLUMNS - 80)))[:160, :160]
-    across = structure(cv2.merge([band(exemplar.paint(image, picture(GREY + waves(5, 25))), 0, 2)] * 3))[
-        ..., 0
-    ]
+    across = structure_tensor(
+        cv2.merge([band(exemplar.paint(image, picture(GREY + waves(5, 25))), 0, 2)] * 3)
+    )[..., 0]
     assert across[60:100, :40].mean() > 0 > across[:40, 60:100].mean()
 
 

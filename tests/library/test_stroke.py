@@ -377,11 +377,10 @@ def test_a_small_stock_is_mirrored_run_backwards_and_drawn_out():
     assert stretch_for([bar(3)], 30) > 2 > stretch_for([bar(3)], 5) == stretch_for([bar(9)], 30) == 1
 
 
-def test_segments_of_the_wanted_width_in_whole_runs_are_preferred():
+def test_segments_of_the_wanted_width_are_preferred():
     segments = cut_into_segments([bar(30), bar(30, slice(16, 32))], 30)
     costs = unary_costs(segments, np.zeros(60), np.ones(60), slice(30, 31))[0]
     assert costs[45] + 0.5 < costs[90 + 45]
-    assert segments.pairwise_costs[46, 45] + 0.2 < segments.pairwise_costs[50, 45]
 
 
 def test_a_brush_runs_dry_as_it_goes_and_under_a_light_touch():

@@ -3,11 +3,12 @@
 import numpy as np
 
 from exemplar.imaging.brushwork.dabs import DabBrush, trace_dabs
-from exemplar.imaging.brushwork.directions import as_complex, flow, structure
+from exemplar.imaging.brushwork.directions import as_complex, flow
 from exemplar.imaging.brushwork.sampling import LabImage, linear_step, wide_blur
 from exemplar.imaging.colour import from_lab, to_lab
 from exemplar.imaging.kinds import Image, Mask, Weights
 from exemplar.imaging.pixels import with_channels
+from exemplar.imaging.structure_tensor import structure_tensor
 from exemplar.methods.cloning.grain import grain_of
 from exemplar.methods.cloning.tones import luma
 
@@ -44,6 +45,6 @@ def redrawn(piece: Image, where: Weights, bold: float, rng: np.random.Generator)
 
 def _importance(lab: LabImage) -> Weights:
     """High on corners that stand alone, such as eyes."""
-    tensor = wide_blur(structure(wide_blur(lab, 1)), _CORNER_SIGMA)
+    tensor = wide_blur(structure_tensor(wide_blur(lab, 1)), _CORNER_SIGMA)
     corners = wide_blur(tensor[..., 2] - abs(as_complex(tensor)), _CORNER_SIGMA).clip(0)
     return corners / (corners + _STANDING_OUT * wide_blur(corners, _SURROUNDINGS_SIGMA) + _FAINT_CORNER)

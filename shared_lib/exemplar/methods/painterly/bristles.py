@@ -4,9 +4,10 @@ import cv2
 import numpy as np
 
 from exemplar.imaging.brushwork.dabs import Dabs
-from exemplar.imaging.brushwork.directions import coherence, structure, tangents
+from exemplar.imaging.brushwork.directions import FAINT_GRADIENT, tangents
 from exemplar.imaging.brushwork.sampling import LabImage, Positions, sample, scaled, wide_blur
 from exemplar.imaging.kinds import Array, Field
+from exemplar.imaging.structure_tensor import coherence, structure_tensor
 
 _SITES = 6000  # Places of the painting that are rated,
 _BEST_SHARE = 0.2  # the share of them that is used,
@@ -51,13 +52,13 @@ class Bristles:
         places = np.flatnonzero(room >= min(2 * _SITE_SIGMA, room.max()))
         rows, columns = np.divmod(rng.choice(places, _SITES), room.shape[1])
         sites = (columns + 1j * rows).astype(np.complex64)
-        tensors = wide_blur(structure(marks), _SITE_SIGMA)[rows, columns]
+        tensors = wide_blur(structure_tensor(marks), _SITE_SIGMA)[rows, columns]
         # One edge among faint marks is a thing that was painted, and not the paint.
         unevenness = np.log((wide_blur(power**2, _SITE_SIGMA) / site_power**2)[rows, columns] + 1e-3)
         best = round(_BEST_SHARE * _SITES)
         pools = np.stack(
             [
-                (unevenness - _COHERENCE_WEIGHT * coherence(tensors)).argsort()[:best],
+                (unevenness - _COHERENCE_WEIGHT * coherence(tensors, FAINT_GRADIENT)).argsort()[:best],
                 unevenness.argsort()[:best],
             ]
         )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from exemplar.imaging.brushwork.directions import Orientations, coherence, structure, tangents
+from exemplar.imaging.brushwork.directions import FAINT_GRADIENT, Orientations, tangents
 from exemplar.imaging.brushwork.sampling import (
     LabImage,
     dot,
@@ -16,6 +16,7 @@ from exemplar.imaging.brushwork.sampling import (
     wide_blur,
 )
 from exemplar.imaging.kinds import Field, Weights
+from exemplar.imaging.structure_tensor import coherence, structure_tensor
 
 
 class _Octave(NamedTuple):
@@ -48,7 +49,9 @@ def smooth_along_flow(marks: LabImage, flow: Orientations, amount: float) -> Lab
     for step in _COMB_STEPS:
         ahead, behind = (sample(drawn_out, points + way * step * along) for way in (1, -1))
         drawn_out = (drawn_out + ahead + behind) / 3
-    aligned = linear_step(coherence(wide_blur(structure(marks), _SPECKLE_SIGMA)), *_COHERENCE)
+    aligned = linear_step(
+        coherence(wide_blur(structure_tensor(marks), _SPECKLE_SIGMA), FAINT_GRADIENT), *_COHERENCE
+    )
     return marks + scaled(drawn_out - marks, amount * _MOST_COMBING * (1 - aligned))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from exemplar.imaging.brushwork.directions import Orientations, as_complex, normals
 from exemplar.imaging.brushwork.sampling import LabImage, Positions, grid, product, sample, wide_blur
-from exemplar.imaging.kinds import Array, Field
+from exemplar.imaging.kinds import Array
 from exemplar.methods.painterly.collage import Poses
 from exemplar.methods.painterly.painting import Painting
 from exemplar.methods.painterly.quadtree import OVERLAP, Tiles
@@ -18,14 +18,9 @@ _PROBES = 5  # A tile's pattern is read at this many points a side.
 _SHORTLIST, _LOT, _TILES_AT_ONCE = 8, 400, 48
 _LEAST_POOL, _POOL_PER_TILE, _MOST_POOL = 8000, 16, 20_000
 # What each term costs at a weight of 1.
-_COLOUR, _PATTERN, _DIRECTION, _DETAIL = 0.6, 0.45, 1.6, 0.5
-# By a tile's stride. The smallest tiles draw edges, so a lone edge suits them.
-_UNEVENNESS, _UNEVENNESS_OF_LARGE = {4: 0.0, 8: 0.3}, 0.8
+_COLOUR, _PATTERN, _DIRECTION = 0.6, 0.45, 1.6
 _PATTERN_KNEE, _PATTERN_COMPRESSION = 4.0, 0.3  # So that a strong edge does not drown the other terms.
 _WANTED_COHERENCE = 0.7  # How clearly a patch's marks should run one way.
-# Squared gradients: wanted on a flat tile, and added for its own.
-_MOST_DETAIL, _DETAIL_PER_SLOPE = 20.0, 1.5
-_WANTED_DETAIL = 2.0  # On a flat tile, as a multiple of the painting's usual.
 _FLAT = 0.05  # Added to squared gradients.
 _PROBE_BLUR, _DIRECTION_BLUR = 0.4, 1 / 3  # Sigmas, as shares of the probes' spacing and of a tile's side.
 # A patch's centre keeps this share of its side from any edge, but at most this share of the room there is.
@@ -64,12 +59,10 @@ class DataTerms:
         self._source, self._weights = source, weights
         spacing, size = tiles.side / _PROBES, tiles.side + 2 * tiles.bleed
         self._probes, sigma = grid(_PROBES, spacing), _PROBE_BLUR * spacing
-        # These four are at half size, where halving has already blurred by 0.5.
+        # These three are at half size, where halving has already blurred by 0.5.
         self._means = cv2.blur(source.halved, (tiles.side // 2 - 1 | 1,) * 2)
         self._tones = wide_blur(cv2.extractChannel(source.halved, 0), max(sigma**2 - 1, 0.04) ** 0.5 / 2)
         self._structure = wide_blur(source.structure, (tiles.side + OVERLAP) * _DIRECTION_BLUR / 2)
-        self._peaks = _peak_and_usual(source.structure[..., 2] + _FLAT, size // 2 | 1)
-        self._unevenness = _UNEVENNESS.get(tiles.stride, _UNEVENNESS_OF_LARGE)
         self._fits = source.room >= min(_CLEARANCE * size + OVERLAP, _MOST_CLEARANCE * source.room.max())
 
         centres = tiles.centres
@@ -79,12 +72,8 @@ class DataTerms:
         colours = sample(
             wide_blur(target.lab, max(sigma, 1)), centres[:, None] + self.frames[:, None] * self._probes
         )
-        slope = colours.var(axis=1).sum(axis=-1) * 12 / tiles.side**2  # Squared, if the tile were a ramp.
-        detail = 1 / (1 / (_WANTED_DETAIL * source.detail) + 1 / _MOST_DETAIL) + _DETAIL_PER_SLOPE * slope
         coherence = np.full_like(centres, _WANTED_COHERENCE)
-        self.wanted = self._describe(
-            colours.mean(axis=1), colours[..., 0], coherence, detail, np.ones_like(detail)
-        )
+        self.wanted = self._describe(colours.mean(axis=1), colours[..., 0], coherence)
 
     def costs(self, which: Array, poses: Poses) -> Array:
         """(n, k), for `poses` (n, k, 2) on the tiles `which` (n,). Infinite beyond the painting."""
@@ -123,13 +112,11 @@ class DataTerms:
     def _offered(self, centres: Positions, frames: Positions) -> Array:
         centres = centres / 2
         tones = sample(self._tones, centres[..., None] + frames[..., None] * (self._probes / 2))[..., 0]
-        mean, tensor, peaks = (sample(each, centres) for each in (self._means, self._structure, self._peaks))
+        mean, tensor = sample(self._means, centres), sample(self._structure, centres)
         direction = as_complex(tensor) / ((tensor[..., 2] + _FLAT) * frames**2)
-        return self._describe(mean, tones, direction, peaks[..., 0], peaks[..., 0] / peaks[..., 1])
+        return self._describe(mean, tones, direction)
 
-    def _describe(
-        self, mean: Array, tones: Array, direction: Array, detail: Array, unevenness: Array
-    ) -> Array:
+    def _describe(self, mean: Array, tones: Array, direction: Array) -> Array:
         weights, count = self._weights, _PROBES**2
         pattern = tones - np.vecdot(tones, np.full(count, 1 / count, np.float32))[..., None]
         power = np.vecdot(pattern, pattern) / (count * self._source.detail)
@@ -139,18 +126,10 @@ class DataTerms:
                 mean * (_COLOUR * weights.colour / self._source.contrast) ** 0.5,  # eq. 1
                 pattern * (_PATTERN * weights.pattern / (count * self._source.detail)) ** 0.5,
                 np.stack([direction.real, direction.imag], axis=-1) * (_DIRECTION * weights.direction) ** 0.5,
-                np.log(detail)[..., None] * (_DETAIL * weights.pattern) ** 0.5,
-                np.log(unevenness)[..., None] * (self._unevenness * weights.pattern) ** 0.5,
             ],
             axis=-1,
             dtype=np.float32,
         )
-
-
-def _peak_and_usual(power: Field, side: int) -> Field:
-    """(h, w, 2). One edge or speck far above the usual gradient marks a patch as a thing and not as paint."""
-    squares, roots = cv2.split(cv2.blur(cv2.merge([power**2, np.sqrt(power)]), (side, side)).clip(_FLAT**2))
-    return cv2.merge([np.sqrt(squares), roots**2])
 
 
 def overlap_errors(patches: Array, under: Array, shared: Array) -> Array:

@@ -4,9 +4,9 @@ import cv2
 import numpy as np
 
 from exemplar.errors import InputError
-from exemplar.imaging.brushwork.directions import structure
 from exemplar.imaging.brushwork.sampling import LabImage, wide_blur
 from exemplar.imaging.kinds import Field, Mask, Pixels
+from exemplar.imaging.structure_tensor import structure_tensor
 from exemplar.methods.painterly.stroke_statistics import measure_strokes
 from exemplar.methods.painterly.working_scale import GREY, lab_at
 
@@ -29,7 +29,7 @@ class Painting:
         if not usable.any():
             raise InputError("The painting is transparent, which leaves nothing to copy. Choose another.")
         self.halved, self.room = cv2.pyrDown(self.lab), _room_in(usable)
-        self.structure = structure(self.halved) / 3
+        self.structure = structure_tensor(self.halved) / 3
         self.stroke_statistics = measure_strokes(self.lab, self.structure, usable)
         counted = np.flatnonzero(cv2.dilate(usable.view(np.uint8), np.ones((3, 3), np.uint8))[::2, ::2])[::3]
         self.contrast = float(self.halved.reshape(-1, 3)[counted].var(axis=0).sum()) + _LEAST_CONTRAST

@@ -5,20 +5,18 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from exemplar.imaging.brushwork.directions import as_complex, structure
 from exemplar.imaging.brushwork.sampling import LabImage, linear_step, wide_blur
 from exemplar.imaging.kinds import Weights
 from exemplar.imaging.pyramid import resize
+from exemplar.imaging.structure_tensor import anisotropy, structure_tensor
 
 _SKIN_HUE, _SKIN_CHROMA = (57, 34), (22, 15)  # Each is a middle and a half width, in degrees and Lab units.
 _SKIN_SIGMA = 3.0
 _EDGE = 8.0  # This squared gradient counts as half an edge.
-# Sigmas: of a corner, of an eye or a window, of a few of those, and of their surroundings.
-_CORNER_SIGMA, _FEATURE_SIGMA, _GROUP_SIGMA, _SURROUNDINGS_SIGMA = 2.0, 3.0, 7.0, 11.0
+# Sigmas: of a corner, of an eye or a window, and of its surroundings.
+_CORNER_SIGMA, _FEATURE_SIGMA, _SURROUNDINGS_SIGMA = 2.0, 3.0, 11.0
 _BUSY = 0.3, 0.62  # The shares of edge pixels at which a place starts to be busy, and is wholly so.
 _TOO_BUSY_FOR_SKIN = 0.5, 0.65
-# As above, for edges that meet at right angles. Stone often has the colour of skin.
-_RECTILINEAR = 0.25, 0.45
 _LONE_SHAPE = 0.8  # The importance of a small shape that stands alone, against 1 for an eye.
 # A shape stands alone if it has so many times the corners around it.
 _STANDING_OUT, _FAINT_CORNER = 2.0, 0.25
@@ -36,21 +34,15 @@ class Saliency:
 
 def estimate_saliency(photo: LabImage, likeness: float) -> Saliency:
     """Importance is high on small shapes that stand alone, and highest in a face. `likeness` is 0 to 1."""
-    tensor = structure(wide_blur(photo, 1))
+    tensor = structure_tensor(wide_blur(photo, 1))
     edges = tensor[..., 2] / (tensor[..., 2] + _EDGE)
-    # Angles are doubled again, which makes them the same for both sides of a box.
-    fourfold = np.square(as_complex(tensor) / (tensor[..., 2] + 1e-3)) * edges
     # From here on, all is at half size.
-    boxes = wide_blur(cv2.pyrDown(cv2.merge([fourfold.real, fourfold.imag, edges])), _GROUP_SIGMA)
-    rectilinear = linear_step(abs(as_complex(boxes)) / (boxes[..., 2] + 0.01), *_RECTILINEAR)
     density = wide_blur(cv2.pyrDown(edges), _SURROUNDINGS_SIGMA)
     clutter = linear_step(density, *_BUSY)
-    skin = (
-        _skin_colour(cv2.pyrDown(photo)) * (1 - rectilinear) * (1 - linear_step(density, *_TOO_BUSY_FOR_SKIN))
-    )
+    skin = _skin_colour(cv2.pyrDown(photo)) * (1 - linear_step(density, *_TOO_BUSY_FOR_SKIN))
 
     tensor = wide_blur(cv2.pyrDown(tensor), _CORNER_SIGMA)
-    corners = wide_blur(tensor[..., 2] - abs(as_complex(tensor)), _FEATURE_SIGMA).clip(0)
+    corners = wide_blur(tensor[..., 2] - anisotropy(tensor), _FEATURE_SIGMA).clip(0)
     alone = corners / (corners + _STANDING_OUT * wide_blur(corners, _SURROUNDINGS_SIGMA) + _FAINT_CORNER)
     facial = skin * (corners + _PLAIN_SKIN * _FACIAL_CORNER) / (corners + _FACIAL_CORNER)
     importance = np.maximum(_LONE_SHAPE * alone * (1 - clutter), facial)

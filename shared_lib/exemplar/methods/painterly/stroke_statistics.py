@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from exemplar.imaging.brushwork.directions import coherence
+from exemplar.imaging.brushwork.directions import FAINT_GRADIENT
 from exemplar.imaging.brushwork.sampling import LabImage, linear_step, wide_blur
 from exemplar.imaging.kinds import Field, Mask
+from exemplar.imaging.structure_tensor import coherence
 
 _STROKE_SIGMA = 4.0
 _DOTS, _STROKES = 0.17, 0.38  # The median coherence of each.
@@ -32,6 +33,6 @@ def measure_strokes(painting: LabImage, structure: Field, usable: Mask) -> Strok
         np.median(abs(lightness - wide_blur(lightness, sigma))[rows, columns]) for sigma in (1, _STROKE_SIGMA)
     )
     return StrokeStatistics(
-        float(linear_step(np.median(coherence(tensors)), _DOTS, _STROKES)),
+        float(linear_step(np.median(coherence(tensors, FAINT_GRADIENT)), _DOTS, _STROKES)),
         float(linear_step(fine / (broad + 1e-3), _SMOOTH, _SPECKLED)),
     )

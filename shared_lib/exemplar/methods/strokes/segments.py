@@ -20,7 +20,7 @@ _LOAD = 1.2  # A brush runs dry as it goes, and is drier for a light touch.
 # Beyond so many widths from the ends, a segment costs this much for being too wide or narrow by over this.
 _INNER, _ODD_WIDTH, _WIDTH_SLACK = 1.5, 3.0, 0.12
 _LEAST_BEND = 0.12  # Curvature is scaled to a mean square of 1 (section 5), unless it is slighter than this.
-_JUMP, _NEVER = 0.3, 1e3  # Any join costs the first, which keeps runs of the example whole.
+_NEVER = 1e3
 FEWEST = 6  # Segments in a stroke.
 _SAMPLE_ROWS, _SAMPLE_COLUMNS = 10, 5  # A segment's colours are compared at this size.
 _EDGE_ROWS = 32  # Its outline is found in a blur that goes so many times into its height.
@@ -152,7 +152,7 @@ def _pairwise_costs(colours: Array, cuts: Array, first: Array) -> Array:
     unlike = (energy[:, None] + energy - 2 * colours @ colours.T).clip(0)
     # Row j, column i: j against what really followed i, and i against what really came before j.
     cost = _COLOUR * (np.roll(unlike, -1, axis=1) + np.roll(unlike, 1, axis=0))
-    cost = np.sqrt(cost + _CUT * (cuts[:, :1] - cuts[:, 1]) ** 2) * 2 + _JUMP
+    cost = np.sqrt(cost + _CUT * (cuts[:, :1] - cuts[:, 1]) ** 2) * 2
     following = np.arange(1, len(cost))
     cost[following, following - 1] = 0
     return (cost + _NEVER * (first[:, None] | np.roll(first, -1))).astype(np.float32)
