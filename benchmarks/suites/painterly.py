@@ -16,7 +16,7 @@ from exemplar.demo.samples import photo
 from exemplar.imaging.brushwork.sampling import wide_blur
 from exemplar.imaging.colour import to_lab
 from exemplar.imaging.pixels import to_float
-from exemplar.methods.painterly import rendering
+from exemplar.methods.painterly import synthesis
 from exemplar.methods.painterly.assignment import assign_patches
 from exemplar.methods.painterly.built_in import generated_painting
 from exemplar.methods.painterly.collage import Collage
@@ -81,7 +81,7 @@ def _choice_of_pieces(what: str, image: np.ndarray, painting: np.ndarray) -> Row
         fits.append(np.corrcoef(laid.ravel(), wanted.ravel())[0, 1])
         return canvas
 
-    with mock.patch.object(rendering, "assign_patches", watched):
+    with mock.patch.object(synthesis, "assign_patches", watched):
         exemplar.paint(image, painting)
         exemplar.paint(image, painting, colour_weight=0, pattern_weight=0, direction_weight=0)
     figure = f"r = {fits[0]:.2f} (chosen without regard to the photo: {fits[1]:.2f})"

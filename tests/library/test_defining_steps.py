@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import exemplar
-from exemplar.methods.painterly import collage, quadtree, rendering
+from exemplar.methods.painterly import collage, quadtree, synthesis
 from exemplar.methods.quilting import boundary_cut, patch_search, tile
 from exemplar.methods.strokes import brush, fluid, stitching
 from pictures import grain, photo
@@ -126,7 +126,7 @@ def test_paint_s_squares_split_near_edges(with_and_without):
 
 def test_paint_gets_the_photo_s_drawing_back(with_and_without):
     restored, bare = with_and_without(
-        likeness, rendering, "restore_detail", lambda lab, guide, importance: lab
+        likeness, synthesis, "restore_detail", lambda lab, guide, importance: lab
     )
     assert restored > bare + 0.05
 

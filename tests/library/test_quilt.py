@@ -9,8 +9,8 @@ from exemplar.compositing import textures
 from exemplar.matching.correlation import Correlator
 from exemplar.methods.quilting.autocorrelation import TextureScale
 from exemplar.methods.quilting.boundary_cut import cut, cut_costs
-from exemplar.methods.quilting.layout import Layout
 from exemplar.methods.quilting.material import Material
+from exemplar.methods.quilting.patch_grid import PatchGrid
 from exemplar.methods.quilting.patch_search import PatchSearch
 from exemplar.methods.quilting.placement import QuiltCanvas
 from exemplar.methods.quilting.preparation import PreparedSample
@@ -53,7 +53,7 @@ def test_cuts_agree_with_trying_every_path(left, top):
 
 def test_the_papers_choice_is_among_all_positions_within_the_tolerance():
     source = PreparedSample(Material.of([grain((30, 30))]), (40, 40), 8, refine=False)
-    search, rng = PatchSearch(source, Layout.flat((40, 40), 8, 0.25)), np.random.default_rng(0)
+    search, rng = PatchSearch(source, PatchGrid.flat((40, 40), 8, 0.25)), np.random.default_rng(0)
     [errors] = search.errors(grain((8, 8), seed=5)[None] - 0.5, np.indices((1, 8, 8))[2] < 2)
     picks = {tuple(search.any_within(errors, 0.6, rng)[0]) for _ in range(400)}
     assert errors.shape == (23, 23) and np.isfinite(errors).all()
@@ -64,21 +64,21 @@ def test_the_papers_choice_is_among_all_positions_within_the_tolerance():
 @pytest.mark.parametrize(
     "kind",
     [
-        Layout.flat,
-        Layout.fitted,
-        partial(Layout.fitted, wraps=(False, True)),
-        partial(Layout.fitted, wraps=(True, False)),
+        PatchGrid.flat,
+        PatchGrid.fitted,
+        partial(PatchGrid.fitted, wraps=(False, True)),
+        partial(PatchGrid.fitted, wraps=(True, False)),
     ],
 )
 def test_waves_cover_the_canvas_and_never_overlap_themselves(kind, shape):
-    layout = kind(shape, 16, 0.4)
-    places = np.arange(np.prod(layout.canvas)).reshape(layout.canvas)
+    grid = kind(shape, 16, 0.4)
+    places = np.arange(np.prod(grid.canvas)).reshape(grid.canvas)
     wavefronts = [
-        np.array([places[layout.window(*cell)] for cell in wave])
-        for wave in layout.wavefronts(np.ones(layout.cells, bool))
+        np.array([places[grid.window(*cell)] for cell in wave])
+        for wave in grid.wavefronts(np.ones(grid.cells, bool))
     ]
     assert all(len(np.unique(wave)) == wave.size for wave in wavefronts)
-    assert len(np.unique(np.concatenate(wavefronts))) == np.prod(layout.canvas)
+    assert len(np.unique(np.concatenate(wavefronts))) == np.prod(grid.canvas)
 
 
 def test_the_papers_settings_copy_pixels_unchanged():
@@ -107,11 +107,9 @@ def test_the_patch_size_follows_the_period_and_the_features():
 
 def test_a_large_result_uses_the_whole_sample_and_does_not_repeat():
     source = PreparedSample(Material.of([photo("gravel.png")[:128, :128]]), (640, 640))
-    layout = Layout.flat((640, 640), source.patch_size, 0.3)
-    work = QuiltCanvas(source, layout)
-    work.place(
-        np.ones((len(layout.rows), len(layout.columns)), bool), 0.1, 6, np.random.default_rng(0), float
-    )
+    grid = PatchGrid.flat((640, 640), source.patch_size, 0.3)
+    work = QuiltCanvas(source, grid)
+    work.place(np.ones((len(grid.rows), len(grid.columns)), bool), 0.1, 6, np.random.default_rng(0), float)
     rows, columns = np.divmod(work.origins, 128)
     assert np.bincount((rows // 64 * 2 + columns // 64).ravel()).min() > 0.17 * rows.size
     texture = source.sample.pixels.take(work.origins) - source.sample.pixels.mean()
@@ -122,7 +120,7 @@ def test_a_large_result_uses_the_whole_sample_and_does_not_repeat():
 def shortlisted(fits, earlier):
     """What the patch at cell (0, 4) may be, when only the positions in `fits` fit, as well as given there."""
     source = PreparedSample(Material.of([grain((120, 120))]), (200, 200), 20)
-    search = PatchSearch(source, Layout.flat((200, 200), 20, 0.25))
+    search = PatchSearch(source, PatchGrid.flat((200, 200), 20, 0.25))
     for cell, position in earlier.items():
         search.record(np.array([cell]), np.array([position]))
     errors = np.full((1, 101, 101), 100, np.float32)
@@ -154,9 +152,9 @@ def test_equal_fits_contend_from_all_over_the_sample():
 def test_trying_several_patches_gives_cleaner_cuts():
     def cut_error(tries):
         source = PreparedSample(Material.of([photo("gravel.png")[:128, :128]]), (400, 400))
-        layout = Layout.flat((400, 400), source.patch_size, 0.3)
-        work = QuiltCanvas(source, layout)
-        work.place(np.ones(layout.cells, bool), 0.1, tries, np.random.default_rng(0), float)
+        grid = PatchGrid.flat((400, 400), source.patch_size, 0.3)
+        work = QuiltCanvas(source, grid)
+        work.place(np.ones(grid.cells, bool), 0.1, tries, np.random.default_rng(0), float)
         return np.mean(work.cut_errors)
 
     assert cut_error(6) < 0.9 * cut_error(1)

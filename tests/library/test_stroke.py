@@ -1,6 +1,7 @@
 """Stroke from Examples: each step against its equation, and the whole against known answers."""
 
 import itertools
+from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -16,6 +17,7 @@ from exemplar.methods.strokes.pressure import apply_pressure
 from exemplar.methods.strokes.ribbons import Ribbon, _own_stretch, _untangled, extract_ribbons
 from exemplar.methods.strokes.segments import cut_into_segments, stretch_for, unary_costs
 from exemplar.methods.strokes.stitching import _seams, stitch
+from exemplar.methods.strokes.tuning import TUNING
 from exemplar.methods.strokes.viterbi import viterbi
 from exemplar.methods.strokes.warping import CrossSections, _locate, linear_planes, warp_and_composite
 
@@ -392,7 +394,7 @@ def test_a_brush_runs_dry_as_it_goes_and_under_a_light_touch():
 def test_what_was_used_long_ago_or_in_the_last_stroke_is_spared_too(monkeypatch):
     places = np.tile(np.linspace(0, 0.1, 80, dtype=np.float32), (60, 1))
     assert len(set(viterbi(places, np.zeros((80, 80), np.float32), 1))) > 50
-    monkeypatch.setattr("exemplar.methods.strokes.brush._CHANCE", 0)
+    monkeypatch.setattr("exemplar.methods.strokes.brush.TUNING", replace(TUNING, noise=0))
     brush, line = Brush(None, "ink", 24, None, None, False, float), curves.evenly(np.c_[LINE, (1, 1)], 2)
     assert not np.array_equal(*(brush.straight_stroke(line, np.random.default_rng(0)) for _ in range(2)))
 

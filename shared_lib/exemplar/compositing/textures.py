@@ -27,6 +27,7 @@ _LEAST_WEIGHT = 0.5  # Links across the grain keep this weight, or a step would 
 _FADE = 0.35  # Of the reach: the distance over which a gain falls to 1 / e.
 _MARGIN = 4  # A tile sees the seams within so many fades. Those beyond would add under 1% of their step.
 _TILE, _TILE_MARGINS = 512, 8  # A tile's side is up to so many cells, or margins if that is more.
+_LARGEST_TILE = 1536  # A larger one would take over a second.
 _QUICK = 32  # OpenCV transforms multiples of this twice as fast as other sizes that it calls optimal.
 _PROBES = 4  # A cell's tone is the mean of at most so many pixels each way.
 _STRIP, _BYTES_PER_CELL = 1 << 18, 100  # Pixels, and what a tile in hand takes.
@@ -166,7 +167,7 @@ class _Gains:
         scale = max(_LEAST_WEIGHT * grain, _LEAST_WEIGHT / grain, 1)
         self._weights = scale * grain, scale / grain
         self._margins = [math.ceil(_MARGIN * self._fade * max(each, 1) ** 0.5) for each in self._weights]
-        height, width = (max(_TILE, _TILE_MARGINS * margin) for margin in self._margins)
+        height, width = (min(max(_TILE, _TILE_MARGINS * margin), _LARGEST_TILE) for margin in self._margins)
         self.tiles = parallel.tiles(texture.field.labels.shape, height, width)
         self._slots, self._steps = self._seam_steps(source, log, progress)
 

@@ -19,8 +19,8 @@ from exemplar.imaging.progress import Progress, stage
 from exemplar.imaging.reports import report_automatic
 from exemplar.methods.cooccurrence.quantisation import QuantisedSample
 from exemplar.methods.cooccurrence.synthesis import synthesise
-from exemplar.methods.quilting.layout import Axes
 from exemplar.methods.quilting.material import Map, Material
+from exemplar.methods.quilting.patch_grid import Axes
 from exemplar.methods.quilting.preparation import PreparedSample, reduction
 from exemplar.methods.quilting.rectification import rectify
 from exemplar.methods.quilting.tile import quilt_anew, quilt_tile, wraps_already
@@ -29,6 +29,7 @@ from exemplar.published import cooccurrence as as_published
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
+_READING = 0.1  # Of the progress bar.
 # Of a sample in other proportions, so many times the tile's side is used, and at least so many pixels.
 _MOST_SPARE, _LEAST_SIDE = 2, 256
 
@@ -83,18 +84,21 @@ def make_tile(
     ((48, 48), 10)
     """
     image, rng = check_image(sample, "sample"), np.random.default_rng(seed)
-    material = Material.of([image, *check_maps(maps, image.shape)], see_through=see_through)
+    material = Material.of(
+        [image, *check_maps(maps, image.shape)],
+        see_through=see_through,
+        progress=stage(progress, 0, _READING / 2),
+    )
     if corners is not None:
-        material = rectify(material, corners)
+        material = rectify(material, corners, stage(progress, _READING / 2, _READING))
     material, shape = _sized(material, width, height)
     report_automatic("width", shape[1])
     report_automatic("height", shape[0])
-    wraps = wrapped_axes(wrap)
+    wraps, progress = wrapped_axes(wrap), stage(progress, _READING)
+    progress(0)
     if published:
         material = _middle(material, shape)
-        made = material.taken(
-            as_published.make_tile(material.colour.pixels, material.usable, stage(progress))
-        )
+        made = material.taken(as_published.make_tile(material.colour.pixels, material.usable, progress))
     elif method == "quilting":
         source = PreparedSample(
             material,
@@ -109,11 +113,11 @@ def make_tile(
         unasked = not seed and patch_size is None and shape == material.shape
         if unasked and source.is_flawless and wraps_already(material.colour.pixels, wraps):
             made = [each.holding(each.pixels.copy()) for each in material.maps]
-            stage(progress)(1)
+            progress(1)
         else:
-            made = quilt_tile(source, shape, wraps, rng, stage(progress), vary=patch_size is None)
+            made = quilt_tile(source, shape, wraps, rng, progress, vary=patch_size is None)
     else:
-        made = _grown(_middle(material, shape), wraps, even_light, rng, stage(progress))
+        made = _grown(_middle(material, shape), wraps, even_light, rng, progress)
     tiles = [each.delivered() for each in made]
     return tiles[0] if maps is None else tiles
 
@@ -144,11 +148,9 @@ def _grown(
     material: Material, wraps: Axes, even_light: float, rng: np.random.Generator, progress: Progress
 ) -> list[Map]:
     """By co-occurrence. The guide that breaks its ties is a quilt, none of whose patches stays in place."""
-    source = PreparedSample(material, material.shape, wraps=wraps, even_light=even_light)
-    texture, material = (
-        quilt_anew(source, wraps, rng, stage(progress, 0, 0.3)),
-        source.full_size(stage(progress, 0.3, 0.4)),
-    )
+    shape = material.shape
+    source = PreparedSample(material, shape, factor=reduction(shape), wraps=wraps, even_light=even_light)
+    texture, material = quilt_anew(source, shape, wraps, rng, stage(progress, 0, 0.4))
     colour = material.colour
     guide = render_texture(
         texture, Source(colour.pixels, material.usable, colour.flat), stage(progress, 0.4, 0.5)

@@ -18,8 +18,8 @@ from exemplar.imaging.progress import Progress, stage
 from exemplar.methods.painterly.built_in import generated_painting
 from exemplar.methods.painterly.energy import TermWeights
 from exemplar.methods.painterly.painting import Painting
-from exemplar.methods.painterly.rendering import Settings, render
 from exemplar.methods.painterly.surface import Enlargement
+from exemplar.methods.painterly.synthesis import Settings, repaint
 from exemplar.methods.painterly.working_scale import lab_at, working_scales
 from exemplar.published import painterly as as_published
 
@@ -100,7 +100,7 @@ def paint(
         edge_distance=edge_distance / 100,
         passes=passes,
     )
-    method = _as_published if published else render
+    method = _as_published if published else repaint
     painted = method(image[box.slices], painting, pinned, settings, seed, stage(progress, 0, _RENDERING))
     return _delivered(image, box, selected, painted, stage(progress, _RENDERING, 1))
 

@@ -119,11 +119,12 @@ def _paint(
         rng = np.random.default_rng([seed, number])
         line[:, 2] = (line[:, 2] * pressures(pressure, line, brush.width, rng)).clip(0, 1)
         paint, sections = brush.straight_stroke(line, rng), _sections(line, brush, taper)
+        report(0.2)
         if wash is None:
-            _lay_dry(canvas, sections, paint, brush.covering)
+            _lay_dry(canvas, sections, paint, brush.covering, stage(report, 0.3))
         else:
             amounts = _pigment(paint, brush.covering)
-            wash.add(sections, afloat * amounts[0], afloat * amounts[1], paint[..., 3], report)
+            wash.add(sections, afloat * amounts[0], afloat * amounts[1], paint[..., 3], stage(report, 0.3))
             if afloat < 1:
                 warp_and_composite(
                     canvas, sections, linear_planes(*kubelka_munk.layer(*(1 - afloat) * amounts))
@@ -145,7 +146,7 @@ def _paint_as_published(
             amounts = _pigment(paint, brush.covering)
             as_published.lay_wet(canvas, sections, amounts, brush.width, wetness, stage(report, 0.3))
         else:
-            _lay_dry(canvas, sections, paint, brush.covering)
+            _lay_dry(canvas, sections, paint, brush.covering, stage(report, 0.3))
 
 
 def _with_reporters(lines: list[Points], progress: Progress) -> Iterator[tuple[Points, Progress]]:
@@ -154,9 +155,11 @@ def _with_reporters(lines: list[Points], progress: Progress) -> Iterator[tuple[P
     return ((line, stage(progress, *ends[number : number + 2])) for number, line in enumerate(lines))
 
 
-def _lay_dry(canvas: Pixels, sections: CrossSections, paint: Image, covering: float) -> None:
+def _lay_dry(
+    canvas: Pixels, sections: CrossSections, paint: Image, covering: float, progress: Progress
+) -> None:
     layer = kubelka_munk.layer_of_colours(*kubelka_munk.two_colours(paint, covering))
-    warp_and_composite(canvas, sections, linear_planes(*layer))
+    warp_and_composite(canvas, sections, linear_planes(*layer), progress)
 
 
 def _pigment(paint: Image, covering: float) -> Array:

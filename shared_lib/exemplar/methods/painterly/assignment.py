@@ -1,4 +1,4 @@
-"""Give every tile a patch: seeds first, then level by level outward from the paint (section 3.3)."""
+"""Give every square a patch: seeds first, then level by level outward from the paint (section 3.3)."""
 
 import itertools
 from collections.abc import Iterator
@@ -19,14 +19,10 @@ from exemplar.methods.painterly.energy import (
     locality_errors,
     overlap_errors,
 )
-from exemplar.methods.painterly.quadtree import MARGIN, OVERLAP, Tiles
+from exemplar.methods.painterly.quadtree import MARGIN, OVERLAP, Squares
+from exemplar.methods.painterly.tuning import TUNING
 
-_OVERLAP, _LOCALITY, _REUSE = 0.8, 0.5, 0.45  # What each term costs at a weight of 1.
-_USUAL_OVERLAP_ERROR = 6.0  # In units of the painting's detail. Beyond it, the cost grows as a logarithm.
-_NEAR = 1 / 50  # The locality term is half spent at a squared distance of this share of the painting's area.
 _REUSE_CELL, _REUSE_SPACING = 12, 4  # Reuse is counted in squares of this side, at points so far apart.
-_SEED_SHARE = 1 / 30  # Of the waiting tiles, so many start at once where none touches paint.
-_NUDGE = 1.2  # Refinement tries a patch about so many pixels away.
 _TRIES_PER_LOCALITY = 0.75  # Places tried near each neighbour's patch, for each unit of that weight.
 _BYTES_PER_PIXEL = 60  # What a level needs, for each pixel of source and target.
 _NOWHERE = -1e4  # A centre beyond any painting.
@@ -34,9 +30,9 @@ _PIXELS_AT_ONCE = 1 << 16
 
 
 class QuadtreeLevel:
-    """The tiles of one size, numbered from `first` on the canvas, and the best patches found for them.
+    """The squares of one size, numbered from `first` on the canvas, and the best patches found for them.
 
-    What is laid on a tile is a patch of `brushwork`, plus the `ground` under it on the canvas.
+    What is laid on a square is a patch of `brushwork`, plus the `ground` under it on the canvas.
     """
 
     def __init__(
@@ -44,37 +40,37 @@ class QuadtreeLevel:
         source: Painting,
         target: Target,
         weights: TermWeights,
-        tiles: Tiles,
+        squares: Squares,
         first: int,
         rng: np.random.Generator,
     ) -> None:
-        self.tiles, self.first = tiles, first
-        self.data_terms = DataTerms(source, target, tiles, weights)
-        self.side, self.overlap = tiles.side + 2 * tiles.bleed, OVERLAP + 2 * tiles.bleed
-        self.corners, self.offsets = tiles.corners - tiles.bleed, grid(self.side)
-        reach = (tiles.side + OVERLAP) / 3  # What is broader than this is colour, and not brushwork.
+        self.squares, self.first = squares, first
+        self.data_terms = DataTerms(source, target, squares, weights)
+        self.side, self.overlap = squares.side + 2 * squares.bleed, OVERLAP + 2 * squares.bleed
+        self.corners, self.offsets = squares.corners - squares.bleed, grid(self.side)
+        reach = (squares.side + OVERLAP) / 3  # What is broader than this is colour, and not brushwork.
         self.brushwork = source.brushwork(reach, target.pull)
         ground = target.pull * wide_blur(target.lab, reach)
         self.ground = cv2.copyMakeBorder(ground, *[MARGIN] * 4, cv2.BORDER_REFLECT).reshape(-1, 3)
         self.shortlist = self.data_terms.shortlist(rng)
-        self.costs = self.data_terms.costs(np.arange(len(tiles)), self.shortlist)
-        self.spots = grid(tiles.stride // _REUSE_SPACING, _REUSE_SPACING)
-        self.done = np.zeros(len(tiles), bool)
-        self.pinned = np.zeros(len(tiles), bool)
-        # Tiles of one parity never overlap, so they can be painted together.
-        self.parity = tiles.cells % 2 @ (2, 1)
+        self.costs = self.data_terms.costs(np.arange(len(squares)), self.shortlist)
+        self.spots = grid(squares.stride // _REUSE_SPACING, _REUSE_SPACING)
+        self.done = np.zeros(len(squares), bool)
+        self.pinned = np.zeros(len(squares), bool)
+        # Squares of one parity never overlap, so they can be painted together.
+        self.parity = squares.cells % 2 @ (2, 1)
 
         # Indices into a patch: where it is compared with its neighbours, and where those are looked for.
         rows, columns = np.indices((self.side, self.side)).reshape(2, -1)
         depth = np.minimum(np.minimum(rows, columns), self.side - 1 - np.maximum(rows, columns))
         self.rim = np.flatnonzero(
-            (depth < self.overlap - 1) & ((rows + columns) % (3 if tiles.bleed else 2) == 0)
+            (depth < self.overlap - 1) & ((rows + columns) % (3 if squares.bleed else 2) == 0)
         )
         self.sides = np.flatnonzero(
-            (depth == tiles.bleed) & ((rows == self.side // 2) | (columns == self.side // 2))
+            (depth == squares.bleed) & ((rows == self.side // 2) | (columns == self.side // 2))
         )
         corners = np.flatnonzero(
-            (depth == tiles.bleed) & ((rows == columns) | (rows + columns == self.side - 1))
+            (depth == squares.bleed) & ((rows == columns) | (rows + columns == self.side - 1))
         )
         self.contacts = np.concatenate([self.sides, corners])
 
@@ -91,16 +87,16 @@ class PatchAssigner:
         self._fair_uses = _REUSE_CELL**2 * max(canvas.owner.size / source.room.size, 0.5)
 
     def pin(self, level: QuadtreeLevel, place: complex, origin: complex) -> None:
-        """Copy the painting at `origin` to `place`, in a tile of the first level."""
-        which = level.tiles.nearest(np.array([place]))
+        """Copy the painting at `origin` to `place`, in a square of the first level."""
+        which = level.squares.nearest(np.array([place]))
         centre = self.canvas.centres[which[0]] + np.round(origin - place)
         self._lay(level, which, np.array([[centre, 1]], np.complex64))
-        self.canvas.keep(level.tiles.corners[which] + level.tiles.side // 4, level.tiles.side // 2)
+        self.canvas.keep(level.squares.corners[which] + level.squares.side // 4, level.squares.side // 2)
         level.pinned[which] = True
         self._pinned = np.append(self._pinned, which)
 
     def grow(self, level: QuadtreeLevel) -> Iterator[int]:
-        """Paint the level's bare tiles, those that touch paint first. Yields the size of each batch."""
+        """Paint the level's bare squares, those that touch paint first. Yields the size of each batch."""
         probes = self.canvas.pixels(level.corners, level.side)[:, level.contacts]
         while len(waiting := np.flatnonzero(~level.done)):
             touching = waiting[(self.canvas.owners(probes[waiting]) >= 0).any(axis=1)]
@@ -111,7 +107,7 @@ class PatchAssigner:
             yield from self._paint(level, batch)
 
     def refine(self, level: QuadtreeLevel) -> Iterator[int]:
-        """Let every tile choose again, now that it has neighbours all round."""
+        """Let every square choose again, now that it has neighbours all round."""
         for parity in range(4):
             yield from self._paint(level, np.flatnonzero((level.parity == parity) & ~level.pinned))
 
@@ -121,7 +117,9 @@ class PatchAssigner:
             ranked = waiting[self._pin_distances(level.first + waiting).min(axis=1).argsort()]
         else:
             ranked = waiting[level.costs[waiting].min(axis=1).argsort()]
-        return ranked[level.parity[ranked] == level.parity[ranked[0]]][: int(len(waiting) * _SEED_SHARE) + 1]
+        return ranked[level.parity[ranked] == level.parity[ranked[0]]][
+            : int(len(waiting) * TUNING.seed_share) + 1
+        ]
 
     def _pin_distances(self, numbers: Array) -> Array:
         return abs(self.canvas.centres[numbers, None] - self.canvas.centres[self._pinned])
@@ -137,12 +135,12 @@ class PatchAssigner:
             yield len(which)
 
     def _choose(self, level: QuadtreeLevel, which: Array) -> Poses:
-        """The pose of least energy for each tile, among its shortlist and what its neighbours suggest."""
+        """The pose of least energy for each square, among its shortlist and what its neighbours suggest."""
         canvas, weights, side = self.canvas, self.weights, level.side
         pixels, numbers = canvas.pixels(level.corners[which], side), level.first + which
         neighbours = canvas.owners(pixels[:, level.sides])
         present = (neighbours >= 0) & (neighbours != numbers[:, None])
-        if len(self._pinned):  # A tile with no neighbours yet looks to the nearest pin.
+        if len(self._pinned):  # A square with no neighbours yet looks to the nearest pin.
             alone = ~present.any(axis=1)
             neighbours[alone, 0] = self._pinned[self._pin_distances(numbers[alone]).argmin(axis=1)]
             present[alone, 0] = True
@@ -157,18 +155,27 @@ class PatchAssigner:
         under = canvas.colours(rim) - level.ground.take(rim, axis=0)
         owners = canvas.owners(rim)
         errors = overlap_errors(patches, under, (owners >= 0) & (owners != numbers[:, None]))
-        energy += weights.overlap * _OVERLAP * np.log1p(errors / (_USUAL_OVERLAP_ERROR * self.source.detail))
+        energy += (
+            weights.overlap
+            * TUNING.overlap_cost
+            * np.log1p(errors / (TUNING.overlap_knee * self.source.detail))
+        )
         distances = locality_errors(poses[..., 0], canvas.poses[neighbours, 0], present)
-        energy += weights.locality * _LOCALITY * distances / (distances + _NEAR * self.source.room.size)
+        energy += (
+            weights.locality
+            * TUNING.locality_cost
+            * distances
+            / (distances + TUNING.locality_knee * self.source.room.size)
+        )
         energy += (
             weights.variety
-            * _REUSE
+            * TUNING.reuse_cost
             * np.log1p(self._uses.take(self._cells(poses[..., 0])) / self._fair_uses) ** 2
         )
         return poses[np.arange(len(which)), energy.argmin(axis=1)]
 
     def _suggestions(self, level: QuadtreeLevel, which: Array, neighbours: Array, present: Array) -> Poses:
-        """Poses that carry on each neighbour's patch or lie near it, and a painted tile's own, nudged."""
+        """Propagation from each neighbour's patch, and a random search near those and the square's own."""
         numbers = level.first + which
         poses = self.canvas.poses[neighbours]
         poses[..., 0] += poses[..., 1] * (
@@ -183,7 +190,7 @@ class PatchAssigner:
         if not level.done[which].all():
             return poses
         own = self.canvas.poses[numbers, None].repeat(3, axis=1)
-        own[:, 1:, 0] += self.rng.normal(0, _NUDGE, (len(which), 2, 2)) @ (1, 1j)
+        own[:, 1:, 0] += self.rng.normal(0, TUNING.random_search, (len(which), 2, 2)) @ (1, 1j)
         return np.concatenate([poses, own], axis=1)
 
     def _lay(self, level: QuadtreeLevel, which: Array, poses: Poses) -> None:
@@ -192,7 +199,7 @@ class PatchAssigner:
         patches += level.ground.take(pixels, axis=0)
         self._count_uses(level, self.canvas.poses[numbers[level.done[which]], 0], -1)
         self._count_uses(level, poses[:, 0], 1)
-        self.canvas.lay(numbers, pixels, patches, level.overlap, level.first + len(level.tiles))
+        self.canvas.lay(numbers, pixels, patches, level.overlap, level.first + len(level.squares))
         self.canvas.poses[numbers] = poses
         level.done[which] = True
 
@@ -213,7 +220,7 @@ class PatchAssigner:
 def assign_patches(
     source: Painting,
     target: Target,
-    tiling: list[Tiles],
+    partition: list[Squares],
     pins: Positions,
     weights: TermWeights,
     passes: int,
@@ -221,12 +228,12 @@ def assign_patches(
     progress: Progress,
 ) -> Collage:
     """A collage of the source that resembles the target. `pins` (n, 2) are points in target and source."""
-    canvas = Collage(target.lab.shape, np.concatenate([tiles.centres for tiles in tiling]))
-    tiling = [tiles for tiles in tiling if len(tiles)]
-    firsts = itertools.accumulate(map(len, tiling), initial=0)
+    canvas = Collage(target.lab.shape, np.concatenate([squares.centres for squares in partition]))
+    partition = [squares for squares in partition if len(squares)]
+    firsts = itertools.accumulate(map(len, partition), initial=0)
     prepared = parallel.thread_map(
         lambda each: QuadtreeLevel(source, target, weights, *each),
-        list(zip(tiling, firsts, rng.spawn(len(tiling)), strict=False)),
+        list(zip(partition, firsts, rng.spawn(len(partition)), strict=False)),
         bytes_each=_BYTES_PER_PIXEL * (source.room.size + canvas.owner.size),
     )
     painter, levels = PatchAssigner(source, canvas, weights, rng), list[QuadtreeLevel]()

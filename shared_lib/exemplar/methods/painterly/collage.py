@@ -17,9 +17,9 @@ _PIXEL = "V12"  # Three floats as one item, which numpy moves much faster.
 
 
 class Collage:
-    """`owner` (H, W) numbers the tile that shows at each pixel, and is -1 where nothing is painted.
+    """`owner` (H, W) numbers the square that shows at each pixel, and is -1 where nothing is painted.
 
-    For each tile, `centres` is where it lies and `poses` what it copies.
+    For each square, `centres` is where it lies and `poses` what it copies.
     """
 
     def __init__(self, shape: tuple[int, ...], centres: Positions) -> None:
@@ -48,7 +48,7 @@ class Collage:
     def lay(self, numbers: Array, pixels: Array, patches: Array, overlap: int, kept_from: int) -> None:
         """Join `patches` (n, side * side, 3), which must not overlap each other, to what is there.
 
-        Tiles numbered `kept_from` and higher are not painted over.
+        Squares numbered `kept_from` and higher are not painted over.
         """
         side = round(pixels.shape[1] ** 0.5)
         under, owners = self.colours(pixels), self.owners(pixels)

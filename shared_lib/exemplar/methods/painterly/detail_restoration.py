@@ -17,6 +17,7 @@ from exemplar.imaging.brushwork.sampling import (
 )
 from exemplar.imaging.kinds import Field, Weights
 from exemplar.imaging.structure_tensor import coherence, structure_tensor
+from exemplar.methods.painterly.tuning import TUNING
 
 
 class _Octave(NamedTuple):
@@ -36,8 +37,6 @@ _OCTAVES = (
 )
 _DRAWING_SIGMA = 1.5  # Powers are measured over this, in each octave's own pixels.
 _LEAST_POWER = 0.1
-_CALM = 0.8  # An importance of 1 takes this share off the marks.
-_HARSH = 2.5  # Marks of this many times the median power, such as poppies in a field, are held back.
 _COMB_STEPS = 3.0, 1.2  # Pixels.
 _SPECKLE_SIGMA = 5.0
 _MOST_COMBING, _COHERENCE = 0.75, (0.1, 0.7)  # Between these coherences, combing falls from the most to none.
@@ -63,7 +62,7 @@ def restore_detail(collage: LabImage, guide: LabImage, importance: Weights) -> L
         power = wide_blur(dot(drawing, drawing), _DRAWING_SIGMA) + _LEAST_POWER
         present = (wide_blur(dot(drawing, paint), _DRAWING_SIGMA) / power).clip(0, 1)
         needed = power / (power + octave.drawing * (1 - importance))
-        marks = _evened(paint - scaled(drawing, present), power, 1 - _CALM * importance)
+        marks = _evened(paint - scaled(drawing, present), power, 1 - TUNING.calming * importance)
         marks = cv2.transform(marks, np.diag([octave.tone_gain, octave.hue_gain, octave.hue_gain]))
         bands.append(scaled(drawing, present + needed * (1 - present)) + marks)
         importance = cv2.pyrDown(importance)
@@ -82,5 +81,6 @@ def _evened(marks: LabImage, drawing_power: Field, gain: Weights) -> LabImage:
     """Harsh marks are held back, except where the drawing is as bold."""
     power = wide_blur(dot(marks, marks), _DRAWING_SIGMA)
     return scaled(
-        marks, gain / np.sqrt(1 + power / (_HARSH * float(np.median(power[::4, ::4])) + drawing_power))
+        marks,
+        gain / np.sqrt(1 + power / (TUNING.harsh_marks * float(np.median(power[::4, ::4])) + drawing_power)),
     )

@@ -1,4 +1,4 @@
-"""What it costs to put a patch of the painting on a tile (section 3.4, eq. 6)."""
+"""What it costs to put a patch of the painting on a square (section 3.4, eq. 6)."""
 
 from dataclasses import dataclass
 
@@ -10,19 +10,14 @@ from exemplar.imaging.brushwork.sampling import LabImage, Positions, grid, produ
 from exemplar.imaging.kinds import Array
 from exemplar.methods.painterly.collage import Poses
 from exemplar.methods.painterly.painting import Painting
-from exemplar.methods.painterly.quadtree import OVERLAP, Tiles
+from exemplar.methods.painterly.quadtree import OVERLAP, Squares
+from exemplar.methods.painterly.tuning import TUNING
 
-_PROBES = 5  # A tile's pattern is read at this many points a side.
-# A tile's shortlist is the best of each of a few lots of random patches. Each batch of tiles draws other
-# lots from the pool, or all that is flat would be offered the same few patches.
-_SHORTLIST, _LOT, _TILES_AT_ONCE = 8, 400, 48
-_LEAST_POOL, _POOL_PER_TILE, _MOST_POOL = 8000, 16, 20_000
-# What each term costs at a weight of 1.
-_COLOUR, _PATTERN, _DIRECTION = 0.6, 0.45, 1.6
+_PROBES = 5  # A square's pattern is read at this many points a side.
+_LEAST_POOL, _POOL_PER_SQUARE, _MOST_POOL = 8000, 16, 20_000
 _PATTERN_KNEE, _PATTERN_COMPRESSION = 4.0, 0.3  # So that a strong edge does not drown the other terms.
-_WANTED_COHERENCE = 0.7  # How clearly a patch's marks should run one way.
 _FLAT = 0.05  # Added to squared gradients.
-_PROBE_BLUR, _DIRECTION_BLUR = 0.4, 1 / 3  # Sigmas, as shares of the probes' spacing and of a tile's side.
+_PROBE_BLUR, _DIRECTION_BLUR = 0.4, 1 / 3  # Sigmas, as shares of the probes' spacing and of a square's side.
 # A patch's centre keeps this share of its side from any edge, but at most this share of the room there is.
 _CLEARANCE, _MOST_CLEARANCE = 0.6, 0.7
 
@@ -49,34 +44,34 @@ class Target:
 
 
 class DataTerms:
-    """The terms that do not depend on what is already painted, for the tiles of one level.
+    """The terms that do not depend on what is already painted, for the squares of one level.
 
-    Tiles and patches are described by vectors, whose squared distance is the sum of those terms.
+    Squares and patches are described by vectors, whose squared distance is the sum of those terms.
     Each is read in the frame of its own strokes, so that one search covers every rotation.
     """
 
-    def __init__(self, source: Painting, target: Target, tiles: Tiles, weights: TermWeights) -> None:
+    def __init__(self, source: Painting, target: Target, squares: Squares, weights: TermWeights) -> None:
         self._source, self._weights = source, weights
-        spacing, size = tiles.side / _PROBES, tiles.side + 2 * tiles.bleed
+        spacing, size = squares.side / _PROBES, squares.side + 2 * squares.bleed
         self._probes, sigma = grid(_PROBES, spacing), _PROBE_BLUR * spacing
         # These three are at half size, where halving has already blurred by 0.5.
-        self._means = cv2.blur(source.halved, (tiles.side // 2 - 1 | 1,) * 2)
+        self._means = cv2.blur(source.halved, (squares.side // 2 - 1 | 1,) * 2)
         self._tones = wide_blur(cv2.extractChannel(source.halved, 0), max(sigma**2 - 1, 0.04) ** 0.5 / 2)
-        self._structure = wide_blur(source.structure, (tiles.side + OVERLAP) * _DIRECTION_BLUR / 2)
+        self._structure = wide_blur(source.structure, (squares.side + OVERLAP) * _DIRECTION_BLUR / 2)
         self._fits = source.room >= min(_CLEARANCE * size + OVERLAP, _MOST_CLEARANCE * source.room.max())
 
-        centres = tiles.centres
+        centres = squares.centres
         self.frames = np.ones_like(centres)
         if weights.direction:
             self.frames = normals(sample(wide_blur(target.flow, spacing), centres))
         colours = sample(
             wide_blur(target.lab, max(sigma, 1)), centres[:, None] + self.frames[:, None] * self._probes
         )
-        coherence = np.full_like(centres, _WANTED_COHERENCE)
+        coherence = np.full_like(centres, TUNING.wanted_coherence)
         self.wanted = self._describe(colours.mean(axis=1), colours[..., 0], coherence)
 
     def costs(self, which: Array, poses: Poses) -> Array:
-        """(n, k), for `poses` (n, k, 2) on the tiles `which` (n,). Infinite beyond the painting."""
+        """(n, k), for `poses` (n, k, 2) on the squares `which` (n,). Infinite beyond the painting."""
         centres = poses[..., 0]
         gaps = self._offered(centres, poses[..., 1] * self.frames[which, None]) - self.wanted[which, None]
         height, width = self._fits.shape
@@ -86,11 +81,11 @@ class DataTerms:
         return np.where(fits, np.vecdot(gaps, gaps), np.inf)
 
     def shortlist(self, rng: np.random.Generator) -> Poses:
-        """(n, k, 2): for each tile, the best of each of k random lots of patches."""
+        """(n, k, 2): for each square, the best of each of k random lots of patches."""
         count = len(self.wanted)
         places = np.flatnonzero(self._fits)
-        size = min(_LEAST_POOL + _POOL_PER_TILE * count, _MOST_POOL, len(places) + _SHORTLIST)
-        lot = min(_LOT, size // _SHORTLIST)
+        size = min(_LEAST_POOL + _POOL_PER_SQUARE * count, _MOST_POOL, len(places) + TUNING.shortlist)
+        lot = min(TUNING.lot, size // TUNING.shortlist)
         rows, columns = np.divmod(rng.choice(places, size), self._fits.shape[1])
         # Sides are even, so a patch that is centred between pixels copies whole ones.
         centres = (columns + 1j * rows + (0.5 + 0.5j)).astype(np.complex64)
@@ -102,9 +97,9 @@ class DataTerms:
         offered = np.column_stack([-2 * offered, np.vecdot(offered, offered)])
         wanted = np.column_stack([self.wanted, np.ones(count, np.float32)])
 
-        best = np.empty((count, _SHORTLIST), np.intp)
-        for batch in np.array_split(rng.permutation(count), count // _TILES_AT_ONCE + 1):
-            lots = rng.integers(size - lot + 1, size=(_SHORTLIST, 1)) + np.arange(lot)
+        best = np.empty((count, TUNING.shortlist), np.intp)
+        for batch in np.array_split(rng.permutation(count), count // TUNING.squares_per_draw + 1):
+            lots = rng.integers(size - lot + 1, size=(TUNING.shortlist, 1)) + np.arange(lot)
             distances = product(wanted[batch], offered.take(lots.ravel(), axis=0)).reshape(-1, *lots.shape)
             best[batch] = lots[:, 0] + distances.argmin(axis=-1)
         return np.stack([centres[best], frames[best] / self.frames[:, None]], axis=-1)
@@ -123,9 +118,10 @@ class DataTerms:
         pattern /= (power + _PATTERN_KNEE)[..., None] ** _PATTERN_COMPRESSION
         return np.concatenate(
             [
-                mean * (_COLOUR * weights.colour / self._source.contrast) ** 0.5,  # eq. 1
-                pattern * (_PATTERN * weights.pattern / (count * self._source.detail)) ** 0.5,
-                np.stack([direction.real, direction.imag], axis=-1) * (_DIRECTION * weights.direction) ** 0.5,
+                mean * (TUNING.colour_cost * weights.colour / self._source.contrast) ** 0.5,  # eq. 1
+                pattern * (TUNING.pattern_cost * weights.pattern / (count * self._source.detail)) ** 0.5,
+                np.stack([direction.real, direction.imag], axis=-1)
+                * (TUNING.direction_cost * weights.direction) ** 0.5,
             ],
             axis=-1,
             dtype=np.float32,

@@ -18,7 +18,7 @@ _AS_BYTES = np.array([[2.55, 0, 0, 0], [0, 1.5, 0, 128], [0, 0, 1.5, 128]], np.f
 
 
 @dataclass(frozen=True)
-class Tiles:
+class Squares:
     """The squares of one level, T_k. `cells` (n, 2) are rows and columns on a grid of `stride` pixels."""
 
     stride: int
@@ -65,21 +65,21 @@ def edge_distances(lab: LabImage) -> Field:
     return cv2.distanceTransform(255 - edges, cv2.DIST_L2, 3).clip(max=1e4)
 
 
-def split(distances: Field, levels: int, threshold: float, seeds: Positions) -> list[Tiles]:
+def split(distances: Field, levels: int, threshold: float, seeds: Positions) -> list[Squares]:
     """T_0 to T_K-1. A square splits if its mean distance is under `threshold` times its side.
 
     Those that hold `seeds` stay whole, as the paper's seeds lie in T_0.
     """
     stride = FINEST_STRIDE << (levels - 1)
     cells: Array = np.argwhere(np.ones([(side - OVERLAP) // stride for side in distances.shape]))
-    tiling: list[Tiles] = []
+    partition: list[Squares] = []
     while stride > FINEST_STRIDE:
-        tiles = Tiles(stride, cells)
-        means = cv2.blur(distances, (tiles.side,) * 2, anchor=(0, 0))[tuple(tiles.corners.T)]
-        near = means < threshold * tiles.side
-        if not tiling:
-            near[tiles.nearest(seeds)] = False
-        tiling.append(Tiles(stride, cells[~near]))
+        squares = Squares(stride, cells)
+        means = cv2.blur(distances, (squares.side,) * 2, anchor=(0, 0))[tuple(squares.corners.T)]
+        near = means < threshold * squares.side
+        if not partition:
+            near[squares.nearest(seeds)] = False
+        partition.append(Squares(stride, cells[~near]))
         cells = (2 * cells[near, None] + [(0, 0), (0, 1), (1, 0), (1, 1)]).reshape(-1, 2)
         stride //= 2
-    return [*tiling, Tiles(stride, cells)]
+    return [*partition, Squares(stride, cells)]

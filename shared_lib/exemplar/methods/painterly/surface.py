@@ -8,6 +8,7 @@ from exemplar.imaging.brushwork import directions
 from exemplar.imaging.brushwork.dabs import DabBrush, trace_dabs
 from exemplar.imaging.brushwork.sampling import LabImage, Positions, every_point, sample, scaled
 from exemplar.imaging.kinds import Weights
+from exemplar.imaging.progress import Progress
 from exemplar.imaging.pyramid import blur, resize
 from exemplar.methods.painterly.bristles import Bristles
 from exemplar.methods.painterly.painting import Painting
@@ -51,6 +52,7 @@ class Surface(Enlargement):
         importance: Weights,
         source: Painting,
         rng: np.random.Generator,
+        progress: Progress,
     ) -> None:
         super().__init__(lab, shape)
         zoom, slack = max(self._zoom), 1 - _FOCUS * importance
@@ -59,6 +61,7 @@ class Surface(Enlargement):
             for radius, tolerance in _BRUSHES
         ]
         self._dabs = trace_dabs(lab, directions.flow(lab, rng), brushes, rng, oversampling=1)[0]
+        progress(0.5)
         self._bristles = Bristles(
             *source.close_ups(zoom),
             self._dabs,

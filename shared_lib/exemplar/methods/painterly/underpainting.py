@@ -6,9 +6,8 @@ from exemplar.imaging.brushwork.dabs import DabBrush, trace_dabs
 from exemplar.imaging.brushwork.directions import Orientations
 from exemplar.imaging.brushwork.sampling import LabImage, dot, linear_step, scaled, wide_blur
 from exemplar.methods.painterly.saliency import Saliency
+from exemplar.methods.painterly.tuning import TUNING
 
-_BRUSHES = (5.5, 0.0), (3.0, 6.0), (1.6, 17.0), (0.9, 45.0)  # Radii at size 1, and tolerances in Lab units.
-_CLUTTER = 1.0  # Tolerances grow by this share in a busy place.
 # Lone faint lines gain contrast, or the brushwork would bury them. At this mean square they gain half.
 _LINE_SIGMA, _LINE_GAIN, _FAINT_LINE = 3.0, 1.5, 25.0
 _BLENDED = 0.25, 0.7  # Between these importances, the dabs give way to the photo's own drawing.
@@ -27,7 +26,9 @@ def underpaint(
     lines = photo - wide_blur(photo, _LINE_SIGMA * size)
     faint = _FAINT_LINE / (_FAINT_LINE + wide_blur(dot(lines, lines), _LINE_SIGMA))
     bold = photo + scaled(lines, _LINE_GAIN * faint * (1 - np.maximum(saliency.skin, saliency.clutter)))
-    slack = (1 + _CLUTTER * saliency.clutter) * np.square(1 - saliency.importance) + _LEAST_SLACK
-    brushes = [DabBrush(radius * size, length, tolerance * slack) for radius, tolerance in _BRUSHES]
+    slack = (1 + TUNING.clutter_tolerance * saliency.clutter) * np.square(
+        1 - saliency.importance
+    ) + _LEAST_SLACK
+    brushes = [DabBrush(radius * size, length, tolerance * slack) for radius, tolerance in TUNING.brushes]
     dabbed = trace_dabs(bold, flow, brushes, rng)[1]
     return dabbed + scaled(photo - dabbed, linear_step(saliency.importance, *_BLENDED))

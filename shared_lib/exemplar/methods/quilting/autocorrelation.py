@@ -7,6 +7,7 @@ from exemplar.imaging.kinds import Array, Field, Weights
 from exemplar.imaging.pyramid import blur, resize
 from exemplar.methods.quilting.period_fitting import Periods
 from exemplar.methods.quilting.sample import Sample, edge_strength
+from exemplar.methods.quilting.tuning import TUNING
 
 _MEASURED_SIDE = 400
 _GRAIN = 0.8  # The sigma that takes it out.
@@ -17,8 +18,6 @@ _REGULAR, _RISE = 0.2, 0.3
 _STRONG = 0.6  # The first peak with this share of the highest is the period.
 _MULTIPLE = 0.2  # A later peak within this share of a period refines it.
 _UNRELATED = 0.1  # A feature ends where the correlation falls to this.
-_FEATURES, _PERIODS = 12, 2  # A patch spans so many,
-_LARGEST_SHARE = 0.45  # and at most this much of the sample.
 # What is broader than this share of the side, within these limits, is shading.
 _SHADING, _SHADING_SIGMAS = 1 / 16, (2, 30)
 # A patch spans at least this share of a small sample, or these pixels and this share of a large one.
@@ -47,9 +46,12 @@ class TextureScale:
 
     def patch_size(self, room: int) -> int:
         """Large enough to hold the structure, small enough to leave a choice in a sample `room` wide."""
-        wanted = max(_FEATURES * self.feature_size, *(_PERIODS * (period or 0) for period in self.periods))
+        wanted = max(
+            TUNING.features_per_patch * self.feature_size,
+            *(TUNING.periods_per_patch * (period or 0) for period in self.periods),
+        )
         least = min(_LEAST_SHARE * room, _LEAST_OF_LARGE + _LEAST_SHARE_OF_LARGE * room)
-        return max(round(np.clip(wanted, least, room * _LARGEST_SHARE)), min(room, 4))
+        return max(round(np.clip(wanted, least, room * TUNING.largest_patch)), min(room, 4))
 
 
 def _autocorrelation(planes: list[Field], present: Weights, axis: int) -> Array:

@@ -1,4 +1,4 @@
-"""Cut a patch into what is already there (section 3.1)."""
+"""The minimum-error boundary cut of a patch into what is already there (section 3.1)."""
 
 from collections.abc import Iterator
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from exemplar.compositing.seams import cheapest_seams, seam_costs
 from exemplar.imaging.kinds import Array
-from exemplar.methods.quilting.layout import PatchStack
+from exemplar.methods.quilting.patch_grid import PatchStack
 
 
 def _from_each_side(patches: PatchStack) -> tuple[PatchStack, ...]:

@@ -17,8 +17,8 @@ from exemplar.imaging.pixels import add_saturating, has_alpha, split_alpha, to_f
 from exemplar.imaging.progress import Progress, stage
 from exemplar.imaging.pyramid import blur, resize
 from exemplar.imaging.structure_tensor import elongation
-from exemplar.methods.quilting.layout import Axes
 from exemplar.methods.quilting.material import Material, bands_of
+from exemplar.methods.quilting.patch_grid import Axes
 from exemplar.methods.quilting.sample import Sample
 
 _GRID = 64  # Light is measured on about so many cells a side.

@@ -21,6 +21,7 @@ from exemplar.imaging.pixels import (
     to_float,
     with_channel_axis,
 )
+from exemplar.imaging.progress import Progress, in_turn
 from exemplar.imaging.pyramid import push_pull_fill, resize
 from exemplar.methods.quilting.sample import Sample
 
@@ -45,13 +46,12 @@ class Map:
     normals: Normals | None
 
     @classmethod
-    def of(cls, image: Pixels, usable: Mask) -> "Map":
+    def of(cls, image: Pixels, usable: Mask, progress: Progress) -> "Map":
         pixels = with_channel_axis(image)
         if image.dtype.kind == "f":
-            pixels = np.nan_to_num(
-                pixels.astype(np.float32 if image.itemsize <= 4 else float), False, 0, 1, 0
-            )
-            pixels.clip(-BRIGHTEST, BRIGHTEST, out=pixels)
+            pixels = pixels.astype(np.float32 if image.itemsize <= 4 else float, order="C")
+            bands = [pixels[band] for band in bands_of(pixels)]
+            parallel.for_each(_make_finite, bands, progress=progress)
         pixels = np.ascontiguousarray(pixels)
         flat = is_flat_art(pixels, usable)
         if has_alpha(pixels) and not (visible := pixels[..., -1] > 0).all():
@@ -107,7 +107,12 @@ class Material:
 
     @classmethod
     def of(
-        cls, images: Sequence[Array], selection: Selection | None = None, *, see_through: bool = False
+        cls,
+        images: Sequence[Array],
+        selection: Selection | None = None,
+        *,
+        see_through: bool = False,
+        progress: Progress | None = None,
     ) -> "Material":
         usable = np.ones(images[0].shape[:2], bool)
         if selection is not None:
@@ -115,7 +120,8 @@ class Material:
         if has_alpha(images[0]):
             solid = _solid(images[0][..., -1], usable)
             usable = usable if see_through else solid
-        return cls([Map.of(image, usable) for image in images], np.ascontiguousarray(usable))
+        maps = [Map.of(image, usable, report) for image, report in in_turn(images, progress)]
+        return cls(maps, np.ascontiguousarray(usable))
 
     @property
     def colour(self) -> Map:
@@ -142,7 +148,7 @@ class Material:
             return self
         return Material([each.resized(shape) for each in self.maps], self._usable_at(shape))
 
-    def remapped(self, rows: Field, columns: Field) -> "Material":
+    def remapped(self, rows: Field, columns: Field, progress: Progress) -> "Material":
         """The material at these places, float32 (H, W). Those beyond its edges are not usable."""
         usable = (abs(2 * rows + 1 - self.shape[0]) <= self.shape[0] + 1) & (
             abs(2 * columns + 1 - self.shape[1]) <= self.shape[1] + 1
@@ -150,7 +156,12 @@ class Material:
         if not self.usable.all():
             inner = replace(self.colour, flat=True).holding(_eroded(self.usable, 2))
             usable &= inner.remapped(rows, columns).pixels[..., 0]
-        return Material([each.remapped(rows, columns) for each in self.maps], usable)
+        maps = []
+        for each, report in in_turn(self.maps, progress):
+            report(0)
+            maps.append(each.remapped(rows, columns))
+        progress(1)
+        return Material(maps, usable)
 
     def taken(self, origins: Array) -> list[Map]:
         """Each map's pixels at the flat indices `origins` (H, W)."""
@@ -177,6 +188,10 @@ class Material:
 def bands_of(image: Pixels) -> list[slice]:
     rows = _BAND_PIXELS // image.shape[1] + 1
     return [slice(top, top + rows) for top in range(0, len(image), rows)]
+
+
+def _make_finite(values: Array) -> None:
+    np.nan_to_num(values, False, 0, 1, 0).clip(-BRIGHTEST, BRIGHTEST, out=values)
 
 
 def _eroded(mask: Mask, radius: int) -> Mask:

@@ -7,7 +7,7 @@ import numpy as np
 from exemplar.compositing.field import CorrespondenceField
 from exemplar.imaging.kinds import Array, Pixels
 from exemplar.imaging.pixels import to_float
-from exemplar.methods.quilting.layout import Axes, Places
+from exemplar.methods.quilting.patch_grid import Axes, Places
 
 _COMPARED = 1200  # So many pixels along its cuts place a piece.
 
@@ -84,7 +84,7 @@ class Patchwork:
         return result
 
     def _align(self, tones: Array, last: Array) -> None:
-        """Move each piece by up to a cell, and not past `last`, to where it best meets the earlier ones."""
+        """Block matching: move each piece by up to a cell, and not past `last`, to fit the earlier ones."""
         first, second = (np.concatenate(cells) for cells in zip(*self._cuts(), strict=True))
         earlier, later = np.sort([self.owners[tuple(first.T)], self.owners[tuple(second.T)]], axis=0)
         places = ((first + 0.5) * self.cell).astype(int)

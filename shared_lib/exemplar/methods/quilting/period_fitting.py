@@ -6,9 +6,9 @@ import numpy as np
 
 from exemplar.imaging.kinds import Array
 from exemplar.methods.quilting.sample import Sample
+from exemplar.methods.quilting.tuning import TUNING
 
 Periods = tuple[float | None, ...]
-_MOST_STRETCH = 0.2
 
 
 def fit_periods(sample: Sample, periods: Periods, shape: tuple[int, ...]) -> tuple[list[Array], Periods]:
@@ -18,7 +18,10 @@ def fit_periods(sample: Sample, periods: Periods, shape: tuple[int, ...]) -> tup
     """
     lines, fitted = [np.arange(side) for side in sample.usable.shape], list[float | None]((None, None))
     for axis, (period, side) in enumerate(zip(periods, shape, strict=True)):
-        if period and abs((stretch := side / max(round(side / period), 1) / period) - 1) <= _MOST_STRETCH:
+        if (
+            period
+            and abs((stretch := side / max(round(side / period), 1) / period) - 1) <= TUNING.most_stretch
+        ):
             change = np.square(np.gradient(sample.features()[..., 0], axis=axis)).sum(axis=1 - axis)
             lines[axis], fitted[axis] = _stretched_lines(change, stretch), period * stretch
     return lines, tuple(fitted)

@@ -12,14 +12,13 @@ from exemplar.imaging.progress import Progress, stage
 from exemplar.methods.quilting.autocorrelation import TextureScale
 from exemplar.methods.quilting.illumination import estimate_illumination
 from exemplar.methods.quilting.landmarks import find_landmarks
-from exemplar.methods.quilting.layout import Axes
 from exemplar.methods.quilting.material import Material
+from exemplar.methods.quilting.patch_grid import Axes
 from exemplar.methods.quilting.period_fitting import fit_periods
 from exemplar.methods.quilting.sample import Sample
+from exemplar.methods.quilting.tuning import TUNING
 
 _SMALLEST_PATCH = 4
-# A sample of more pixels than the first is quilted at about the second, and only assembled at full size.
-_LARGE, _REDUCED = 1_000_000, 400_000
 _SHORTEST_REDUCED = 64
 _FREE_SHARE = 0.15  # Patches shrink until they miss the landmarks in this share of all positions.
 _LEAST_FREED = 0.4  # But to no less than this share of their size.
@@ -30,8 +29,8 @@ _LEAST_FOR_PERIOD = 0.7  # To make room for a period, a patch shrinks to no less
 def reduction(shape: tuple[int, ...]) -> float:
     """How many times smaller a sample of this shape is quilted."""
     area = shape[0] * shape[1]
-    factor = min((area / _REDUCED) ** 0.5, min(shape) / _SHORTEST_REDUCED)
-    return factor if area > _LARGE and factor >= _LEAST_REDUCTION else 1
+    factor = min((area / TUNING.reduced_sample) ** 0.5, min(shape) / _SHORTEST_REDUCED)
+    return factor if area > TUNING.large_sample and factor >= _LEAST_REDUCTION else 1
 
 
 class PreparedSample:

@@ -8,6 +8,7 @@ import numpy as np
 
 from exemplar.errors import InputError, check_size
 from exemplar.imaging.kinds import Array, Image, Points
+from exemplar.imaging.progress import Progress, stage
 from exemplar.methods.quilting.material import Map, Material
 
 _SQUARE = np.array([(0, 0), (1, 0), (1, 1), (0, 1)], np.float32)
@@ -16,7 +17,7 @@ _USUAL_FOCAL, _FOCALS = 0.85, (0.5, 3.0)  # In lengths of the photo: a phone's l
 _MOST_STRETCH = 3.0  # The shape is believed up to this many times from what the sides suggest.
 
 
-def rectify(material: Material, corners: Any) -> Material:
+def rectify(material: Material, corners: Any, progress: Progress | None = None) -> Material:
     """What lies within `corners`, four (x, y) in any order, as if seen from the front."""
     points = _clockwise(corners, material.shape)
     from_square = cv2.getPerspectiveTransform(_SQUARE, points.astype(np.float32))
@@ -29,7 +30,8 @@ def rectify(material: Material, corners: Any) -> Material:
     columns, rows, depth = (a * x + (b * y + c) for a, b, c in homography)
     columns /= depth
     rows /= depth
-    result = material.remapped(rows, columns)
+    stage(progress)(0.2)
+    result = material.remapped(rows, columns, stage(progress, 0.3))
     if not result.usable.any():
         raise InputError("There is nothing to copy within the corners. Put them around the texture.")
 

@@ -10,9 +10,9 @@ from exemplar.imaging.kinds import Field, Mask, Pixels
 from exemplar.imaging.pixels import premultiply, split_alpha, to_float
 from exemplar.imaging.pyramid import blur, push_pull_fill
 from exemplar.imaging.vectors import magnitude
+from exemplar.methods.quilting.tuning import TUNING
 
 _UNITS, _GRAIN, _EDGE_BLUR = 80, 0.7, 1.2  # The sigmas are in units, of which a patch has so many.
-_SHADING = 0.6  # The share of it that is taken out.
 _OPPONENTS = np.array([(0.52, 0.71, 0.41), (0.71, 0, -0.82), (0.35, -0.71, 0.41)], np.float32)
 _SAMPLES = 100_000
 _FAINTEST_EDGES = 0.1  # Their deviation counts as this share of the strongest at least.
@@ -58,7 +58,7 @@ class Sample:
         planes = blur(planes if self.usable.all() else push_pull_fill(planes, self.usable), _GRAIN * unit)
         edges = blur(edge_strength(blur(planes[..., 0], _GRAIN * unit)), _EDGE_BLUR * unit)
         shading = cv2.blur(planes, (patch_size // 8 * 2 + 1,) * 2)  # Over a quarter of a patch.
-        planes -= np.float32(_SHADING) * shading.reshape(planes.shape)
+        planes -= np.float32(TUNING.shading_invariance) * shading.reshape(planes.shape)
         edges -= edges[self.usable].mean()
         deviation = max(edges[self.usable].std(), _FAINTEST_EDGES * edges.max(), 1e-4)
         edges *= planes[..., 0][self.usable].std() / deviation

@@ -4,10 +4,9 @@ import cv2
 import numpy as np
 
 from exemplar.imaging.kinds import Array
-from exemplar.methods.quilting.layout import Layout, Places
+from exemplar.methods.quilting.patch_grid import PatchGrid, Places
 from exemplar.methods.quilting.preparation import PreparedSample
-
-_WEIGHT = 4.0  # Against an equal difference in the overlap.
+from exemplar.methods.quilting.tuning import TUNING
 
 
 class Strata:
@@ -16,9 +15,9 @@ class Strata:
     A texture that is alike all over has no strata, and all its positions do equally well.
     """
 
-    def __init__(self, source: PreparedSample, layout: Layout, shape: tuple[int, ...], factor: int) -> None:
-        self._axis = axis = layout.wraps.index(False)
-        length, side = layout.patch[axis], layout.canvas[axis]
+    def __init__(self, source: PreparedSample, grid: PatchGrid, shape: tuple[int, ...], factor: int) -> None:
+        self._axis = axis = grid.wraps.index(False)
+        length, side = grid.patch[axis], grid.canvas[axis]
         counts = np.maximum(source.sample.usable.sum(axis=1 - axis), 1).astype(np.float32)
         profile = source.sample.features().sum(axis=1 - axis) / counts[:, None]
         profile = cv2.blur(profile, (1, length // 4 * 2 + 1))
@@ -26,8 +25,11 @@ class Strata:
         # A taller result stretches the strata.
         wanted = profile[np.arange(side) * len(profile) // side]
         self._costs = [
-            _WEIGHT * layout.patch[1 - axis] / factor**2 * np.square(offered - lines).sum(axis=(1, 2))
-            for lines in (wanted[start : start + length] for start in (layout.rows, layout.columns)[axis])
+            TUNING.strata_weight
+            * grid.patch[1 - axis]
+            / factor**2
+            * np.square(offered - lines).sum(axis=(1, 2))
+            for lines in (wanted[start : start + length] for start in (grid.rows, grid.columns)[axis])
         ]
 
     def misplacement(self, cell: Places) -> Array:

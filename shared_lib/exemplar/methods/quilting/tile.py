@@ -7,18 +7,16 @@ from exemplar.errors import InputError
 from exemplar.imaging.kinds import Array, Mask, Pixels
 from exemplar.imaging.pixels import to_float
 from exemplar.imaging.progress import Progress, stage
-from exemplar.methods.quilting.assembly import assemble, blend_reach
-from exemplar.methods.quilting.layout import Axes, Layout
-from exemplar.methods.quilting.material import Map
+from exemplar.methods.quilting.assembly import assemble, at_full_size
+from exemplar.methods.quilting.material import Map, Material
+from exemplar.methods.quilting.patch_grid import Axes, PatchGrid
 from exemplar.methods.quilting.placement import QuiltCanvas
 from exemplar.methods.quilting.preparation import PreparedSample
+from exemplar.methods.quilting.tuning import TUNING
 
-_SIZES = (1, 0.65, 0.8, 1.2, 0.55) * 2  # Of the automatic patch size, one for each attempt.
 _MOST_PATCHES_ACROSS = 64
 _MOST_PATCHES = 2500  # More than this would take minutes.
 _ATTEMPTED_PIXELS, _ATTEMPTED_PATCHES = 1_500_000, 400  # Attempts end when either is used up.
-_OVERLAP, _TOLERANCE = 0.36, 0.15
-_TRIES = 4  # With as many tries as there are good fits, every seed would give the same tile.
 # In each of so many stretches of a tile's edge, the step across it is at most `_SEAMLESS` times that
 # between neighbouring lines, and `_ALIKE` times that between lines `_APART`.
 _STRETCHES, _SEAMLESS, _ALIKE, _APART = 4, 1.7, 0.85, 8
@@ -35,31 +33,34 @@ def quilt_tile(
     vary: bool,
 ) -> list[Map]:
     """The attempt with the cleanest cuts, of patch sizes that may `vary`. Gaps are quilted over too."""
-    layouts: list[tuple[Layout, Array]] = []
+    grids: list[tuple[PatchGrid, Array]] = []
     patches = 0
     _check_patch_size(source, wraps)
-    for share in _SIZES[: max(_ATTEMPTED_PIXELS // (source.shape[0] * source.shape[1]), 1)]:
+    for share in TUNING.tile_patch_sizes[: max(_ATTEMPTED_PIXELS // (source.shape[0] * source.shape[1]), 1)]:
         size = min(max(round(source.patch_size * share), 2), source.room) if vary else source.patch_size
-        layout = Layout.fitted(source.shape, size, _OVERLAP, wraps)
-        kept = _kept(source, layout)
+        grid = PatchGrid.fitted(source.shape, size, TUNING.tile_overlap, wraps)
+        kept = _kept(source, grid)
         patches += int(np.count_nonzero(~kept))
-        if layouts and patches > _ATTEMPTED_PATCHES:
+        if grids and patches > _ATTEMPTED_PATCHES:
             break
-        layouts.append((layout, kept))
-    step = _PLACING / len(layouts)
+        grids.append((grid, kept))
+    step = _PLACING / len(grids)
     attempts = (
-        _attempt(source, layout, kept, rng, stage(progress, number * step, (number + 1) * step))
-        for number, (layout, kept) in enumerate(layouts)
+        _attempt(source, grid, kept, rng, stage(progress, number * step, (number + 1) * step))
+        for number, (grid, kept) in enumerate(grids)
     )
     return assemble(min(attempts, key=_roughness), source, shape, stage(progress, _PLACING, 1))
 
 
-def quilt_anew(source: PreparedSample, wraps: Axes, rng: np.random.Generator, progress: Progress) -> Texture:
-    """A tile that keeps nothing of the sample in its place."""
+def quilt_anew(
+    source: PreparedSample, shape: tuple[int, ...], wraps: Axes, rng: np.random.Generator, progress: Progress
+) -> tuple[Texture, Material]:
+    """The field of a tile that keeps nothing of the sample in its place, and what it copies from."""
     _check_patch_size(source, wraps)
-    work = QuiltCanvas(source, layout := Layout.fitted(source.shape, source.patch_size, _OVERLAP, wraps))
-    work.place(np.ones(layout.cells, bool), _TOLERANCE, _TRIES, rng, progress)
-    return Texture(work.patchwork(source.shape).field(), source.shape, wraps, blend_reach(layout))
+    work = QuiltCanvas(source, PatchGrid.fitted(source.shape, source.patch_size, TUNING.tile_overlap, wraps))
+    everywhere = np.ones(work.grid.cells, bool)
+    work.place(everywhere, TUNING.tile_tolerance, TUNING.tile_tries, rng, stage(progress, 0, _PLACING))
+    return at_full_size(work, source, shape, stage(progress, _PLACING))
 
 
 def wraps_already(pixels: Pixels, wraps: Axes) -> bool:
@@ -82,8 +83,8 @@ def wraps_already(pixels: Pixels, wraps: Axes) -> bool:
 def _check_patch_size(source: PreparedSample, wraps: Axes) -> None:
     least = source.sample.usable.size**0.5 / _MOST_PATCHES_ACROSS
     if source.patch_size >= least:
-        layout = Layout.fitted(source.shape, source.patch_size, _OVERLAP, wraps)
-        least = source.patch_size * (np.count_nonzero(~_kept(source, layout)) / _MOST_PATCHES) ** 0.5
+        grid = PatchGrid.fitted(source.shape, source.patch_size, TUNING.tile_overlap, wraps)
+        least = source.patch_size * (np.count_nonzero(~_kept(source, grid)) / _MOST_PATCHES) ** 0.5
     if source.patch_size < least:
         raise InputError(
             f"Patches of {source.patch_size * source.factor:.0f} pixels are too small for this sample. "
@@ -97,26 +98,26 @@ def _roughness(work: QuiltCanvas) -> float:
     return float(np.linalg.norm(work.cut_errors, 3))
 
 
-def _kept(source: PreparedSample, layout: Layout) -> Mask:
+def _kept(source: PreparedSample, grid: PatchGrid) -> Mask:
     """The cells that stay as they are in the sample."""
-    top, left = source.start(layout.canvas)
-    usable = source.sample.usable[top : top + layout.canvas[0], left : left + layout.canvas[1]]
-    kept = np.zeros(layout.cells, bool)
+    top, left = source.start(grid.canvas)
+    usable = source.sample.usable[top : top + grid.canvas[0], left : left + grid.canvas[1]]
+    kept = np.zeros(grid.cells, bool)
     for row, column in np.ndindex(kept.shape):
-        box = layout.box(row, column)
+        box = grid.box(row, column)
         kept[row, column] = min(box.x, box.y) >= 0 and np.count_nonzero(usable[box.slices]) == box.area
-    kept[0] &= not layout.wraps[0]
-    kept[:, 0] &= not layout.wraps[1]
+    kept[0] &= not grid.wraps[0]
+    kept[:, 0] &= not grid.wraps[1]
     return kept
 
 
 def _attempt(
-    source: PreparedSample, layout: Layout, kept: Mask, rng: np.random.Generator, progress: Progress
+    source: PreparedSample, grid: PatchGrid, kept: Mask, rng: np.random.Generator, progress: Progress
 ) -> QuiltCanvas:
-    work = QuiltCanvas(source, layout)
-    work.keep(kept, source.start(layout.canvas))
+    work = QuiltCanvas(source, grid)
+    work.keep(kept, source.start(grid.canvas))
     # A patch that met the kept part at a corner only could not be cut there, so those come last.
     beside = ~kept & np.any([np.roll(kept, step, axis) for step in (-1, 1) for axis in (0, 1)], axis=0)
-    work.place(beside, _TOLERANCE, _TRIES, rng, stage(progress, 0, 0.8))
-    work.place(~kept & ~beside, _TOLERANCE, _TRIES, rng, stage(progress, 0.8, 1))
+    work.place(beside, TUNING.tile_tolerance, TUNING.tile_tries, rng, stage(progress, 0, 0.8))
+    work.place(~kept & ~beside, TUNING.tile_tolerance, TUNING.tile_tries, rng, stage(progress, 0.8, 1))
     return work

@@ -23,12 +23,10 @@ from exemplar.methods.strokes.segments import (
     unary_costs,
 )
 from exemplar.methods.strokes.stitching import stitch
+from exemplar.methods.strokes.tuning import TUNING
 from exemplar.methods.strokes.viterbi import viterbi
 
 _COARSEST, _FINEST = 24, 256  # The widths, in pixels, at which strokes are put together.
-_REPEAT_COST, _CHANCE = 1.0, 0.2  # The second is the deviation of the noise that makes variations.
-_STROKE_WEAR = 1 / 3  # What a segment costs for having been in the last stroke.
-_RECOVERY = 0.6  # A segment keeps this share of its wear after each stroke, so that the next is no twin.
 _PLACES_AT_ONCE = 128
 _WORTH_SHRINKING = 0.9  # Paint that is laid at a smaller scale would alias.
 
@@ -50,7 +48,9 @@ class Brush:
         # Scans are read finer than needed, because short ones will be drawn out.
         scanned = _read(examples, min(2 * finest, _FINEST), progress)
         self.medium = None if scanned else medium
-        self.ribbons = [each.reversed() if flip else each for each in scanned or generated(medium, finest)]
+        self.ribbons = [
+            each.reversed() if flip else each for each in scanned or generated(medium, finest, progress)
+        ]
         self.working_width = _working_width(self.ribbons, finest)
         self._stocks: dict[float, tuple[Segments, Array]] = {}
         self._colour = None if colour is None else np.array(colour, np.float32)
@@ -63,7 +63,7 @@ class Brush:
     def straight_stroke(self, line: Points, rng: np.random.Generator) -> Image:
         """Premultiplied paint for a `line` (n, 3) of x, y and pressure."""
         used = curves.distances(line) / self.width
-        segments, wear = self._stock(used[-1])
+        segments, reuse = self._stock(used[-1])
         count = max(round(used[-1] * PER_WIDTH), FEWEST)
 
         def spread_over(values: Array, places: int) -> Array:
@@ -72,9 +72,11 @@ class Brush:
         bend, pressure = (
             spread_over(each, count) for each in (curves.curvatures(line) * self.width, line[:, 2])
         )
-        sequence = viterbi(_costs(segments, bend, pressure, wear, rng), segments.pairwise_costs, _REPEAT_COST)
-        wear *= _RECOVERY
-        wear[sequence] += _STROKE_WEAR
+        sequence = viterbi(
+            _costs(segments, bend, pressure, reuse, rng), segments.pairwise_costs, TUNING.repeat_cost
+        )
+        reuse *= TUNING.reuse_decay
+        reuse[sequence] += TUNING.reuse_cost
         paint = stitch(segments, sequence)
         return self.finished(apply_pressure(paint, spread_over(line[:, 2], paint.shape[1])))
 
@@ -88,7 +90,7 @@ class Brush:
         return resize(paint, tuple(max(round(side * scale), 3) for side in paint.shape[:2]))
 
     def _stock(self, length: float) -> tuple[Segments, Array]:
-        """The segments for a stroke of this many widths, and the wear of each."""
+        """The segments for a stroke of this many widths, and the reuse of each."""
         if (stretch := stretch_for(self.ribbons, length)) not in self._stocks:
             segments = cut_into_segments(self.ribbons, self.working_width, stretch)
             self._stocks[stretch] = segments, np.zeros(len(segments.pairwise_costs), np.float32)
@@ -96,12 +98,12 @@ class Brush:
 
 
 def _costs(
-    segments: Segments, bend: Array, pressure: Array, wear: Array, rng: np.random.Generator
+    segments: Segments, bend: Array, pressure: Array, reuse: Array, rng: np.random.Generator
 ) -> Iterator[Array]:
     """For each place along the line, the cost of every segment there."""
     for start in range(0, len(bend), _PLACES_AT_ONCE):
-        costs = unary_costs(segments, bend, pressure, slice(start, start + _PLACES_AT_ONCE)) + wear
-        yield from costs + _CHANCE * rng.standard_normal(costs.shape, np.float32)
+        costs = unary_costs(segments, bend, pressure, slice(start, start + _PLACES_AT_ONCE)) + reuse
+        yield from costs + TUNING.noise * rng.standard_normal(costs.shape, np.float32)
 
 
 def _read(examples: Any, finest: int, progress: Progress) -> list[Ribbon]:

@@ -41,7 +41,7 @@ _SQUARE = np.ones((3, 3), np.uint8)
 
 @dataclass(frozen=True)
 class Sheet:
-    """A scan, and what a reduced scan of it at reduced size found.
+    """A scan, and the strokes that were found in a reduced copy of it.
 
     `paper` is the colour of the bare paper, on a coarse grid; a cut-out has none. `dark` says that the
     paint is lighter than the paper. `labels` numbers the strokes from 1, and `rules` marks ruled lines.

@@ -9,16 +9,12 @@ import numpy as np
 from exemplar.imaging.kinds import Array, Image, Weights
 from exemplar.imaging.pyramid import resize
 from exemplar.methods.strokes.ribbons import HEIGHT, Ribbon
+from exemplar.methods.strokes.tuning import TUNING
 
 PER_WIDTH = 3  # Segments in a length of one brush width.
 _MOST, _FEW, _VERY_FEW = 700, 150, 40
 _STRETCHES = 1, 1.5, 2, 2.5
 _SPANNED, _LONG_ENOUGH = 0.6, 8  # An example should span this share of a stroke, or so many widths.
-_END = 0.7  # The sigma of eq. 8, in brush widths.
-_COLOUR, _CUT, _ENDS, _BEND = 6.0, 3.0, 6.0, 0.5  # The weights of eq. 8 to 10.
-_LOAD = 1.2  # A brush runs dry as it goes, and is drier for a light touch.
-# Beyond so many widths from the ends, a segment costs this much for being too wide or narrow by over this.
-_INNER, _ODD_WIDTH, _WIDTH_SLACK = 1.5, 3.0, 0.12
 _LEAST_BEND = 0.12  # Curvature is scaled to a mean square of 1 (section 5), unless it is slighter than this.
 _NEVER = 1e3
 FEWEST = 6  # Segments in a stroke.
@@ -89,20 +85,20 @@ def unary_costs(segments: Segments, bend: Array, pressure: Array, part: slice) -
     length = len(bend) / PER_WIDTH
     from_head = (np.arange(len(bend))[part, None] + 0.5) / PER_WIDTH
     cost = (
-        _BEND
+        TUNING.bend_weight
         * (damped(bend[part, None]) - segments.bend) ** 2
         / max(np.mean(segments.bend**2), _LEAST_BEND**2)
     )
     for wanted, own in (from_head, segments.from_head), (length - from_head, segments.from_tail):
         # The Gaussian is of the nearer distance, so that ends keep out of the middle too.
-        gap = np.minimum(wanted, 3 * _END) - np.minimum(own, 3 * _END)
-        cost += _ENDS * np.exp(-0.5 * (np.minimum(wanted, own) / _END) ** 2) * gap**2
+        gap = np.minimum(wanted, 3 * TUNING.end_sigma) - np.minimum(own, 3 * TUNING.end_sigma)
+        cost += TUNING.end_weight * np.exp(-0.5 * (np.minimum(wanted, own) / TUNING.end_sigma) ** 2) * gap**2
         cost += _NEVER * ((wanted < 1 / PER_WIDTH) != (own < 1 / PER_WIDTH))
     spent = segments.from_head / (segments.from_head + segments.from_tail)
-    cost += _LOAD * (1 - (1 - from_head / length) * pressure[part, None] - spent) ** 2
+    cost += TUNING.load_weight * (1 - (1 - from_head / length) * pressure[part, None] - spent) ** 2
     odd = np.abs(np.diff(segments.edges).mean(axis=(1, 2)) / segments.width - 1)
-    inner = np.minimum(from_head, length - from_head) > _INNER
-    cost += _ODD_WIDTH * inner * (odd - _WIDTH_SLACK).clip(0)
+    inner = np.minimum(from_head, length - from_head) > TUNING.inner
+    cost += TUNING.width_weight * inner * (odd - TUNING.width_slack).clip(0)
     return cost.astype(np.float32)
 
 
@@ -151,8 +147,8 @@ def _pairwise_costs(colours: Array, cuts: Array, first: Array) -> Array:
     energy = np.sum(colours**2, axis=1)
     unlike = (energy[:, None] + energy - 2 * colours @ colours.T).clip(0)
     # Row j, column i: j against what really followed i, and i against what really came before j.
-    cost = _COLOUR * (np.roll(unlike, -1, axis=1) + np.roll(unlike, 1, axis=0))
-    cost = np.sqrt(cost + _CUT * (cuts[:, :1] - cuts[:, 1]) ** 2) * 2
+    cost = TUNING.colour_weight * (np.roll(unlike, -1, axis=1) + np.roll(unlike, 1, axis=0))
+    cost = np.sqrt(cost + TUNING.cut_weight * (cuts[:, :1] - cuts[:, 1]) ** 2) * 2
     following = np.arange(1, len(cost))
     cost[following, following - 1] = 0
     return (cost + _NEVER * (first[:, None] | np.roll(first, -1))).astype(np.float32)

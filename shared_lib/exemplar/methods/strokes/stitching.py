@@ -9,10 +9,9 @@ from exemplar.compositing.seams import cheapest_seams
 from exemplar.imaging.kinds import Array, Image, Weights
 from exemplar.imaging.pyramid import blur, resize
 from exemplar.methods.strokes.segments import Segments
+from exemplar.methods.strokes.tuning import TUNING
 
 _COLUMNS = 10  # Of an overlap, as the seam sees it.
-_EASING = 5  # Over how many segments a step in outline or tone is spread, on each side of a join.
-_MOST_WARP = 1 / 8  # Of the rows.
 _STREAK = 1 / 16  # Of a segment: the sigma over which rows share a step in tone.
 _FAINT = 0.02  # Where about this little is painted on both sides, the step counts half.
 
@@ -38,7 +37,7 @@ def stitch(segments: Segments, sequence: Array) -> Image:
 
 def _easing(columns: int, step: int) -> Array:
     """1 up to the join at the start of a piece, falling to 0 by the join at its other end."""
-    way = ((np.arange(columns) - step) / min(columns - 2 * step, _EASING * step)).clip(0, 1)
+    way = ((np.arange(columns) - step) / min(columns - 2 * step, TUNING.easing * step)).clip(0, 1)
     return (1 - way * way * (3 - 2 * way)).astype(np.float32)
 
 
@@ -51,7 +50,10 @@ def _fitted(segments: Segments, run: Array, ends: tuple[Array, Array]) -> Image:
     own = segments.edges[run[0], 0], segments.edges[run[-1], 1]
     for has, wanted, share in zip(own, ends, (easing, easing[::-1]), strict=True):
         source += (
-            np.interp(y, wanted, (has - wanted).clip(-_MOST_WARP * rows, _MOST_WARP * rows))[:, None] * share
+            np.interp(y, wanted, (has - wanted).clip(-TUNING.most_warp * rows, TUNING.most_warp * rows))[
+                :, None
+            ]
+            * share
         )
     x = np.tile(np.arange(columns, dtype=np.float32), (rows, 1))
     piece = cv2.remap(paint, x, source, cv2.INTER_CUBIC)
@@ -66,7 +68,7 @@ def _level_tones(before: Image, after: Image, step: int) -> None:
     unlike = other[..., :3] * one[..., 3:] - one[..., :3] * other[..., 3:]
     shared = one[..., 3:] * other[..., 3:]
     colour_step = blur(unlike, _STREAK * step) / (blur(shared, _STREAK * step) + _FAINT) / 2
-    easings = (_easing(piece.shape[1], step)[: (_EASING + 1) * step] for piece in (before, after))
+    easings = (_easing(piece.shape[1], step)[: (TUNING.easing + 1) * step] for piece in (before, after))
     falling, rising = next(easings)[::-1], -next(easings)
     for near, share in (before[:, -len(falling) :], falling), (after[:, : len(rising)], rising):
         *colours, filled = cv2.split(near)

@@ -24,17 +24,17 @@ def viterbi(unary_costs: Iterable[Array], pairwise_costs: Array, repeat_cost: fl
     parents: list[Array] = []
     recent = np.repeat(each[:, None], _MEMORY, axis=1)
     penalty = np.linspace(repeat_cost, _OLDEST * repeat_cost, _MEMORY, dtype=np.float32)
-    wear, cost = np.zeros(count, np.float32), np.empty_like(pairwise_costs)
+    reuse, cost = np.zeros(count, np.float32), np.empty_like(pairwise_costs)
     for here in places:
         np.add(pairwise_costs, total, out=cost)
         cells = recent * count + each[:, None]
         cost.reshape(-1)[cells] = cost.take(cells) + penalty
         parent = cost.argmin(axis=1)
-        total = cost[each, parent] + here + wear
+        total = cost[each, parent] + here + reuse
         best = total.argmin()
         total -= total[best]
-        wear *= _FORGETTING
-        wear[recent[parent[best], -1]] += _FORGOTTEN * repeat_cost * (len(parents) >= _MEMORY)
+        reuse *= _FORGETTING
+        reuse[recent[parent[best], -1]] += _FORGOTTEN * repeat_cost * (len(parents) >= _MEMORY)
         recent[:, 1:] = recent.take(parent, axis=0)[:, :-1]
         recent[:, 0] = each
         parents.append(parent.astype(np.int16))

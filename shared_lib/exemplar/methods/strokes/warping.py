@@ -9,6 +9,7 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.imaging.kinds import Array, Field, Pixels, Points
+from exemplar.imaging.progress import Progress, stage
 from exemplar.methods.strokes import curves
 from exemplar.methods.strokes.kubelka_munk import coat
 
@@ -43,9 +44,13 @@ class CrossSections(NamedTuple):
         return Box.between(int(left) - 1, int(top) - 1, int(right) + 1, int(bottom) + 1)
 
 
-def warp_and_composite(canvas: Pixels, sections: CrossSections, sheets: Sequence[Field]) -> None:
+def warp_and_composite(
+    canvas: Pixels, sections: CrossSections, sheets: Sequence[Field], progress: Progress | None = None
+) -> None:
     """Coat `canvas` (H, W, C), in place, with a straight layer that `linear_planes` gave."""
-    for y, x, (reflectance, stopped) in warp_along_path(sheets, sections, Box.of(canvas.shape)):
+    parts, count = warp_along_path(sheets, sections, Box.of(canvas.shape)), len(_stretches(sections.angles))
+    for done, (y, x, (reflectance, stopped)) in enumerate(parts):
+        stage(progress)(done / count)
         coat_at(canvas, y, x, reflectance.clip(0, 1), stopped.clip(0, 1))
 
 

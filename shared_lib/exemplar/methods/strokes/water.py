@@ -15,14 +15,11 @@ from exemplar.imaging.pyramid import blur
 from exemplar.methods.strokes import fluid
 from exemplar.methods.strokes.paper import Paper
 from exemplar.methods.strokes.sparse import SparseField
+from exemplar.methods.strokes.tuning import TUNING
 
 _TILE = 64
 _TRAIL = 8  # Steps for which the water behind the brush goes on moving.
 _ROOM = 1.6  # Around the trail, in brush widths.
-_SPEED = 0.2  # Of the wettest brush, in brush widths a step.
-_FRICTION, _DRYING = 0.8, 0.95
-_SEEPAGE = 0.4  # The share of its neighbour's surplus that the most absorbent paper draws in a step.
-_MIXING = 0.12  # How far pigment spreads in the wettest water, in brush widths a step.
 _FRESH = 2  # For so many steps a wet cell is the brush's own, and not an earlier stroke's.
 _SEEPAGE_SIGMA, _LEAST_MIXING = 0.6, 0.3  # In cells.
 _CHANNELS = 13  # Of `Cells`.
@@ -93,7 +90,7 @@ class Water:
             if own and (both := own.box & touch.box).area:
                 earlier[both.inside(touch.box).slices] -= own.contact[both.inside(own.box).slices]
         np.maximum(cells.rewetted, np.minimum(earlier, touch.contact), out=cells.rewetted)
-        velocity = (_SPEED * self._width * self._wetness * touch.direction).astype(np.float32)
+        velocity = (TUNING.water_speed * self._width * self._wetness * touch.direction).astype(np.float32)
         cells.flow[:] += (velocity - cells.flow) * touch.contact[..., None]
         cells.pigment[:] += touch.pigment
         cells.laid[:] += touch.pigment.sum(axis=2)
@@ -106,16 +103,16 @@ class Water:
             moved = fluid.advect(half, velocity)
             gain = np.float32(half.sum() / max(moved.sum(), 1e-9))  # Advection does not keep the amount.
             half[:] = moved * gain
-        cells.water[:] = fluid.advect(cells.water, velocity) * _DRYING
-        cells.flow[:] = velocity * _FRICTION
+        cells.water[:] = fluid.advect(cells.water, velocity) * TUNING.dampness
+        cells.flow[:] = velocity * TUNING.momentum
 
     def _seep(self, cells: Cells, absorbency: Field) -> None:
         """Paper draws water outwards, and pigment spreads through whatever is wet."""
         water = np.ascontiguousarray(cells.water)
         surplus = (cv2.dilate(blur(water, _SEEPAGE_SIGMA), None) - water).clip(0)
-        cells.water[:] += _SEEPAGE * self._wetness * absorbency * surplus
+        cells.water[:] += TUNING.seepage * self._wetness * absorbency * surplus
         np.maximum(cells.soaked, cells.water, out=cells.soaked)
         wet = (2 * cells.soaked).clip(0, 1)[..., None] ** 2
-        sigma = max(_MIXING * self._width * self._wetness**0.5, _LEAST_MIXING)
+        sigma = max(TUNING.diffusion * self._width * self._wetness**0.5, _LEAST_MIXING)
         # An exchange between wet cells, which keeps the amount.
         cells.pigment[:] += wet * (blur(wet * cells.pigment, sigma) - blur(wet, sigma) * cells.pigment)

@@ -7,6 +7,7 @@ import numpy as np
 
 from exemplar.imaging import parallel
 from exemplar.imaging.kinds import Image
+from exemplar.imaging.progress import Progress
 from exemplar.methods.strokes.media.ink import ink
 from exemplar.methods.strokes.media.oil import oil
 from exemplar.methods.strokes.media.sticks import charcoal, pastel
@@ -30,17 +31,16 @@ _MEDIA: dict[str, tuple[Callable[[Strip], Image], float]] = {
 }
 
 
-@functools.lru_cache(maxsize=2)
-def generated(medium: str, width: int) -> list[Ribbon]:
+def generated(medium: str, width: int, progress: Progress | None = None) -> list[Ribbon]:
     """A few strokes of a medium, `width` pixels wide."""
-    draw, covering = _MEDIA[medium]
+    return list(parallel.thread_map(functools.partial(_ribbon, medium, width), _LENGTHS, progress=progress))
 
-    def ribbon(length: int) -> Ribbon:
-        strip = Strip(width, length, np.random.default_rng(length))
-        paint = draw(strip)
-        paint *= smoothstep(np.minimum(strip.along, strip.left), 0, _CLEAR_ENDS)[..., None].repeat(4, axis=2)
-        bend = _BEND * np.sin(2 * np.pi * strip.along / _BEND_PERIOD + length)
-        stretched = (-bend * strip.across * _THINNING).clip(0, 1)
-        return Ribbon(apply_pressure(paint, 1 - stretched), bend[0], covering)
 
-    return list(parallel.thread_map(ribbon, _LENGTHS))
+@functools.lru_cache(maxsize=2 * len(_LENGTHS))
+def _ribbon(medium: str, width: int, length: int) -> Ribbon:
+    (draw, covering), strip = _MEDIA[medium], Strip(width, length, np.random.default_rng(length))
+    paint = draw(strip)
+    paint *= smoothstep(np.minimum(strip.along, strip.left), 0, _CLEAR_ENDS)[..., None].repeat(4, axis=2)
+    bend = _BEND * np.sin(2 * np.pi * strip.along / _BEND_PERIOD + length)
+    stretched = (-bend * strip.across * _THINNING).clip(0, 1)
+    return Ribbon(apply_pressure(paint, 1 - stretched), bend[0], covering)

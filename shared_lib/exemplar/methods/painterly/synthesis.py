@@ -21,10 +21,9 @@ from exemplar.methods.painterly.energy import Target, TermWeights
 from exemplar.methods.painterly.painting import Painting
 from exemplar.methods.painterly.saliency import Saliency, estimate_saliency
 from exemplar.methods.painterly.surface import Enlargement, Surface
+from exemplar.methods.painterly.tuning import TUNING
 from exemplar.methods.painterly.underpainting import underpaint
 
-_FULL_CORRECTION = 0.4  # Below this likeness, pieces are corrected less and less, and at 0 not at all.
-_COLOUR_PULL = 0.8  # The share of a piece's broad colour that is the photo's.
 _LEAST_ZOOM = 1.2  # A picture that is enlarged by less stays sharp without a new surface.
 
 
@@ -56,28 +55,41 @@ class _Photo(NamedTuple):
     dab_size: float
 
     @classmethod
-    def of(cls, image: Pixels, scale: float, settings: Settings, rng: np.random.Generator) -> "_Photo":
+    def of(
+        cls, image: Pixels, scale: float, settings: Settings, rng: np.random.Generator, progress: Progress
+    ) -> "_Photo":
         own, shows = working_scale.lab_at(image, scale)
+        progress(0.5)
         lab, shows = (quadtree.overhanging(each, settings.levels) for each in (own, shows))
         flow, salient = directions.flow(lab, rng), estimate_saliency(lab, settings.likeness)
         return cls(lab, shows, flow, salient, Box.of(own.shape), working_scale.dab_size(image.shape))
 
 
-def render(
+def repaint(
     image: Pixels, painting: Pixels, pins: Positions, settings: Settings, seed: int, progress: Progress
 ) -> Enlargement:
     """Paint at a working size, which sets the size of the brush, and then lay the surface at full size.
 
     `pins` (n, 2) are places in the image and in the painting.
     """
+    progress(0)
     rng, grey = np.random.default_rng(seed), settings.brightness_only or channel_count(image) < 3
     scales = working_scale.working_scales(image.shape, painting.shape, settings.brush_scale)
     with parallel.run_in_background(lambda: Painting(painting, scales[1], grey)) as measured:
-        photo, source = _Photo.of(image, scales[0], settings, rng), measured()
+        photo, source = _Photo.of(image, scales[0], settings, rng, stage(progress, 0, 0.1)), measured()
+    progress(0.1)
     pins = (pins + 0.5 + 0.5j) * scales - (0.5 + 0.5j)
     lab = _collage(photo, source, pins, settings, rng, progress)[photo.frame.slices]
+    progress(0.9)
     if settings.likeness and 1 / scales[0] >= _LEAST_ZOOM:
-        return Surface(lab, image.shape[:2], photo.saliency.importance[photo.frame.slices], source, rng)
+        return Surface(
+            lab,
+            image.shape[:2],
+            photo.saliency.importance[photo.frame.slices],
+            source,
+            rng,
+            stage(progress, 0.9),
+        )
     return Enlargement(lab, image.shape[:2])
 
 
@@ -91,7 +103,10 @@ def _collage(
 ) -> LabImage:
     """`photo` in patches of `source`."""
     guide, shows, flow, salient, _, dab_size = photo
-    correction, stroke_statistics = min(settings.likeness / _FULL_CORRECTION, 1), source.stroke_statistics
+    correction, stroke_statistics = (
+        min(settings.likeness / TUNING.full_correction, 1),
+        source.stroke_statistics,
+    )
 
     # The guide is the photo, simplified into dabs.
     if correction:
@@ -99,7 +114,7 @@ def _collage(
     progress(0.15)
 
     # (a) Split it into squares, and move it to colours that the painting has.
-    tiles = quadtree.split(
+    squares = quadtree.split(
         quadtree.edge_distances(guide), settings.levels, settings.edge_distance, pins[:, 0]
     )
     if settings.palette and not settings.brightness_only:
@@ -109,10 +124,12 @@ def _collage(
 
     # (b) Lay the seeds, and (c) from them outward, give each square the patch of least energy.
     target = Target(
-        guide * working_scale.GREY if settings.brightness_only else guide, flow, _COLOUR_PULL * correction
+        guide * working_scale.GREY if settings.brightness_only else guide,
+        flow,
+        TUNING.colour_pull * correction,
     )
     canvas = assign_patches(
-        source, target, tiles, pins, settings.weights, settings.passes, rng, stage(progress, 0.2, 0.9)
+        source, target, squares, pins, settings.weights, settings.passes, rng, stage(progress, 0.2, 0.85)
     )
     marks = canvas.lab - target.lab
     collage = guide + marks

@@ -9,7 +9,7 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.imaging.kinds import Array, Mask
 
-# (..., 2) integers: rows and columns, of patches in the sample or of cells in a layout.
+# (..., 2) integers: rows and columns, of patches in the sample or of cells in a grid.
 Places: TypeAlias = Array
 # (n, height, width) or (n, height, width, C): one thing for each pixel of n patches.
 PatchStack: TypeAlias = Array
@@ -19,7 +19,7 @@ _BATCH_PIXELS = 200_000
 
 
 @dataclass(frozen=True)
-class Layout:
+class PatchGrid:
     """Patches of shape `patch`, with their corners at all pairs of `rows` and `columns`, on a `canvas`."""
 
     canvas: tuple[int, int]
@@ -30,14 +30,16 @@ class Layout:
     wraps: Axes = (False, False)
 
     @classmethod
-    def flat(cls, shape: tuple[int, ...], size: int, share: float) -> "Layout":
+    def flat(cls, shape: tuple[int, ...], size: int, share: float) -> "PatchGrid":
         """The canvas is rounded up to whole patches."""
         overlap = min(max(round(size * share), 1), size // 2)
         rows, columns = (np.arange(0, max(side - overlap, 1), size - overlap) for side in shape)
         return cls((rows[-1] + size, columns[-1] + size), (size, size), overlap, rows, columns)
 
     @classmethod
-    def fitted(cls, shape: tuple[int, ...], size: int, share: float, wraps: Axes = (True, True)) -> "Layout":
+    def fitted(
+        cls, shape: tuple[int, ...], size: int, share: float, wraps: Axes = (True, True)
+    ) -> "PatchGrid":
         """Patches shrink until a whole number fit. Where the canvas wraps, the first straddles the edge."""
         overlap = min(max(round(size * share), 1), size // 2)
         counts = [
