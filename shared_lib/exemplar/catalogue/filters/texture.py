@@ -197,7 +197,7 @@ MAKE_TILE = Filter(
         Choice(
             "method",
             "Method",
-            "Quilting keeps the middle and rebuilds the edges. Co-occurrence grows fine grain anew.",
+            "Quilting keeps the middle and rebuilds the edges. Co-occurrence makes all of it anew.",
             "quilting",
             choices={"quilting": "Quilting", "cooccurrence": "Co-occurrence"},
         ),
