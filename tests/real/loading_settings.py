@@ -22,7 +22,8 @@ SAVED = json.loads(Path(os.environ["EXEMPLAR_RELEASE"], "saved.json").read_text(
 def comparable(value):
     if isinstance(value, Gegl.Color):
         return list(value.get_rgba())
-    return value.get_path() if isinstance(value, Gio.File) else value
+    # GIMP 3.2 loads a saved path with its first slash doubled.
+    return os.path.realpath(value.get_path()) if isinstance(value, Gio.File) else value
 
 
 @pytest.mark.parametrize("name", SAVED["values"])
