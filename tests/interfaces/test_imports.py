@@ -8,7 +8,17 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-PLAIN = {"box", "catalogue", "client", "errors", "protocol", "standby", "__init__", "__version__"}
+PLAIN = {
+    "box",
+    "catalogue",
+    "checkpoints",
+    "client",
+    "errors",
+    "protocol",
+    "standby",
+    "__init__",
+    "__version__",
+}
 ENGINE = {"imaging", "matching", "compositing"}
 MAY_IMPORT = {
     **dict.fromkeys(PLAIN, PLAIN),

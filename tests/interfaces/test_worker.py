@@ -101,6 +101,18 @@ def test_a_preview_names_the_spots_the_source_and_what_was_automatic(worker):
     assert sampled[100 - reach, 205] and not sampled[99 - reach, 205] and not sampled[mask > 0].any()
 
 
+def test_a_preview_shows_what_was_taken_beyond_the_selection(worker):
+    image, mask = np.full((200, 200, 1), 200, np.uint8), np.zeros((200, 200, 1), np.uint8)
+    mask[50:150, 50:150], image[98:102, 140:153] = 255, 0
+    call = {"inputs": {"image": to_picture(image), "mask": to_picture(mask)}, "options": {"fringe": True}}
+    worker.submit({"filter": "heal", "calls": [call], "preview": True, "spots": True})
+    said = {}
+    while "results" not in (reply := worker.poll(60)):
+        said |= reply
+    added = raw(said["preview"]["added"])
+    assert added[98:102, 150:153].all() and not added[:80].any() and not added[mask > 0].any()
+
+
 def test_thumbnails_of_built_in_examples_files_and_folders(worker, tmp_path):
     def thumbnail(**wanted):
         worker.submit({"thumbnail": {"side": 40, **wanted}})

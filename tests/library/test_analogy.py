@@ -7,10 +7,10 @@ import pytest
 import exemplar
 from exemplar.box import Box
 from exemplar.imaging.colour import decode_gamma, encode_gamma
-from exemplar.methods.cloning import tiles
-from exemplar.methods.cloning.colour_maps import learn_colours
-from exemplar.methods.cloning.effect import Effect, Example
-from exemplar.methods.cloning.matching import Pair, Search
+from exemplar.matching.guided import GuidedSearch, Pair
+from exemplar.methods.analogy import tiles
+from exemplar.methods.analogy.colour_maps import learn_colours
+from exemplar.methods.analogy.effect import Effect, Example
 from pictures import as_type, grain, photo, stripes
 
 BEFORE, IMAGE = (
@@ -131,9 +131,8 @@ def test_coherence_makes_larger_copies():
         example, image = (
             Pair(grain((48, 48), 1, seed), grain((48, 48), 1, 2), everywhere) for seed in (0, 1)
         )
-        copies = Search(example, (48, 48), rng, radius=2, stride=2, coherence=coherence).copies(image, rng)
-        shifts = copies.origins - copies.places
-        return np.mean(shifts[copies.grid.neighbours()] == shifts)
+        labels = GuidedSearch(example, (48, 48), 2, coherence, 0).match(image, rng).labels
+        return np.mean(labels[1:] == labels[:-1])
 
     assert continued(10) > continued(0) + 0.2
 
@@ -182,25 +181,25 @@ def test_a_picture_s_grain_passes_only_as_far_as_the_example_s_survives():
     assert (made - shapes).std() < 0.42 * own.std()
 
 
-def searched(example, image, **settings):
-    rng, settings = np.random.default_rng(0), {"radius": 2, "stride": 2, "coherence": 1} | settings
+def searched(example, image, variety=0):
+    """(2, rows, columns): the place in the example of each cell of the image."""
     example, image = (Pair(each, 0 * each, np.ones(each.shape[:2], bool)) for each in (example, image))
-    return Search(example, image.area.shape, rng, **settings).copies(image, rng)
+    field = GuidedSearch(example, image.area.shape, 2, 1, variety).match(image, np.random.default_rng(0))
+    return field.offsets[field.labels].transpose(2, 0, 1) + 2 * np.indices(field.labels.shape) - 4
 
 
 @pytest.mark.parametrize(("top", "left", "least"), [(32, 48, 0.8), (31, 47, 0.3)], ids=["even", "odd"])
 def test_the_search_finds_the_very_place_that_a_picture_was_cut_from(top, left, least):
     """At an odd offset, no coarser level shows the same pixels."""
     example = BEFORE[..., 1:2]
-    copies = searched(example, example[top : top + 70, left : left + 80])
-    assert np.mean(copies.origins - copies.places == top * copies.width + left) > least
+    places = searched(example, example[top : top + 70, left : left + 80])
+    assert np.mean(((top, left) == places.T - 2 * np.indices(places.shape[1:]).T).all(axis=2)) > least
 
 
 def test_what_only_the_finest_level_shows_is_looked_for_all_over_the_example():
     rows, columns = np.indices((96, 96, 1))[:2]
     example, image = (0.3 + 0.4 * (np.where(lines < 48, rows, columns) % 2) for lines in (columns, rows))
-    copies = searched(example, image)
-    assert np.mean((copies.origins % copies.width < 48) == (copies.grid.corners[0] < 48)) > 0.9
+    assert np.mean((searched(example, image)[1] < 48) == (np.arange(48)[:, None] < 24)) > 0.9
 
 
 def test_a_map_s_textures_join_up_because_the_result_is_compared_too():
@@ -211,7 +210,7 @@ def test_a_map_s_textures_join_up_because_the_result_is_compared_too():
 
 def test_a_plain_area_does_not_copy_one_place_over_and_over():
     example, plain = grain((64, 64), 1), np.full((64, 64, 1), 0.5, np.float32)
-    same, varied = (len(np.unique(searched(example, plain, variety=each).origins)) for each in (0, 0.7))
+    same, varied = (len(np.unique(searched(example, plain, each).T @ (64, 1))) for each in (0, 0.7))
     assert varied > 2 * same
 
 
@@ -235,3 +234,11 @@ def test_examples_that_do_not_pair_are_refused():
         exemplar.analogy(BEFORE, IMAGE, IMAGE)
     with pytest.raises(exemplar.InputError, match="visible in both"):
         exemplar.analogy(IMAGE, np.zeros((*IMAGE.shape[:2], 4)), IMAGE)
+
+
+@pytest.mark.parametrize("peak", [100, 60000])
+@pytest.mark.parametrize("seed", range(2))
+def test_a_grey_example_of_high_range_is_learnt(peak, seed):
+    before = grain((64, 64), 1, seed)[..., 0] ** 6 * np.float32(peak)
+    after = cv2.GaussianBlur(before / (1 + before), (0, 0), 1)
+    assert abs(exemplar.analogy(before, after, before) - after).mean() < 0.1

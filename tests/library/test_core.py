@@ -11,7 +11,7 @@ from exemplar.compositing.seams import cheapest_seams
 from exemplar.imaging import layers
 from exemplar.imaging.pixels import blend_into, premultiply
 from exemplar.imaging.vectors import magnitude
-from exemplar.matching.match_field import MatchField, Vote
+from exemplar.matching.nnf import NNF, Vote
 from exemplar.matching.patches import Patches, PatchSet, whole_patches
 from pictures import disc, grain
 
@@ -51,15 +51,16 @@ def test_whole_patches():
 
 
 def test_the_vote_is_the_weighted_mean_of_overlapping_patches():
-    source, wanted = RNG.random((20, 20, 2), np.float32), np.ones((12, 20), bool)
-    field = MatchField(RNG.random((5, 5)) < 0.7, 2)
+    source, wanted = RNG.random((20, 20, 2), np.float32), np.zeros((12, 20), bool)
+    wanted[3:8, 4:14] = RNG.random((5, 10)) < 0.2
+    field = NNF(wanted, 4, 2)
     field.matches, weights = RNG.integers(0, 17, field.matches.shape), RNG.random(len(field), np.float32)
     total, mass = np.zeros((12, 20, 2)), np.zeros((12, 20, 1))
     for (y, x), (top, left), weight in zip(field.corners.T, field.matches.T, weights, strict=True):
         total[y : y + 4, x : x + 4] += weight * source[top : top + 4, left : left + 4]
         mass[y : y + 4, x : x + 4] += weight
-    vote = Vote(field, 4, wanted)
-    means = vote.average(Patches(source, 2).take(vote.origins()), weights)
+    vote = Vote(field, np.ones_like(wanted))
+    means = vote.mean(Patches(source, 2).take(vote.source_blocks(20)), weights, None)
     assert sorted(vote.pixels) == list(np.flatnonzero(mass))
     assert np.allclose(means, total.reshape(-1, 2)[vote.pixels] / mass.reshape(-1, 1)[vote.pixels], atol=1e-5)
 

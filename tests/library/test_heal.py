@@ -1,10 +1,14 @@
+from dataclasses import replace
+
+import cv2
 import numpy as np
 import pytest
 
 import exemplar
 from exemplar.box import Box
 from exemplar.filters.outpainting import extend_canvas, heal_transparency
-from exemplar.methods.inpainting.sampling import Sampler
+from exemplar.methods.inpainting.search_area import Sampler
+from exemplar.methods.inpainting.tuning import EFFORTS
 from pictures import as_type, disc, grain, photo, stripes
 
 
@@ -32,13 +36,13 @@ def test_a_horizon_stays_straight():
 
 @pytest.mark.parametrize("name", ["gravel.png", "grass.png"])
 @pytest.mark.parametrize("centre", [(128, 128), (0, 100), (255, 255)], ids=["inside", "edge", "corner"])
-def test_texture_keeps_its_contrast(name, centre):
+def test_texture_has_the_contrast_of_the_rim(name, centre):
     image = photo(name)[:256, :256]
     hole = disc(image.shape, centre, 45)
-    real, *healed = (
-        np.abs(np.gradient(each.astype(float)))[:, hole].mean()
-        for each in (image, *(exemplar.heal(image, hole, seed=seed) for seed in range(3)))
-    )
+    real = np.abs(np.gradient(image * 1.0))[:, disc(image.shape, centre, 60) & ~hole].mean()
+    healed = [
+        np.abs(np.gradient(exemplar.heal(image, hole, seed=seed) * 1.0))[:, hole].mean() for seed in range(3)
+    ]
     assert 0.8 < np.median(healed) / real < 1.25
 
 
@@ -121,7 +125,9 @@ def test_another_picture_can_be_the_source_whatever_its_kind():
 def test_nothing_is_copied_from_beyond_the_limits(wish, unread):
     image, hole = stripes((200, 200)), np.zeros((200, 200), bool)
     hole[80:120, 80:120] = True
-    source = Sampler(image, hole, **wish).source_for(Box(80, 80, 40, 40), hole[80:120, 80:120], 20)
+    source = Sampler(image, hole, **wish).search_area(
+        Box(80, 80, 40, 40), hole[80:120, 80:120], 20, EFFORTS["fast"]
+    )
     copied = np.zeros(hole.shape, bool)
     copied[source.box.slices] = source.usable
     assert copied.any() and not copied[unread].any() and not copied[hole].any()
@@ -200,3 +206,50 @@ def test_a_solid_source_keeps_its_colour_in_clear_surroundings(alpha):
     image, mask = np.full((60, 60, 4), (0.5, 0.5, 0.5, alpha), np.float32), disc((60, 60), (30, 30), 12)
     healed = exemplar.heal(image, mask, source=0.45 + grain((50, 50)) / 10)
     assert np.abs(healed[mask] - (0.5, 0.5, 0.5, 1)).max() < 0.1
+
+
+def test_a_large_hole_is_matched_at_a_reduced_scale_and_copied_at_full_size(monkeypatch):
+    monkeypatch.setitem(EFFORTS, "fast", replace(EFFORTS["fast"], largest_hole=2000))
+    image = photo("grass.png")[:403, :397]
+    hole = disc(image.shape, (390, 380), 130)
+    healed = exemplar.heal(np.where(hole, 255, image), hole, quality="fast")
+    assert np.array_equal(healed, exemplar.heal(image * ~hole, hole, quality="fast"))
+    fine = np.abs(np.diff(healed * 1.0, axis=1, prepend=0))
+    assert 0.8 < fine[hole].mean() / fine[disc(image.shape, (390, 380), 170) & ~hole].mean() < 1.3
+
+
+def test_a_mesh_whose_wires_vanish_at_a_coarse_level_heals():
+    rows, columns = np.indices((500, 900))
+    image, mesh = stripes((500, 900)), (rows % 120 == 7) | (columns % 120 == 7)
+    mesh[240:254, 480:494] = True
+    assert np.abs(exemplar.heal(image * ~mesh[..., None], mesh) - image * 1.0).mean() < 0.1
+
+
+@pytest.mark.parametrize("hidden", [np.nan, np.inf])
+def test_colour_under_zero_alpha_does_not_steer_the_fill(hidden):
+    image, clear = np.dstack([grain((96, 96)), np.ones((96, 96), "f")]), disc((96, 96), (48, 90), 30)
+    image[clear] = 0
+    other, hole = image.copy(), disc((96, 96), (48, 55), 14)
+    other[clear, :3] = hidden
+    assert np.array_equal(exemplar.heal(image, hole)[hole], exemplar.heal(other, hole)[hole])
+
+
+@pytest.mark.parametrize(("scale", "level"), [(80, 1200), (0.08, 1.2), (80, 300), (0.15, 0.5)])
+def test_a_height_map_of_any_scale_gets_no_cliffs(scale, level):
+    noise = np.random.default_rng(0).normal(size=(3, 300, 360))
+    hills = [cv2.GaussianBlur(each, (0, 0), size) for each, size in zip(noise, (50, 10, 2), strict=True)]
+    ground = sum(each / each.std() * weight for each, weight in zip(hills, (1, 0.1, 0.006), strict=True))
+    heights, void = np.float32(level + scale * ground), disc((300, 360), (150, 180), 45)
+    healed = exemplar.heal(heights * ~void, void)
+    assert np.hypot(*np.gradient(healed))[void].max() < 1.5 * np.hypot(*np.gradient(heights)).max()
+
+
+def test_a_graded_screentone_keeps_its_white_paper():
+    y, x = np.mgrid[:800, :1040] / 4
+    dots = np.cos((x + y) * 0.705) + np.cos((x - y) * 0.705) < y / 200 * 2.8 - 1.2
+    page, hole = (
+        as_type(cv2.resize(dots.astype("f"), (260, 200), interpolation=cv2.INTER_AREA), np.uint8),
+        np.zeros((200, 260), bool),
+    )
+    hole[75:130, 30:230] = True
+    assert (exemplar.heal(page, hole)[hole & (page == 255)] < 235).mean() < 0.1

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from exemplar.filters.outpainting import extend_canvas
-from exemplar.methods.inpainting import copies
+from exemplar.methods.inpainting import canvas
 from pictures import grain, stripes
 
 
@@ -35,8 +35,7 @@ def test_copies_that_are_laid_in_groups_give_the_same_picture(monkeypatch):
     rows, columns = np.indices((240, 400))
     fence = np.where((columns + rows // 3) % 20 < 6, 0.2, 0.7) + grain(rows.shape, 1)[..., 0] / 50
     whole = extend_canvas(fence, bottom=50, right=50)
-    monkeypatch.setattr(copies, "_LARGEST_JOIN", 0)
-    monkeypatch.setattr(copies, "_CELL", 120)
+    monkeypatch.setattr(canvas, "_LARGEST_SIDE", 120)
     assert 0 < np.abs(extend_canvas(fence, bottom=50, right=50) - whole).mean() < 0.01
 
 

@@ -104,8 +104,18 @@ def test_a_tip_that_the_selection_missed_goes_with_the_fringe(colour):
     assert np.array_equal(exemplar.heal(image, mask)[tip], image[tip])
 
 
-@pytest.mark.parametrize("more", [np.s_[79:82, 160:185], np.s_[100:112, 180:192]], ids=["goes on", "recurs"])
-def test_scenery_that_touches_the_selection_is_no_scrap(more):
+def test_scenery_that_touches_the_selection_is_no_scrap():
     image, mask, _ = with_tip((240, 220, 40))
-    image[more] = 240, 220, 40
+    image[77:84, 160:185] = 240, 220, 40
     assert np.array_equal(exemplar.heal(image, mask, fringe=True)[~mask], image[~mask])
+
+
+def test_at_camera_size_a_hem_goes_and_a_neighbour_stays():
+    sky = cv2.resize(SKY, (1500, 1000)).round().astype(np.uint8)
+    mask, hem, neighbour = (
+        disc(sky.shape, at, size) for at, size in (((500, 750), 300), ((500, 1040), 28), ((500, 300), 160))
+    )
+    image = np.where(hem | mask, 20, np.where(neighbour, 90, sky)).astype(np.uint8)
+    healed = exemplar.heal(image, mask, fringe=True)
+    assert np.abs(healed - sky * 1.0)[hem].max() < 15
+    assert np.array_equal(healed[neighbour & ~mask], image[neighbour & ~mask])

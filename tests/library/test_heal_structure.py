@@ -6,15 +6,13 @@ import pytest
 
 import exemplar
 from exemplar.box import Box
+from exemplar.compositing.field import Warp
+from exemplar.compositing.sampling import Source
 from exemplar.filters.outpainting import extend_canvas
-from exemplar.imaging import ghosts
-from exemplar.methods.inpainting import filling
-from exemplar.methods.inpainting.copies import Copy, laid
+from exemplar.matching.homography import project, register, translations, with_slopes
 from exemplar.methods.inpainting.repeats.cells import Cells
-from exemplar.methods.inpainting.repeats.flow import align
-from exemplar.methods.inpainting.repeats.registration import project, register, translations, with_slopes
+from exemplar.methods.inpainting.repeats.optical_flow import align
 from exemplar.methods.inpainting.repeats.surroundings import Surroundings
-from exemplar.methods.inpainting.repeats.symmetries import about_vanishing_point
 from pictures import disc, grain, photo
 
 SHAPE = (260, 320)
@@ -81,8 +79,7 @@ def test_registration_finds_a_known_homography():
 def test_a_copy_from_between_pixels_keeps_its_grain():
     values, box = grain((60, 120), 1), Box(10, 10, 40, 40)
     ys, xs = np.mgrid[box.slices].astype(np.float32) + 0.5
-    copy = Copy(box, np.pad(np.ones((38, 38), bool), 1), xs + 60, ys)
-    _, _, result = laid([copy], values, np.indices((60, 120))[1] > 60, None, flat=False)
+    result = Source(values).resample(Warp(box, xs + 60, ys), np.ones((40, 40), bool))
     ours, theirs = (np.diff(each, axis=1).std() for each in (result[3:-3, 3:-3], values[12:48, 72:108]))
     assert ours > 0.96 * theirs
 
@@ -93,13 +90,6 @@ def test_a_plain_sign_in_busy_surroundings_stays_plain(fill, seed):
     page = cv2.ellipse(photo("gravel.png")[:200, :260].copy(), (130, 100), (105, 70), 0, 0, 360, 255, -1)
     mask = cv2.ellipse(np.zeros_like(page), (130, 100), (85, 50), 0, 0, 360, 1, -1) > 0
     assert fill(page * ~mask, mask, seed=seed)[mask].min() > 215
-
-
-def test_a_mark_is_a_ghost_unless_the_rim_near_it_has_one():
-    image, hole = 0.5 + (grain((140, 140)) - 0.5) / 10, disc((140, 140), (70, 70), 50)
-    image[45:50] = image[95:101, 80:86] = 0
-    marks = ghosts.find_ghosts(image, ~hole, hole, 50)
-    assert marks[95:101, 80:86].all() and not marks[:70].any()
 
 
 def test_an_edge_that_ends_at_the_rim_leaves_no_smudge():
@@ -144,52 +134,3 @@ def test_a_copy_that_is_a_little_off_is_drawn_into_line():
     labels = np.zeros(np.count_nonzero(cells.hole), int)
     [flow] = align(translations(np.array([[111.5, -1]])), labels, cells, around, around)
     assert np.abs(flow[:, cells.inside].mean(axis=1) - (-1.5, 1)).max() < 0.3
-
-
-def test_a_fan_of_lines_gives_warps_that_keep_its_vanishing_point():
-    rows, columns = np.indices(SHAPE)
-    boards = grain((1, 2000), 1)[0, :, 0][((np.arctan2(columns - 150, rows + 40) + 2) * 130).astype(int)]
-    around = Surroundings.of(boards[..., None] * ~HOLE[..., None], ~HOLE, ~HOLE, HOLE, 1)
-    warps = about_vanishing_point(around, 48, np.random.default_rng(0))
-    point = np.float32([[150], [-40]])
-    assert len(warps) and np.abs(np.array(project(warps, point)) - point[:, None]).max() < 8
-
-
-def test_what_a_fill_brings_in_without_cause_is_healed_again(monkeypatch):
-    image, hole = 0.5 + (grain((140, 140)) - 0.5) / 10, disc((140, 140), (70, 70), 40)
-    honest, calls = filling.fill_by_patches, []
-
-    def careless(canvas, *rest):
-        honest(canvas, *rest)
-        if not calls:
-            canvas.image[66:74, 66:74] = 0
-        calls.append(1)
-
-    monkeypatch.setattr(filling, "fill_by_patches", careless)
-    assert exemplar.heal(image, hole).min() > 0.4
-
-
-def ghosts_in_a_street(mark, neighbours):
-    """Of a hole whose rim is plain, with a mark in it, and a row of posts that stop short of the rim."""
-    picture = 0.5 + (grain((200, 200), 1) - 0.5) / 40
-    hole = np.zeros((200, 200), bool)
-    hole[88:112, 40:160] = True
-    picture[89:111, 96:104] += mark
-    for rows in np.s_[70:85], np.s_[115:130]:
-        picture[rows, np.arange(200) % 8 < 4] += neighbours
-    return ghosts.find_ghosts(picture, ~hole, hole, 12)[100, 100]
-
-
-def test_a_mark_among_its_like_is_scenery_unless_it_glares():
-    assert ghosts_in_a_street(0.1, 0)
-    assert not ghosts_in_a_street(0.1, 0.1)
-    assert ghosts_in_a_street(0.45, 0.45)
-
-
-def test_a_pole_that_meets_the_hole_may_be_copied_though_it_is_bolder_elsewhere():
-    picture, hole = np.full((200, 200), 0.2, np.float32), disc((200, 200), (100, 100), 30)
-    picture[:, 96:104] = 0.5
-    picture[:50, 96:104], picture[150:160, 30:40] = 0.68, 1
-    foreign = ghosts.foreign(picture, hole, whole := Box.of(hole.shape), whole, hole, 30)
-    assert not foreign[:, 90:110].any()
-    assert foreign[155, 35]

@@ -3,6 +3,7 @@ import threading
 import numpy as np
 import pytest
 
+from exemplar import checkpoints
 from exemplar.imaging import parallel
 
 
@@ -74,3 +75,16 @@ def test_tiles_and_strips_cover_each_pixel_once(shape):
             covered[box.slices] += 1
         assert (covered == 1).all()
         assert max(box.area for box in boxes) <= 512
+
+
+def test_a_checkpoint_in_any_thread_repeats_the_highest_fraction_and_can_cancel(monkeypatch):
+    monkeypatch.setattr(checkpoints, "_LONGEST_SILENCE", -1)
+    fractions = []
+    with checkpoints.with_checkpoints(fractions.append) as report:
+        report(0.4)
+        report(0.3)
+        parallel.for_each(lambda _: checkpoints.checkpoint(), range(4))
+    checkpoints.checkpoint()
+    assert fractions == [0.4] * 10
+    with pytest.raises(ZeroDivisionError), checkpoints.with_checkpoints(lambda fraction: 1 / 0):
+        parallel.for_each(lambda _: checkpoints.checkpoint(), range(4))

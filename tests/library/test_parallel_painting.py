@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 import exemplar
+from exemplar.imaging import domain_transform as domain
 from exemplar.imaging import parallel
-from exemplar.methods.cloning import domain, tiles
+from exemplar.methods.analogy import tiles
 from pictures import disc, photo
 
 IMAGE, OTHER = photo("astronaut.png")[:330, :400], photo("coffee.png")[:330, :400]

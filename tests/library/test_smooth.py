@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import exemplar
-from exemplar.methods.cloning import domain
-from exemplar.methods.cloning.gauss import Gaussian, gap_codes
+from exemplar.imaging import domain_transform as domain
+from exemplar.imaging.gauss_transform import Gaussian, gap_codes
 from pictures import disc, grain, photo
 
 

@@ -223,6 +223,9 @@ class Preview:
             if "found" in shown:
                 variation.marks = SparseMask()
                 variation.marks.put(_snapshot_of(call).box, shown["found"])
+            if "added" in shown:
+                variation.added = variation.added or SparseMask()
+                variation.added.put(_snapshot_of(call).box, shown["added"])
             if "sampled" in shown:
                 variation.sampled = variation.sampled or SparseMask()
                 variation.sampled.put(_snapshot_of(call).box, shown["sampled"])
@@ -233,7 +236,9 @@ class Preview:
     def _show(self) -> None:
         if variation := self._variations.get(self._seed):
             after = list(variation.sprites.values())
-            self.viewer.show(replace(self.viewer.scene, after=after, marks=variation.marks))
+            self.viewer.show(
+                replace(self.viewer.scene, after=after, marks=variation.marks, added=variation.added)
+            )
             for listener in self.listeners:
                 listener(variation)
 
@@ -278,6 +283,7 @@ class Preview:
             old.spots if old.display.focus == job.display.focus else [],
             old.after if is_alike else [],
             old.marks,
+            old.added,
             old.live_sprites,
         )
 

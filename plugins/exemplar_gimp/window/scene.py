@@ -20,7 +20,8 @@ _BANDS = 8  # Spots are ordered left to right within this many horizontal bands.
 class Scene:
     """`read` is the box that the filter read. A result that `is_separate` replaces nothing in the image.
 
-    `marks` is the mask that a detector found. `live_sprites` are drawn over the result, and belong to a tool.
+    `marks` is the mask that a detector found, and `added` what a filter has replaced beyond the selection.
+    `live_sprites` are drawn over the result, and belong to a tool.
     """
 
     before_image: BeforeImage
@@ -31,6 +32,7 @@ class Scene:
     spots: list[Box] = field(default_factory=list)
     after: list[Sprite] = field(default_factory=list)
     marks: SparseMask | None = None
+    added: SparseMask | None = None
     live_sprites: list[Sprite] = field(default_factory=list)
 
     def set_spots(self, spots: list[Box]) -> None:

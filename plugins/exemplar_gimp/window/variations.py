@@ -27,6 +27,7 @@ class Variation:
     is_draft: bool = False
     sampled: SparseMask | None = None
     marks: SparseMask | None = None
+    added: SparseMask | None = None
 
 
 class VariationStrip:

@@ -14,6 +14,7 @@ from exemplar_gimp.window.viewport import Viewport
 
 _HANDLE_RADIUS = 11
 # Screen pixels. If every spot would be smaller than this, the view opens on the first spot.
+_ADDED_COLOUR = 255, 170, 0  # The outline of what a filter has replaced beyond the selection.
 _SMALLEST_SPOT = 48
 _TICK = 10  # The length of the marks that show where a tile ends.
 _SAME_SHAPE = 0.02  # The relative tolerance between the aspect ratios of a draft and its result.
@@ -191,6 +192,8 @@ class Viewer:
         scene = self.scene
         painter = Painter(scene.picture(after, view, self.widget), view)
         if self.shows_outlines:
+            if scene.added and scene.after:
+                painter.tint(painter.outer_edge(painter.rasterise(scene.added)), _ADDED_COLOUR, 0.9)
             if scene.selection and not (scene.is_separate and after):
                 painter.marching_ants(painter.outer_edge(painter.rasterise(scene.selection)))
             if scene.display.border:

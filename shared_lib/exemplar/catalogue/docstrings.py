@@ -22,7 +22,8 @@ INPUT_TYPES = {
 }
 PROGRESS = (
     "callable, optional",
-    "Called with the fraction that is done, from 0 to 1. An exception raised in it stops the work.",
+    "Called with the fraction that is done, from 0 to 1, by one thread at a time. An exception raised in it "
+    "stops the work.",
 )
 
 

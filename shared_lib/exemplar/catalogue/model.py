@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple, ParamSpec, TypeVar
 
 from exemplar.catalogue import docstrings
 from exemplar.catalogue.options import Choice, Option, Pair, Toggle
+from exemplar.checkpoints import with_checkpoints
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -212,7 +213,10 @@ class Filter:
                     option.check(given[option.name])
             for warning in self.set_in_vain(defaults | given, "python"):
                 warnings.warn(warning, stacklevel=2)
-            return function(*args, **kwargs)
+            if not callable(progress := kwargs.get("progress")):
+                return function(*args, **kwargs)
+            with with_checkpoints(progress) as kwargs["progress"]:
+                return function(*args, **kwargs)
 
         entries = {"progress": docstrings.PROGRESS}
         for each in self.inputs:

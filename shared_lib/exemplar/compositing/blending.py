@@ -11,11 +11,13 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from exemplar.checkpoints import checkpoint
 from exemplar.compositing.field import EMPTY, KEPT, CorrespondenceField
 from exemplar.compositing.poisson import solve_poisson
 from exemplar.compositing.sampling import PieceReader
 from exemplar.imaging.kinds import Array, Field, Image
 from exemplar.imaging.pixels import has_alpha
+from exemplar.imaging.progress import Progress, stage
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ class Tuning:
     pedestal: float = 0.3  # Added to values before their logarithm is taken, as a share of their mean.
     run: int = 7  # Pixels. A step is averaged along its seam over this length, so that grain cancels.
     bin_size: int = 16  # Pixels. The usual step of a seam is taken over 3 x 3 bins of this side.
-    outlier: float = 3.0  # A step is an edge beyond so many times the usual step,
+    outlier: float = 2.5  # A step is an edge beyond so many times the usual step,
     least_edge: float = 0.07  # plus this difference of logarithms.
     # With links of 1, most of the grain's mismatch would fall on the rim itself and show as an outline.
     boundary_weight: float = 3.0
@@ -51,6 +53,7 @@ class LogScale(NamedTuple):
         return cls(pedestal - low, pedestal / 2)
 
     def __call__(self, values: Array) -> Array:
+        checkpoint()
         return np.log(np.maximum(values + self.shift, self.least))
 
     def scaled(self, values: Array, log_gains: Array) -> Array:
@@ -92,11 +95,10 @@ def find_seams(
             usable &= beyond[:, -1] > 0
         ends = log(np.array([before, after]))
         gradients = (log(beyond).reshape(ends.shape) - ends) * usable.reshape(2, -1, 1)
-        # The stronger of the two counts. Their mean would flatten the grain along every seam.
-        strengths = np.vecdot(gradients, gradients)
-        steps = (
-            ends[1] - ends[0] - np.where((strengths[0] > strengths[1])[:, None], gradients[0], -gradients[1])
-        )
+        # Any jump between the two pieces' own gradients is right as it is. Only the excess is a step in tone,
+        # so an edge that lies just beyond a piece's end is never drawn into the result.
+        jumps, own = ends[1] - ends[0], (gradients[0], -gradients[1])
+        steps = jumps - jumps.clip(np.minimum(*own), np.maximum(*own))
         if has_alpha(beyond[None]):
             steps *= np.minimum(before[:, -1:], after[:, -1:]) > 0
         found.append(Seams(here, steps))
@@ -108,12 +110,14 @@ def poisson_blend(
     reader: PieceReader,
     mosaic: Image,
     screening_weight: float | Field,
+    progress: Progress,
 ) -> Image:
     """The `mosaic` of a field's pieces, with the steps at their seams spread out. See `render`."""
     region, present = field.copied, field.labels != EMPTY
     values = mosaic[present]
     log = LogScale.of(values[:: len(values) // 4096 + 1])
     seams = find_seams(field, reader, mosaic, log)
+    progress(0.1)
     guide = []
     for axis, (one, other), each, edges in zip(
         (1, 0), _SIDES, seams, _edge_shares(seams, region.shape), strict=True
@@ -123,6 +127,7 @@ def poisson_blend(
         links, kept = (region[one] | region[other]) & present[one] & present[other], edges > 0.05
         _add_edges(jumps, links, each.places[:, kept], each.steps[kept] * edges[kept, None], axis)
         guide.append(jumps)
+        progress(0.1 + 0.1 * len(guide))
     log_gains = solve_poisson(
         (guide[0], guide[1]),
         np.zeros_like(mosaic),
@@ -131,6 +136,7 @@ def poisson_blend(
         screening_weight=screening_weight,
         tolerance=TUNING.tolerance,
         overwrite=True,
+        progress=stage(progress, 0.3, 0.9),
     )
     blended = log.scaled(mosaic, log_gains).clip(min(values.min(), 0), max(values.max(), 1))
     if has_alpha(mosaic):  # What was copied clear stays clear, and what was opaque stays opaque.
@@ -145,6 +151,7 @@ def _edge_shares(seams: list[Seams], shape: tuple[int, ...]) -> list[Array]:
     A difference in light makes a like step all along a seam. An edge that is out of line makes a large step
     in one place, and spreading that would leave a smudge.
     """
+    checkpoint()
     sizes, bins = [], []
     grid = shape[0] // TUNING.bin_size + 1, shape[1] // TUNING.bin_size + 1
     for places, steps in seams:
@@ -167,6 +174,7 @@ def _edge_shares(seams: list[Seams], shape: tuple[int, ...]) -> list[Array]:
 
 def _add_edges(gradients: Array, links: Array, places: Array, steps: Array, axis: int) -> None:
     """Add `steps` (n, C) at `places` (2, n), each shared with the `links` beside it as a lens would."""
+    checkpoint()
     if not len(steps):
         return
     beside = places[:, None].repeat(len(_EDGE_PROFILE), axis=1)

@@ -68,6 +68,10 @@ class CorrespondenceField:
                 warps[label] = Warp(both.inside(box), warp.xs[part], warp.ys[part])
         return replace(self, labels=labels, offsets=self.offsets + np.array([box.y, box.x]), warps=warps)
 
+    def enlarged(self, factor: int) -> "CorrespondenceField":
+        """A field without warps, for a result and a source that are both `factor` times as large."""
+        return CorrespondenceField(self.labels.repeat(factor, 0).repeat(factor, 1), self.offsets * factor)
+
     def with_source_moved(self, dx: int, dy: int) -> "CorrespondenceField":
         """The same field, for a source in which everything lies so much further right and down."""
         warps = {label: Warp(each.box, each.xs + dx, each.ys + dy) for label, each in self.warps.items()}

@@ -15,6 +15,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 import cv2
 import numpy as np
 
+from exemplar.checkpoints import checkpoint
 from exemplar.imaging import parallel
 from exemplar.imaging.kinds import Array
 
@@ -214,6 +215,7 @@ class Grid:
         return total
 
     def _each(self, step: Callable[[_Band], Result]) -> list[Result]:
+        checkpoint()
         few = len(self._bands) < _FEWEST_SPREAD
         return list(map(step, self._bands) if few else parallel.thread_map(step, self._bands))
 

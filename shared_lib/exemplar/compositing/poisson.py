@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
+from exemplar.checkpoints import checkpoint
 from exemplar.compositing.multigrid import Grid
 from exemplar.imaging import parallel
 from exemplar.imaging.kinds import Array, Field, Image, Mask, Weights
@@ -64,6 +65,7 @@ def solve_poisson(
 
 def _grid(region: Mask, strengths: list[Array], screening_weight: float | Field) -> Grid:
     """The equations' left side. `strengths` weigh the links along each axis; with none, all weigh 1."""
+    checkpoint()
     east, south, rim = (np.zeros(region.shape, np.float32 if strengths else np.uint8) for _ in range(3))
     for axis, (links, (here, there)) in enumerate(zip((east, south), _SIDES, strict=True)):
         links[here] = region[here] & region[there]
@@ -83,6 +85,7 @@ def _grid(region: Mask, strengths: list[Array], screening_weight: float | Field)
 
 def _load(guide: Gradients | Image, values: Image, some: tuple[Any, ...], strengths: list[Array]) -> Array:
     """(C, H, W), for `some` channels: the divergence of the values' own gradients, less that of the guide."""
+    checkpoint()
     if not strengths and not isinstance(guide, tuple):
         return _laplacian_of_difference(values[some], guide[some])
     own = values[some] if isinstance(guide, tuple) else values[some] - guide[some]

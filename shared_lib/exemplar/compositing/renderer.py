@@ -5,17 +5,19 @@ import numpy as np
 from exemplar.compositing.blending import poisson_blend
 from exemplar.compositing.field import KEPT, CorrespondenceField
 from exemplar.compositing.sampling import PieceReader, Source, cross_fade
-from exemplar.imaging.kinds import Field, Image
-from exemplar.imaging.pixels import channel_count, has_alpha
+from exemplar.imaging.kinds import Field, Image, Pixels
+from exemplar.imaging.pixels import channel_count, has_alpha, to_float
+from exemplar.imaging.progress import Progress, stage
 
 
 def render(
     field: CorrespondenceField,
     source: Source,
-    background: Image | None = None,
+    background: Pixels | None = None,
     *,
     blend: bool = True,
     screening_weight: float | Field = 0.0,
+    progress: Progress | None = None,
 ) -> Image:
     """The working values (H, W, C) that `field` copies from `source`. Its kept pixels show `background`.
 
@@ -29,11 +31,11 @@ def render(
         return cross_fade(field, source.pixels)
     mosaic = np.zeros((*field.labels.shape, channel_count(source.pixels)), np.float32)
     if background is not None:
-        np.copyto(mosaic, background, where=(field.labels == KEPT)[..., None])
+        np.copyto(mosaic, to_float(background), where=(field.labels == KEPT)[..., None])
     reader = PieceReader(field, source)
     reader.paste_into(mosaic)
     if has_alpha(mosaic):  # Colour under zero alpha must never show.
         mosaic *= mosaic[..., -1:] > 0
     if blend and not source.flat:
-        mosaic = poisson_blend(field, reader, mosaic, screening_weight)
+        mosaic = poisson_blend(field, reader, mosaic, screening_weight, stage(progress))
     return source.normals.renormalised(mosaic) if source.normals else mosaic

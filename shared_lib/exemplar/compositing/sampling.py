@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
+from exemplar.checkpoints import checkpoint
 from exemplar.compositing.field import CorrespondenceField, Warp
 from exemplar.imaging import parallel
 from exemplar.imaging.kinds import Array, Image, Mask, Pixels
@@ -44,6 +45,7 @@ class Source:
 
     def resample(self, warp: Warp, pixels: Mask) -> Image:
         """The working values in a warp's box. They are right at its `pixels`, and beside those."""
+        checkpoint()
         mask = pixels.view(np.uint8)
         (left, right), (top, bottom) = (cv2.minMaxLoc(each, mask)[:2] for each in (warp.xs, warp.ys))
         box = Box.between(int(left), int(top), int(right) + 1, int(bottom) + 1).grown(2 * LANCZOS_REACH)

@@ -9,11 +9,11 @@ from exemplar.imaging.checks import check_image, check_mask
 from exemplar.imaging.kinds import Array, Image, Pixels
 from exemplar.imaging.pixels import with_channels
 from exemplar.imaging.progress import Progress, stage
-from exemplar.methods.cloning.effect import Effect, Example
-from exemplar.methods.cloning.kernels import REACH
-from exemplar.methods.cloning.recolouring import visible_colour
-from exemplar.methods.cloning.tiles import changed_in_tiles
-from exemplar.methods.cloning.transfer import Transfer
+from exemplar.imaging.recolouring import visible_colour
+from exemplar.methods.analogy.effect import Effect, Example
+from exemplar.methods.analogy.kernels import REACH
+from exemplar.methods.analogy.tiles import changed_in_tiles
+from exemplar.methods.analogy.transfer import Transfer
 
 _LEARNING = 0.1  # Its share of the time.
 
@@ -72,7 +72,7 @@ def analogy(
     if not effect.complete:
         subject = image[chosen.box.slices] if chosen else image
         transfer = Transfer(
-            example, effect, subject, rng, radius=radius, coherence=coherence, match_tones=match_tones
+            example, effect, subject, radius=radius, coherence=coherence, match_tones=match_tones
         )
 
     def change(colour: Image, window: Box, needed: Box) -> Image:

@@ -13,11 +13,11 @@ from exemplar.imaging.checks import check_image
 from exemplar.imaging.kinds import Array, Image, Pixels, Weights
 from exemplar.imaging.pixels import blend_into, channel_count, with_channels
 from exemplar.imaging.progress import Progress, stage
+from exemplar.imaging.recolouring import visible_colour
 from exemplar.methods.cloning.blending import Colouring, mixed_gradients
 from exemplar.methods.cloning.cut_outs import is_cut_out
 from exemplar.methods.cloning.matte import Subject, subject_matte
 from exemplar.methods.cloning.placing import Piece, place
-from exemplar.methods.cloning.recolouring import visible_colour
 from exemplar.methods.cloning.texturing import Texturing, clone_with_texture
 from exemplar.published import poisson_analogy
 

@@ -9,17 +9,16 @@ from exemplar.catalogue.filters.healing import HEAL
 from exemplar.catalogue.filters.materials import wrapped_axes
 from exemplar.errors import InputError
 from exemplar.filters.signatures import Coordinates, Direction, HealOptions, Quality, Wrap
-from exemplar.imaging.checks import Selection, bounding_box, check_image, check_lines, check_mask
+from exemplar.imaging.checks import Selection, check_image, check_lines, check_mask
 from exemplar.imaging.kinds import Array, Mask, Pixels
 from exemplar.imaging.maps import Normals, check_maps
-from exemplar.imaging.pixels import from_float, to_float
+from exemplar.imaging.pixels import channel_count, from_float, has_alpha, to_float, with_channels
 from exemplar.imaging.progress import Progress, stage
 from exemplar.imaging.regions import clusters, feather
-from exemplar.methods.inpainting.filling import Method, fill
-from exemplar.methods.inpainting.fringe import find_fringe
+from exemplar.imaging.reports import report_added
 from exemplar.methods.inpainting.growing import grown
-from exemplar.methods.inpainting.sampling import Sampler
-from exemplar.methods.inpainting.scraps import find_scraps
+from exemplar.methods.inpainting.inpaint import Method, inpaint, restore
+from exemplar.methods.inpainting.search_area import Sampler
 from exemplar.methods.inpainting.wrapping import Roll, fill_around
 
 if TYPE_CHECKING:
@@ -54,8 +53,9 @@ def heal(
 ) -> Pixels | list[Pixels]:
     """Replace what `mask` selects with texture from around it (exemplar-based inpainting).
 
-    Large pieces are copied from where the picture repeats itself. The rest is filled by minimising a patch
-    energy [2]_ with multi-scale PatchMatch [1]_, and the copies are joined by Poisson blending [3]_.
+    Large pieces are copied from where the picture repeats itself. For the rest, a layout of colour and grain
+    is carried across the hole, and steers multi-scale PatchMatch [1]_ as it minimises a patch energy [2]_.
+    The copies are joined by Poisson blending [3]_.
 
     Returns
     -------
@@ -84,29 +84,26 @@ def heal(
     other = None if source is None else check_image(source, "source")
     sampled = image if other is None else other
     allowed = None if source_mask is None else check_mask(source_mask, sampled.shape, "source mask")
+    if other is not None:
+        other, allowed = _like(image, other, allowed)
     pictures, guides = [image, *check_maps(maps, image.shape)], check_lines(lines, "guide line")
     if other is not None and (guides or len(pictures) > 1):
         raise InputError("Guide lines and maps need a fill from the picture itself. Leave out the source.")
 
     def filled(pictures: list[Pixels], region: Mask, roll: Roll, is_seam: bool) -> list[Pixels]:
         """The pictures and the hole have been rolled, if they wrap."""
-        box = bounding_box(region)
-        unknown = region | find_fringe(pictures[0], region, box)
-        if fringe and not is_seam:
-            unknown |= find_scraps(pictures[0], region, box, unknown)
         place = allowed
         if allowed and any(roll) and other is None:
             place = check_mask(np.roll(allowed.region, roll, (0, 1)), image.shape)
-        sampler = Sampler(
-            pictures[0], unknown, other, place, direction, distance, pictures[0] if keep_layout else None
-        )
-        method = Method(quality, seed, structure, [] if is_seam else _rolled(guides, roll, image.shape))
+        sampler = Sampler(pictures[0], region, other, place, direction, distance, keep_layout)
+        takes_more, rolled = fringe and not is_seam, [] if is_seam else _rolled(guides, roll, image.shape)
+        method = Method(quality, seed, structure, rolled, leftovers=takes_more and not keep_layout)
         report = None if is_seam else stage(progress, 0, 1 if wrap == "none" else 0.9)
-        results = fill(unknown, bounds := bounding_box(unknown), sampler, method, pictures[1:], report)
-        if is_seam or not fringe:
-            kept = np.nonzero(unknown[bounds.slices] ^ region[bounds.slices])
-            for result, picture in zip(results, pictures, strict=True):
-                result[bounds.slices][kept] = picture[bounds.slices][kept]
+        results, added = inpaint(region, sampler, method, pictures[1:], report)
+        if not takes_more:
+            restore(results, pictures, added)
+        elif added.any():
+            report_added(np.roll(added, np.negative(roll), (0, 1)))
         return results
 
     results = fill_around(pictures, hole.region, wrapped_axes(wrap), filled)
@@ -114,6 +111,20 @@ def heal(
         _blend(result, picture, hole, Normals.of(picture) if number else None)
     stage(progress)(1)
     return results[0] if maps is None else results
+
+
+def _like(image: Pixels, source: Pixels, allowed: Selection | None) -> tuple[Pixels, Selection | None]:
+    """Another picture to copy from, with the image's channels, and the part of it that may be copied."""
+    if channel_count(source) == channel_count(image):
+        return source, allowed
+    if has_alpha(source) and not has_alpha(image):
+        visible = source[..., -1] > 0
+        if not (visible := visible & allowed.region if allowed else visible).any():
+            raise InputError(
+                "There is nothing to copy from: the source is transparent. Choose another source."
+            )
+        allowed = check_mask(visible, source.shape)
+    return with_channels(to_float(source), channel_count(image)), allowed
 
 
 def _rolled(lines: list[Array], roll: Roll, shape: tuple[int, ...]) -> list[Array]:

@@ -5,17 +5,15 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.catalogue.filters.healing import EXTEND_CANVAS, HEAL_TRANSPARENCY, extended
 from exemplar.errors import InputError, check_size
-from exemplar.filters.heal import heal
 from exemplar.filters.signatures import Quality
 from exemplar.imaging.checks import bounding_box, check_image, check_mask
 from exemplar.imaging.kinds import Array, Pixels
 from exemplar.imaging.pixels import blend_into, has_alpha, premultiply, to_float, white_of
 from exemplar.imaging.progress import Progress
 from exemplar.imaging.regions import clusters
-from exemplar.methods.inpainting.filling import Method, fill
-from exemplar.methods.inpainting.fringe import find_fringe
 from exemplar.methods.inpainting.growing import grown
-from exemplar.methods.inpainting.sampling import Sampler
+from exemplar.methods.inpainting.inpaint import Method, inpaint, restore
+from exemplar.methods.inpainting.search_area import Sampler
 
 
 @HEAL_TRANSPARENCY.checks
@@ -67,16 +65,9 @@ def heal_transparency(
     if not hole.any():
         raise InputError("There is no transparency to fill there. Use Heal Selection instead.")
 
-    found = find_fringe(image, hole, bounding_box(hole)) & ~unknown
-    hole |= found
-    unknown |= found
-    [behind] = fill(
-        hole, bounding_box(hole), Sampler(image, unknown), Method(quality, seed, structure), (), progress
-    )
+    [behind], added = inpaint(hole, Sampler(image, unknown), Method(quality, seed, structure), (), progress)
     if fringe:
-        empty |= found
-    else:
-        hole ^= found
+        empty, hole = empty | added, hole | added
     result = image.copy()
     for place, pixels in clusters(hole, bounding_box(hole)):
         box = place.slices
@@ -129,6 +120,7 @@ def extend_canvas(
     canvas = np.zeros((whole.height, whole.width, *image.shape[2:]), image.dtype)
     border = np.ones(canvas.shape[:2], bool)
     canvas[middle], border[middle] = image, False
-    return heal(
-        canvas, border, fringe=fringe, structure=structure, quality=quality, seed=seed, progress=progress
-    )
+    results, added = inpaint(border, Sampler(canvas, border), Method(quality, seed, structure), (), progress)
+    if not fringe:
+        restore(results, [canvas], added)
+    return results[0]

@@ -6,11 +6,11 @@ from exemplar.box import Box
 from exemplar.catalogue.filters.cloning import SMOOTH, automatic_radius, smoothed_surroundings
 from exemplar.imaging import parallel
 from exemplar.imaging.checks import check_image, check_mask
+from exemplar.imaging.domain_transform import contrast, smooth_keeping_edges
 from exemplar.imaging.kinds import Array, Pixels
 from exemplar.imaging.progress import Progress
+from exemplar.imaging.recolouring import recolour, visible_colour
 from exemplar.imaging.reports import report_automatic
-from exemplar.methods.cloning.domain import contrast, smooth_keeping_edges
-from exemplar.methods.cloning.recolouring import recolour, visible_colour
 
 _STRIP = 1 << 17  # Pixels.
 

@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
+from exemplar.checkpoints import checkpoint
 from exemplar.errors import InputError, check_size
 from exemplar.imaging.kinds import Array, Mask
 
@@ -99,4 +100,5 @@ def check_lines(value: Any, name: str, columns: tuple[int, ...] = (2,)) -> list[
 
 def bounding_box(region: Mask) -> Box:
     """The smallest box around the true pixels; its area is 0 if there are none."""
+    checkpoint()
     return Box(*cv2.boundingRect(np.ascontiguousarray(region).view(np.uint8)))

@@ -11,11 +11,13 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from contextvars import copy_context
 from typing import TypeVar
 
 import cv2
 
 from exemplar.box import Box
+from exemplar.checkpoints import checkpoint
 from exemplar.imaging.progress import Progress, stage
 
 Part = TypeVar("Part")
@@ -51,6 +53,7 @@ def thread_map(
     report = stage(progress)
     for done, result in enumerate(map(work, parts) if alone else _pooled(work, parts, threads), 1):
         report(done / len(parts))
+        checkpoint()
         yield result
 
 
@@ -72,7 +75,7 @@ def run_in_background(work: Callable[[], Result]) -> Iterator[Callable[[], Resul
         yield functools.cache(work)
     else:
         with _pool(1) as pool:
-            yield pool.submit(work).result
+            yield pool.submit(copy_context().run, work).result
 
 
 def _is_pooled() -> bool:
@@ -85,7 +88,7 @@ def _pool(threads: int) -> ThreadPoolExecutor:
 
 def _pooled(work: Callable[[Part], Result], parts: Sequence[Part], threads: int) -> Iterator[Result]:
     pool = _pool(threads)
-    submitted = (pool.submit(work, part) for part in parts)
+    submitted = (pool.submit(copy_context().run, work, part) for part in parts)
     try:
         queue = deque(itertools.islice(submitted, _AHEAD * threads))
         while queue:

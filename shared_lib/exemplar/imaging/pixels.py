@@ -5,6 +5,7 @@ from typing import Any
 import cv2
 import numpy as np
 
+from exemplar.checkpoints import checkpoint
 from exemplar.imaging import parallel
 from exemplar.imaging.kinds import Array, Image, Pixels, Weights
 
@@ -32,6 +33,7 @@ def white_of(dtype: np.dtype[Any]) -> float:
 
 def to_float(image: Pixels) -> Image:
     """A new, finite (H, W, C) float32 array. NaN reads as black, and infinity as black or white."""
+    checkpoint()
     image = with_channel_axis(image)
     if image.dtype.kind != "f":
         return _divided(image, np.float32(white_of(image.dtype)))
@@ -55,6 +57,7 @@ def _divided(image: Pixels, white: np.float32) -> Image:
 
 def from_float(values: Image, like: Pixels) -> Pixels:
     """Working values (..., C) in the type of `like`, and without a channel axis if it has none."""
+    checkpoint()
     values = values[..., 0] if like.ndim == 2 else values
     if like.dtype.kind == "f":
         limit = min(float(np.finfo(like.dtype).max), BRIGHTEST)

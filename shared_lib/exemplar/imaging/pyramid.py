@@ -3,6 +3,7 @@
 import cv2
 import numpy as np
 
+from exemplar.checkpoints import checkpoint
 from exemplar.imaging import parallel
 from exemplar.imaging.kinds import Array, Image, Mask, Pixels
 from exemplar.imaging.pixels import premultiply, to_float
@@ -12,12 +13,14 @@ _STRIP_PIXELS = 1 << 19
 
 def halve(image: Array) -> Array:
     """The next level of a Gaussian pyramid."""
+    checkpoint()
     smaller = cv2.pyrDown(image)
     return smaller.reshape(smaller.shape[:2] + image.shape[2:])
 
 
 def resize(image: Array, shape: tuple[int, ...]) -> Array:
     """To (rows, columns): averaged when shrinking, interpolated when growing."""
+    checkpoint()
     shrinking = shape[0] * shape[1] < image.shape[0] * image.shape[1]
     method = cv2.INTER_AREA if shrinking else cv2.INTER_LINEAR
     return cv2.resize(image, (shape[1], shape[0]), interpolation=method).reshape(shape[:2] + image.shape[2:])
@@ -39,10 +42,13 @@ def reduced_values(pixels: Pixels, factor: int, shown: Mask | None = None) -> Im
         return reduced(values, factor)
 
     rows = factor * max(_STRIP_PIXELS // (pixels.shape[1] * factor), 1)
+    if len(pixels) <= rows:
+        return strip(0)
     return np.concatenate(list(parallel.thread_map(strip, range(0, len(pixels) // factor * factor, rows))))
 
 
 def blur(image: Array, sigma: float) -> Array:
+    checkpoint()
     return cv2.GaussianBlur(image, (0, 0), sigma).reshape(image.shape)
 
 

@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
+from exemplar.checkpoints import checkpoint
 from exemplar.imaging.checks import Selection, bounding_box
 from exemplar.imaging.kinds import Array, Mask, Pixels
 from exemplar.imaging.pixels import blend_into, to_float
@@ -67,6 +68,7 @@ def in_whole_blocks(mask: Mask, side: int) -> Mask:
 
 def any_in_blocks(mask: Mask, factor: int) -> Mask:
     """Whether each whole block of `factor` x `factor` holds a true pixel."""
+    checkpoint()
     if factor == 1:
         return mask
     grown = cv2.dilate(mask.view(np.uint8), np.ones((factor, factor), np.uint8), anchor=(0, 0))

@@ -13,12 +13,14 @@ from exemplar.imaging.kinds import Array, Mask
 class Report:
     """`automatic` has a value for each option that was left so. `sampled` is where a fill could copy from.
 
-    `found` is the mask of the marks that a filter has found in its subject.
+    `found` is the mask of the marks that a filter has found in its subject, and `added` that of the
+    pixels that it has replaced beyond its selection.
     """
 
     automatic: dict[str, float] = field(default_factory=dict)
     sampled: list[tuple[Box, Array]] = field(default_factory=list)
     found: Array | None = None
+    added: Mask | None = None
 
 
 _report: ContextVar[Report | None] = ContextVar("report", default=None)
@@ -42,6 +44,11 @@ def report_automatic(option: str, value: float) -> None:
 def report_found(marks: Array) -> None:
     if report := _report.get():
         report.found = marks
+
+
+def report_added(pixels: Mask) -> None:
+    if report := _report.get():
+        report.added = pixels
 
 
 def report_sampled(box: Box, usable: Mask) -> None:

@@ -3,6 +3,7 @@
 import cv2
 import numpy as np
 
+from exemplar.checkpoints import checkpoint
 from exemplar.imaging.kinds import Array, Field, Mask, Pixels
 from exemplar.imaging.pixels import to_float
 from exemplar.imaging.vectors import magnitude
@@ -10,6 +11,7 @@ from exemplar.imaging.vectors import magnitude
 
 def image_gradients(values: Field, known: Mask | None = None) -> tuple[Field, Field]:
     """Scharr's derivatives along x and y, per pixel. They are 0 wherever they would read an unknown pixel."""
+    checkpoint()
     across, down = (cv2.Scharr(values, cv2.CV_32F, *order, scale=1 / 32) for order in ((1, 0), (0, 1)))
     if known is None:
         return across, down

@@ -10,7 +10,16 @@ from exemplar.installing.sources import MANUAL, PACKAGE, PLUGINS
 
 NAME = "gimp-exemplar"
 # The parts of the library that GIMP's own Python imports.
-_SHARED = ("__init__.py", "box.py", "catalogue", "client.py", "errors.py", "protocol.py", "standby")
+_SHARED = (
+    "__init__.py",
+    "box.py",
+    "catalogue",
+    "checkpoints.py",
+    "client.py",
+    "errors.py",
+    "protocol.py",
+    "standby",
+)
 
 
 def folder_in(profile: Path) -> Path:

@@ -1,9 +1,11 @@
-"""Penalties that PatchMatch's cost is multiplied by. Each states one wish about the result."""
+"""The penalties and constraints in PatchMatch's cost. Each states one wish about the result."""
+
+from collections.abc import Sequence
 
 import cv2
 import numpy as np
 
-from exemplar.imaging.kinds import Array
+from exemplar.imaging.kinds import Array, Mask
 from exemplar.matching.nnf import NNF
 
 
@@ -64,16 +66,36 @@ class Reuse(Penalty):
 
 
 class Distance(Penalty):
-    """Kawai's locality: 1 plus the Mahalanobis distance from each patch's place `homes` (2, n) in the source.
+    """Kawai's locality: 1 plus the distance from each patch's own place `homes` (2, n) in the source.
 
-    `metrics` (3, n) weighs down², down * across and across² in the square of that distance.
+    Steps along rows and columns are multiplied by `scales` (2, n).
     """
 
-    def __init__(self, homes: Array, metrics: Array) -> None:
-        self._table = np.vstack([homes, metrics], dtype=np.float32)
+    def __init__(self, homes: Array, scales: Array) -> None:
+        self._table = np.vstack([homes, scales], dtype=np.float32)
 
     def factors(self, which: Array, rows: Array, columns: Array) -> Array:
-        home_rows, home_columns, yy, xy, xx = self._table.take(which, axis=1)
-        down, across = home_rows - rows.astype(np.float32), home_columns - columns.astype(np.float32)
-        squares = (yy * down + xy * across) * down + xx * across * across
-        return 1 + np.sqrt(np.abs(squares, out=squares), out=squares)
+        home_rows, home_columns, row_scales, column_scales = self._table.take(which, axis=1)
+        down = (home_rows - rows.astype(np.float32)) * row_scales
+        across = (home_columns - columns.astype(np.float32)) * column_scales
+        return 1 + np.sqrt(down * down + across * across)
+
+
+class AllowedOffsets:
+    """A constraint on the offset from each patch's own place `homes` (2, n) in the source to its match.
+
+    `tables` has, for each group of patches, a mask of odd sides with the offset 0 at its middle, or None if
+    any offset will do. `groups` (n,) gives each patch its group.
+    """
+
+    def __init__(self, tables: Sequence[Mask | None], groups: Array, homes: Array) -> None:
+        masks = [np.ones((1, 1), bool) if table is None else table for table in tables]
+        starts = np.cumsum([0] + [mask.size for mask in masks[:-1]])
+        shapes = np.array([mask.shape for mask in masks]).T[:, groups]
+        self._allowed = np.concatenate([mask.ravel() for mask in masks])
+        self._places = np.vstack([homes - shapes // 2, shapes, starts[groups]])
+
+    def allows(self, which: Array, rows: Array, columns: Array) -> Mask:
+        top, left, height, width, start = self._places.take(which, axis=1)
+        down, across = (rows - top).clip(0, height - 1), (columns - left).clip(0, width - 1)
+        return self._allowed.take(start + down * width + across)

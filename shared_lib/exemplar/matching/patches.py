@@ -5,6 +5,7 @@ import functools
 import cv2
 import numpy as np
 
+from exemplar.checkpoints import checkpoint
 from exemplar.imaging.kinds import Array, Mask
 
 # Patches are compared in batches of about this many bytes, which stay in the processor's cache.
@@ -29,6 +30,7 @@ class Patches:
 
     def take(self, corners: Array) -> Array:
         """The patches at `corners` (...), each flattened: (..., size * size * C)."""
+        checkpoint()
         return np.ascontiguousarray(self._rows[corners]).view(self._dtype)
 
     def distances(self, corners: Array, wanted: Array, which: Array) -> Array:
@@ -52,6 +54,7 @@ def repeater(channels: int, pixels: int) -> Array:
 
 def whole_patches(usable: Mask, size: int) -> Mask:
     """True at the corner of every patch that lies wholly on `usable` pixels."""
+    checkpoint()
     kernel = np.ones((size, size), np.uint8)
     border = {"borderType": cv2.BORDER_CONSTANT, "borderValue": 0}
     return cv2.erode(usable.astype(np.uint8), kernel, anchor=(0, 0), **border).view(bool)

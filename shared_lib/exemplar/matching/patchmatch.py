@@ -4,20 +4,27 @@ All patches of a level are improved at once, as in jump flooding, where the pape
 A method says what it wants through each level's feature channels and its `Cost`.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
+import cv2
 import numpy as np
 
+from exemplar.checkpoints import checkpoint
 from exemplar.compositing.field import CorrespondenceField
 from exemplar.imaging.kinds import Array, Mask
 from exemplar.imaging.progress import Progress, stage
-from exemplar.matching.costs import Penalty
+from exemplar.matching.costs import AllowedOffsets, Penalty
 from exemplar.matching.nnf import NNF, Vote
 from exemplar.matching.patches import Patches, PatchSet, patch_means, repeater
 
 _PAIRS_AT_ONCE = 1 << 17  # The exhaustive search works on matrices of this size, which stay in the cache.
 _MOST_PAIRS = 20_000_000  # For one group of patches in one exhaustive search.
+_FEWEST_SAMPLES = 100  # A small group tries this many, plus the square of its number of patches.
+_MIDDLE = np.float32(128)  # Patches are centred on this level, which keeps their products exact in float32.
 # An upsampled match that is not valid moves by the first of these steps that makes it so.
 _NUDGES = np.array(sorted((np.indices((7, 7)).reshape(2, -1).T - 3).tolist(), key=np.linalg.norm)).T
 
@@ -26,15 +33,15 @@ _NUDGES = np.array(sorted((np.indices((7, 7)).reshape(2, -1).T - 3).tolist(), ke
 class Cost:
     """The mean squared difference between two patches, plus `floor`, times each of the `penalties`.
 
-    `floor` lets the penalties decide between matches that are all exact. Of the squared difference between
-    the patches' means, the share `invariance` (C,) is not counted in each channel, and the share
-    `compensation` (C,) of that difference is added when the patch votes (Kawai et al.).
+    `floor` lets the penalties decide between matches that are all exact. The share `compensation` (C,) of
+    the difference between the patches' means is added when a patch votes (Kawai et al.). A match that has
+    one of the allowed `offsets`, if there is such a constraint, moves only to another.
     """
 
     penalties: Sequence[Penalty] = ()
     floor: float = 1.0
-    invariance: Array | None = None
     compensation: Array | None = None
+    offsets: AllowedOffsets | None = None
 
 
 @dataclass(frozen=True)
@@ -43,12 +50,26 @@ class Iteration:
 
     It tries a random match within each of `radii`, which are shares of the search window's half side and
     never under one pixel, and then the offsets of the neighbours so many `jumps` away. With `samples` it
-    first compares every patch with up to so many random source patches, in an exhaustive search.
+    first compares patches with up to so many random source patches, in an exhaustive search. That is done
+    for the share `worst` of the patches that cost the most.
     """
 
     radii: tuple[float, ...] = ()
     jumps: tuple[int, ...] = ()
     samples: int = 0
+    worst: float = 1
+
+
+class Prior(NamedTuple):
+    """`values` (H, W, S) that the synthesised channels should have. Each takes its `shares` (S,) of a vote.
+
+    Only the mean over a square `window` is steered, which leaves finer detail to the patches. This has the
+    effect of blurred guide channels, at no cost to the search.
+    """
+
+    values: Array
+    shares: Array
+    window: int = 1
 
 
 @dataclass(frozen=True)
@@ -72,7 +93,7 @@ class Level:
     windows: Array | None = None
     groups: Array | None = None
     confidence: Array | float = 1.0
-    prior: tuple[Array, Array] | None = None
+    prior: Prior | None = None
 
 
 def patchmatch(
@@ -122,7 +143,7 @@ class PatchMatchLevel:
 
         self.costs: Array = np.ones(len(nnf), np.float32)
         self._biases: Array | None = None
-        if level.cost.invariance is not None:
+        if level.cost.compensation is not None:
             self._source_means = patch_means(level.source, nnf.size).reshape(-1, channels)
             self._averager = np.ascontiguousarray(repeater(channels, nnf.size**2).T) / nnf.size**2
 
@@ -143,32 +164,30 @@ class PatchMatchLevel:
         """Lower the costs, with the target as it stands."""
         nnf, cost = self.nnf, self.level.cost
         self._wanted = self._target.take(self._own)
-        if cost.invariance is not None:
-            self._wanted_means = self._wanted @ self._averager
-        nearest = self._exhaustive_search(iteration.samples) if iteration.samples else None
         for penalty in cost.penalties:
             penalty.update(nnf)
         self.costs = self._costs_of(nnf.each, *nnf.matches)
-        if nearest is not None:
-            self._improve(nearest[:, None])
+        if iteration.samples:
+            worst = np.sort(np.argsort(-self.costs)[: math.ceil(iteration.worst * len(nnf))])
+            self._improve(self._exhaustive_search(worst, iteration.samples)[:, None])
         if iteration.radii:
             radii = np.maximum(np.outer(iteration.radii, self._half_side), 1)
             self._improve(nnf.random_search(radii, self._rng))
         for jump in iteration.jumps:
             self._improve(nnf.propagate(jump))
         if cost.compensation is not None:
-            self._biases = self._mean_gaps(nnf.each, self._flat(*nnf.matches)) * cost.compensation
+            offered = self._source_means.take(self._flat(*nnf.matches), axis=0)
+            self._biases = (self._wanted @ self._averager - offered) * cost.compensation
 
     def vote(self) -> None:
         """Replace the synthesised channels of the target's unknown pixels by the mean of their patches."""
         level, count = self.level, self.level.synthesised
+        if not len(self._vote.pixels):  # A thin hole can vanish at a coarse level.
+            return
         offers = self._blocks.take(self._vote.source_blocks(self._width))
         means = self._vote.mean(offers, level.confidence / self.costs, self._biases)
         if level.prior is not None:
-            values, weights = (
-                each.reshape(-1, each.shape[2]).take(self._vote.pixels, axis=0) for each in level.prior
-            )
-            means[:, :count] += (values - means[:, :count]) * weights
+            means[:, :count] += self._pull_of(level.prior, means[:, :count])
         means += 0.5
         values = np.ascontiguousarray(means.clip(0, 255, out=means)[:, :count], np.uint8)
         # One opaque item for each pixel is written much sooner than its channels are.
@@ -179,17 +198,33 @@ class PatchMatchLevel:
         """Where each unknown pixel under a patch comes from. The target's other pixels are empty."""
         return self._vote.mode(self.level.confidence / self.costs)
 
+    def _pull_of(self, prior: Prior, means: Array) -> Array:
+        """(m, S): what a prior adds to the `means` of the voted pixels."""
+        (height, width), places = self._voted_box
+        gaps = np.zeros((height * width, means.shape[1]), np.float32)
+        gaps[places] = prior.values.reshape(-1, means.shape[1]).take(self._vote.pixels, axis=0) - means
+        smooth = cv2.blur(
+            gaps.reshape(height, width, -1), (prior.window,) * 2, borderType=cv2.BORDER_CONSTANT
+        )
+        return smooth.reshape(gaps.shape).take(places, axis=0) * prior.shares
+
+    @cached_property
+    def _voted_box(self) -> tuple[tuple[int, int], Array]:
+        """The shape of the box around the voted pixels, and their flat indices in it."""
+        rows, columns = np.divmod(self._vote.pixels, self.level.target.shape[1])
+        rows, columns = rows - rows.min(), columns - columns.min()
+        return (rows.max() + 1, width := columns.max() + 1), rows * width + columns
+
+    def _may_copy(self, which: Array, rows: Array, columns: Array) -> Mask:
+        valid, offsets = self.level.valid.take(self._flat(rows, columns)), self.level.cost.offsets
+        return valid if offsets is None else valid & offsets.allows(which, rows, columns)
+
     def _flat(self, rows: Array, columns: Array) -> Array:
         return rows * self._width + columns
-
-    def _mean_gaps(self, which: Array, corners: Array) -> Array:
-        return self._wanted_means.take(which, axis=0) - self._source_means.take(corners, axis=0)
 
     def _costs_of(self, which: Array, rows: Array, columns: Array) -> Array:
         cost, corners = self.level.cost, self._flat(rows, columns)
         errors = self._source.distances(corners, self._wanted, which) / self.nnf.size**2
-        if cost.invariance is not None:
-            errors = np.maximum(errors - self._mean_gaps(which, corners) ** 2 @ cost.invariance, 0)
         errors += cost.floor
         for penalty in cost.penalties:
             errors *= penalty.factors(which, rows, columns)
@@ -198,8 +233,12 @@ class PatchMatchLevel:
     def _improve(self, candidates: Array) -> None:
         """Give each patch the cheapest valid one of its `candidates` (2, k, n), if that beats its match."""
         rows, columns = np.minimum(np.maximum(candidates, self._first[:, None]), self._last[:, None])
-        corners, matches = self._flat(rows, columns), self.nnf.matches
-        fresh = np.flatnonzero(self.level.valid.take(corners) & (corners != self._flat(*matches)))
+        matches = self.nnf.matches
+        differs = self._flat(rows, columns) != self._flat(*matches)
+        allowed = self.level.valid.take(self._flat(rows, columns)) & differs
+        if offsets := self.level.cost.offsets:
+            allowed &= offsets.allows(self.nnf.each, rows, columns) | ~offsets.allows(self.nnf.each, *matches)
+        fresh = np.flatnonzero(allowed)
         which, rows, columns = fresh % len(self.nnf), rows.take(fresh), columns.take(fresh)
         tried = self._costs_of(which, rows, columns)
         better = np.flatnonzero(tried < self.costs.take(which))
@@ -207,40 +246,34 @@ class PatchMatchLevel:
         better = better[tried[better] == self.costs[which[better]]]
         matches[:, which[better]] = rows[better], columns[better]
 
-    def _exhaustive_search(self, samples: int) -> Array:
-        """(2, n): for each patch the best of a random sample of its window, found by matrix products."""
-        cost, nearest = self.level.cost, np.empty_like(self.nnf.matches)
-        wanted = self._normalised(self._wanted)
-        for group in self._by_group(self.nnf.each):
-            corners = self._random_corners(group[0], min(samples, len(group) ** 2, _MOST_PAIRS // len(group)))
-            offered = PatchSet(self._normalised(self._source.take(self._flat(*corners))))
+    def _exhaustive_search(self, which: Array, samples: int) -> Array:
+        """(2, n): for each of `which`, the best of a random sample of its window, by matrix products."""
+        cost, nearest = self.level.cost, self.nnf.matches.copy()
+        for group in self._by_group(which):
+            corners = self._random_corners(
+                group[0], min(samples, _FEWEST_SAMPLES + len(group) ** 2, _MOST_PAIRS // len(group))
+            )
+            offered = PatchSet(self._source.take(self._flat(*corners)) - _MIDDLE)
             step = max(_PAIRS_AT_ONCE // corners.shape[1], 1)
             for some in (group[start : start + step] for start in range(0, len(group), step)):
-                errors = offered.distances(wanted[some], cost.floor * self.nnf.size**2)
+                checkpoint()
+                errors = offered.distances(self._wanted[some] - _MIDDLE, cost.floor * self.nnf.size**2)
                 for penalty in cost.penalties:
                     if not penalty.is_coupled:
                         errors *= penalty.factors(some[:, None], *corners)
                 nearest[:, some] = corners[:, errors.argmin(axis=1)]
         return nearest
 
-    def _normalised(self, patches: Array) -> Array:
-        """Patches with so much of their mean removed that a plain distance has the cost's invariance."""
-        centred, invariance = patches - np.float32(128), self.level.cost.invariance
-        if invariance is not None:
-            means = centred @ self._averager * (1 - np.sqrt(1 - invariance))
-            centred -= means @ repeater(len(invariance), self.nnf.size**2)
-        return centred
-
     def _make_valid(self) -> None:
         """Move each match that may not be copied to a valid corner near it, or else to a random one."""
         matches, valid = self.nnf.matches, self.level.valid
         np.clip(matches, self._first, self._last, out=matches)
-        if len(lost := np.flatnonzero(~valid.take(self._flat(*matches)))):
+        if len(lost := np.flatnonzero(~self._may_copy(self.nnf.each, *matches))):
             first, last = self._first[:, lost, None], self._last[:, lost, None]
             near = (matches[:, lost, None] + _NUDGES[:, None]).clip(first, last)
-            allowed = valid.take(self._flat(*near))
-            matches[:, lost] = near[:, np.arange(len(lost)), allowed.argmax(axis=1)]
-            self._randomise(lost[~allowed.any(axis=1)])
+            ranks = valid.take(self._flat(*near)).view(np.uint8) + self._may_copy(lost[:, None], *near)
+            matches[:, lost] = near[:, np.arange(len(lost)), ranks.argmax(axis=1)]
+            self._randomise(lost[~ranks.any(axis=1)])
 
     def _randomise(self, which: Array) -> None:
         for group in self._by_group(which):

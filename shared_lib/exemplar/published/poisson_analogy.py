@@ -15,12 +15,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exemplar.imaging.domain_transform import contrast, smooth_keeping_edges
 from exemplar.imaging.kinds import Array, Image, Mask
 from exemplar.imaging.progress import Progress, stage
 from exemplar.imaging.pyramid import halve
 from exemplar.imaging.reports import report_automatic
 from exemplar.methods.cloning.blending import Colouring
-from exemplar.methods.cloning.domain import contrast, smooth_keeping_edges
 
 _MOST_LEVELS, _LEAST_SIDE, _POOL = 4, 32, 4096
 

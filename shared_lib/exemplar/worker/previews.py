@@ -97,6 +97,8 @@ def result_message(after: Array, report: Report, *, with_sampled: bool) -> Messa
         message["after"] = to_eight_bits(after, (_MOST_SHOWN / (height * width)) ** 0.5)
     if report.found is not None:
         message["found"] = from_mask(report.found)
+    if report.added is not None:
+        message["added"] = from_mask(report.added)
     if with_sampled and report.sampled:
         sampled = np.zeros((height, width), bool)
         for box, usable in report.sampled:

@@ -188,4 +188,9 @@ def repeat_reach(area: int) -> int:
 
 def full_reach(area: int) -> int:
     """All that healing may read around a hole of this many pixels."""
-    return max(automatic_reach(area), repeat_reach(area)) + widest_fringe(area)
+    return max(automatic_reach(area), repeat_reach(area)) + max(widest_fringe(area), 2 * leftover_reach(area))
+
+
+def leftover_reach(area: int) -> int:
+    """How far around a hole of this many pixels healing looks for missed parts of the object."""
+    return round(0.05 * area**0.5)

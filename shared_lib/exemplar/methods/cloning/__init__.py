@@ -1,1 +1,1 @@
-"""Poisson image analogy (Yoshizawa and Yokota): smoothing, analogy, and cloning built on both."""
+"""Seamless cloning, after Pérez et al. and Yoshizawa and Yokota."""

@@ -3,9 +3,9 @@
 import cv2
 import numpy as np
 
+from exemplar.imaging.bands import tent_blur
 from exemplar.imaging.kinds import Array, Image, Mask, Weights
 from exemplar.imaging.pyramid import blur
-from exemplar.methods.cloning.grain import tent_blur
 
 _PIXELS_PER_STEP = 400  # Edges are read in steps of a pixel for every so many in the piece's side.
 _SHARPER, _FAINTEST_EDGE = 1.5, 0.02  # An edge changes this much more across the rim than along it.

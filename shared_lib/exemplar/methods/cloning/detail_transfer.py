@@ -4,12 +4,13 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
+from exemplar.compositing.renderer import render
+from exemplar.imaging.bands import tent_blur
 from exemplar.imaging.kinds import Field, Image, Mask
+from exemplar.imaging.opponents import luma
 from exemplar.imaging.progress import Progress
-from exemplar.methods.cloning.copies import padded
-from exemplar.methods.cloning.grain import balanced, expected, grain_of, tent_blur
-from exemplar.methods.cloning.matching import Pair, Search
-from exemplar.methods.cloning.tones import luma
+from exemplar.matching.guided import GuidedSearch, Pair
+from exemplar.methods.cloning.grain import balanced, expected, grain_of
 
 _RADIUS, _COHERENCE, _VARIETY = 6, 5.0, 0.7
 _WINDOW = np.ones((2 * _RADIUS + 1,) * 2, np.uint8)
@@ -45,29 +46,31 @@ class DetailTransfer:
         usable = self._plain_texture(detail, region) & solid
         self._styled = 0.5 + luma(detail) * (_DETAIL / self.usual)
         example = Pair(_features(base, strength), self._styled, usable if usable.any() else solid)
-        self._search = Search(
-            example, region.shape, rng, radius=_RADIUS, stride=_RADIUS, coherence=_COHERENCE, variety=_VARIETY
-        )
-        self._offered = padded(detail, _RADIUS)
+        self._search = GuidedSearch(example, region.shape, _RADIUS, _COHERENCE, _VARIETY)
+        self._offered = self._search.source(detail)
 
     def for_margin(self, piece: Image, margin: Mask, progress: Progress) -> Image:
         """Detail for the `margin` of `piece`. The search starts from what lies beneath."""
         if not margin.any():
             return self.beneath
-        copied = self._copied(piece, margin, self._wanted, (self._box.y, self._box.x), progress)
+        copied = self._copied(piece, margin, self._wanted, progress, elsewhere=False)
         return balanced(copied, piece, *self._surroundings, evenly=False)
 
     def for_subject(self, piece: Image, subject: Mask, progress: Progress) -> Image:
         """Detail that owes nothing to what lies beneath, and is no busier than usual."""
         area = cv2.dilate(subject.view(np.uint8), _WINDOW) > 0
-        copied = self._copied(piece, area, np.minimum(self._wanted, self.usual), None, progress)
+        copied = self._copied(piece, area, np.minimum(self._wanted, self.usual), progress, elsewhere=True)
         return balanced(copied, piece, *self._surroundings, evenly=True)
 
     def _copied(
-        self, piece: Image, area: Mask, grain: Field, corner: tuple[int, int] | None, progress: Progress
+        self, piece: Image, area: Mask, grain: Field, progress: Progress, *, elsewhere: bool
     ) -> Image:
-        image = Pair(_features(piece, grain), self._styled[self._box.slices], area)
-        copied = self._search.copies(image, self._rng, corner, progress).paint(self._offered)
+        image, corner = (
+            Pair(_features(piece, grain), self._styled[self._box.slices], area),
+            (self._box.y, self._box.x),
+        )
+        field = self._search.match(image, self._rng, corner=corner, elsewhere=elsewhere, progress=progress)
+        copied = render(field, self._offered)[Box.of(area.shape).slices]
         return np.where(area[..., None], copied, self.beneath)
 
     def _plain_texture(self, detail: Image, region: Mask) -> Mask:

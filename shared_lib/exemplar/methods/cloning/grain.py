@@ -1,6 +1,5 @@
 """Measure detail, and bring borrowed detail to the strength that its surroundings have."""
 
-from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
@@ -8,9 +7,10 @@ import cv2
 import numpy as np
 
 from exemplar.imaging import parallel
+from exemplar.imaging.bands import bands, tent_blur
 from exemplar.imaging.kinds import Field, Image, Mask
+from exemplar.imaging.opponents import luma
 from exemplar.imaging.pyramid import blur, push_pull_fill, resize
-from exemplar.methods.cloning.tones import luma
 
 
 class _Band(NamedTuple):
@@ -21,22 +21,14 @@ class _Band(NamedTuple):
     colour: float  # The share of its colour that it keeps.
 
 
-_BAND_EDGES = (1.0, 2.5, 6.0)  # The sigmas that part canvas weave, bristle marks, strokes and dabs.
 _BANDS = _Band(0.1, 2.0, 0.9), _Band(0.4, 1.8, 0.7), _Band(2.0, 1.2, 0.6), _Band(5.0, 1.0, 0.6)
 _SALIENT = 0.05  # A feature of this contrast is spared, however bold the texture.
 # The piece's own detail is measured over these: against that contrast, and against the wanted grain.
 _SALIENCE_SIGMA, _CROWDING_SIGMA, _MOST_RATIO = 2.5, 3, 100
 # The grain is carried inwards on cells of this side, and blurred by so many of them.
 _CELL, _CELL_SIGMA = 4, 3
-_WIDEST_GAUSSIAN = 4  # Beyond this sigma, a tent is quicker.
 _REACH = 12  # Strength is compared over this sigma, so that single marks keep their own.
 _FAINTEST = 3e-4
-
-
-def tent_blur(values: Field, sigma: float) -> Field:
-    """Two boxes, of this deviation in all, at a cost that does not depend on `sigma`."""
-    size = (round(sigma * 6**0.5) | 1,) * 2
-    return cv2.blur(cv2.blur(values, size), size).reshape(values.shape)
 
 
 def grain_of(detail: Image, sigma: float = 4) -> Field:
@@ -99,12 +91,3 @@ def _gains(
 
 def _power_ratio(strength: Field, unit: Field | float) -> Field:
     return np.square(np.minimum(strength / unit, _MOST_RATIO))
-
-
-def bands(values: Field) -> Iterator[Field]:
-    """Four parts that add up to `values`, from the finest detail to all that is broad."""
-    for sigma in _BAND_EDGES:
-        coarser = blur(values, sigma) if sigma < _WIDEST_GAUSSIAN else tent_blur(values, sigma)
-        yield values - coarser
-        values = coarser
-    yield values

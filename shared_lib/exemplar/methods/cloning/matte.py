@@ -7,10 +7,10 @@ import numpy as np
 
 from exemplar.imaging.brushwork.sampling import linear_step
 from exemplar.imaging.checks import bounding_box
+from exemplar.imaging.domain_transform import smooth_keeping_edges
 from exemplar.imaging.kinds import Field, Image, Mask, Weights
 from exemplar.imaging.pixels import with_channels
 from exemplar.imaging.pyramid import blur, push_pull_fill, resize
-from exemplar.methods.cloning.domain import smooth_keeping_edges
 
 _WORKING_AREA, _LEAST_AREA = 30_000, 200  # Pixels of the piece.
 _MARGIN = 2.5  # At the working size, all within this distance of the rim is margin.

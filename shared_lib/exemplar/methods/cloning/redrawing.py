@@ -7,10 +7,10 @@ from exemplar.imaging.brushwork.directions import as_complex, flow
 from exemplar.imaging.brushwork.sampling import LabImage, linear_step, wide_blur
 from exemplar.imaging.colour import from_lab, to_lab
 from exemplar.imaging.kinds import Image, Mask, Weights
+from exemplar.imaging.opponents import luma
 from exemplar.imaging.pixels import with_channels
 from exemplar.imaging.structure_tensor import structure_tensor
 from exemplar.methods.cloning.grain import grain_of
-from exemplar.methods.cloning.tones import luma
 
 _STROKE = 1.5, 6.0  # Strokes lie between these sigmas. Grain is finer, and reshapes nothing.
 _STRENGTHS, _BOLDNESS = (0.0128, 0.016, 0.045), (0, 1, 1.8)  # Root mean squares of strokes, and their effect.

@@ -8,13 +8,13 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.imaging.checks import bounding_box
+from exemplar.imaging.domain_transform import contrast, smooth_keeping_edges
 from exemplar.imaging.kinds import Image, Mask, Weights
 from exemplar.imaging.progress import Progress, stage
 from exemplar.imaging.reports import report_automatic
 from exemplar.methods.cloning.blending import Colouring, continue_past
 from exemplar.methods.cloning.cut_outs import relit
 from exemplar.methods.cloning.detail_transfer import DetailTransfer
-from exemplar.methods.cloning.domain import contrast, smooth_keeping_edges
 from exemplar.methods.cloning.headroom import with_headroom
 from exemplar.methods.cloning.matte import Subject
 from exemplar.methods.cloning.redrawing import boldness, redrawn

@@ -10,25 +10,13 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.catalogue.filters.healing import widest_fringe
+from exemplar.checkpoints import checkpoint
 from exemplar.imaging.kinds import Array, Mask, Pixels
 from exemplar.imaging.pixels import premultiply, to_float
 from exemplar.imaging.regions import clusters
+from exemplar.methods.inpainting.tuning import FRINGE
 
-_SHORTEST_OUTLINE = 12
-_TANGENT_SPAN = 3  # A normal is taken from the outline's points this far before and after.
-_BEYOND = 4  # So many more pixels along each normal show how the ground changes by itself.
-# Stretches of outline (None is all of it), each with the ratio of mean to deviation that shows a fringe.
-_STRETCHES = ((41, 1.5), (None, 0.5))
-_FEWEST = 11  # Points of a stretch that must have known pixels beside them.
-_OVERLAP = 20  # Half of the longest.
-_SPECK = 1.5  # Around a speck, first steps under so many times the far ones end the search at once.
-_CHANCE = 5.0  # On a short outline that ratio must also reach this many standard errors.
-_ABOVE_GROUND = 3.0  # A fringe fades this many times faster than the ground changes beyond it.
-_FAINTEST = 2 / 255
-_TAIL = 0.12  # It ends one pixel after its slope has fallen to this share of the steepest.
-_ALL_ROUND = 0.12  # Seen along this share of an outline, it is taken to go all round.
-_PINHOLE = 0.005  # An island of this share of a hole is a bit of the object that a wand passed over.
-_SLIVER = 2  # A strip this thin, between a hole and the picture's edge, cannot be checked.
+_OVERLAP = FRINGE.stretch // 2
 
 
 def find_fringe(image: Pixels, hole: Mask, bounds: Box) -> Mask:
@@ -36,22 +24,21 @@ def find_fringe(image: Pixels, hole: Mask, bounds: Box) -> Mask:
     fringe, whole = np.zeros_like(hole), Box.of(hole.shape)
     for box, pixels in clusters(hole, bounds):
         widest = widest_fringe(area := int(np.count_nonzero(pixels)))
-        around = box.grown(widest + _BEYOND + 1) & whole
+        around = box.grown(widest + FRINGE.beyond + 1) & whole
         own = np.zeros((around.height, around.width), np.uint8)
         own[box.inside(around).slices] = pixels
         known, found = ~hole[around.slices], _slivers(own, around, whole)
         for outline in cv2.findContours(own, cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)[0]:
             # The outlines of what a hole encloses run the other way round.
-            if 0 < cv2.contourArea(outline, oriented=True) < min(_PINHOLE * area, 4 * widest**2):
+            if 0 < cv2.contourArea(outline, oriented=True) < min(FRINGE.pinhole * area, 4 * widest**2):
                 cv2.fillPoly(found, [outline], 1)
-            elif len(outline) >= _SHORTEST_OUTLINE:
-                profiles, present = _profiles(image[around.slices], known, outline[:, 0], widest + _BEYOND)
+            elif len(outline) >= FRINGE.shortest_outline:
+                profiles, present = _profiles(
+                    image[around.slices], known, outline[:, 0], widest + FRINGE.beyond
+                )
                 _draw(found, outline[:, 0], _widths(profiles, present, widest))
         fringe[around.slices] |= found.view(bool) & known
-    # Among dense marks nothing might be left to copy from.
-    return (
-        fringe if np.count_nonzero(fringe) < (hole.size - np.count_nonzero(hole)) / 2 else np.zeros_like(hole)
-    )
+    return fringe
 
 
 def _slivers(own: Array, around: Box, whole: Box) -> Array:
@@ -59,14 +46,14 @@ def _slivers(own: Array, around: Box, whole: Box) -> Array:
     at_edge = around.y == 0, around.right == whole.right, around.bottom == whole.bottom, around.x == 0
     for turns in np.flatnonzero(at_edge).tolist():
         hole, strip = np.rot90(own, turns), np.rot90(found, turns)
-        if len(hole) > 2 * _SLIVER and np.count_nonzero(hole[_SLIVER]) >= _SHORTEST_OUTLINE:
-            strip[:_SLIVER] |= hole[_SLIVER]
+        if len(hole) > 2 * FRINGE.sliver and np.count_nonzero(hole[FRINGE.sliver]) >= FRINGE.shortest_outline:
+            strip[: FRINGE.sliver] |= hole[FRINGE.sliver]
     return found
 
 
 def _profiles(image: Pixels, known: Mask, outline: Array, length: int) -> tuple[Array, Array]:
     """The colours (n, length, C) outwards from each point of `outline` (n, 2), and which are known."""
-    along = np.roll(outline, -_TANGENT_SPAN, axis=0) - np.roll(outline, _TANGENT_SPAN, axis=0)
+    along = np.roll(outline, -FRINGE.tangent_span, axis=0) - np.roll(outline, FRINGE.tangent_span, axis=0)
     # Each step is a whole pixel along the longer axis, so that no pixel is met twice.
     normals = along[:, ::-1] * (-1, 1) / np.maximum(np.abs(along).max(axis=1, keepdims=True), 1)
     columns, rows = np.rint(outline.T[..., None] + normals.T[..., None] * np.arange(1, length + 1)).astype(
@@ -79,15 +66,16 @@ def _profiles(image: Pixels, known: Mask, outline: Array, length: int) -> tuple[
 
 def _widths(profiles: Array, present: Mask, widest: int) -> Array:
     """The fringe's width at each point of the outline, or 0."""
+    checkpoint()
     slopes, counted = (profiles[:, :-1] - profiles[:, 1:]) * present[:, 1:, None], present[:, 1:, None]
     if (
         len(slopes) < 2 * _OVERLAP
-        and np.abs(slopes[:, 0]).mean() < _SPECK * np.abs(slopes[:, -_BEYOND:]).mean()
+        and np.abs(slopes[:, 0]).mean() < FRINGE.speck_ratio * np.abs(slopes[:, -FRINGE.beyond :]).mean()
     ):
         return np.zeros(len(slopes), int)
     totals = _running(np.concatenate([slopes, _lengths(slopes)[..., None] ** 2, counted], axis=2))
     widths, seen = np.zeros(len(slopes), int), np.zeros(len(slopes), bool)
-    for stretch, ratio in _STRETCHES:
+    for stretch, ratio in (FRINGE.stretch, FRINGE.stretch_ratio), (None, FRINGE.outline_ratio):
         if stretch and stretch > len(slopes):
             continue
         sums = _summed(totals, stretch)
@@ -95,17 +83,17 @@ def _widths(profiles: Array, present: Mask, widest: int) -> Array:
         means = sums[..., :-2] / number[..., None]
         sizes = _lengths(means)
         first, scatter = sizes[:, 0], sums[..., -2] / number - sizes**2
-        spread = np.maximum(scatter[:, 0], scatter[:, -_BEYOND:].mean(axis=1))
-        ground = np.sqrt((sizes[:, -_BEYOND:] ** 2).mean(axis=1))
-        least = np.maximum(ratio, _CHANCE / np.sqrt(number[:, 0])) * np.sqrt(spread.clip(0))
-        found = (first > np.maximum(least, _FAINTEST)) & (first > _ABOVE_GROUND * ground)
-        found &= (number[:, 0] >= _FEWEST) & (sums[:, -1, -1] > 0)
+        spread = np.maximum(scatter[:, 0], scatter[:, -FRINGE.beyond :].mean(axis=1))
+        ground = np.sqrt((sizes[:, -FRINGE.beyond :] ** 2).mean(axis=1))
+        least = np.maximum(ratio, FRINGE.significance / np.sqrt(number[:, 0])) * np.sqrt(spread.clip(0))
+        found = (first > np.maximum(least, FRINGE.faintest)) & (first > FRINGE.above_ground * ground)
+        found &= (number[:, 0] >= FRINGE.fewest_points) & (sums[:, -1, -1] > 0)
         if found.any():
-            fading = np.vecdot(means[:, :widest], means[:, :1]) / np.maximum(first, _FAINTEST)[:, None]
-            steep = fading > np.maximum(_TAIL * fading.max(axis=1), ground)[:, None]
+            fading = np.vecdot(means[:, :widest], means[:, :1]) / np.maximum(first, FRINGE.faintest)[:, None]
+            steep = fading > np.maximum(FRINGE.tail * fading.max(axis=1), ground)[:, None]
             width = np.minimum(np.logical_and.accumulate(steep, axis=1).sum(axis=1) + 1, widest) * found
             widths, seen = np.maximum(widths, _widened(width, stretch)), seen | found
-    if np.count_nonzero(seen) > max(_ALL_ROUND * len(seen), 2 * _FEWEST):
+    if np.count_nonzero(seen) > max(FRINGE.all_round * len(seen), 2 * FRINGE.fewest_points):
         return np.maximum(widths, round(np.median(widths[widths > 0])))
     return widths
 
@@ -139,8 +127,9 @@ def _widened(widths: Array, stretch: int | None) -> Array:
 
 
 def _draw(found: Array, outline: Array, widths: Array) -> None:
+    """Mark a disc of each of `widths` around its point of the `outline`."""
     for width in set(widths.tolist()) - {0}:
-        points = np.zeros_like(found)
-        points[tuple(outline[widths == width].T[::-1])] = 1
-        steps = np.arange(-width, width + 1) ** 2
-        found |= cv2.dilate(points, (steps + steps[:, None] <= (width + 0.5) ** 2).view(np.uint8))
+        steps = np.indices((2 * width + 1,) * 2).reshape(2, -1) - width
+        disc = steps[:, (steps**2).sum(axis=0) <= (width + 0.5) ** 2]
+        columns, rows = outline[widths == width].T[..., None] + disc[:, None]
+        found[rows.clip(0, found.shape[0] - 1), columns.clip(0, found.shape[1] - 1)] = 1

@@ -11,18 +11,15 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
+from exemplar.compositing.field import Warp
+from exemplar.compositing.sampling import room_to_resample
 from exemplar.errors import InputError
 from exemplar.imaging.checks import bounding_box
 from exemplar.imaging.kinds import Array, Image, Mask, Points
-from exemplar.methods.inpainting.canvas import Canvas
-from exemplar.methods.inpainting.copies import Copy, known_values, room_to_resample
-from exemplar.methods.inpainting.sampling import Sampler
-
-_HALF_WIDTHS, _WIDTH_SHARE = (10, 60), 0.1  # Of a ribbon: in pixels, and as a share of the gap's length.
-_SLIP = 0.5  # A hand may miss the edge by this share of the half width.
-_SHORTEST_STRETCH = 12
-_SMOOTHING = 4.0  # Along a line, in pixels.
-_SPARE = 2  # Columns of a stretch that are left for the gradients across seams.
+from exemplar.imaging.pyramid import reduced_values
+from exemplar.methods.inpainting.canvas import Fill, fills_of_warps
+from exemplar.methods.inpainting.search_area import Sampler
+from exemplar.methods.inpainting.tuning import GUIDE_LINES
 
 
 @dataclass(frozen=True)
@@ -58,21 +55,24 @@ class _Line:
         return nearest + dx * ny - dy * nx, dx * nx + dy * ny
 
 
-def follow_lines(canvas: Canvas, lines: Sequence[Array], sampler: Sampler) -> None:
-    """Fill a band along each of `lines` (n, 2) where it crosses what is missing, if it does."""
-    gaps = [gap for line in lines for gap in _gaps(line, canvas.missing)]
+def match_along_lines(lines: Sequence[Array], sampler: Sampler) -> list[Fill]:
+    """Fills for a band along each of `lines` (n, 2) where it crosses what is missing, if it does."""
+    gaps = [gap for line in lines for gap in _gaps(line, sampler.unknown)]
     if not gaps:
-        return
+        return []
     spans = np.concatenate([points for points, _ in gaps])
-    margin = 2 * _HALF_WIDTHS[1]
+    margin = 2 * GUIDE_LINES.half_widths[1]
     window = Box.between(*(int(each) for each in (*spans.min(axis=0), *spans.max(axis=0)))).grown(margin)
-    window &= canvas.box
-    missing = canvas.missing[window.slices]
-    values = known_values(canvas.image[window.slices], ~missing)
+    window &= Box.of(sampler.unknown.shape)
+    missing = sampler.unknown[window.slices]
+    values = reduced_values(sampler.image[window.slices], 1, ~missing)
     room = room_to_resample(sampler.usable(window, window, missing))
-    found: list[tuple[Copy, Array]] = []
+    found: list[tuple[Warp, Mask, Array]] = []
     for points, gap in gaps:
-        line, half = _Line.through(points - window[:2]), int(np.clip(_WIDTH_SHARE * len(gap), *_HALF_WIDTHS))
+        line, half = (
+            _Line.through(points - window[:2]),
+            int(np.clip(GUIDE_LINES.width_share * len(gap), *GUIDE_LINES.half_widths)),
+        )
         # A narrower ribbon may get past the picture's edge, or another hole.
         tries = (
             list(_copies(line, gap, values, room, missing, each)) for each in (half, half // 2, half // 3)
@@ -81,11 +81,10 @@ def follow_lines(canvas: Canvas, lines: Sequence[Array], sampler: Sampler) -> No
     if not found:
         raise InputError("The guide lines have no edge to continue. Draw them further beyond the selection.")
     nearest = np.full(missing.shape, np.inf, np.float32)  # Where lines meet, a pixel follows the nearest.
-    for copy, distances in found:
-        np.minimum(nearest[copy.box.slices], distances, out=nearest[copy.box.slices], where=copy.pixels)
-    for copy, distances in found:
-        copy.pixels[distances > nearest[copy.box.slices]] = False
-    canvas.lay([copy for copy, _ in found], window)
+    for warp, pixels, distances in found:
+        np.minimum(nearest[warp.box.slices], distances, out=nearest[warp.box.slices], where=pixels)
+    pieces = [(warp, pixels & (distances <= nearest[warp.box.slices])) for warp, pixels, distances in found]
+    return list(fills_of_warps(pieces, window, sampler))
 
 
 def _gaps(line: Points, missing: Mask) -> Iterator[tuple[Array, range]]:
@@ -94,30 +93,34 @@ def _gaps(line: Points, missing: Mask) -> Iterator[tuple[Array, range]]:
     line = line.clip(-far, 2 * far)
     lengths = np.append(0, np.hypot(*np.diff(line, axis=0).T).cumsum())
     points = np.column_stack([np.interp(np.arange(lengths[-1]), lengths, axis) for axis in line.T])
-    if len(points) < _SHORTEST_STRETCH // 2:
+    if len(points) < GUIDE_LINES.shortest_stretch // 2:
         return
     for _ in range(2):  # An end that is outside the hole is drawn on straight, in case it stops too soon.
         points = points[::-1]
         if not _read(missing, *points[-1:].T)[0]:
-            way = points[-1] - points[max(-len(points), -_SHORTEST_STRETCH)]
-            beyond = points[-1] + np.arange(1, 4 * _SHORTEST_STRETCH)[:, None] * way / max(np.hypot(*way), 1)
+            way = points[-1] - points[max(-len(points), -GUIDE_LINES.shortest_stretch)]
+            beyond = points[-1] + np.arange(1, 4 * GUIDE_LINES.shortest_stretch)[:, None] * way / max(
+                np.hypot(*way), 1
+            )
             points = np.vstack([points, beyond[~np.logical_or.accumulate(_read(missing, *beyond.T))]])
     for gap in _runs(_read(missing, *points.T)):
-        reach = len(gap) + 4 * _SHORTEST_STRETCH
+        reach = len(gap) + 4 * GUIDE_LINES.shortest_stretch
         start = max(gap.start - reach, 0)
         yield points[start : gap.stop + reach], range(gap.start - start, gap.stop - start)
 
 
 def _copies(
     line: _Line, gap: range, values: Image, room: Array, missing: Mask, half: int
-) -> Iterator[tuple[Copy, Array]]:
+) -> Iterator[tuple[Warp, Mask, Array]]:
     """The copies that bridge one gap, each with its pixels' distances from the line."""
-    slip = round(_SLIP * half)
+    slip = round(GUIDE_LINES.slip * half)
     places = line.at(
         *np.broadcast_arrays(np.arange(len(line.points))[:, None], np.arange(-half - slip, half + slip + 1))
     )
     clean = [
-        run for run in _runs(np.asarray(_read(room, *places).all(axis=1))) if len(run) >= _SHORTEST_STRETCH
+        run
+        for run in _runs(np.asarray(_read(room, *places).all(axis=1)))
+        if len(run) >= GUIDE_LINES.shortest_stretch
     ]
     before, after = (
         [run for run in clean if run.stop <= gap.start][-1:],
@@ -143,7 +146,7 @@ def _copies(
     )
     nearer = np.argmin([np.abs(along - side[-1]) for side in sides], axis=0)
     for number, side in enumerate(sides):
-        end, way = side[-1 - _SPARE], side[1] - side[0]
+        end, way = side[-1 - GUIDE_LINES.spare], side[1] - side[0]
         period = _period(ribbon[side])
         turns = ((along - end) * way // period + 1).astype(int)
         for turn in np.unique(turns[band & (nearer == number)]).tolist():
@@ -152,7 +155,7 @@ def _copies(
             source = along[box.slices] - turn * period * way
             xs, ys = line.at(source, across[box.slices] + np.interp(source, np.arange(len(slips)), slips))
             distances = np.abs(across[box.slices]).astype(np.float32)
-            yield Copy(box.moved(*frame[:2]), pixels[box.slices] & _read(room, xs, ys), xs, ys), distances
+            yield Warp(box.moved(*frame[:2]), xs, ys), pixels[box.slices] & _read(room, xs, ys), distances
 
 
 def _slips(ribbon: Array, sides: list[Array], most: int) -> Array:
@@ -173,14 +176,14 @@ def _slips(ribbon: Array, sides: list[Array], most: int) -> Array:
 
 def _period(stretch: Array) -> int:
     """The long step back after which the end of `stretch` (n, across, C) is most like itself."""
-    tail = max(len(stretch) // 5, 2 * _SPARE)
+    tail = max(len(stretch) // 5, 2 * GUIDE_LINES.spare)
     steps = range((len(stretch) - tail) // 2, len(stretch) - tail + 1)
     return min(steps, key=lambda step: np.square(stretch[-tail:] - stretch[-tail - step : -step]).sum())
 
 
 def _smoothed(rows: Array) -> Array:
     smooth = cv2.GaussianBlur(
-        rows.reshape(len(rows), -1), (1, 0), 0, sigmaY=_SMOOTHING, borderType=cv2.BORDER_REPLICATE
+        rows.reshape(len(rows), -1), (1, 0), 0, sigmaY=GUIDE_LINES.smoothing, borderType=cv2.BORDER_REPLICATE
     )
     return smooth.reshape(rows.shape)
 

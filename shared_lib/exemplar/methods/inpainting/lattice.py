@@ -1,43 +1,57 @@
-"""Keep fine regular patterns, such as a weave, in step across a deep hole.
+"""Keep the copies of a regular pattern, such as a weave or a screentone, in phase with the rim.
 
-Coarse levels cannot see such a pattern, so the large pieces that they choose are out of phase with it,
-and only those at the rim would find out. Here the offset of each large piece is tried on known pixels.
+The coarse levels of the pyramid cannot see a fine pattern, and the fine levels only correct the matches that
+they are handed. So where the autocorrelation of a search area has strong peaks, PatchMatch is allowed only
+the offsets at those peaks (compare He and Sun's statistics of patch offsets).
 """
 
+import cv2
 import numpy as np
 
+from exemplar.box import Box
 from exemplar.imaging.kinds import Array, Mask
-from exemplar.matching.patches import Patches
-
-PROBES, _PROBES_USED = 96, 6  # Most probes fall off the picture, or in the hole, once they are moved.
-_COMMONEST, _LARGE = 32, 12  # So many offsets are tried, if so many patches share each.
-_CLEARLY_BETTER = 0.4  # A nudge is taken only if it leaves this share of the error, or less.
-_NUDGES = np.indices((5, 5)).reshape(2, -1) - 2
+from exemplar.methods.inpainting.features import Features
+from exemplar.methods.inpainting.tuning import LATTICE
 
 
-def snapped(offsets: Array, probes: Array, patches: Patches, valid: Mask) -> Array:
-    """`offsets` (2, n), the commonest of them moved to where the picture repeats itself, if that is near.
+def find_lattice(features: Features, hole: Box, area: Box) -> Mask | None:
+    """The offsets at which `area` repeats, with 0 at the middle. None if it has no regular pattern."""
+    # A small sample at a corner of the hole spares most pictures the transform of the whole area.
+    corners = Box(hole.x, hole.y, 0, 0), Box(hole.right, hole.bottom, 0, 0)
+    samples = (corner.grown(LATTICE.sample // 2) & area for corner in corners)
+    sample = max(samples, key=lambda box: np.count_nonzero(features.usable[box.slices]))
+    for box in sample, area:
+        if min(box.width, box.height) < LATTICE.shortest:
+            return None
+        correlation = _autocorrelation(features.values[box.slices][..., 0], features.usable[box.slices])
+        correlation[Box(box.width, box.height, 1, 1).grown(LATTICE.shortest).slices] = 0
+        if (highest := correlation.max()) < LATTICE.weakest:
+            return None
+    nearby = cv2.dilate(correlation, np.ones((LATTICE.shortest + 1,) * 2, np.uint8))
+    return (correlation > LATTICE.peak * nearby) & (correlation > LATTICE.lowest * highest)
 
-    `probes` (2, k) are corners of known patches, and `valid` marks all such corners.
-    """
-    height, width = valid.shape
-    _, first, members, counts = np.unique(offsets[0] * 4 * width + offsets[1], True, True, True)
-    common = np.argsort(-counts, kind="stable")[:_COMMONEST]
-    if not len(common := common[counts[common] >= _LARGE]):
-        return offsets
-    rows, columns = offsets[:, first[common], None] + probes[:, None]  # (offset, probe)
-    corners, nudges = rows * width + columns, _NUDGES[0] * width + _NUDGES[1]
-    usable = (rows >= 2) & (rows < height - 2) & (columns >= 2) & (columns < width - 2)
-    usable &= valid.take(corners[..., None] + nudges[[0, 4, -5, -1]], mode="clip").all(axis=2)
-    usable &= usable.cumsum(axis=1) <= _PROBES_USED
-    usable &= usable.sum(axis=1, keepdims=True) == _PROBES_USED
 
-    wanted, which = patches.take(probes[0] * width + probes[1]), np.nonzero(usable)[1].repeat(len(nudges))
-    errors = patches.distances((corners[usable][:, None] + nudges).ravel(), wanted, which)
-    totals, common = errors.reshape(-1, _PROBES_USED, len(nudges)).sum(axis=1), common[usable.any(axis=1)]
-    clear = totals.min(axis=1) < _CLEARLY_BETTER * np.minimum(
-        totals[:, len(nudges) // 2], totals.mean(axis=1)
-    )
-    moves = np.zeros((2, len(counts)), np.intp)
-    moves[:, common] = _NUDGES[:, totals.argmin(axis=1)] * clear
-    return offsets + moves[:, members]
+def coarser_lattice(lattice: Mask, height: int) -> Mask:
+    """The offsets, `height` levels up the pyramid, that are within half a pixel of those in `lattice`."""
+    factor = 1 << height
+    near = cv2.dilate(lattice.view(np.uint8), np.ones((factor // 2 * 2 + 1,) * 2, np.uint8)).view(bool)
+    top, left = (side // 2 % factor for side in lattice.shape)
+    return near[top::factor, left::factor]
+
+
+def _autocorrelation(plane: Array, known: Mask) -> Array:
+    """(2 H + 1, 2 W + 1): of the fine detail at the `known` pixels, and 0 where too few of them overlap."""
+    (height, width), weight, window = known.shape, known.astype(np.float32), (LATTICE.detail,) * 2
+    detail = (plane - cv2.blur(plane * weight, window) / (cv2.blur(weight, window) + 1e-6)) * weight
+    # Every place counts alike, or one strong edge would pass for a pattern. A flat place counts for nothing.
+    detail /= np.sqrt(cv2.blur(detail * detail, window).clip(0) + LATTICE.noise**2)
+    rows, columns = (cv2.getOptimalDFTSize(2 * side + 1) for side in known.shape)
+
+    def summed_products(values: Array) -> Array:
+        spectrum = cv2.dft(np.pad(values, ((0, rows - height), (0, columns - width))), nonzeroRows=height)
+        power = cv2.mulSpectrums(spectrum, spectrum, 0, conjB=True)
+        sums = cv2.idft(power, flags=cv2.DFT_REAL_OUTPUT | cv2.DFT_SCALE)
+        return np.roll(sums, (height, width), (0, 1))[: 2 * height + 1, : 2 * width + 1]
+
+    products, overlaps = summed_products(detail), summed_products(weight)
+    return np.where(overlaps > LATTICE.overlap * weight.sum(), products / np.maximum(overlaps, 1), 0)

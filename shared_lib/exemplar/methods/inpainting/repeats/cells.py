@@ -4,13 +4,12 @@ import numpy as np
 
 from exemplar.imaging.kinds import Array, Field
 from exemplar.imaging.regions import any_in_blocks, in_whole_blocks
-from exemplar.methods.inpainting.repeats.registration import project, sample
+from exemplar.matching.homography import project, sample
 from exemplar.methods.inpainting.repeats.surroundings import Surroundings
+from exemplar.methods.inpainting.repeats.tuning import LABELLING
 
-SPOTS = 8
+SPOTS = 8  # A cell is compared at so many of its pixels, which lie at these shares of its side.
 _SPOTS = np.array([[0, 2, 0, 2, 1, 3, 1, 3], [0, 0, 2, 2, 1, 1, 3, 3]], np.float32) / 4
-_SMALLEST, _MOST = 5, 1000
-_RIM_WIDTH, _FAR_RIM_WIDTH = 0.35, 1.0  # In depths of the hole. One cell in four is enough for the far part.
 
 
 class Cells:
@@ -21,13 +20,18 @@ class Cells:
     """
 
     def __init__(self, around: Surroundings, depth: float) -> None:
-        self.side = max(_SMALLEST, int(np.ceil((np.count_nonzero(around.hole) / _MOST) ** 0.5)))
-        near = around.known & (around.distance <= max(_RIM_WIDTH * depth, 1.5 * self.side))
+        self.side = max(
+            LABELLING.smallest_cell,
+            int(np.ceil((np.count_nonzero(around.hole) / LABELLING.most_cells) ** 0.5)),
+        )
+        near = around.known & (around.distance <= max(LABELLING.rim_width * depth, 1.5 * self.side))
         self.hole, self.rim = (
             any_in_blocks(in_whole_blocks(each, self.side), self.side) for each in (around.hole, near)
         )
         sparse = np.s_[:: 2 * self.side, :: 2 * self.side]
-        self.rim[::2, ::2] |= around.known[sparse] & (around.distance[sparse] <= _FAR_RIM_WIDTH * depth)
+        self.rim[::2, ::2] |= around.known[sparse] & (
+            around.distance[sparse] <= LABELLING.far_rim_width * depth
+        )
         self.places = np.hstack([np.nonzero(each)[::-1] for each in (self.rim, self.hole)])
         count = int(np.count_nonzero(self.rim))
         self.outside, self.inside = slice(count), slice(count, None)

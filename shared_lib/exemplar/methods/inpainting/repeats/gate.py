@@ -3,32 +3,38 @@
 import cv2
 import numpy as np
 
+from exemplar.box import Box
 from exemplar.imaging.pyramid import reduced_values
 from exemplar.imaging.regions import any_in_blocks
-from exemplar.methods.inpainting.canvas import Canvas
-from exemplar.methods.inpainting.pieces import Piece
-from exemplar.methods.inpainting.repeats.surroundings import structure_tensor
-
-_SHALLOWEST = 10  # Patches span a shallower hole by themselves.
-_DEPTH = 48  # A deeper one is reduced.
-_RIM_WIDTH, _WINDOW = 16, 15
-# How well edges must agree in direction, from 0 to 1. Patches bend a line less across a small hole.
-_AREAS, _COHERENT = (1000, 4000, 5500), (1, 0.68, 0.43)
-_NOISE = 1.5 / 255
+from exemplar.imaging.structure_tensor import coherence, structure_tensor
+from exemplar.methods.inpainting.features import tone_planes
+from exemplar.methods.inpainting.regions import Region
+from exemplar.methods.inpainting.repeats.tuning import SEARCH
+from exemplar.methods.inpainting.search_area import Sampler
+from exemplar.methods.inpainting.tuning import Effort
 
 
-def may_repeat(canvas: Canvas, piece: Piece) -> bool:
-    """Whether the piece is deep, and the edges around it agree in direction."""
-    factor = int(piece.depth // _DEPTH) + 1
-    box = piece.box.grown(_RIM_WIDTH * factor) & canvas.box
-    if piece.depth < _SHALLOWEST or min(box.width, box.height) < _WINDOW * factor:
+def may_repeat(region: Region, sampler: Sampler, effort: Effort) -> bool:
+    """Whether the region is deep, and its rim has strong edges that agree in direction."""
+    factor = int(region.depth // SEARCH.gate_depth) + 1
+    box = region.box.grown(SEARCH.gate_rim * factor) & Box.of(sampler.unknown.shape)
+    if region.depth < SEARCH.shallowest or min(box.width, box.height) < SEARCH.gate_window * factor:
         return False
-    values, unknown = (
-        reduced_values(canvas.image[box.slices], factor),
-        any_in_blocks(canvas.missing[box.slices], factor),
+    known = ~any_in_blocks(sampler.unknown[box.slices], factor)
+    rim = known & cv2.dilate((~known).view(np.uint8), np.ones((2 * SEARCH.gate_rim + 1,) * 2, np.uint8)).view(
+        bool
     )
-    tone = cv2.transform(values, np.full((1, values.shape[2]), 1 / values.shape[2]))
-    near = cv2.dilate(unknown.view(np.uint8), np.ones((2 * _RIM_WIDTH + 1,) * 2, np.uint8)).view(bool)
-    aligned, total = (each[::3, ::3] for each in structure_tensor(tone, near & ~unknown, _WINDOW))
-    weights, least = np.sqrt(total), np.interp(piece.area, _AREAS, _COHERENT)
-    return bool((aligned / (total + _NOISE**2) * weights).sum() > least * weights.sum())
+    if not rim.any():
+        return False
+    values = reduced_values(sampler.image[box.slices], factor)
+    lightness = tone_planes(np.where(known[..., None], values, np.float32(0)), known)[0]
+    tensor = structure_tensor(lightness, rim, SEARCH.gate_window)[rim]
+    strength = np.mean(coherence(tensor, SEARCH.gate_noise**2) ** 3 * np.sqrt(tensor[:, 2].clip(0)))
+    # A hole at the picture's edge has less of a rim to confirm a warp with.
+    outline = cv2.morphologyEx(np.pad(~known, 1).view(np.uint8), cv2.MORPH_GRADIENT, None) & np.pad(
+        known, 1, constant_values=True
+    )
+    strength *= np.count_nonzero(outline[1:-1, 1:-1]) / np.count_nonzero(outline)
+    return bool(
+        strength > np.interp(region.area, SEARCH.gate_areas, SEARCH.gate_strengths) * effort.line_strength
+    )

@@ -6,16 +6,13 @@ from functools import cached_property
 import cv2
 import numpy as np
 
+from exemplar.compositing.sampling import room_to_resample
 from exemplar.imaging.kinds import Array, Field, Mask, Pixels
 from exemplar.imaging.pyramid import reduced_values
 from exemplar.imaging.regions import any_in_blocks
-from exemplar.imaging.vectors import magnitude
-from exemplar.methods.inpainting.copies import room_to_resample
+from exemplar.imaging.structure_tensor import coherence, structure_tensor
 from exemplar.methods.inpainting.features import tone_planes
-
-_SHADING_RADIUS = 7  # What two box blurs of this radius keep is shading, which the join can make good.
-_WINDOW, _FAINT = 11, 1.0  # Of the structure tensor, and the energy below which it tells no direction.
-_QUIET = 3.0  # Detail weaker than this, of 255, is not amplified.
+from exemplar.methods.inpainting.repeats.tuning import SEARCH
 
 
 @dataclass(frozen=True)
@@ -78,7 +75,7 @@ class Surroundings:
 
     @cached_property
     def shading(self) -> Array:
-        return self.local_mean(self.tones[0], _SHADING_RADIUS)
+        return self.local_mean(self.tones[0], SEARCH.shading_radius)
 
     @cached_property
     def colours(self) -> Array:
@@ -87,28 +84,19 @@ class Surroundings:
         return cv2.merge([self.shading, *(others or [np.zeros_like(self.shading)])])
 
     @cached_property
-    def tensor(self) -> tuple[Array, Array]:
-        return structure_tensor(self.band(), self.known, _WINDOW)
+    def tensor(self) -> Field:
+        return structure_tensor(self.band(), self.known, SEARCH.tensor_window)
 
     @cached_property
     def lines(self) -> Array:
         """The detail where its edges agree in direction, fading to 0 in grain."""
-        aligned, total = self.tensor
-        return self.band() * np.square(aligned / (total + _FAINT))
+        return self.band() * np.square(coherence(self.tensor, SEARCH.faint))
 
     @cached_property
     def gain(self) -> Array:
         """Evens out contrast half way, so that one strong edge does not outvote all the faint ones."""
-        energy = self.local_mean(self.band() ** 2 * self._weight, _SHADING_RADIUS).clip(0) + _QUIET**2
+        energy = (
+            self.local_mean(self.band() ** 2 * self._weight, SEARCH.shading_radius).clip(0) + SEARCH.quiet**2
+        )
         gain = 1 / np.sqrt(np.sqrt(energy))
         return gain / np.float32(cv2.mean(gain, self.known.view(np.uint8))[0])
-
-
-def structure_tensor(plane: Field, known: Mask, window: int) -> tuple[Array, Array]:
-    """The difference and the sum of its eigenvalues: the energy of the edges that agree, and of all."""
-    clear = cv2.erode(known.view(np.uint8), np.ones((3, 3), np.uint8))
-    across, down = (
-        cv2.copyTo(cv2.Sobel(plane, -1, *order, scale=1 / 8), clear) for order in ((1, 0), (0, 1))
-    )
-    xx, xy, yy = (cv2.blur(each, (window, window)) for each in (across**2, across * down, down**2))
-    return magnitude(xx - yy, 2 * xy), np.maximum(xx + yy, 0)
