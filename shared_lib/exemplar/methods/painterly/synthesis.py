@@ -10,12 +10,12 @@ from exemplar.imaging import parallel
 from exemplar.imaging.brushwork import directions
 from exemplar.imaging.brushwork.directions import Orientations
 from exemplar.imaging.brushwork.sampling import LabImage, Positions
+from exemplar.imaging.colour_transfer import transfer_colours
 from exemplar.imaging.kinds import Mask, Pixels
 from exemplar.imaging.pixels import channel_count
 from exemplar.imaging.progress import Progress, stage
 from exemplar.methods.painterly import quadtree, working_scale
 from exemplar.methods.painterly.assignment import assign_patches
-from exemplar.methods.painterly.colour_transfer import transfer_colours
 from exemplar.methods.painterly.detail_restoration import restore_detail, smooth_along_flow
 from exemplar.methods.painterly.energy import Target, TermWeights
 from exemplar.methods.painterly.painting import Painting
