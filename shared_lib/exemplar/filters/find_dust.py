@@ -21,6 +21,7 @@ from exemplar.methods.dust.scan import Scan
 _SIGNS = {"both": (1, -1), "light": (1,), "dark": (-1,)}
 _LEAST_EVIDENCE = ((0, 0.5, 1), (2, 0, -3))  # What a mark needs, at these sensitivities.
 _LARGEST, _LARGEST_SHARE = 14, 1 / 200  # The automatic size: at least this, or this share of the diagonal.
+_CLICK_COST = 250_000  # A click takes as long as searching so many pixels.
 _CONTEXT = 256  # So much is looked at around a selection.
 
 
@@ -39,7 +40,8 @@ def find_dust(
 ) -> Array:
     """Find the specks, hairs, scratches and cracks in `image`.
 
-    Blobs and ridges are detected in scale space [1]_, and each is scored against the grain around it.
+    Blobs and ridges are detected in scale space [1]_, and each is scored by a logistic regression on how it
+    differs from the grain, the edges and the colours around it.
 
     Parameters
     ----------
@@ -78,17 +80,22 @@ def find_dust(
         )
     least, finding = float(np.interp(sensitivity, *_LEAST_EVIDENCE)), stage(progress, 0, 0.6 if mend else 1)
 
+    searching = 1 / (1 + _CLICK_COST * sum(map(len, points)) / (image.shape[0] * image.shape[1]))
+    finding(0)
     found = None if infrared is None else find_in_infrared(infrared, image, largest, least)
     scan = Scan.of(image) if found is None or points else None
     if found is None:
         assert scan
+        finding(0.1 * searching)
         found = np.zeros(image.shape[:2], bool)
         box = Box.of(image.shape) & (selection.box.grown(_CONTEXT) if selection else Box.of(image.shape))
-        found[box.slices] = find_visible(scan.within(box), _SIGNS[marks], largest, least, finding)
+        found[box.slices] = find_visible(
+            scan.within(box), _SIGNS[marks], largest, least, stage(finding, 0.1 * searching, searching)
+        )
     if selection:
         found &= selection.region
     if scan and points:
-        apply_clicks(found, points[0], scan, largest)
+        apply_clicks(found, points[0], scan, largest, stage(finding, searching))
         found &= selection.region if selection else True
     del scan
     finding(1)

@@ -1,11 +1,11 @@
-"""The light in an eye passes every test for dust but one."""
+"""A catch-light in an eye looks like dust, and is told by the iris around it."""
 
 import numpy as np
 
 from exemplar.imaging.kinds import Array
 from exemplar.methods.dust.candidates import Candidates
-from exemplar.methods.dust.evidence import LONGEST_SPECK
 from exemplar.methods.dust.octaves import sampled, windows
+from exemplar.methods.dust.tuning import TUNING
 
 _RAYS = np.exp(2j * np.pi * np.arange(12) / 12)
 _RAY_STEPS = np.array([4, 6, 8, 11, 14, 18])
@@ -23,4 +23,4 @@ def catch_lights(found: Candidates) -> Array:
     places = np.round((found.columns + 1j * found.rows)[:, None, None] + _RAYS[:, None] * _RAY_STEPS)
     around = sampled(background, places.imag.astype(int), places.real.astype(int)).max(axis=2)
     enclosed = (around > (_BRIGHTER * iris + _BRIGHTER_BY)[:, None]).sum(axis=1) >= _ENCLOSED
-    return (found.mean(enclosed) > 0.5) & (found.lengths <= LONGEST_SPECK)
+    return (found.mean(enclosed) > 0.5) & (found.lengths <= TUNING.longest_speck)

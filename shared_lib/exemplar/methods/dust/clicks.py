@@ -5,18 +5,20 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.imaging.kinds import Mask, Points
-from exemplar.methods.dust.detection import Mark, detect_marks
+from exemplar.imaging.progress import Progress, in_turn
+from exemplar.methods.dust.detection import Mark, detect_marks, examine
 from exemplar.methods.dust.scan import Scan
 
 _AIM = 4  # A click may miss by this many pixels.
 _SURROUNDINGS = 256
-_ANY_EVIDENCE = -5.0
+_ANY_EVIDENCE = -9.0
 
 
-def apply_clicks(found: Mask, clicks: Points, scan: Scan, largest: float) -> None:
+def apply_clicks(found: Mask, clicks: Points, scan: Scan, largest: float, progress: Progress) -> None:
     """In place and in order, so that a second click takes back the first. `found` is C-contiguous."""
     whole = Box.of(found.shape)
-    for x, y, *adds in np.floor(clicks).astype(int).tolist():
+    for (x, y, *adds), report in in_turn(np.floor(clicks).astype(int).tolist(), progress):
+        report(0)
         aim = Box(x, y, 1, 1).grown(_AIM) & whole
         if not (Box(x, y, 1, 1) & whole).area:
             continue
@@ -40,7 +42,10 @@ def apply_clicks(found: Mask, clicks: Points, scan: Scan, largest: float) -> Non
 
 def _likeliest(scan: Scan, aim: Box, largest: float) -> Mark | None:
     around = aim.grown(max(_SURROUNDINGS, round(4 * largest))) & Box.of(scan.tone.shape)
-    marks = detect_marks(scan.within(around), (1, -1), largest, _ANY_EVIDENCE, near=aim.inside(around))
+    part = scan.within(around)
+    marks = detect_marks(
+        examine(part, (1, -1), largest, None), part, largest, _ANY_EVIDENCE, near=aim.inside(around)
+    )
     placed = (mark._replace(box=mark.box.moved(around.x, around.y)) for mark in marks)
     hit = (
         mark

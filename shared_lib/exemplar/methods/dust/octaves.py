@@ -11,6 +11,7 @@ from exemplar.imaging import parallel
 from exemplar.imaging.brushwork.sampling import Positions
 from exemplar.imaging.kinds import Array, Field
 from exemplar.imaging.pyramid import reduced
+from exemplar.imaging.structure_tensor import structure_tensor
 
 MEDIAN_WINDOW = 5
 WIDEST_MARK = 3.5  # What such a median takes away.
@@ -21,6 +22,7 @@ ACTIVITY_SIDE = 100
 _OTHERS = 0.15  # At least this share of the activity is taken to be not a mark's own.
 _OUTLIER = 3.0  # A residual counts for at most this many times the mean, so marks do not hide themselves.
 _DEVIATIONS_PER_MEAN = 1.3
+_FLAT = 0.2 / 255  # A slope that has no direction, in each pixel.
 _LEAST_NOISE = 0.3 / 255
 
 
@@ -29,7 +31,8 @@ class Octave:
     """`tone` at 1 / `scale` of full size, its median, and their difference.
 
     `noise_cells` is the deviation of that nearby, without the marks. `activity_cells` is its mean square with
-    them and over a wide area, and so says how usual marks are there.
+    them and over a wide area, and so says how usual marks are there. `tensor_cells` is the structure tensor
+    of the median, which holds the scene's edges and not the marks.
     """
 
     scale: int
@@ -38,6 +41,7 @@ class Octave:
     residual: Field
     noise_cells: Field
     activity_cells: Field
+    tensor_cells: Field
     finer: "Octave | None"
 
     @classmethod
@@ -52,13 +56,21 @@ class Octave:
         parallel.for_each(part, parallel.strips(tone.shape, STRIP_PIXELS))
         squares = _cell_means(residual, lambda part, _: np.square(part))
         activity = cv2.blur(squares, (ACTIVITY_SIDE // _CELL,) * 2).clip(0)
-        return cls(scale, tone, background, residual, _noise(residual), activity, finer)
+        coarse = cv2.resize(background, squares.shape[::-1], interpolation=cv2.INTER_AREA)
+        tensor = structure_tensor(coarse, window=_NOISE_CELLS) / _CELL**2
+        return cls(scale, tone, background, residual, _noise(residual), activity, tensor, finer)
 
     def noise_in(self, strip: Box) -> Field:
         return _enlarged(self.noise_cells, strip)
 
     def noise_at(self, places: Positions) -> Array:
         return _in_cells(self.noise_cells, places)
+
+    def alignment_at(self, places: Positions, directions: Array) -> tuple[Array, Array]:
+        """1 where the scene's edges run in these `directions` and -1 across them; and their slope."""
+        cosine, sine, energy = _in_cells(self.tensor_cells, places).T
+        energy = energy.clip(0) + _FLAT**2
+        return -(cosine * np.cos(2 * directions) + sine * np.sin(2 * directions)) / energy, np.sqrt(energy)
 
     def activity_at(self, places: Positions, own: Array) -> Array:
         """Without the `own` sum of squares of the mark at each place."""
