@@ -7,7 +7,7 @@ import pytest
 from exemplar import InputError, find_dust
 from exemplar.box import Box
 from exemplar.methods.dust import weights
-from exemplar.methods.dust.candidates import Candidates, Outliers
+from exemplar.methods.dust.candidates import MarkCandidates, Outliers
 from exemplar.methods.dust.detection import Mark, _hysteresis, detect_marks, examine
 from exemplar.methods.dust.octaves import Octave
 from exemplar.methods.dust.ridge_tracing import trace
@@ -19,7 +19,7 @@ LIGHT, DARK = disc(SHAPE, (100, 150), 3), disc(SHAPE, (300, 400), 2)
 
 
 def candidates(octave, sign):
-    return Candidates.of(Outliers.of(octave, sign))
+    return MarkCandidates.of(Outliers.of(octave, sign))
 
 
 def film(tone=0.5, seed=0):

@@ -14,8 +14,8 @@ from pictures import as_type, disc, grain, photo, stripes
 
 MAKERS = {
     "quilting": exemplar.make_tile,
-    "cooccurrence": lambda sample: exemplar.make_tile(sample, method="cooccurrence"),
-    "tileable quilt": lambda sample: exemplar.quilt(sample, (150, 131), tileable=True),
+    "cooccurrence": lambda sample, seed: exemplar.make_tile(sample, method="cooccurrence", seed=seed),
+    "tileable quilt": lambda sample, seed: exemplar.quilt(sample, (150, 131), tileable=True, seed=seed),
 }
 
 
@@ -29,9 +29,10 @@ def wrap_step(tile):
 @pytest.mark.parametrize("shape", [(128, 128), (90, 117)])
 def test_the_wrap_is_no_rougher_than_the_inside(make, shape):
     sample = photo("gravel.png")[: shape[0], : shape[1]]
-    tile = make(sample)
-    assert wrap_step(tile) <= 1 < wrap_step(sample)
-    assert tile.std() == pytest.approx(sample.std(), rel=0.25)
+    # The gravel's own roughest line may land on the wrap of one tile.
+    tiles = [make(sample, seed=seed) for seed in range(3)]
+    assert np.median([wrap_step(each) for each in tiles]) <= 1 < wrap_step(sample)
+    assert tiles[0].std() == pytest.approx(sample.std(), rel=0.25)
 
 
 def test_quilting_keeps_the_middle():

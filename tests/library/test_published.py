@@ -52,7 +52,7 @@ def test_paint_s_energy_is_the_linear_sum_of_equation_6():
     source, wanted, old = (100 * grain(shape, seed=n) for n, shape in enumerate([(20, 20), (8, 8), (8, 8)]))
     corners, neighbours = np.array([(0, 0), (3, 9), (12, 5)]), np.array([(6.0, 7.0), (15.0, 4.0)])
     overlap, weights = np.indices((8, 8)).min(axis=0) < 4, np.array([2, 3, 5])
-    patches = painterly.Patches(sliding_window_view(source, (8, 8, 3))[:, :, 0], corners)
+    patches = painterly.PatchPool(sliding_window_view(source, (8, 8, 3))[:, :, 0], corners)
     for (y, x), energy in zip(
         corners, patches.energy(wanted, old, overlap, neighbours, weights), strict=True
     ):

@@ -7,7 +7,7 @@ from exemplar.box import Box
 from exemplar.methods.strokes import fluid
 from exemplar.methods.strokes.paper import Paper
 from exemplar.methods.strokes.wash import Wash
-from exemplar.methods.strokes.water import Cells, Touch, Water
+from exemplar.methods.strokes.water import Touch, Water, WaterCells
 
 PAPER = np.ones((260, 400, 3), np.float32)
 ACROSS, DOWN = np.array([(80.0, 130), (320, 130)]), np.array([(200.0, 20), (200, 240)])
@@ -82,6 +82,6 @@ def test_standing_water_seeps_outwards_and_mixes_its_pigment():
     pigment[:, :8] = 1
     water.step(Touch(box, pigment, np.ones((16, 16), np.float32), np.zeros(2)))
     water.settle()
-    cells = Cells.of(water.grid.read(box.grown(1)))
+    cells = WaterCells.of(water.grid.read(box.grown(1)))
     assert cells.soaked[0].mean() > 0.1
     assert cells.pigment[8, 10, 0] > 0.1

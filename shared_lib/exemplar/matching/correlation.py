@@ -3,6 +3,7 @@
 import cv2
 import numpy as np
 
+from exemplar.checkpoints import checkpoint
 from exemplar.imaging.kinds import Array, Field, Mask
 
 
@@ -36,6 +37,7 @@ class Correlator:
         return cv2.idft(total, total, cv2.DFT_REAL_OUTPUT | cv2.DFT_SCALE, rows)
 
     def _spectrum(self, plane: Array) -> Array:
+        checkpoint()
         padded = np.zeros(self.shape, np.float32)
         padded[: plane.shape[0], : plane.shape[1]] = plane
         return cv2.dft(padded, padded, nonzeroRows=len(plane))

@@ -55,7 +55,7 @@ def paint(
             source = np.pad(source, ((0, side), (0, side), (0, 0)), "symmetric")
             valid = valid_corners(usable := np.ones(source.shape[:2], bool), (side, side))
         windows, places = sliding_window_view(source, (side, side, 3))[:, :, 0], np.argwhere(valid)
-        pool = Patches(windows, places[rng.choice(len(places), min(_POOL, len(places)), replace=False)])
+        pool = PatchPool(windows, places[rng.choice(len(places), min(_POOL, len(places)), replace=False)])
         pinned = {}  # (b): the seeds lie in T_0.
         for here, there in seeds if not done else ():
             nearest = np.square(corners + side / 2 - here).sum(axis=1).argmin()
@@ -74,7 +74,7 @@ def paint(
                 onward = (
                     (neighbours[:, 2:] + corners[number]).astype(int).clip(0, np.subtract(valid.shape, 1))
                 )
-                offers = pool, Patches(windows, onward[valid[tuple(onward.T)]])
+                offers = pool, PatchPool(windows, onward[valid[tuple(onward.T)]])
                 energy = [
                     each.energy(target[square], old, overlap, neighbours[:, :2], weights) for each in offers
                 ]
@@ -120,7 +120,7 @@ def scan_order(corners: Array, side: int, painted: Mask, first: list[int]) -> It
         waiting = left_over
 
 
-class Patches:
+class PatchPool:
     """The candidates at `corners` (n, 2) of the source."""
 
     def __init__(self, windows: Array, corners: Array) -> None:

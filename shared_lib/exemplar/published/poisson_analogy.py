@@ -25,7 +25,7 @@ from exemplar.methods.cloning.blending import Colouring
 _MOST_LEVELS, _LEAST_SIDE, _POOL = 4, 32, 4096
 
 
-class Level(NamedTuple):
+class AnalogyLevel(NamedTuple):
     """A, A', B and B' at one scale, where A is `usable`, and the `region` of B' that is to be made."""
 
     a: Image
@@ -35,9 +35,9 @@ class Level(NamedTuple):
     usable: Mask
     region: Mask
 
-    def halved(self) -> "Level":
+    def halved(self) -> "AnalogyLevel":
         masks = (halve(each.view(np.uint8) * np.uint8(255)) > 0 for each in self[4:])
-        return Level(*map(halve, self[:4]), *masks)
+        return AnalogyLevel(*map(halve, self[:4]), *masks)
 
 
 def clone(
@@ -59,11 +59,13 @@ def clone(
     # Step 2: Poisson's equation, against that base.
     blended = colouring.blend(source, source, base.copy(), stage(progress, 0.05, 0.1))
     # Step 3: base : target :: blend : result.
-    finest = Level(base, target, blended, target.copy(), colouring.visible, colouring.region)
+    finest = AnalogyLevel(base, target, blended, target.copy(), colouring.visible, colouring.region)
     return image_analogy(finest, radius, coherence, rng, stage(progress, 0.1))
 
 
-def image_analogy(finest: Level, r: int, k: float, rng: np.random.Generator, progress: Progress) -> Image:
+def image_analogy(
+    finest: AnalogyLevel, r: int, k: float, rng: np.random.Generator, progress: Progress
+) -> Image:
     """B', by the four steps of the paper's "image analogy"."""
     pyramid = [finest]  # (1)
     while len(pyramid) < _MOST_LEVELS and min(pyramid[-1].region.shape) > _LEAST_SIDE:

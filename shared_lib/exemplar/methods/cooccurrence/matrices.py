@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exemplar.checkpoints import checkpoint
 from exemplar.imaging.kinds import Array, Mask
 from exemplar.methods.cooccurrence.quantisation import Levels
 
@@ -67,6 +68,7 @@ def multi_distance(levels: Levels, count: int, corners: Array, around: Levels) -
     """
     sides, base, offsets = [], count + 1, corners.tolist()
     for first, second in SIDES:
+        checkpoint()
         one, other, centre = _shifted(levels, [offsets[first], offsets[second], (0, 0)])
         seen, asked, length = one * base + other, around[:, first] * base + around[:, second], base**2
         if base**3 > _LARGEST_TABLE:  # Keep only the pairs asked for; row 0 takes all others.

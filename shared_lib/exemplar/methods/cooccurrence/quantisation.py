@@ -6,6 +6,9 @@ from typing import TypeAlias
 import cv2
 import numpy as np
 
+from exemplar.box import Box
+from exemplar.checkpoints import checkpoint
+from exemplar.imaging import parallel
 from exemplar.imaging.kinds import Array, Field, Mask, Pixels
 from exemplar.imaging.pixels import premultiply, split_alpha, to_float
 from exemplar.methods.cooccurrence.tuning import TUNING
@@ -17,12 +20,12 @@ Levels: TypeAlias = Array
 
 _OPPONENTS = np.array([(0.3, 0.5, -0.17), (0.59, -0.42, -0.33), (0.11, -0.08, 0.5)], np.float32)
 _OPAQUE, _MIDDLE = 150, 128
-_SAMPLED = 50_000
+_SAMPLED, _AT_ONCE = 50_000, 1 << 18  # Pixels.
 _INDEX_BITS = 30
 _MORTON = np.array([int(f"{byte:b}", 8) for byte in range(256)], np.int64)  # Bits three places apart.
 
 
-def appearance(pixels: Pixels) -> Field:
+def _appearance(pixels: Pixels) -> Field:
     """(H, W, 4) float32: brightness, two colour differences and alpha."""
     colour, alpha = split_alpha(premultiply(to_float(pixels)))
     if pixels.dtype.kind == "f":
@@ -45,25 +48,30 @@ class QuantisedSample:
         self.count = count or int(
             np.clip(TUNING.levels_per_root * len(self.indices) ** (1 / 3), *TUNING.level_range)
         )
-        planes = appearance(pixels)
-        some = planes.reshape(-1, 4).take(self.indices[:: len(self.indices) // _SAMPLED + 1], axis=0).T.copy()
+        places = np.divmod(self.indices[:: len(self.indices) // _SAMPLED + 1], usable.shape[1])
+        some = _appearance(pixels[places][None])[0].T.copy()
         low, high = some.min(axis=1), some.max(axis=1)
         gain = 255 / max((high - low)[:3].max(), 1e-4)
         self._scaling = np.column_stack(
             [np.diag([gain, gain, gain, _OPAQUE]), [*(_MIDDLE - (low + high)[:3] / 2 * gain), 0]]
         )
-        self.colours = self.packed_colours(planes)
+        self.colours = self.packed_colours(pixels)
         self._level_of_tone = (
             np.arange(256, dtype=np.int32)
             if self.count == 256
             else _quantiser(unpack(self.colours.take(self.indices))[:, 0], self.count)
         )
+        checkpoint()
         self._first_tones = np.searchsorted(self._level_of_tone, np.arange(self.count + 1))
         self.levels = np.where(usable, self.levels_of(self.colours), self.count)
 
-    def packed_colours(self, planes: Field) -> PackedColours:
-        """The colours of any pixels, from their `appearance`, on this source's scale."""
-        return pack(cv2.transform(planes, self._scaling))
+    def packed_colours(self, pixels: Pixels) -> PackedColours:
+        """The colours (H, W) of any picture, on this source's scale."""
+
+        def packed(strip: Box) -> PackedColours:
+            return pack(cv2.transform(_appearance(pixels[strip.slices]), self._scaling))
+
+        return np.concatenate(list(parallel.thread_map(packed, parallel.strips(pixels.shape, _AT_ONCE))))
 
     def levels_of(self, colours: PackedColours) -> Levels:
         return self._level_of_tone.take(unpack(colours)[..., 0])
@@ -85,7 +93,12 @@ class QuantisedSample:
     @cached_property
     def _sorted(self) -> tuple[Array, Array]:
         """The keys, and a pixel of each. A colour is listed once, or its repeats would fill a shortlist."""
-        keys = np.sort(self._key(self.colours.take(self.indices)) | self.indices)
+        parts = np.array_split(self.indices, len(self.indices) // _AT_ONCE + 1)
+        keys = np.concatenate(
+            list(parallel.thread_map(lambda each: self._key(self.colours.take(each)) | each, parts))
+        )
+        keys.sort()
+        checkpoint()
         colours = self.colours.take(keys & ((1 << _INDEX_BITS) - 1))
         keys = keys[np.append(True, colours[1:] != colours[:-1])]
         return keys, keys & ((1 << _INDEX_BITS) - 1)

@@ -9,7 +9,7 @@ from exemplar.imaging.kinds import Array, Mask, Pixels
 from exemplar.imaging.progress import Progress, stage
 from exemplar.methods.cooccurrence.colourisation import colourise
 from exemplar.methods.cooccurrence.matrices import choose_levels, j3, multi_distance, phases
-from exemplar.methods.cooccurrence.quantisation import Levels, QuantisedSample, appearance
+from exemplar.methods.cooccurrence.quantisation import Levels, QuantisedSample
 from exemplar.methods.cooccurrence.tuning import TUNING
 
 _DECIDED_AT_ONCE = 16384
@@ -19,7 +19,7 @@ def synthesise(
     guide: Pixels, wanted: Mask, matches: Array | None, source: QuantisedSample, progress: Progress
 ) -> Array:
     """Flat indices (n,) in the source for the `wanted` pixels. The `guide` may be a copy of `matches`."""
-    colours = source.packed_colours(appearance(guide))
+    colours = source.packed_colours(guide)
     levels = decide_levels(source.levels_of(colours), wanted, source, stage(progress, 0, 0.5))
     return colourise(levels[wanted], colours[wanted], matches, source, stage(progress, 0.5))
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Tuning:
+class CooccurrenceTuning:
     # Grey levels, for each unit of the cube root of the sound pixels. With more, too few triples of levels
     # are ever seen, and J3 is left to chance.
     levels_per_root: float = 0.45
@@ -16,4 +16,4 @@ class Tuning:
     first_step: int = 2
 
 
-TUNING = Tuning()
+TUNING = CooccurrenceTuning()

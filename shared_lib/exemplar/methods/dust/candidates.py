@@ -38,7 +38,7 @@ class Outliers(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Candidates:
+class MarkCandidates:
     """`sign` is 1 for light marks and -1 for dark. `labels` (H, W) numbers the bodies.
 
     `marks` are the labels that have a peak, and `mark_of` is the way back, or -1. Each has a row of `boxes`
@@ -60,7 +60,7 @@ class Candidates:
     owners: Array
 
     @classmethod
-    def of(cls, outliers: Outliers) -> "Candidates":
+    def of(cls, outliers: Outliers) -> "MarkCandidates":
         octave, sign, body, rows, columns, noise = outliers
         count, labels = cv2.connectedComponents(body.view(np.uint8))
         marks, owners = np.unique(labels[rows, columns], return_inverse=True)

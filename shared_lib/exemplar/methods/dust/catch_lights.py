@@ -3,7 +3,7 @@
 import numpy as np
 
 from exemplar.imaging.kinds import Array
-from exemplar.methods.dust.candidates import Candidates
+from exemplar.methods.dust.candidates import MarkCandidates
 from exemplar.methods.dust.octaves import sampled, windows
 from exemplar.methods.dust.tuning import TUNING
 
@@ -14,7 +14,7 @@ _BRIGHTER, _BRIGHTER_BY = 1.6, 0.1  # What is around an eye is this many times b
 _ENCLOSED = 10  # So many rays must meet it.
 
 
-def catch_lights(found: Candidates) -> Array:
+def catch_lights(found: MarkCandidates) -> Array:
     """For each mark, whether it is a light speck on a small dark thing, as in an eye."""
     if found.sign < 0:
         return np.zeros(len(found.marks), bool)

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from exemplar.imaging.kinds import Array
-from exemplar.methods.dust.candidates import Candidates
+from exemplar.methods.dust.candidates import MarkCandidates
 from exemplar.methods.dust.octaves import ACTIVITY_SIDE, sampled, windows
 from exemplar.methods.dust.scan import Scan
 
@@ -31,7 +31,7 @@ class Peaks(NamedTuple):
     direction: Array
 
 
-def measure_marks(found: Candidates, scan: Scan) -> tuple[Cues, Peaks]:
+def measure_marks(found: MarkCandidates, scan: Scan) -> tuple[Cues, Peaks]:
     """A mark's cues are the means over its peaks, and those of its shape."""
     starts = range(0, len(found.rows), _PEAKS_AT_ONCE)
     parts, peaks = zip(
@@ -57,7 +57,7 @@ def log_ratio(value: Array, unit: Array | float, least: float) -> Array:
     return np.log((value / unit).clip(0, 3) + least)
 
 
-def _peak_cues(found: Candidates, scan: Scan, part: slice) -> tuple[Cues, Peaks]:
+def _peak_cues(found: MarkCandidates, scan: Scan, part: slice) -> tuple[Cues, Peaks]:
     octave, sign, at = found.octave, found.sign, (found.rows[part], found.columns[part])
     places, top, ground = at[1] + 1j * at[0], sign * octave.tone[at], sign * octave.background[at]
     contrast = top - ground
@@ -105,7 +105,7 @@ def _peak_cues(found: Candidates, scan: Scan, part: slice) -> tuple[Cues, Peaks]
 _SECOND_MOMENTS = 2 * _STEPS * _STEPS[:, None], _STEPS**2 - _STEPS[:, None] ** 2
 
 
-def _sharpness(found: Candidates, at: tuple[Array, Array], contrast: Array) -> Cues:
+def _sharpness(found: MarkCandidates, at: tuple[Array, Array], contrast: Array) -> Cues:
     """How much of a mark's contrast the next finer octave shows too, and how steep its sides are there."""
     if (finer := found.octave.finer) is None:
         return dict.fromkeys(("sharpness", "steepness", "finer activity"), np.zeros_like(contrast))

@@ -13,7 +13,7 @@ from exemplar.imaging import parallel
 from exemplar.imaging.kinds import Array, Mask
 from exemplar.imaging.progress import Progress, in_turn, stage
 from exemplar.methods.dust import weights
-from exemplar.methods.dust.candidates import Candidates, Outliers
+from exemplar.methods.dust.candidates import MarkCandidates, Outliers
 from exemplar.methods.dust.catch_lights import catch_lights
 from exemplar.methods.dust.cues import Cues, measure_marks
 from exemplar.methods.dust.evidence import (
@@ -47,7 +47,7 @@ class Mark(NamedTuple):
 class Examined(NamedTuple):
     """The candidates of one octave and polarity, their own `cues` and `evidence`, and their `lines`."""
 
-    found: Candidates
+    found: MarkCandidates
     cues: Cues
     evidence: LogOdds
     lines: list[Traced]
@@ -101,7 +101,7 @@ def _figures(examined: list[Examined]) -> list[Line]:
 
 def examine(scan: Scan, signs: tuple[int, ...], largest: float, progress: Progress | None) -> list[Examined]:
     def measure(outliers: Outliers) -> Examined | None:
-        if not len((found := Candidates.of(outliers)).marks):
+        if not len((found := MarkCandidates.of(outliers)).marks):
             return None
         cues, peaks = measure_marks(found, scan)
         evidence = own_evidence(cues, is_speck(found)) + _bare_paper(found, scan)
@@ -136,7 +136,7 @@ def score(examined: list[Examined], scan: Scan) -> Iterator[tuple[LogOdds, LogOd
         yield weigh(context, weights.CONTEXT) - in_a_pattern(each.found, evidence), of_lines
 
 
-def _bare_paper(found: Candidates, scan: Scan) -> LogOdds:
+def _bare_paper(found: MarkCandidates, scan: Scan) -> LogOdds:
     """Only a crack or a tear is brighter than the highlights of a faded grey or toned print."""
     beyond = (found.octave.tone[found.rows, found.columns] - scan.highlight) / TUNING.paper_margin
     return TUNING.bare_paper * found.mean(beyond.clip(0, 1)) * (found.sign > 0) * (1 - scan.colourfulness)

@@ -11,7 +11,7 @@ import numpy as np
 
 from exemplar.imaging.kinds import Array
 from exemplar.methods.dust import weights
-from exemplar.methods.dust.candidates import Candidates
+from exemplar.methods.dust.candidates import MarkCandidates
 from exemplar.methods.dust.cues import Cues
 from exemplar.methods.dust.lines import Traced
 from exemplar.methods.dust.tuning import TUNING
@@ -32,7 +32,7 @@ def weigh(cues: Cues, by: Mapping[str, float]) -> LogOdds:
     )
 
 
-def is_speck(found: Candidates) -> Array:
+def is_speck(found: MarkCandidates) -> Array:
     return found.lengths <= TUNING.longest_speck
 
 
@@ -47,7 +47,7 @@ def dustiness(evidence: Sequence[LogOdds], pixels: int) -> float:
     return float(np.log(min((sure + 1) / (pixels / 1e6 + _SHRINKAGE), _SATURATION)))
 
 
-def context_cues(found: Candidates, own_cues: Cues, evidence: LogOdds, dusty: float) -> Cues:
+def context_cues(found: MarkCandidates, own_cues: Cues, evidence: LogOdds, dusty: float) -> Cues:
     """Where sure marks abound, a doubtful one is likelier to be another."""
     cues = {}
     for name, counted in ("crowd", evidence > _LIKELY), ("faint crowd", evidence > _POSSIBLE):
@@ -57,7 +57,7 @@ def context_cues(found: Candidates, own_cues: Cues, evidence: LogOdds, dusty: fl
     return cues | {"bias": every, "own": evidence, "dustiness": dusty * every, "size": size}
 
 
-def cues_of_members(found: Candidates, context: Cues, lines: Sequence[Traced]) -> Cues:
+def cues_of_members(found: MarkCandidates, context: Cues, lines: Sequence[Traced]) -> Cues:
     """For each line: the `context` of its seed, and the evidence of the marks on it, by their lengths."""
     own, seeds = context["own"], [each.seed for each in lines]
     on_line = [np.append(each.members, each.seed) for each in lines]
@@ -67,12 +67,12 @@ def cues_of_members(found: Candidates, context: Cues, lines: Sequence[Traced]) -
     }
 
 
-def in_a_pattern(found: Candidates, evidence: LogOdds) -> LogOdds:
+def in_a_pattern(found: MarkCandidates, evidence: LogOdds) -> LogOdds:
     """What each mark loses for lying among more of its like than dust ever does."""
     return TUNING.pattern * np.log(np.maximum(_neighbours(found, evidence > _LIKELY)[0] / TUNING.crowd, 1))
 
 
-def _neighbours(found: Candidates, counted: Array) -> tuple[Array, float]:
+def _neighbours(found: MarkCandidates, counted: Array) -> tuple[Array, float]:
     """How many other `counted` marks lie near each mark, and how many near any place on average."""
     columns, rows = (found.boxes[:, :2] + found.boxes[:, 2:] // 2).T // _CROWD_CELL
     counts = np.zeros((rows.max() + 1, columns.max() + 1), np.float32)

@@ -10,7 +10,7 @@ import numpy as np
 from exemplar.box import Box
 from exemplar.imaging.brushwork.sampling import Positions
 from exemplar.imaging.kinds import Array, Mask
-from exemplar.methods.dust.candidates import Candidates
+from exemplar.methods.dust.candidates import MarkCandidates
 from exemplar.methods.dust.cues import Peaks, log_ratio
 from exemplar.methods.dust.octaves import Octave, sampled
 from exemplar.methods.dust.ridge_tracing import STEP, interpolated, trace
@@ -156,7 +156,7 @@ class Traced(NamedTuple):
     members: Array
 
 
-def trace_lines(found: Candidates, peaks: Peaks, evidence: Array) -> Iterator[Traced]:
+def trace_lines(found: MarkCandidates, peaks: Peaks, evidence: Array) -> Iterator[Traced]:
     """From the likeliest streaks. A large one may branch, so it is seeded once in each cell of a grid."""
     merits = (evidence + np.log(found.lengths))[found.owners]
     worthy = ((found.lengths > TUNING.longest_speck) & (evidence > TUNING.worth_tracing))[found.owners]

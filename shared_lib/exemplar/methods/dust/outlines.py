@@ -5,7 +5,7 @@ import numpy as np
 
 from exemplar.box import Box
 from exemplar.imaging.kinds import Array, Field, Mask
-from exemplar.methods.dust.candidates import Candidates
+from exemplar.methods.dust.candidates import MarkCandidates
 
 _SKIRT = 0.15  # A mark ends at this share of its peak,
 _ABOVE_NOISE = 2.0  # or where it sinks into the noise.
@@ -16,7 +16,7 @@ FRINGE = np.ones((3, 3), np.uint8)
 _PEAK_PERCENTILE = 90
 
 
-def outline(found: Candidates, mark: int, tone: Field, largest: float) -> tuple[Box, Mask] | None:
+def outline(found: MarkCandidates, mark: int, tone: Field, largest: float) -> tuple[Box, Mask] | None:
     """The mark in `tone`, which is at full size. None if it is wider than `largest`."""
     scale, small = found.octave.scale, found.box(mark).grown(_REACH + 1) & Box.of(found.labels.shape)
     box = Box(*(side * scale for side in small))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Tuning:
+class DustTuning:
     longest_speck: int = 7  # Pixels of an octave. Anything longer is a streak, and may be traced.
     sure: float = 1.0  # The evidence of the marks that say how dusty a picture is,
     dustiest: float = 35.0  # and how many in a megapixel count. More would let in the picture's own detail.
@@ -37,4 +37,4 @@ class Tuning:
     paper_margin: float = 0.06  # by this share of white.
 
 
-TUNING = Tuning()
+TUNING = DustTuning()

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Tuning:
+class PainterlyTuning:
     # What each term of the energy costs at a weight of 1, in units of the painting's own contrast and detail.
     colour_cost: float = 0.6  # Eq. 1.
     overlap_cost: float = 0.8  # Eq. 3.
@@ -39,4 +39,4 @@ class Tuning:
     clutter_tolerance: float = 1.0  # Tolerances grow by this share in a busy place.
 
 
-TUNING = Tuning()
+TUNING = PainterlyTuning()

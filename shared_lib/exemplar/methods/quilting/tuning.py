@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Tuning:
+class QuiltingTuning:
     # The automatic patch size.
     features_per_patch: int = 12  # A patch spans so many times the texture's feature size,
     periods_per_patch: int = 2  # and so many periods,
@@ -40,4 +40,4 @@ class Tuning:
     longest_reach: int = 128  # up to so many pixels of the size that is quilted.
 
 
-TUNING = Tuning()
+TUNING = QuiltingTuning()

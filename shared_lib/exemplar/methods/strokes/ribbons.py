@@ -12,7 +12,7 @@ from exemplar.imaging.pyramid import blur, resize
 from exemplar.methods.strokes import curves
 from exemplar.methods.strokes.centre_line import centre_line
 from exemplar.methods.strokes.kubelka_munk import thickness
-from exemplar.methods.strokes.segmentation import Sheet, darkest, over_white, reduced, segment_sheet
+from exemplar.methods.strokes.segmentation import StrokeSheet, darkest, over_white, reduced, segment_sheet
 
 HEIGHT = 1.6  # Of a ribbon, in brush widths.
 LONGEST = 16000  # OpenCV warps nothing over 32767 pixels long.
@@ -60,7 +60,7 @@ def extract_ribbons(scan: Pixels, finest: float) -> list[Ribbon]:
     return [_head_first(ribbon) for ribbon in found if ribbon is not None]
 
 
-def _lift(sheet: Sheet, number: int, finest: float) -> Ribbon | None:
+def _lift(sheet: StrokeSheet, number: int, finest: float) -> Ribbon | None:
     own = sheet.labels == number
     box = bounding_box(own)
     line, width = centre_line(own[box.slices])
@@ -167,7 +167,7 @@ def _surroundings(core: Mask) -> Weights:
     return blur(near.astype(np.float32), max(rows / _HAIRS_SOFTNESS, 0.5))
 
 
-def _off_paper(scanned: Image, paper: Image, sheet: Sheet, core: Mask) -> Image:
+def _off_paper(scanned: Image, paper: Image, sheet: StrokeSheet, core: Mask) -> Image:
     """Premultiplied paint, such that over white it is the scan as it would be on pure white paper."""
     *colours, opacity = cv2.split(scanned)
     seen = opacity - np.array(colours) if sheet.dark else np.array(colours)

@@ -40,7 +40,7 @@ _SQUARE = np.ones((3, 3), np.uint8)
 
 
 @dataclass(frozen=True)
-class Sheet:
+class StrokeSheet:
     """A scan, and the strokes that were found in a reduced copy of it.
 
     `paper` is the colour of the bare paper, on a coarse grid; a cut-out has none. `dark` says that the
@@ -55,7 +55,7 @@ class Sheet:
     rules: Array
 
 
-def segment_sheet(scan: Pixels) -> Sheet:
+def segment_sheet(scan: Pixels) -> StrokeSheet:
     small = reduced(scan, (_SURVEY_PIXELS / (scan.shape[0] * scan.shape[1])) ** 0.5)
     paper, dark = None, False
     if _is_cutout(small):
@@ -68,7 +68,7 @@ def segment_sheet(scan: Pixels) -> Sheet:
         # The darkest channel, because yellow is nearly as bright as paper.
         lightness = darkest(colour / resize(paper, colour.shape))
     threshold = min(foot_threshold(lightness), _HIGHEST_THRESHOLD)
-    return Sheet(scan, paper, dark, threshold, *_label_strokes(lightness, threshold))
+    return StrokeSheet(scan, paper, dark, threshold, *_label_strokes(lightness, threshold))
 
 
 def reduced(scan: Pixels, factor: float) -> Image:
@@ -150,7 +150,7 @@ def _has_dark_paper(colour: Image) -> bool:
 
 
 def _label_strokes(lightness: Field, threshold: float) -> tuple[Array, Array]:
-    """A `Sheet`'s labels and rules."""
+    """A `StrokeSheet`'s labels and rules."""
     marked = lightness[lightness < min(threshold, 1 - _FAINTEST)]
     nothing = np.zeros(lightness.shape, np.uint8)
     if marked.size < max(_LEAST_MARKED, _LEAST_MARKED_SHARE * lightness.size):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Tuning:
+class StrokeTuning:
     # Unary costs (eq. 8), in units of the normalised features.
     end_weight: float = 6.0  # For a wrong distance from the head or the tail,
     end_sigma: float = 0.7  # within about so many brush widths of it.
@@ -34,4 +34,4 @@ class Tuning:
     diffusion: float = 0.12  # Brush widths: how far pigment spreads.
 
 
-TUNING = Tuning()
+TUNING = StrokeTuning()

@@ -15,7 +15,7 @@ from exemplar.methods.strokes.noise import smoothstep
 from exemplar.methods.strokes.paper import Paper
 from exemplar.methods.strokes.sparse import SparseField
 from exemplar.methods.strokes.warping import CrossSections, coat_at, linear_planes, warp_along_path
-from exemplar.methods.strokes.water import Cells, Touch, Water
+from exemplar.methods.strokes.water import Touch, Water, WaterCells
 
 _CELLS, _SMALLEST_CELL = 8, 2  # To a brush width, and in pixels.
 _STEP_CELLS = 5  # How far the brush goes in a step.
@@ -101,7 +101,7 @@ class Wash:
     def _dry(self, piece: Box, canvas: Pixels) -> None:
         """The grid moves only the broad distribution of pigment. The example's grain stays where it was."""
         own, around = self._in_pixels(piece) & self._bounds, piece.grown(_PIECE_MARGIN)
-        cells, near = Cells.of(self._water.grid.read(around)), piece.grown(1).inside(around).slices
+        cells, near = WaterCells.of(self._water.grid.read(around)), piece.grown(1).inside(around).slices
         if not own.area or not cells.soaked[near].any():
             return
         box = self._in_pixels(piece.grown(1))

@@ -22,10 +22,10 @@ _TRAIL = 8  # Steps for which the water behind the brush goes on moving.
 _ROOM = 1.6  # Around the trail, in brush widths.
 _FRESH = 2  # For so many steps a wet cell is the brush's own, and not an earlier stroke's.
 _SEEPAGE_SIGMA, _LEAST_MIXING = 0.6, 0.3  # In cells.
-_CHANNELS = 13  # Of `Cells`.
+_CHANNELS = 13  # Of `WaterCells`.
 
 
-class Cells(NamedTuple):
+class WaterCells(NamedTuple):
     """Views of a window of the grid.
 
     `pigment` is K and S times thickness, and `laid` their sum at first. `water` is the volume of fluid f, and
@@ -42,7 +42,7 @@ class Cells(NamedTuple):
     rewetted: Field
 
     @classmethod
-    def of(cls, values: Field) -> "Cells":
+    def of(cls, values: Field) -> "WaterCells":
         return cls(values[..., :6], values[..., 6:8], *np.moveaxis(values[..., 8:], -1, 0))
 
 
@@ -72,9 +72,9 @@ class Water:
         for box in boxes:
             window |= box
         window = window.grown(round(_ROOM * self._width))
-        cells = Cells.of(values := self.grid.read(window))
+        cells = WaterCells.of(values := self.grid.read(window))
         if touch:
-            self._brush(Cells.of(values[touch.box.inside(window).slices]), touch)
+            self._brush(WaterCells.of(values[touch.box.inside(window).slices]), touch)
         self._move(cells)
         self._seep(cells, self._paper.absorbency(window))
         self.grid.write(window, values)
@@ -83,7 +83,7 @@ class Water:
         for _ in range(_TRAIL):
             self.step(None)
 
-    def _brush(self, cells: Cells, touch: Touch) -> None:
+    def _brush(self, cells: WaterCells, touch: Touch) -> None:
         """The external force of eq. 20: where the brush touches, the water has its velocity and f = 1."""
         earlier = cells.brushed.copy()
         for own in list(self._trail)[-1 - _FRESH : -1]:
@@ -97,7 +97,7 @@ class Water:
         for level in cells.water, cells.soaked, cells.brushed:
             np.minimum(level + touch.contact, 1, out=level)
 
-    def _move(self, cells: Cells) -> None:
+    def _move(self, cells: WaterCells) -> None:
         velocity = fluid.project(fluid.advect_flow(cells.flow), cells.water > 0.5)
         for half in cells.pigment[..., :3], cells.pigment[..., 3:]:
             moved = fluid.advect(half, velocity)
@@ -106,7 +106,7 @@ class Water:
         cells.water[:] = fluid.advect(cells.water, velocity) * TUNING.dampness
         cells.flow[:] = velocity * TUNING.momentum
 
-    def _seep(self, cells: Cells, absorbency: Field) -> None:
+    def _seep(self, cells: WaterCells, absorbency: Field) -> None:
         """Paper draws water outwards, and pigment spreads through whatever is wet."""
         water = np.ascontiguousarray(cells.water)
         surplus = (cv2.dilate(blur(water, _SEEPAGE_SIGMA), None) - water).clip(0)
