@@ -36,7 +36,9 @@ def python_with_peers() -> Path:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(SUITES)}; all by default")
-    parser.add_argument("--images", type=Path, help="a folder with textures/, paintings/, strokes/, urban/")
+    parser.add_argument(
+        "--images", type=Path, help="a folder with textures/, paintings/, everyday/ and so on"
+    )
     given = parser.parse_args()
     if unknown := set(given.suites) - set(SUITES):
         parser.error(f"there is no suite {unknown.pop()}")

@@ -12,10 +12,10 @@ from exemplar.compositing.sampling import Source
 from exemplar.matching.belief_propagation import beliefs
 from exemplar.matching.homography import translations
 from exemplar.methods.inpainting.repeats import pairwise_costs
-from exemplar.methods.inpainting.repeats.cells import Cells
+from exemplar.methods.inpainting.repeats.cells import CellGrid
 from exemplar.methods.inpainting.repeats.labelling import label_cells
 from exemplar.methods.inpainting.repeats.surroundings import Surroundings
-from exemplar.methods.inpainting.repeats.unary_costs import Candidates
+from exemplar.methods.inpainting.repeats.unary_costs import WarpCosts
 
 HOLE = np.zeros((160, 240), bool)
 HOLE[50:110, 40:100] = True
@@ -35,7 +35,7 @@ def copied(picture, shift):
 
 def surroundings(picture):
     around = Surroundings.of(picture, ~HOLE, ~HOLE, HOLE, 1)
-    return Cells(around, 30), around
+    return CellGrid(around, 30), around
 
 
 def chosen(picture, shifts, mismatch):
@@ -43,7 +43,7 @@ def chosen(picture, shifts, mismatch):
     cells, around = surroundings(picture)
     count = np.count_nonzero(cells.hole)
     warps, content = translations(np.array(shifts)), np.full((len(shifts), count, 8), 40, np.float32)
-    candidates = Candidates(warps, mismatch + np.zeros(count, np.float32), content, np.ones(count))
+    candidates = WarpCosts(warps, mismatch + np.zeros(count, np.float32), content, np.ones(count))
     return label_cells(candidates, cells, around, None, effort=1).warps[:, :2, 2].tolist()
 
 

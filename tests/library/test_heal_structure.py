@@ -10,7 +10,7 @@ from exemplar.compositing.field import Warp
 from exemplar.compositing.sampling import Source
 from exemplar.filters.outpainting import extend_canvas
 from exemplar.matching.homography import project, register, translations, with_slopes
-from exemplar.methods.inpainting.repeats.cells import Cells
+from exemplar.methods.inpainting.repeats.cells import CellGrid
 from exemplar.methods.inpainting.repeats.optical_flow import align
 from exemplar.methods.inpainting.repeats.surroundings import Surroundings
 from pictures import disc, grain, photo
@@ -130,7 +130,7 @@ def test_a_halftone_keeps_its_gradation(structure):
 def test_a_copy_that_is_a_little_off_is_drawn_into_line():
     values = np.tile(cv2.GaussianBlur(grain((SHAPE[0], 110), 1), (0, 0), 1.5), (1, 3))[:, : SHAPE[1], None]
     around = Surroundings.of(values * ~HOLE[..., None], ~HOLE, ~HOLE, HOLE, 1)
-    cells = Cells(around, 48)
+    cells = CellGrid(around, 48)
     labels = np.zeros(np.count_nonzero(cells.hole), int)
     [flow] = align(translations(np.array([[111.5, -1]])), labels, cells, around, around)
     assert np.abs(flow[:, cells.inside].mean(axis=1) - (-1.5, 1)).max() < 0.3

@@ -21,18 +21,18 @@ from exemplar.imaging.progress import Progress, stage
 
 
 @dataclass(frozen=True)
-class Tuning:
+class BlendingTuning:
     pedestal: float = 0.3  # Added to values before their logarithm is taken, as a share of their mean.
     run: int = 7  # Pixels. A step is averaged along its seam over this length, so that grain cancels.
     bin_size: int = 16  # Pixels. The usual step of a seam is taken over 3 x 3 bins of this side.
-    outlier: float = 2.5  # A step is an edge beyond so many times the usual step,
+    outlier: float = 3  # A step is an edge beyond so many times the usual step,
     least_edge: float = 0.07  # plus this difference of logarithms.
     # With links of 1, most of the grain's mismatch would fall on the rim itself and show as an outline.
     boundary_weight: float = 3.0
-    tolerance: float = 6e-3  # Of the solver, in logarithms.
+    tolerance: float = 0.012  # Of the solver, in logarithms.
 
 
-TUNING = Tuning()
+TUNING = BlendingTuning()
 _EDGE_PROFILE = np.array([1, 3, 2, 3, 1], np.float32)  # How an edge is shared among the links across a seam.
 _SIDES = (np.s_[:, :-1], np.s_[:, 1:]), (np.s_[:-1, :], np.s_[1:, :])
 

@@ -28,7 +28,7 @@ _GROW = Number(
 _FRINGE = Toggle(
     "fringe",
     "Take the fringe too",
-    "Find the last of the object's colour just outside the selection, and replace that as well.",
+    "Find what the selection has missed of the object, such as its soft edge, and replace that as well.",
     False,
     on_in_menu=True,
 )

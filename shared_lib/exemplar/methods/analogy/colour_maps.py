@@ -17,17 +17,12 @@ from exemplar.imaging.colour import decode_gamma, encode_gamma, from_lab, to_lab
 from exemplar.imaging.kinds import Array, Image
 from exemplar.imaging.opponents import luma
 from exemplar.methods.analogy.curves import Curve, fit_curve
+from exemplar.methods.analogy.tuning import EFFECT
 
 Colours: TypeAlias = Image  # (n, 1, 3): samples, in the shape of a picture so that OpenCV takes them.
 Change = Callable[[Image], Image]
 EXACT = 0.6 / 255  # An error that rounding to 8 bits explains.
-_WORTHWHILE = 0.88  # A later, less simple candidate must leave no more than this share of the error.
-_QUICK = 3
-_LEAST_UNCLIPPED = 0.03
-_RIDGE, _RIDGE_PER_MISFIT = 1e-7, 0.002  # Towards keeping colours, the more firmly the worse the fit.
-_ALTERNATIONS = 3
-_KNOTS, _STIFFNESS = np.linspace(0, 1, 17, dtype=np.float32), 0.02
-_TABLE_NODES, _TABLE_PRIOR, _TABLE_ROUNDS = 17, 0.3, 4
+_KNOTS = np.linspace(0, 1, EFFECT.nodes, dtype=np.float32)
 _ROW = 8192  # OpenCV refuses maps with a side of 32767 or more.
 _REC_709 = np.array([[0.2126, 0.7152, 0.0722]], np.float32)
 _OTHER_GREYS: tuple[Change, ...] = (
@@ -61,7 +56,7 @@ def simplest(fits: Iterable[Fit]) -> Fit:
     """Of `fits`, which come in order of simplicity."""
     best = None
     for fit in fits:
-        if best is None or fit.error < _WORTHWHILE * best.error:
+        if best is None or fit.error < EFFECT.worthwhile * best.error:
             best = fit
         if best.error < EXACT:
             break
@@ -76,7 +71,9 @@ def learn_colours(before: Colours, after: Colours, *, quickly: bool = False) -> 
     def judged(change: Change) -> Fit:
         return Fit(change, error_of(change(unseen), wanted))
 
-    best = simplest(map(judged, itertools.islice(_candidates(before, after), _QUICK if quickly else None)))
+    best = simplest(
+        map(judged, itertools.islice(_candidates(before, after), EFFECT.quick_models if quickly else None))
+    )
     if quickly or best.error < EXACT:
         return best
     return simplest([best, judged(_with_table(best.change, before, after))])
@@ -85,7 +82,7 @@ def learn_colours(before: Colours, after: Colours, *, quickly: bool = False) -> 
 def unclipped(after: Colours) -> Array:
     """(n,): the samples that black and white did not cut short, or all if too few are left."""
     free = ((after != 0) & (after != 1)).all(axis=(1, 2))
-    return free if free.mean() > _LEAST_UNCLIPPED else np.ones_like(free)
+    return free if free.mean() > EFFECT.least_unclipped else np.ones_like(free)
 
 
 def clipped_like(after: Colours) -> Change:
@@ -99,11 +96,11 @@ def fit_matrix(before: Colours, after: Colours) -> Change:
     own_mean, wanted_mean = own.mean(axis=0), wanted.mean(axis=0)
     own, wanted = own - own_mean, wanted - wanted_mean
     scatter, shared = own.T @ own, own.T @ wanted
-    least = _RIDGE * np.trace(scatter) + 1e-10 * len(own)
+    least = EFFECT.ridge * np.trace(scatter) + 1e-10 * len(own)
     prior = np.eye(3) * (np.trace(shared) + least) / (np.trace(scatter) + least)
     misfit = 0.0
     for _ in range(2):
-        ridge = least + _RIDGE_PER_MISFIT * misfit
+        ridge = least + EFFECT.ridge_per_misfit * misfit
         matrix = np.linalg.solve(scatter + ridge * np.eye(3), shared + ridge * prior)
         misfit = float(np.sum((wanted - own @ matrix) ** 2))
     affine = np.column_stack([matrix.T, wanted_mean - own_mean @ matrix])
@@ -131,7 +128,7 @@ def _candidates(before: Colours, after: Colours) -> Iterator[Change]:
     yield _hue_and_curves(cv2.COLOR_RGB2HSV, cv2.COLOR_HSV2RGB, before, after)
     yield _hue_and_curves(cv2.COLOR_RGB2HLS, cv2.COLOR_HLS2RGB, before, after)
     inner = matrix
-    for _ in range(_ALTERNATIONS):  # A matrix and then curves: fit it to `after` with the curve undone.
+    for _ in range(EFFECT.alternations):  # A matrix and then curves: fit it to `after` with the curve undone.
         inner = fit_matrix(before[free], _shared_curve(after, inner(before))(after)[free])
     curves = _curves(inner(before), after)
     yield lambda colour: curves(inner(colour))
@@ -187,7 +184,7 @@ def _sum_of_curves(before: Colours, after: Colours) -> Change:
     """Each channel adds a smooth curve of its own to all three, as when curves come before a matrix."""
     shares = hats(before).reshape(len(before), -1).astype(float)
     bends = np.kron(np.eye(3), np.diff(np.eye(len(_KNOTS)), 2, axis=0))
-    normal = shares.T @ shares + _STIFFNESS * len(shares) ** 0.5 * bends.T @ bends
+    normal = shares.T @ shares + EFFECT.stiffness * len(shares) ** 0.5 * bends.T @ bends
     heights = np.linalg.lstsq(normal, shares.T @ after[:, 0], 1e-10)[0]
     curves = [Curve(_KNOTS, each) for each in heights.reshape(3, -1, 3)]
     return lambda colour: np.sum(
@@ -197,7 +194,7 @@ def _sum_of_curves(before: Colours, after: Colours) -> Change:
 
 def _with_table(change: Change, before: Colours, after: Colours) -> Change:
     """`change` plus a colour look-up table of what it misses, which fades out away from the samples."""
-    nodes, clip = _TABLE_NODES, clipped_like(after)
+    nodes, clip = EFFECT.nodes, clipped_like(after)
     cells = np.ravel_multi_index(
         tuple(np.rint(before[:, 0].clip(0, 1) * (nodes - 1)).astype(int).T), (nodes,) * 3
     )
@@ -219,7 +216,7 @@ def _with_table(change: Change, before: Colours, after: Colours) -> Change:
         return np.resize(below + (above - below) * cv2.merge([red - plane] * 3), colour.shape)
 
     table, missed = np.zeros((nodes**2, nodes, 3), np.float32), after - change(before)
-    support = gathered(np.ones(len(cells))) + _TABLE_PRIOR
-    for _ in range(_TABLE_ROUNDS):
+    support = gathered(np.ones(len(cells))) + EFFECT.table_prior
+    for _ in range(EFFECT.table_rounds):
         table += np.dstack([gathered(each) / support for each in (missed - look_up(before))[:, 0].T])
     return lambda colour: clip(change(colour) + look_up(colour))

@@ -3,11 +3,9 @@
 import numpy as np
 
 from exemplar.imaging.kinds import Array
+from exemplar.methods.analogy.tuning import EFFECT
 
 _STEPS = 4080  # A whole number of them to each level of 8 bits.
-_BINS = 12, 51, 255, 2040
-_FINER = 0.93  # Finer bins must leave no more than this share of the squared error.
-_END = 0.2  # Beyond its samples, a curve goes on at its mean slope over this last share of them.
 
 
 class Curve:
@@ -18,7 +16,7 @@ class Curve:
         self._step = max(last - first, 1) / _STEPS
         self._start = first - self._step
         nodes = self._start + self._step * np.arange(int((last - first) / self._step) + 4)
-        reach = _END * (last - first) + 1e-6
+        reach = EFFECT.curve_end * (last - first) + 1e-6
         wider = np.array([first - 1, *places, last + 1])
         columns = []
         for each in heights.T:
@@ -41,7 +39,7 @@ def fit_curve(places: Array, heights: Array) -> Curve:
     """Through the means of `heights` (n, C) in bins of `places` (n,), as fine as held-out ones allow."""
     shares = (places - places.min()) / max(float(np.ptp(places)), 1)
     best, least = (places, heights), np.inf
-    for count in _BINS:
+    for count in EFFECT.curve_bins:
         bins = np.rint(shares * count).astype(np.intp)
         centres, means = _means(bins[::2], places[::2], heights[::2])
         held = np.s_[len(places) > 1 :: 2]
@@ -49,7 +47,7 @@ def fit_curve(places: Array, heights: Array) -> Curve:
             np.sum((np.interp(places[held], centres, mean) - wanted) ** 2)
             for mean, wanted in zip(means.T, heights[held].T, strict=True)
         )
-        if error < _FINER * least:
+        if error < EFFECT.finer_bins * least:
             best, least = _means(bins, places, heights), error
     return Curve(*best)
 

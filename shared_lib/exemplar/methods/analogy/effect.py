@@ -12,15 +12,7 @@ from exemplar.imaging.opponents import from_opponents, to_opponents
 from exemplar.methods.analogy.colour_maps import EXACT, Change, error_of, fit_matrix, learn_colours
 from exemplar.methods.analogy.kernels import REACH
 from exemplar.methods.analogy.local_filters import learn_filter
-
-_SAMPLES = 60_000
-_BLOCK, _BLOCKS = 128, 5  # A large example is studied in so many blocks a side, of this size.
-_CONVINCING = 0.6  # A filter must leave less than this share of the colour map's error.
-_WIDEST_FRAME = 3
-_MUTING = 1.0, 0.5, 0.25  # Coarser scales carry the picture's shapes, so they are muted less.
-_MOST_GAIN = 4.0
-_NEGLIGIBLE, _STRAYS = 1.0 / 255, 0.01  # An error that is not worth copying, but for this share of pixels.
-_TONAL = 0.4, 0.73  # A change is tonal if it explains between these shares of what a matrix cannot.
+from exemplar.methods.analogy.tuning import EFFECT
 
 
 class Example(NamedTuple):
@@ -40,13 +32,17 @@ class Effect:
 
     def __init__(self, example: Example, rng: np.random.Generator) -> None:
         before, after, usable = example
-        inner = _eroded(usable, _WIDEST_FRAME)
+        inner = _eroded(usable, EFFECT.widest_frame)
         places = np.flatnonzero(inner)
-        places = rng.permutation(places) if len(places) < 4 * _SAMPLES else rng.choice(places, _SAMPLES)
-        own, wanted = (each.reshape(-1, 1, 3)[places[:_SAMPLES]] for each in (before, after))
+        places = (
+            rng.permutation(places)
+            if len(places) < 4 * EFFECT.samples
+            else rng.choice(places, EFFECT.samples)
+        )
+        own, wanted = (each.reshape(-1, 1, 3)[places[: EFFECT.samples]] for each in (before, after))
         colours = learn_colours(own, wanted)
         explained = 1 - (colours.error / (error_of(fit_matrix(own, wanted)(own), wanted) + EXACT)) ** 2
-        self.tonal = float(np.interp(explained, _TONAL, (0, 1)))
+        self.tonal = float(np.interp(explained, EFFECT.tonal, (0, 1)))
         self._change, self._frame = colours.change, 0
         self.complete = _is_negligible(colours.change(own) - wanted)
         if self.complete:
@@ -55,7 +51,7 @@ class Effect:
         plain, styled, counted = _blocks(before, after, inner)
         recoloured = colours.change(plain)
         local = learn_filter(plain, styled, counted, colours.change, rng)
-        if local and local.error < _CONVINCING * error_of(recoloured[counted], styled[counted]):
+        if local and local.error < EFFECT.convincing * error_of(recoloured[counted], styled[counted]):
             self._change = local.change
             self._frame, self._frame_change = _unfiltered_frame(before, after, local.error)
         else:
@@ -76,7 +72,7 @@ class Effect:
 
 def _is_negligible(errors: Array) -> bool:
     squares = np.sort(np.square(errors).mean(axis=-1), axis=None)
-    return bool(squares[: round((1 - _STRAYS) * len(squares))].mean() < _NEGLIGIBLE**2)
+    return bool(squares[: round((1 - EFFECT.strays) * len(squares))].mean() < EFFECT.negligible**2)
 
 
 def _eroded(usable: Mask, margin: int) -> Mask:
@@ -90,8 +86,11 @@ def _eroded(usable: Mask, margin: int) -> Mask:
 def _blocks(before: Image, after: Image, usable: Mask) -> tuple[Image, Image, Mask]:
     """A mosaic of blocks from all over the example, and what of it lies well within a block."""
     rows, columns = (
-        (np.linspace(0, length - _BLOCK, _BLOCKS).astype(int)[:, None] + np.arange(_BLOCK)).ravel()
-        if length > _BLOCK * _BLOCKS
+        (
+            np.linspace(0, length - EFFECT.block, EFFECT.blocks).astype(int)[:, None]
+            + np.arange(EFFECT.block)
+        ).ravel()
+        if length > EFFECT.block * EFFECT.blocks
         else np.arange(length)
         for length in usable.shape
     )
@@ -106,7 +105,7 @@ def _blocks(before: Image, after: Image, usable: Mask) -> tuple[Image, Image, Ma
 def _unfiltered_frame(before: Image, after: Image, usual_error: float) -> tuple[int, Change]:
     """Many filters skip the pixels where their kernel would overhang. How many, and what became of those."""
     width, change = 0, fit_matrix(before[:1, :1], after[:1, :1])
-    for depth in range(_WIDEST_FRAME):
+    for depth in range(EFFECT.widest_frame):
         box = Box.of(before.shape).grown(-depth)
         own, wanted = (
             np.concatenate([ring[0], ring[-1], ring[:, 0], ring[:, -1]])[:, None]
@@ -124,10 +123,12 @@ def _detail_gains(recoloured: Image, after: Image, counted: Mask) -> Change:
     """Each scale of detail passes only so far as the example's own survives: a painting keeps little."""
     gains = []
     scales = (bands(to_opponents(each)[..., :1].copy()) for each in (recoloured, after))
-    for muting, own, wanted in zip(_MUTING, *scales, strict=False):
+    for muting, own, wanted in zip(EFFECT.muting, *scales, strict=False):
         own, wanted = own[counted].astype(float), wanted[counted].astype(float)
         shared, first, second = (np.mean(each) + 1e-10 for each in (own * wanted, own**2, wanted**2))
-        gains.append(float(np.clip(shared / first * (shared**2 / (first * second)) ** muting, 0, _MOST_GAIN)))
+        gains.append(
+            float(np.clip(shared / first * (shared**2 / (first * second)) ** muting, 0, EFFECT.most_gain))
+        )
 
     def change(colour: Image) -> Image:
         opponents = to_opponents(colour)

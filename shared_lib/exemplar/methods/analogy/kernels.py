@@ -8,12 +8,11 @@ import numpy as np
 from exemplar.imaging.kinds import Array, Image
 from exemplar.matching.patches import Patches
 from exemplar.methods.analogy.colour_maps import EXACT, Change, Colours, error_of, halves, hats
+from exemplar.methods.analogy.tuning import EFFECT
 
 REACH = 24  # No kernel reads further than this many pixels.
 _RADII = 1, 2, 4, 7  # A kernel has a weight of its own for each pixel within one of these,
 _WIDE_SIGMAS = 3.0, 4.2, 5.9, 8.0  # and beyond the last it is a sum of these Gaussians.
-_SAMPLES_PER_WEIGHT = 4
-_LARGER = 0.99  # A larger kernel must leave no more than this share of the error.
 _ROUNDING = 1e-14  # A ridge must be at least this share of a matrix's trace to have any effect.
 _STEPS = np.indices((2 * _RADII[-1] + 1,) * 2).reshape(2, -1) - _RADII[-1]
 _TAPS = np.argsort(abs(_STEPS).max(axis=0), kind="stable")[1:]  # Nearest first, without the centre.
@@ -79,9 +78,9 @@ def _fewest_weights(details: Array, wanted: Array) -> Array:
     scatter += (EXACT**2 + _ROUNDING * scatter.trace()) * np.eye(len(scatter))
     best, least = np.zeros(_SIZES[0]), np.inf
     for size in _SIZES:
-        if size * _SAMPLES_PER_WEIGHT < len(fitted):
+        if size * EFFECT.samples_per_weight < len(fitted):
             weights = np.linalg.solve(scatter[:size, :size], shared[:size])
-            if (error := error_of(unseen[:, :size] @ weights, checks)) < _LARGER * least:
+            if (error := error_of(unseen[:, :size] @ weights, checks)) < EFFECT.larger_kernel * least:
                 best, least = weights[:, 0], error
     return best
 

@@ -20,9 +20,8 @@ from exemplar.methods.analogy.colour_maps import (
     unclipped,
 )
 from exemplar.methods.analogy.kernels import Responses
+from exemplar.methods.analogy.tuning import EFFECT
 
-_SAMPLES, _KERNEL_SAMPLES, _LEAST_SAMPLES = 24_000, 4000, 200
-_PROMISING = 0.92  # Only a filter that leaves less than this share of the error is fitted with care.
 _REPLICATE = {"borderType": cv2.BORDER_REPLICATE}
 
 
@@ -48,14 +47,14 @@ def learn_filter(
     before: Image, after: Image, counted: Mask, colours: Change, rng: np.random.Generator
 ) -> Fit | None:
     """The best filter, judged on the `counted` pixels, or None if none does much better than `colours`."""
-    places = rng.permutation(np.flatnonzero(counted))[:_SAMPLES]
-    if len(places) < _LEAST_SAMPLES:
+    places = rng.permutation(np.flatnonzero(counted))[: EFFECT.filter_samples]
+    if len(places) < EFFECT.fewest_samples:
         return None
     wanted, recoloured = _at(after, places), colours(before)
-    to_beat = _PROMISING * error_of(_at(recoloured, places), wanted)
+    to_beat = EFFECT.promising * error_of(_at(recoloured, places), wanted)
 
     def followed_by_colours(first: Change, quickly: bool = False) -> Fit:
-        some = np.s_[: _KERNEL_SAMPLES if quickly else None]
+        some = np.s_[: EFFECT.kernel_samples if quickly else None]
         then = learn_colours(_at(first(before), places[some]), wanted[some], quickly=quickly)
         return Fit(_in_turn(first, then.change), then.error)
 
@@ -63,7 +62,7 @@ def learn_filter(
         return Fit(first, followed_by_colours(first, quickly=True).error)
 
     clip, free = clipped_like(wanted), unclipped(wanted)
-    some, aims = places[free][:_KERNEL_SAMPLES], wanted[free][:_KERNEL_SAMPLES]
+    some, aims = places[free][: EFFECT.kernel_samples], wanted[free][: EFFECT.kernel_samples]
     responses = Responses(before, some)
     best = simplest(map(roughly, (_in_turn(responses.fit(aims), clip), *_NONLINEAR)))
     if best.error >= to_beat:

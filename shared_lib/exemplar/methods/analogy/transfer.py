@@ -12,13 +12,7 @@ from exemplar.imaging.pyramid import blur
 from exemplar.imaging.recolouring import visible_colour
 from exemplar.matching.guided import GuidedSearch, Pair
 from exemplar.methods.analogy.effect import Effect, Example
-
-# Weights in the search. In a photo, hue says little about how a place is treated.
-_STYLE, _HUE, _LEAST_TONE = 0.35, 0.25, 0.4
-_SHAPE_SIGMA = 4.0  # What is broader than this is brightness, and not shape.
-_VARIETY = 0.15  # Or a plain area would repeat the one place that suits it best.
-_MOST_GAIN = 4.0
-_SAMPLES = 100_000
+from exemplar.methods.analogy.tuning import TRANSFER
 
 
 class Transfer:
@@ -35,10 +29,12 @@ class Transfer:
         match_tones: bool,
     ) -> None:
         before, after, usable = example
-        self._tone, self._hue = (max(effect.tonal, _LEAST_TONE), _HUE) if match_tones else (1.0, 1.0)
+        self._tone, self._hue = (
+            (max(effect.tonal, TRANSFER.least_tone), TRANSFER.hue) if match_tones else (1.0, 1.0)
+        )
         self._remapping = _luminance_remapping(image, example, match_tones * (1 - effect.tonal))
-        pair = Pair(self._features(to_opponents(before)), luma(after) * _STYLE, usable)
-        self._search = GuidedSearch(pair, image.shape, radius, coherence, _VARIETY)
+        pair = Pair(self._features(to_opponents(before)), luma(after) * TRANSFER.style, usable)
+        self._search = GuidedSearch(pair, image.shape, radius, coherence, TRANSFER.variety)
         self._remainder = self._search.source(
             after - effect.applied(before, Box.of(before.shape), before.shape)
         )
@@ -52,7 +48,7 @@ class Transfer:
     def _features(self, opponents: Image) -> Image:
         """What a match should share: local shapes in full, and broad brightness and hue by their weights."""
         tone, *hues = cv2.split(opponents)
-        tone -= (1 - self._tone) * (blur(tone, _SHAPE_SIGMA) - 0.5)
+        tone -= (1 - self._tone) * (blur(tone, TRANSFER.shape_sigma) - 0.5)
         return cv2.merge([tone, *(0.5 + self._hue * each for each in hues)])
 
 
@@ -62,12 +58,12 @@ def _luminance_remapping(image: Pixels, example: Example, amount: float) -> Arra
     colour, alpha = visible_colour(image[ours])
     mean, contrast = _moments(with_channels(colour, 3), None if alpha is None else alpha > 0)
     wanted_mean, wanted = _moments(example.before[theirs], example.usable[theirs])
-    gain = np.clip((wanted[0] + 1e-3) / (contrast[0] + 1e-3), 1 / _MOST_GAIN, _MOST_GAIN)
+    gain = np.clip((wanted[0] + 1e-3) / (contrast[0] + 1e-3), 1 / TRANSFER.most_gain, TRANSFER.most_gain)
     return np.eye(3, 4) + amount * (np.hstack([gain * np.eye(3), wanted_mean - gain * mean]) - np.eye(3, 4))
 
 
 def _thinning(shape: tuple[int, ...]) -> tuple[slice, slice]:
-    step = int((shape[0] * shape[1] / _SAMPLES) ** 0.5) + 1
+    step = int((shape[0] * shape[1] / TRANSFER.samples) ** 0.5) + 1
     return np.s_[::step, ::step]
 
 

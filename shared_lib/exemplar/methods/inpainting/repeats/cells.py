@@ -12,7 +12,7 @@ SPOTS = 8  # A cell is compared at so many of its pixels, which lie at these sha
 _SPOTS = np.array([[0, 2, 0, 2, 1, 3, 1, 3], [0, 0, 2, 2, 1, 1, 3, 3]], np.float32) / 4
 
 
-class Cells:
+class CellGrid:
     """Square cells over a hole and its rim. `hole` and `rim` are the two grids, which overlap.
 
     Arrays about cells list those of the rim row by row, and then those of the hole: `outside` and `inside`

@@ -29,7 +29,9 @@ def may_repeat(region: Region, sampler: Sampler, effort: Effort) -> bool:
     values = reduced_values(sampler.image[box.slices], factor)
     lightness = tone_planes(np.where(known[..., None], values, np.float32(0)), known)[0]
     tensor = structure_tensor(lightness, rim, SEARCH.gate_window)[rim]
-    strength = np.mean(coherence(tensor, SEARCH.gate_noise**2) ** 3 * np.sqrt(tensor[:, 2].clip(0)))
+    strength = np.mean(
+        coherence(tensor, SEARCH.gate_noise**2) ** SEARCH.gate_power * tensor[:, 2].clip(0) ** 0.25
+    )
     # A hole at the picture's edge has less of a rim to confirm a warp with.
     outline = cv2.morphologyEx(np.pad(~known, 1).view(np.uint8), cv2.MORPH_GRADIENT, None) & np.pad(
         known, 1, constant_values=True

@@ -10,10 +10,10 @@ from exemplar.imaging.kinds import Array, Mask
 from exemplar.matching.belief_propagation import beliefs
 from exemplar.matching.homography import NOISE
 from exemplar.methods.inpainting.repeats import pairwise_costs
-from exemplar.methods.inpainting.repeats.cells import Cells, read_spots, spot_sums
+from exemplar.methods.inpainting.repeats.cells import CellGrid, read_spots, spot_sums
 from exemplar.methods.inpainting.repeats.surroundings import Surroundings
 from exemplar.methods.inpainting.repeats.tuning import LABELLING
-from exemplar.methods.inpainting.repeats.unary_costs import Candidates
+from exemplar.methods.inpainting.repeats.unary_costs import WarpCosts
 
 UNCLAIMED = -1
 
@@ -25,7 +25,7 @@ class Labelling(NamedTuple):
     labels: Array
 
 
-def early_limit(candidates: Candidates) -> float | None:
+def early_limit(candidates: WarpCosts) -> float | None:
     """A mismatch within which only a part of the hole can be filled, for that to help with the rest."""
     for limit in LABELLING.early_limits:
         share = np.mean(candidates.mismatch.min(axis=0) < _patch_costs(candidates, limit))
@@ -34,7 +34,7 @@ def early_limit(candidates: Candidates) -> float | None:
     return None
 
 
-def _patch_costs(candidates: Candidates, limit: float | None) -> Array:
+def _patch_costs(candidates: WarpCosts, limit: float | None) -> Array:
     return (
         np.interp(candidates.coherence, LABELLING.coherences, LABELLING.patch_costs)
         .clip(0, limit)
@@ -43,8 +43,8 @@ def _patch_costs(candidates: Candidates, limit: float | None) -> Array:
 
 
 def label_cells(
-    candidates: Candidates,
-    cells: Cells,
+    candidates: WarpCosts,
+    cells: CellGrid,
     around: Surroundings,
     limit: float | None,
     *,

@@ -9,12 +9,12 @@ import numpy as np
 
 from exemplar.imaging.kinds import Array
 from exemplar.matching.homography import NOISE, magnified, project, sample
-from exemplar.methods.inpainting.repeats.cells import SPOTS, Cells, spot_sums
+from exemplar.methods.inpainting.repeats.cells import SPOTS, CellGrid, spot_sums
 from exemplar.methods.inpainting.repeats.surroundings import Surroundings
 from exemplar.methods.inpainting.repeats.tuning import FLOW
 
 
-def align(warps: Array, labels: Array, cells: Cells, around: Surroundings, fine: Surroundings) -> Array:
+def align(warps: Array, labels: Array, cells: CellGrid, around: Surroundings, fine: Surroundings) -> Array:
     """(k, 2, n): for each warp and cell, what to add to a pixel's x and y before it is warped.
 
     `labels` gives each cell of the hole its warp, or a negative number.

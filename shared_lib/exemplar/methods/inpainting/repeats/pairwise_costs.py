@@ -8,7 +8,7 @@ import numpy as np
 
 from exemplar.imaging.kinds import Array, Field
 from exemplar.matching.homography import project, sample
-from exemplar.methods.inpainting.repeats.cells import Cells, read_spots, spot_sums
+from exemplar.methods.inpainting.repeats.cells import CellGrid, read_spots, spot_sums
 from exemplar.methods.inpainting.repeats.surroundings import Surroundings
 from exemplar.methods.inpainting.repeats.tuning import LABELLING
 
@@ -29,7 +29,7 @@ def between_copies(content: Array, lines: Array, scale: Array) -> Array:
     return costs
 
 
-def along_rim(warps: Array, cells: Cells, around: Surroundings, scale: Array) -> Array:
+def along_rim(warps: Array, cells: CellGrid, around: Surroundings, scale: Array) -> Array:
     """(n, k + 1): what each label costs each cell of the hole, by the known cells that are beside it.
 
     Without this, a cut would cost nothing at the rim, and the copies would agree only with each other.
@@ -58,7 +58,7 @@ def along_rim(warps: Array, cells: Cells, around: Surroundings, scale: Array) ->
     return costs
 
 
-def _links(cells: Cells, known: Array) -> tuple[Array, Array]:
+def _links(cells: CellGrid, known: Array) -> tuple[Array, Array]:
     """The numbers of the hole's cells, and of the `known` ones of the rim, that lie side by side."""
     (columns, rows), numbers = cells.places + 1, np.full(np.add(cells.hole.shape, 2), -1)
     numbers[rows[known], columns[known]] = known

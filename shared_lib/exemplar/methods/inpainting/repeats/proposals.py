@@ -55,7 +55,7 @@ class _Round:
 
 _ROUNDS = (
     _Round(0.5, 48, 3, 4),
-    _Round(1.0, 80, 3, 2.5, promise=0.64),
+    _Round(1.0, 80, 3, 2.5, promise=0.74),
     _Round(1.7, 160, 3, 1.5, fine=True, with_shifts=True),
     _Round(2.6, 224, 3, 0, fine=True),
 )

@@ -18,7 +18,7 @@ from exemplar.imaging.progress import Progress
 from exemplar.matching.homography import magnified
 from exemplar.methods.inpainting.canvas import Fill, fills_of_warps
 from exemplar.methods.inpainting.regions import Region
-from exemplar.methods.inpainting.repeats.cells import Cells
+from exemplar.methods.inpainting.repeats.cells import CellGrid
 from exemplar.methods.inpainting.repeats.labelling import early_limit, label_cells
 from exemplar.methods.inpainting.repeats.optical_flow import align
 from exemplar.methods.inpainting.repeats.proposals import propose
@@ -96,7 +96,7 @@ class _Search:
         if not len(warps):
             return [], True
         cells, fine = (
-            Cells(around, depth),
+            CellGrid(around, depth),
             around if factor == fine_factor else view.reduced(fine_factor, factor),
         )
         if not (candidates := unary_costs(warps, cells, around, fine)):

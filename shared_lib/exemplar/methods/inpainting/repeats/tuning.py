@@ -12,17 +12,18 @@ class SearchTuning:
     shallowest: float = 10  # Pixels of depth. Patches span a shallower hole by themselves.
     gate_depth: int = 48  # Pixels. A deeper hole is reduced before its rim is looked at.
     gate_rim: int = 16  # Pixels: the width of that rim,
-    gate_window: int = 15  # and of the window of its structure tensor.
+    gate_window: int = 7  # and of the window of its structure tensor.
     gate_noise: float = 1.5  # Levels for each pixel. A weaker gradient tells no direction.
-    # By the hole's area in full-size pixels, the mean gradient of coherent edges that starts a search.
+    gate_power: int = 6  # An edge counts by its coherence to this power, times the root of its gradient.
+    # By the hole's area in full-size pixels, the mean of that over the rim which starts a search.
     gate_areas: tuple[int, ...] = (1000, 5000, 15_000, 60_000)
-    gate_strengths: tuple[float, ...] = (12, 2.7, 2.7, 1.6)
+    gate_strengths: tuple[float, ...] = (2.2, 0.54, 0.54, 0.27)
     working_depth: float = 42  # Pixels. A deeper hole is reduced,
     growth: float = 0.25  # and keeps this power of its excess.
     smallest_view: int = 32  # Pixels on a side.
     most_zoom: int = 4  # Warps are confirmed at up to so many times the scale at which they are found.
     effort_area: int = 14_000  # Full-size pixels of a hole that gets an effort of 1.
-    passes: float = 2  # For each unit of effort. Each pass builds on the surest part of the last.
+    passes: float = 2.5  # For each unit of effort. Each pass builds on the surest part of the last.
     shallowest_rest: float = 4  # Pixels of depth that are worth another pass.
     shading_radius: int = 7  # Pixels. What two box blurs of this radius keep is shading, and the rest detail.
     tensor_window: int = 11  # Pixels.
@@ -61,12 +62,12 @@ class LabellingTuning:
     levelling: float = 0.45  # A cell of the rim counts by its energy to the power of 1 minus this.
     colour: float = 0.14  # The share of a difference in shading or colour that counts.
     flat: float = 1.2  # The mismatch of flat with flat, which is no sign that the picture repeats.
-    distortion: float = 0.1  # The cost of each unit of the logarithm of a warp's stretch.
-    bent: float = 0.03  # The cost of not being a plain shift, which has fewer ways to fit by chance.
+    distortion: float = 0.06  # The cost of each unit of the logarithm of a warp's stretch.
+    bent: float = 0.02  # The cost of not being a plain shift, which has fewer ways to fit by chance.
     mirrored: float = 0.08  # The cost of a mirror image, which shows by its symmetry and reverses lettering.
     layout: float = 0.2  # The cost of each unit of the log of a copy's squared distance from the layout,
     layout_tolerance: float = 22  # in deviations of the layout plus so many levels.
-    shortlist: int = 40  # So many warps are kept,
+    shortlist: int = 20  # So many warps are kept,
     judges: int = 400  # by the costs of at most so many cells.
     fine_blur: float = 1.2  # Pixels. Warps that were found at a coarser scale are not exact to the pixel.
     # By the rim's coherence, the cost of leaving a cell to the patches, which are poor at lines.

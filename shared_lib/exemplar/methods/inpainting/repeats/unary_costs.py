@@ -17,13 +17,13 @@ from exemplar.matching.homography import (
 )
 from exemplar.methods.inpainting.features import feature_pyramid
 from exemplar.methods.inpainting.layout import estimate_layout
-from exemplar.methods.inpainting.repeats.cells import SPOTS, Cells, read_spots, spot_sums
+from exemplar.methods.inpainting.repeats.cells import SPOTS, CellGrid, read_spots, spot_sums
 from exemplar.methods.inpainting.repeats.surroundings import Surroundings
 from exemplar.methods.inpainting.repeats.tuning import LABELLING
 
 
 @dataclass(frozen=True)
-class Candidates:
+class WarpCosts:
     """k warps, and what they offer to each of the hole's n cells.
 
     `mismatch` (k, n) is infinite where the source is not usable. `content` (k, n, d) describes the copy.
@@ -36,7 +36,7 @@ class Candidates:
     coherence: Array
 
 
-def unary_costs(warps: Array, cells: Cells, around: Surroundings, fine: Surroundings) -> Candidates | None:
+def unary_costs(warps: Array, cells: CellGrid, around: Surroundings, fine: Surroundings) -> WarpCosts | None:
     """The most useful of `warps`, confirmed on `fine`, which is `around` at the same or a larger scale."""
     centres, colours = cells.centres[:, cells.inside], around.colours * (LABELLING.colour * SPOTS**0.5)
     near, far = (
@@ -79,7 +79,7 @@ def unary_costs(warps: Array, cells: Cells, around: Surroundings, fine: Surround
         mismatch = (mismatch + mismatch_on(fine, fine.band(LABELLING.fine_blur), warps)) / 2
     details = read_spots(around.band(), warps, cells.spots()[:, cells.inside])
     content = np.concatenate([details, sample(colours, *project(warps, centres))], axis=2)
-    return Candidates(
+    return WarpCosts(
         warps, mismatch + handicap[chosen] + _layout_costs(warps, centres, around), content, coherence
     )
 
@@ -96,7 +96,7 @@ def _layout_costs(warps: Array, centres: Array, around: Surroundings) -> Array:
     return LABELLING.layout * np.log1p(np.square(gaps).sum(axis=2) / variance)
 
 
-def _coherence(around: Surroundings, cells: Cells, influence: Array) -> Array:
+def _coherence(around: Surroundings, cells: CellGrid, influence: Array) -> Array:
     """(n,): the coherence of the structure tensor on the rim near each cell."""
     xs, ys = cells.centres[:, None, cells.outside]
     tensors = sample(around.tensor, xs, ys, cv2.INTER_NEAREST)[0]

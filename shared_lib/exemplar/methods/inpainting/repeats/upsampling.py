@@ -10,13 +10,13 @@ from exemplar.imaging.checks import bounding_box
 from exemplar.imaging.kinds import Array, Mask
 from exemplar.imaging.pyramid import push_pull_fill
 from exemplar.matching.homography import magnified, project, sample
-from exemplar.methods.inpainting.repeats.cells import Cells
+from exemplar.methods.inpainting.repeats.cells import CellGrid
 from exemplar.methods.inpainting.repeats.labelling import UNCLAIMED, Labelling
 from exemplar.methods.inpainting.repeats.tuning import SEARCH
 
 
 def full_size_copies(
-    choice: Labelling, flows: Array, cells: Cells, factor: int, usable: Mask, hole: Mask
+    choice: Labelling, flows: Array, cells: CellGrid, factor: int, usable: Mask, hole: Mask
 ) -> list[tuple[Warp, Mask]]:
     """Each pixel goes to the label with the most cells around it, which rounds the cells' corners."""
     warps, labels = choice
