@@ -41,7 +41,8 @@ class _Round:
     """Warps are fitted on `points` within `radius` depths of their anchor, which keeps `survivors`.
 
     A `fine` round fits perspective to sharper detail, and `with_shifts` it also offers the nearest plain
-    shifts. The search is given up unless the best tenth of the warps are worth the `promise`.
+    shifts. The search is given up unless the best tenth of the warps are worth the `promise`, which a
+    greater effort lowers.
     """
 
     radius: float
@@ -55,7 +56,7 @@ class _Round:
 
 _ROUNDS = (
     _Round(0.5, 48, 3, 4),
-    _Round(1.0, 80, 3, 2.5, promise=0.74),
+    _Round(1.0, 80, 3, 2.5, promise=0.6),
     _Round(1.7, 160, 3, 1.5, fine=True, with_shifts=True),
     _Round(2.6, 224, 3, 0, fine=True),
 )
@@ -103,7 +104,7 @@ def propose(around: Surroundings, depth: float, effort: float, rng: np.random.Ge
             break
         points = _near(rim, anchors, max(each.radius * depth, 10) * 0.7, each.points, interest, rng)
         warps, worth = fitter.fit(warps, owners, points, each.steps, "perspective" if each.fine else "affine")
-        if np.sort(worth)[-len(worth) // 10 :].mean() < each.promise:
+        if np.sort(worth)[-len(worth) // 10 :].mean() * max(effort, 1) < each.promise:
             break
         if each.fine:
             found.append(warps[worth > PROPOSALS.least_worth])
