@@ -41,8 +41,7 @@ class _Round:
     """Warps are fitted on `points` within `radius` depths of their anchor, which keeps `survivors`.
 
     A `fine` round fits perspective to sharper detail, and `with_shifts` it also offers the nearest plain
-    shifts. The search is given up unless the best tenth of the warps are worth the `promise`, which a
-    greater effort lowers.
+    shifts. The search is given up unless the best tenth of the warps are worth the `promise`.
     """
 
     radius: float
@@ -104,7 +103,7 @@ def propose(around: Surroundings, depth: float, effort: float, rng: np.random.Ge
             break
         points = _near(rim, anchors, max(each.radius * depth, 10) * 0.7, each.points, interest, rng)
         warps, worth = fitter.fit(warps, owners, points, each.steps, "perspective" if each.fine else "affine")
-        if np.sort(worth)[-len(worth) // 10 :].mean() * max(effort, 1) < each.promise:
+        if np.sort(worth)[-len(worth) // 10 :].mean() < each.promise:
             break
         if each.fine:
             found.append(warps[worth > PROPOSALS.least_worth])
