@@ -9,7 +9,7 @@ import numpy as np
 
 import exemplar
 from exemplar.methods.strokes.live import LiveBrush
-from exemplar.methods.strokes.media import generated
+from exemplar.methods.strokes.media import generated, generated_ribbon
 from exemplar.methods.strokes.ribbons import extract_ribbons
 from exemplar.methods.strokes.segments import cut_into_segments, unary_costs
 from exemplar.methods.strokes.viterbi import viterbi
@@ -27,7 +27,7 @@ def _painting(side: int, length: int, width: int, wetness: int) -> Callable[[], 
     canvas, path = np.full((side, side, 3), 255, np.uint8), _wave(length)
 
     def paint() -> object:
-        generated.cache_clear()
+        generated_ribbon.cache_clear()
         return exemplar.stroke(canvas, [path], width=width, wetness=wetness)
 
     return paint

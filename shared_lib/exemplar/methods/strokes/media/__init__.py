@@ -33,11 +33,13 @@ _MEDIA: dict[str, tuple[Callable[[Strip], Image], float]] = {
 
 def generated(medium: str, width: int, progress: Progress | None = None) -> list[Ribbon]:
     """A few strokes of a medium, `width` pixels wide."""
-    return list(parallel.thread_map(functools.partial(_ribbon, medium, width), _LENGTHS, progress=progress))
+    return list(
+        parallel.thread_map(functools.partial(generated_ribbon, medium, width), _LENGTHS, progress=progress)
+    )
 
 
 @functools.lru_cache(maxsize=2 * len(_LENGTHS))
-def _ribbon(medium: str, width: int, length: int) -> Ribbon:
+def generated_ribbon(medium: str, width: int, length: int) -> Ribbon:
     (draw, covering), strip = _MEDIA[medium], Strip(width, length, np.random.default_rng(length))
     paint = draw(strip)
     paint *= smoothstep(np.minimum(strip.along, strip.left), 0, _CLEAR_ENDS)[..., None].repeat(4, axis=2)
