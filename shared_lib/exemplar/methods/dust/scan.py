@@ -36,6 +36,7 @@ class Scan:
     colourfulness: float
     highlight: float
     linear_white: float | None
+    short_side: int
 
     @classmethod
     def of(cls, image: Pixels) -> "Scan":
@@ -56,7 +57,9 @@ class Scan:
         parallel.for_each(convert, parallel.strips(tone.shape, STRIP_PIXELS))
         brightest = cv2.dilate(np.ascontiguousarray(tone[::step, ::step]), _VICINITY)
         highlight = np.percentile(brightest, _HIGHLIGHT) if _FADED < low < high - _PRINT_RANGE else np.inf
-        return cls(image, tone, _colourfulness(split_alpha(sample)[0]), float(highlight), white)
+        return cls(
+            image, tone, _colourfulness(split_alpha(sample)[0]), float(highlight), white, min(tone.shape)
+        )
 
     def colours_at(self, rows: Array, columns: Array) -> Array:
         """(n, k, 1 or 3), at the pixels (n, k)."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from exemplar.imaging.brushwork.directions import Orientations, as_complex, normals
 from exemplar.imaging.brushwork.sampling import LabImage, Positions, grid, product, sample, wide_blur
-from exemplar.imaging.kinds import Array
+from exemplar.imaging.kinds import Array, Field
 from exemplar.methods.painterly.collage import Poses
 from exemplar.methods.painterly.painting import Painting
 from exemplar.methods.painterly.quadtree import OVERLAP, Squares
@@ -16,6 +16,11 @@ from exemplar.methods.painterly.tuning import TUNING
 _PROBES = 5  # A square's pattern is read at this many points a side.
 _LEAST_POOL, _POOL_PER_SQUARE, _MOST_POOL = 8000, 16, 20_000
 _PATTERN_KNEE, _PATTERN_COMPRESSION = 4.0, 0.3  # So that a strong edge does not drown the other terms.
+# Squared gradients: the most that is wanted on a flat square, and what is added for its own slope.
+_MOST_DETAIL, _DETAIL_PER_SLOPE = 20.0, 1.5
+_WANTED_DETAIL = 2.0  # On a flat square, as a multiple of the painting's usual.
+# The cost of a lone edge in a patch, by a square's stride. The smallest squares draw edges, so it suits them.
+_UNEVENNESS, _UNEVENNESS_OF_LARGE = {4: 0.0, 8: 0.3}, 0.8
 _FLAT = 0.05  # Added to squared gradients.
 _PROBE_BLUR, _DIRECTION_BLUR = 0.4, 1 / 3  # Sigmas, as shares of the probes' spacing and of a square's side.
 # A patch's centre keeps this share of its side from any edge, but at most this share of the room there is.
@@ -54,10 +59,12 @@ class DataTerms:
         self._source, self._weights = source, weights
         spacing, size = squares.side / _PROBES, squares.side + 2 * squares.bleed
         self._probes, sigma = grid(_PROBES, spacing), _PROBE_BLUR * spacing
-        # These three are at half size, where halving has already blurred by 0.5.
+        # These four are at half size, where halving has already blurred by 0.5.
         self._means = cv2.blur(source.halved, (squares.side // 2 - 1 | 1,) * 2)
         self._tones = wide_blur(cv2.extractChannel(source.halved, 0), max(sigma**2 - 1, 0.04) ** 0.5 / 2)
         self._structure = wide_blur(source.structure, (squares.side + OVERLAP) * _DIRECTION_BLUR / 2)
+        self._peaks = _peak_and_usual(source.structure[..., 2] + _FLAT, size // 2 | 1)
+        self._unevenness = _UNEVENNESS.get(squares.stride, _UNEVENNESS_OF_LARGE)
         self._fits = source.room >= min(_CLEARANCE * size + OVERLAP, _MOST_CLEARANCE * source.room.max())
 
         centres = squares.centres
@@ -67,8 +74,12 @@ class DataTerms:
         colours = sample(
             wide_blur(target.lab, max(sigma, 1)), centres[:, None] + self.frames[:, None] * self._probes
         )
+        slope = colours.var(axis=1).sum(axis=-1) * 12 / squares.side**2  # Squared, as if it were a ramp.
+        detail = 1 / (1 / (_WANTED_DETAIL * source.detail) + 1 / _MOST_DETAIL) + _DETAIL_PER_SLOPE * slope
         coherence = np.full_like(centres, TUNING.wanted_coherence)
-        self.wanted = self._describe(colours.mean(axis=1), colours[..., 0], coherence)
+        self.wanted = self._describe(
+            colours.mean(axis=1), colours[..., 0], coherence, detail, np.ones_like(detail)
+        )
 
     def costs(self, which: Array, poses: Poses) -> Array:
         """(n, k), for `poses` (n, k, 2) on the squares `which` (n,). Infinite beyond the painting."""
@@ -108,10 +119,13 @@ class DataTerms:
         centres = centres / 2
         tones = sample(self._tones, centres[..., None] + frames[..., None] * (self._probes / 2))[..., 0]
         mean, tensor = sample(self._means, centres), sample(self._structure, centres)
+        peak, usual = np.moveaxis(sample(self._peaks, centres), -1, 0)
         direction = as_complex(tensor) / ((tensor[..., 2] + _FLAT) * frames**2)
-        return self._describe(mean, tones, direction)
+        return self._describe(mean, tones, direction, peak, peak / usual)
 
-    def _describe(self, mean: Array, tones: Array, direction: Array) -> Array:
+    def _describe(
+        self, mean: Array, tones: Array, direction: Array, detail: Array, unevenness: Array
+    ) -> Array:
         weights, count = self._weights, _PROBES**2
         pattern = tones - np.vecdot(tones, np.full(count, 1 / count, np.float32))[..., None]
         power = np.vecdot(pattern, pattern) / (count * self._source.detail)
@@ -122,10 +136,18 @@ class DataTerms:
                 pattern * (TUNING.pattern_cost * weights.pattern / (count * self._source.detail)) ** 0.5,
                 np.stack([direction.real, direction.imag], axis=-1)
                 * (TUNING.direction_cost * weights.direction) ** 0.5,
+                np.log(detail)[..., None] * (TUNING.detail_cost * weights.pattern) ** 0.5,
+                np.log(unevenness)[..., None] * (self._unevenness * weights.pattern) ** 0.5,
             ],
             axis=-1,
             dtype=np.float32,
         )
+
+
+def _peak_and_usual(power: Field, side: int) -> Field:
+    """(h, w, 2). One edge or speck far above the usual gradient marks a patch as a thing and not as paint."""
+    squares, roots = cv2.split(cv2.blur(cv2.merge([power**2, np.sqrt(power)]), (side, side)).clip(_FLAT**2))
+    return cv2.merge([np.sqrt(squares), roots**2])
 
 
 def overlap_errors(patches: Array, under: Array, shared: Array) -> Array:

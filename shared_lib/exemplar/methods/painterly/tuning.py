@@ -13,6 +13,7 @@ class PainterlyTuning:
     overlap_cost: float = 0.8  # Eq. 3.
     locality_cost: float = 0.5  # Eq. 5.
     pattern_cost: float = 0.45  # For another pattern of light and dark.
+    detail_cost: float = 0.5  # For another amount of detail.
     direction_cost: float = 1.6  # For marks that run another way.
     reuse_cost: float = 0.45  # For a part that is copied too often.
     overlap_knee: float = 6.0  # Times the detail. Beyond it, the cost grows as a logarithm.
