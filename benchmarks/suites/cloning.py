@@ -128,6 +128,29 @@ def _growth(what: str, prepare: Callable[..., Callable[[], object]], small: tupl
     return Row(what, f"{second:.1f} s, {second / first:.1f} times the time of a tenth; {memory:.0f} MB")
 
 
+def _routed(mode: str, cut_out: str, source_name: str) -> Callable[[], object]:
+    source, target, mask = _scene(2e6)
+    if source_name == "subject":
+        source = np.where(_blob(mask.shape, 1e6)[..., None] > 0, source // 2, np.uint8([150, 190, 240]))
+    elif source_name == "texture":
+        source = large_photo(*mask.shape, "grass.png")
+    return partial(exemplar.clone, source, target, mask, mode=mode, cut_out=cut_out)
+
+
+def _large_pieces() -> Iterator[Row]:
+    """Each route through the two adapting modes."""
+    for mode in "texture", "painted":
+        for what, *route in (
+            ("cut-out", "yes", "photo"),
+            ("loose selection", "no", "subject"),
+            ("piece with no subject", "no", "texture"),
+        ):
+            name = f"{mode.capitalize()} clone, 2 MP {what}"
+            yield _beside(name, _routed(mode, *route), _opencv(2e6), "seamlessClone", 4)
+            memory = alone(_routed, mode, *route)[1]
+            yield Row("Its peak memory", f"{memory:.0f} MB", "800 MB", memory < 800)
+
+
 def rows(images: Path | None) -> Iterator[Row]:
     yield _beside("Poisson clone, 1 MP", _ours("poisson", 1e6), _opencv(1e6), "seamlessClone", 1 / 3)
     (small, _), (large, memory) = alone(_ours, "poisson", 1e6), alone(_ours, "poisson", 1e7)
@@ -141,7 +164,7 @@ def rows(images: Path | None) -> Iterator[Row]:
     )
     yield from _energies(images)
 
-    yield _growth("Texture clone, 2 MP", _ours, ("texture", 2e5), ("texture", 2e6))
+    yield from _large_pieces()
     yield Row("As published, 0.2 MP", f"{seconds(_ours('published', 2e5, shape), 1):.1f} s")
     error = _error_against_direct_solve(1e6)
     yield Row("Poisson clone, 1 MP, against a direct solve", f"{error:.3f} of 255", "0.5", error <= 0.5)

@@ -6,6 +6,7 @@ from gi.repository import Gimp
 
 import exemplar
 import scene
+from exemplar.imaging.checks import bounding_box
 from pictures import as_type, disc, grain, with_channels
 
 SHAPE = (90, 110)
@@ -56,7 +57,7 @@ def test_a_clone_is_cut_by_the_selection_at_any_precision(dtype, channels, linea
     scene.run("clone", image, pasted)
     spot[:, 74:] = False
     cloned = scene.read(image.get_layers()[0])
-    assert np.array_equal(cloned[..., -1] > 0, spot[:, 110 - cloned.shape[1] :])
+    assert np.array_equal(cloned[..., -1] > 0, spot[bounding_box(spot).slices])
     assert len(np.unique(cloned[..., 0])) > 256
 
 

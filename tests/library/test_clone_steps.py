@@ -5,11 +5,7 @@ import numpy as np
 import pytest
 
 import exemplar
-from exemplar.box import Box
-from exemplar.methods.cloning.cut_outs import relit
-from exemplar.methods.cloning.detail_transfer import DetailTransfer
-from exemplar.methods.cloning.grain import balanced
-from exemplar.methods.cloning.matte import subject_matte
+from exemplar.methods.cloning import detail_transfer, harmonisation
 from exemplar.methods.painterly.built_in import generated_painting
 from pictures import as_type, disc, grain, photo
 
@@ -32,7 +28,7 @@ def slopes(image, where):
     return [np.gradient(image[..., 0], axis=axis)[where].std() for axis in (1, 0)]
 
 
-@pytest.mark.parametrize("mode", ["texture", "published"])
+@pytest.mark.parametrize("mode", ["texture", "painted", "published"])
 def test_the_piece_gets_the_target_s_very_pattern(mode):
     """Noise of the same strength would have no direction and no period."""
     options = {"strength": 4} if mode == "published" else {}
@@ -96,45 +92,20 @@ def test_paper_within_a_letter_is_not_kept():
     assert abs(result[74:77, 84:87].mean(axis=(0, 1)) - SAND).max() < 0.05
 
 
-def test_a_subject_is_solid_at_the_defaults():
-    tinted, solid = (
-        abs(exemplar.clone(BALL_IN_SKY, GROUND, SPOT, mode=mode)[CORE].mean(axis=0) - RED).max()
-        for mode in ("poisson", "texture")
-    )
-    assert solid < tinted / 2
-
-
 def test_outlines_are_redrawn_in_a_painting_and_not_in_a_grainy_photo():
     box = (abs(ROWS - 75) < 22) & (abs(COLUMNS - 85) < 42)
     source = as_type(np.where(box[..., None], 0.1, 0.8) + FAINT, np.uint8)
 
     def raggedness(target, **options):
-        result = exemplar.clone(source, target, disc(SHAPE, (75, 85), 62), **options).mean(axis=2)
+        options |= {"keep_colour": 100, "texture_amount": 0}
+        result = exemplar.clone(source, target, disc(SHAPE, (75, 85), 62), mode="painted", **options).mean(
+            axis=2
+        )
         edge = result[45:61, 55:115]
         return (edge < (edge[:3].mean() + edge[-3:].mean()) / 2).sum(axis=0).std()
 
     painting = generated_painting()[160:460:2, 200:540:2]
     assert raggedness(painting) > 0.4 > 2 * max(raggedness(painting, redraw=0), raggedness(GROUND))
-
-
-def test_the_matte_leaves_out_the_paper_in_a_letter_and_the_paper_s_share_of_its_edge():
-    ink = cv2.GaussianBlur(np.float32(BALL & ~disc(SHAPE, (75, 85), 2)), (0, 0), 0.8)
-    matte = subject_matte(SKY + (RED - SKY) * ink[..., None] + FAINT, SPOT)
-    edge = (ink > 0.3) & (ink < 0.7)
-    assert matte[75, 85] < 0.2 and abs(matte - ink)[edge].mean() < 0.15
-
-
-def test_a_large_piece_s_matte_follows_the_subject_at_full_size():
-    shape = (700, 700)
-    ball, mottle = disc(shape, (350, 350), 200), cv2.resize(grain((70, 70)), shape) - 0.5
-    matte = subject_matte(np.where(ball[..., None], RED, SKY + mottle / 8), disc(shape, (350, 350), 340))
-    assert abs(matte - ball).sum() < 0.07 * 2 * np.pi * 200
-
-
-def test_a_subject_that_meets_the_rim_fades_towards_it():
-    ball, mottle = disc(SHAPE, (75, 104), 31), grain(SHAPE) / 5
-    matte = subject_matte(np.where(ball[..., None], RED, SKY + mottle), SPOT)
-    assert matte[75, 104] == 1 and 0.3 < matte[75, 134] < 0.85
 
 
 def test_a_small_feature_takes_the_light_of_the_rest():
@@ -148,38 +119,73 @@ def test_what_lies_beyond_the_mask_leaves_no_halo():
     assert abs(exemplar.clone(source, GROUND, SPOT, cut_out="no")[CORE].mean(axis=0) - SAND).max() < 0.03
 
 
-def test_the_margin_carries_on_the_detail_beneath_and_the_subject_does_not():
-    result, beneath = exemplar.clone(np.where(BALL[..., None], RED, SKY), GROUND, SPOT), GROUND[..., 0]
-    rim = SPOT & ~disc(SHAPE, (75, 85), 51)
-    assert abs(result - GROUND)[rim].mean() < 0.05 * FAINT.std()
-    margin, subject = (np.corrcoef(result[each, 0], beneath[each])[0, 1] for each in (MARGIN, CORE))
-    assert margin > 0.6 and abs(subject) < 0.3
+def test_the_margin_gives_way_to_the_target_and_no_scenery_lands_on_the_subject():
+    fence = GROUND + 3 * hatching(COLUMNS / 2)
+    result = exemplar.clone(BALL_IN_SKY, fence, SPOT, texture_amount=0)
+    assert abs(result - fence)[MARGIN].max() < 0.02
+    result = exemplar.clone(BALL_IN_SKY, fence, SPOT)
+    assert abs(np.corrcoef(result[CORE, 0], fence[CORE, 0])[0, 1]) < 0.1
+    assert abs(result[CORE].mean(axis=0) - RED).max() < 0.2
 
 
-def test_a_bold_mark_is_not_copied_and_beneath_the_piece_a_fainter_one_counts():
-    detail, spots = FAINT.repeat(3, axis=2), [(75, 85), (15, 15), (15, 150)]
-    for spot, strength in zip(spots, (2, 2, 5), strict=True):
-        detail[disc(SHAPE, spot, 4)] = strength * FAINT.std()
-    everywhere, rng = np.ones(SHAPE, bool), np.random.default_rng(0)
-    transfer = DetailTransfer(SAND + detail, SAND + 0 * detail, everywhere, ~SPOT, SPOT, Box.of(SHAPE), rng)
-    assert [transfer._plain_texture(detail, SPOT)[spot] for spot in spots] == [False, True, False]
+def test_a_piece_with_no_subject_carries_on_the_detail_beneath():
+    result = exemplar.clone(SKY + 0 * FAINT, GROUND, SPOT)
+    assert abs(result - GROUND)[SPOT & ~disc(SHAPE, (75, 85), 51)].mean() < 0.05 * FAINT.std()
+    assert np.corrcoef(result[MARGIN, 0], GROUND[MARGIN, 0])[0, 1] > 0.6
 
 
-def test_coarse_marks_lose_more_of_their_hue_than_fine_ones():
-    def hue_kept(period):
-        marks = hatching(2 * np.pi * ROWS / period) * np.float32([1, 0.2, 0.2])
-        made = balanced(marks, 0 * marks, SAND + marks, marks, ~SPOT, evenly=False)
-        return (
-            np.ptp(made, axis=2).std()
-            / made[..., 0].std()
-            / (np.ptp(marks, axis=2).std() / marks[..., 0].std())
-        )
-
-    assert hue_kept(30) < hue_kept(3) - 0.1
+def test_a_patch_of_mottled_texture_has_no_subject():
+    gravel = photo("gravel.png")[:150, :170, None] / np.float32(255) * SKY
+    assert abs(exemplar.clone(gravel, GROUND, SPOT)[CORE].mean(axis=0) - SAND).max() < 0.1
 
 
-def test_a_cut_out_loses_its_fringe_and_moves_to_the_target_s_white():
-    source = np.where(BALL[..., None], np.float32(1), SKY)
-    grown, warm = disc(SHAPE, (75, 85), 33), np.float32([1, 0.9, 0.75]) + 0 * FAINT
-    assert relit(source, grown, warm, ~grown, 0)[grown].min() > 0.9
-    assert 0.1 < np.ptp(relit(source, grown, warm, ~grown, 1)[75, 85]) < 0.25
+def test_a_large_piece_s_matte_follows_the_subject_at_full_size():
+    shape = (700, 700)
+    ink = cv2.GaussianBlur(np.float32(disc(shape, (350, 350), 200)), (0, 0), 1)[..., None]
+    sky, sand = SKY + (cv2.resize(grain((70, 70)), shape) - 0.5) / 8, SAND + 0 * ink
+    result = exemplar.clone(sky + ink * (RED - sky), sand, disc(shape, (350, 350), 340), adapt=0)
+    assert abs(result - (sand + ink * (RED - sand))).max() < 0.1
+
+
+def test_a_subject_that_crosses_the_rim_is_not_cut_short():
+    bust = BALL | ((abs(COLUMNS - 85) < 14) & (ROWS > 75))
+    result = exemplar.clone(np.where(bust[..., None], RED, SKY) + FAINT, GROUND, SPOT, adapt=0)
+    assert abs(result[75:124, 80:90] - RED).max() < 0.05
+    assert abs(result - GROUND)[MARGIN & (ROWS < 90)].max() < 0.02
+
+
+def test_each_tone_of_a_piece_gets_the_texture_that_it_has_in_the_target(monkeypatch):
+    tones = np.where(ROWS[..., None] < 75, np.float32(0.2), np.float32(0.8))
+    target = tones + np.where(tones < 0.5, hatching(ROWS), hatching(COLUMNS)) / 2
+
+    def agreement():
+        result = exemplar.clone(tones, target, SPOT, mode="painted", cut_out="yes", keep_colour=100)
+        dark, light = (slopes(result, SPOT & half) for half in (ROWS < 62, ROWS > 88))
+        return min(dark[1] / dark[0], light[0] / light[1])
+
+    guided = agreement()
+    monkeypatch.setattr(detail_transfer, "_features", lambda base, strength: 0 * strength.repeat(3, axis=2))
+    assert guided > 1.5 * agreement()
+
+
+def test_lettering_in_a_painting_is_not_copied_onto_the_subject(monkeypatch):
+    target = as_type(GROUND, np.uint8)
+    for row in range(12, 150, 14):
+        cv2.putText(target, "EXEMPLAR EXEMPLAR"[: 17 if row < 75 else 4], (0, row), 0, 0.5, (100, 90, 40))
+
+    def boldest():
+        result = exemplar.clone(RED + 0 * FAINT, target, BALL, mode="painted", cut_out="yes", redraw=0)
+        return np.ptp(result[CORE, 1])
+
+    plain = boldest()
+    monkeypatch.setattr(harmonisation, "borrow_detail", lambda piece, region, base, detail, *_, **__: detail)
+    assert plain < 0.6 * boldest()
+
+
+def test_borrowed_detail_spares_the_piece_s_own_features():
+    target, source = SAND + 3 * FAINT, SKY + 3 * hatching(COLUMNS / 2) * (ROWS < 75)[..., None]
+    bare, full = (
+        exemplar.clone(source, target, SPOT, mode="painted", cut_out="yes", texture_amount=each)
+        for each in (0, 100)
+    )
+    assert (full - bare)[CORE & (ROWS < 68)].std() < 0.7 * (full - bare)[CORE & (ROWS > 85)].std()

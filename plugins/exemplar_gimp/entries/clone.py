@@ -1,5 +1,5 @@
 from exemplar.box import Box
-from exemplar.catalogue.filters.cloning import sampled_surroundings
+from exemplar.catalogue.filters.cloning import sampled_surroundings, textured_surroundings
 from exemplar.errors import InputError
 from exemplar.protocol import Picture
 from exemplar_gimp.api import Gimp
@@ -34,13 +34,14 @@ def plan(request: Request) -> Job:
     def deliver(results: Results) -> None:
         [[cloned]] = results
         with undo.group(image):
-            add_layer(layer, "Seamless clone", [(window, cloned)])
+            made = add_layer(layer, "Seamless clone", [(window, cloned)])
+            made.resize(piece.width, piece.height, window.x - piece.x, window.y - piece.y)
             hide(layer)
 
     corner = frame.inside(window)
     # With a selection, the rest of the pasted layer will be hidden, so the preview must not show it.
     display = PreviewHints(
-        sampled_surroundings(piece) & canvas_of(image),
+        textured_surroundings(piece) & canvas_of(image),
         before=None if selected else Composite(image, up_to=layer),
     )
     call = Call(inputs, {"offset": (corner.y, corner.x)}, target)

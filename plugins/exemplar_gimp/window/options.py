@@ -2,7 +2,8 @@
 
 from collections.abc import Collection, Mapping
 
-from exemplar.catalogue.options import SEED, Number, Option
+from exemplar.catalogue.model import Filter
+from exemplar.catalogue.options import SEED, Number, Option, Toggle
 from exemplar_gimp.arguments import menu_variant
 from exemplar_gimp.mnemonics import MORE_OPTIONS
 from exemplar_gimp.session import Session
@@ -43,9 +44,13 @@ class Options:
         common = [control for option, control in self._controls if not _is_rare(option)]
         # The example choosers come first, then the presets, then the other options.
         first = max((at + 1 for at, each in enumerate(common) if isinstance(each, ExampleChooser)), default=0)
-        common[first:first] = self._presets
+        rare = [control.widget for option, control in self._controls if _is_rare(option)]
+        if _repeat_a_choice(entry):
+            rare[:0] = [control.widget for control in self._presets]
+        else:
+            common[first:first] = self._presets
         box = column(*(control.widget for control in common))
-        if rare := [control.widget for option, control in self._controls if _is_rare(option)]:
+        if rare:
             folded = column(*rare)
             folded.set_margin_top(SPACING)
             more = Gtk.Expander(label=MORE_OPTIONS, use_underline=True, child=folded)
@@ -87,6 +92,17 @@ class Options:
 
 def _is_rare(option: Option) -> bool:
     return option.advanced or option.name == SEED.name
+
+
+def _repeat_a_choice(entry: Filter) -> bool:
+    """Whether the presets offer only what a choice in plain view offers too. Then they are folded away."""
+    shown = {each.name for each in entry.options if not _is_rare(each)}
+    spellings = {
+        each.name
+        for each in entry.options
+        if isinstance(each, Toggle) and each.same_as and each.same_as[0] in shown
+    }
+    return all(preset.values.keys() <= spellings for preset in entry.presets)
 
 
 def _in_order(fields: list[Option]) -> list[Option]:

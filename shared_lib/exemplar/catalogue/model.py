@@ -53,19 +53,24 @@ class Preset:
 
 
 class Condition(NamedTuple):
-    """Another option or input has an effect only while `option` has `value`."""
+    """Another option or input has an effect only while `option` has `value`, or one of a tuple of them."""
 
     option: Option
     value: Any
+
+    @property
+    def values(self) -> tuple[Any, ...]:
+        return self.value if isinstance(self.value, tuple) else (self.value,)
 
     def sentence(self, spelling: Spelling) -> str:
         """Says when the other is ignored, in the words of Python, the command line or the dialog."""
         option, value = self
         if spelling == "python":
-            return f"Ignored unless {option.name}={value!r}."
+            return "Ignored unless " + " or ".join(f"{option.name}={each!r}" for each in self.values) + "."
         name = f"--{option.flag}" if spelling == "flag" else option.label
         if isinstance(option, Choice):
-            return f"Ignored unless {name} is {value if spelling == 'flag' else option.choices[value]}."
+            words = (each if spelling == "flag" else option.choices[each] for each in self.values)
+            return f"Ignored unless {name} is {' or '.join(words)}."
         return f"Ignored if {name} is {'off' if value else 'on'}."
 
 
@@ -158,7 +163,7 @@ class Filter:
             name: condition
             for name in self._names
             for condition in self.conditions(name)
-            if settled.get(condition.option.name, condition.value) != condition.value
+            if settled.get(condition.option.name, condition.values[0]) not in condition.values
             and name not in spelled_out
         }
 

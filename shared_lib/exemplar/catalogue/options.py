@@ -15,8 +15,8 @@ class Option:
 
     `only="gimp"` marks one that the wrapper acts on itself, `only="library"` one that the wrapper
     works out for the user. `advanced` folds it away in the dialog. With `needs=(option, value)` it is
-    ignored unless that other option has that value; see `Filter.ignored`. A procedure's new arguments go
-    after its old ones, so `shown_after` names the option that this one follows in the dialog.
+    ignored unless that other option has that value, or one of a tuple; see `Filter.ignored`. A procedure's
+    new arguments go after its old ones, so `shown_after` names the option that this follows in the dialog.
     """
 
     name: str

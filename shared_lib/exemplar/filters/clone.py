@@ -1,24 +1,25 @@
 """Seamless Clone."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Literal
 
 import numpy as np
 
 from exemplar.box import Box
-from exemplar.catalogue.filters.cloning import CLONE, sampled_surroundings
+from exemplar.catalogue.filters.cloning import CLONE, sampled_surroundings, textured_surroundings
 from exemplar.imaging import parallel
 from exemplar.imaging.checks import check_image
 from exemplar.imaging.kinds import Array, Image, Pixels, Weights
-from exemplar.imaging.pixels import blend_into, channel_count, with_channels
+from exemplar.imaging.pixels import blend_into, channel_count, has_alpha, with_channels
 from exemplar.imaging.progress import Progress, stage
 from exemplar.imaging.recolouring import visible_colour
 from exemplar.methods.cloning.blending import Colouring, mixed_gradients
 from exemplar.methods.cloning.cut_outs import is_cut_out
-from exemplar.methods.cloning.matte import Subject, subject_matte
+from exemplar.methods.cloning.harmonisation import Adaptation, clone_patch, clone_subject
+from exemplar.methods.cloning.matting import Subject, matte_cut_out, matte_segment
 from exemplar.methods.cloning.placing import Piece, place
-from exemplar.methods.cloning.texturing import Texturing, clone_with_texture
+from exemplar.methods.cloning.sampling import Samples, take_samples
+from exemplar.methods.cloning.segmentation import segment
 from exemplar.published import poisson_analogy
 
 _STRIP = 250_000  # Pixels.
@@ -31,7 +32,7 @@ def clone(
     mask: Array | None = None,
     *,
     offset: tuple[int, int] = (0, 0),
-    mode: Literal["texture", "poisson", "mixed", "published"] = "texture",
+    mode: Literal["texture", "painted", "poisson", "mixed", "published"] = "texture",
     texture_amount: float = 100.0,
     keep_colour: float = 0.0,
     stop_bleeding: float = 0.0,
@@ -42,14 +43,18 @@ def clone(
     neighbourhood: int = 2,
     coherence: float = 1.0,
     published: bool = False,
+    adapt: float = 100.0,
     progress: Progress | None = None,
 ) -> Pixels:
     """Blend what `mask` selects of `source` into `target` (seamless cloning).
 
+    Mode "texture" is for photos: the piece's subject takes the target's light, sharpness and grain. In mode
+    "painted" it takes the target's palette and brushwork. In both, a margin gives way to the target, and a
+    piece with no subject takes the target's colour and texture by a form of [2]_.
+
     Mode "poisson" keeps the source's gradients, and "mixed" the stronger of the two pictures' [1]_.
     `published` runs the Poisson image analogy of [2]_, section 3, which restores the target's texture by an
-    image analogy [3]_; so does mode "published". "texture" is a form of it that keeps colours which the
-    target lacks.
+    image analogy [3]_; so does mode "published".
 
     Parameters
     ----------
@@ -85,40 +90,54 @@ def clone(
     mode = "published" if published else mode
     pieces = place(source, mask, offset, target.shape)
     result, rng = np.array(target, order="C"), np.random.default_rng(seed)
-    texturing = Texturing(float(texture_amount) / 100, float(redraw) / 100, strength)
+    share, kept = float(adapt) / 100, float(keep_colour) / 100
+    texture, brushwork = (share * float(each) / 100 for each in (texture_amount, redraw))
+    how = Adaptation(mode == "painted", share * (1 - kept), texture, brushwork, strength, rng)
+    adapts = mode in ("texture", "painted")
     ends = np.cumsum([0, *(piece.box.area for piece in pieces)])
     for piece, start, end in zip(pieces, ends / ends[-1], ends[1:] / ends[-1], strict=False):
         report = stage(progress, start, end)
-        window = sampled_surroundings(piece.box, mode) & Box.of(target.shape)
+        scene = sampled_surroundings(piece.box, mode) & Box.of(target.shape)
+        window = textured_surroundings(piece.box) & scene if adapts else scene
         colour, alpha = visible_colour(target[window.slices])
         pasted, weights = piece.read(window, colour.shape[2])
         solid = None if alpha is None else alpha > 0
-        colouring = Colouring(weights > 0, solid, float(keep_colour) / 100, float(stop_bleeding) / 100)
-        find_subject = partial(_subject, piece, window, pasted, weights, cut_out)
-        if keep_colour and mode != "texture":
-            colouring = replace(colouring, subject=find_subject().matte)
+        colouring = Colouring(weights > 0, solid, kept, float(stop_bleeding) / 100)
+        subject = _find_subject(piece, window, pasted, weights, cut_out) if adapts or kept else None
+        if subject is not None and not adapts:
+            colouring = replace(colouring, subject=subject.alpha)
 
         if mode in ("poisson", "mixed"):
             guide = mixed_gradients(pasted, colour) if mode == "mixed" else pasted
             colour = colouring.blend(guide, pasted, colour, report)
         elif not colouring.visible.any():
             colour = pasted  # There is no texture to take on.
-        elif mode == "texture":
-            with parallel.run_in_background(find_subject) as subject:
-                colour = clone_with_texture(pasted, colour, colouring, subject, texturing, rng, report)
-        else:
+        elif not adapts:
             colour = poisson_analogy.clone(
                 pasted, colour, colouring, strength or 1, int(neighbourhood), coherence, rng, report
+            )
+        elif subject is None:
+            colour = clone_patch(pasted, colour, colouring, how, report)
+        else:
+            del pasted
+            colour = clone_subject(
+                subject, colour, _sample_scene(target[scene.slices]), colouring, how, report
             )
         _lay(result[window.slices], colour, weights)
         report(1)
     return result
 
 
-def _subject(piece: Piece, window: Box, pasted: Image, weights: Weights, cut_out: str) -> Subject:
-    if cut_out == "yes" or (cut_out == "auto" and is_cut_out(pasted, weights, *piece.visibility(window))):
-        return Subject((weights > 0).astype(np.float32), is_cut_out=True)
-    return Subject(subject_matte(pasted, weights > 0), is_cut_out=False)
+def _find_subject(piece: Piece, window: Box, pasted: Image, weights: Weights, cut_out: str) -> Subject | None:
+    shown, clear = piece.visibility(window)
+    if cut_out == "yes" or (cut_out == "auto" and is_cut_out(pasted, weights, shown, clear)):
+        return matte_cut_out(pasted, weights, shown)
+    found = segment(pasted, weights > 0)
+    return None if found is None else matte_segment(pasted, weights > 0, found)
+
+
+def _sample_scene(pixels: Pixels) -> Samples:
+    return take_samples(pixels, pixels[..., -1] > 0 if has_alpha(pixels) else np.ones(pixels.shape[:2], bool))
 
 
 def _lay(pixels: Pixels, colour: Image, weights: Weights) -> None:

@@ -46,14 +46,12 @@ def transfer_colours(
         return lab
     own, offered = _some(lab, shows), _some(wide_blur(painting, _MIXING_SIGMA), usable)
     (photo, own_shares), (paints, paint_shares) = swatches(own), swatches(offered)
-    nodes = (np.indices(_NODES).reshape(3, -1).T * _STEP + _LOWEST).astype(np.float32)
+    nodes = _nodes()
     curve = tone_curve(own[:, 0], offered[:, 0])
     table, toned = _toned(nodes, curve), _toned(photo, curve)
     shifts = (transport_colours(toned, own_shares, paints, paint_shares) - toned) * _SHIFT_SHARES
     shifts /= np.sqrt(1 + (1 - amount) * np.vecdot(shifts, shifts) / _FAR_SHIFT**2)[:, None]
-    used = _within_reach(lab)
-    nearness = _shares(_distances(nodes[used], photo), _SWATCH_SIGMA, np.sqrt(own_shares))
-    table[used] += product(nearness, shifts.T)
+    _spread_shifts(table, lab, photo, own_shares, shifts)
     if len(pins):
         around = pins[..., None] + _AROUND_PIN
         here, there = sample(lab, around[:, 0]).mean(axis=1), sample(painting, around[:, 1]).mean(axis=1)
@@ -61,6 +59,25 @@ def transfer_colours(
 
     change = _look_up(table, lab) - lab
     return lab + scaled(change, amount * (1 - min(_SKIN_RELEASE * (1 - amount), _SKIN_KEPT) * skin))
+
+
+def shift_by_swatches(lab: LabImage, colours: Colours, shares: Array, shifts: Colours) -> LabImage:
+    """`lab` with each pixel moved by the `shifts` of those `swatches` that are most like it."""
+    table = np.zeros_like(_nodes())
+    _spread_shifts(table, lab, colours, shares, shifts)
+    return lab + _look_up(table, lab)
+
+
+def _nodes() -> Colours:
+    return (np.indices(_NODES).reshape(3, -1).T * _STEP + _LOWEST).astype(np.float32, order="C")
+
+
+def _spread_shifts(table: Colours, lab: LabImage, colours: Colours, shares: Array, shifts: Colours) -> None:
+    """Add the swatches' `shifts` to the nodes of `table` that `lab` can read."""
+    used = _within_reach(lab)
+    table[used] += product(
+        _shares(_distances(_nodes()[used], colours), _SWATCH_SIGMA, np.sqrt(shares)), shifts.T
+    )
 
 
 def _toned(colours: Colours, curve: Array) -> Colours:

@@ -8,6 +8,7 @@ from exemplar.catalogue.options import SEED, Choice, Drawable, File, Number, Pai
 
 _MASK = Input("mask", "mask", "White where the picture is to change; grey blends.", required=False)
 _FARTHEST = 1_000_000
+_ADAPTING = "mode", ("texture", "painted")
 _COHERENCE = Number(
     "coherence",
     "Coherence",
@@ -125,10 +126,11 @@ CLONE = Filter(
         Choice(
             "mode",
             "Mode",
-            "What the piece takes from the picture beneath.",
+            "What the piece is put into. The last three are the classic methods.",
             "texture",
             choices={
-                "texture": "Colour and texture",
+                "texture": "Into a photo",
+                "painted": "Into a painting",
                 "poisson": "Colour only",
                 "mixed": "Colour, and let edges show through",
                 "published": "Rebuild from the target, as published",
@@ -142,7 +144,8 @@ CLONE = Filter(
             low=0.0,
             high=200.0,
             unit="%",
-            needs=("mode", "texture"),
+            needs=_ADAPTING,
+            advanced=True,
         ),
         Number(
             "keep_colour",
@@ -152,6 +155,7 @@ CLONE = Filter(
             low=0.0,
             high=100.0,
             unit="%",
+            advanced=True,
         ),
         Number(
             "stop_bleeding",
@@ -161,6 +165,7 @@ CLONE = Filter(
             low=0.0,
             high=100.0,
             unit="%",
+            advanced=True,
         ),
         SEED,
         Number(
@@ -180,25 +185,37 @@ CLONE = Filter(
             low=0.0,
             high=200.0,
             unit="%",
-            needs=("mode", "texture"),
+            needs=("mode", "painted"),
+            advanced=True,
             shown_after="texture_amount",
         ),
         Choice(
             "cut_out",
             "Tight cut-out",
-            "A piece with no margin, such as a logo, keeps its outline and colour.",
+            "A piece with no margin, such as a logo, is all subject.",
             "auto",
             choices={"auto": "Automatic", "no": "No", "yes": "Yes"},
-            needs=("mode", "texture"),
-            shown_after="mode",
+            needs=_ADAPTING,
+            advanced=True,
         ),
         replace(_NEIGHBOURHOOD, needs=("mode", "published")),
         replace(_COHERENCE, needs=("mode", "published")),
         published("Yoshizawa and Yokota", ignores=("mode",), same_as=("mode", "published")),
+        Number(
+            "adapt",
+            "Adapt",
+            "How far the piece takes on the picture's colour and texture. At 0, only its edge is blended.",
+            100.0,
+            low=0.0,
+            high=200.0,
+            unit="%",
+            needs=_ADAPTING,
+            shown_after="mode",
+        ),
     ),
     group="Blend and Smooth",
     known_as=("Poisson blending", "harmonize", "composite"),
-    presets=(Preset("Colour and texture", {}), Preset("As published", {"published": True})),
+    presets=(Preset("Default method", {}), Preset("As published", {"published": True})),
 )
 
 FILTERS = (CLONE, SMOOTH, ANALOGY)
@@ -215,6 +232,11 @@ def smoothed_surroundings(box: Box, radius: float) -> Box:
     return box.grown(round(4 * radius))
 
 
-def sampled_surroundings(box: Box, mode: str = "texture") -> Box:
-    """What a clone that fills `box` reads of the target. As published, all its colours come from there."""
-    return box.grown({"texture": min(48 + round(box.area**0.5 / 6), 192), "published": 512}.get(mode, 1))
+def sampled_surroundings(box: Box, mode: str) -> Box:
+    """What a clone that fills `box` reads of the target: the scene whose light or colours it takes."""
+    return box.grown(1 if mode in ("poisson", "mixed") else 512)
+
+
+def textured_surroundings(box: Box) -> Box:
+    """The part of the target from which a clone that fills `box` borrows texture."""
+    return box.grown(min(48 + round(box.area**0.5 / 6), 128))

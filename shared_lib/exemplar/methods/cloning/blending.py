@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from exemplar.box import Box
 from exemplar.compositing.poisson import Gradients, gradients, solve_poisson
 from exemplar.imaging.kinds import Field, Image, Mask, Weights
 from exemplar.imaging.progress import Progress, stage
@@ -56,9 +55,11 @@ class Colouring:
         """`solid`, as a mask even if all pixels are."""
         return np.ones_like(self.region) if self.solid is None else self.solid
 
-    def within(self, box: Box) -> "Colouring":
-        solid, subject = (None if each is None else each[box.slices] for each in (self.solid, self.subject))
-        return replace(self, region=self.region[box.slices].copy(), solid=solid, subject=subject)
+    @property
+    def around(self) -> Mask:
+        """The visible target outside the region, or all that is visible if none lies outside."""
+        outside = self.visible & ~self.region
+        return outside if outside.any() else self.visible
 
     def blend(self, guide: Gradients | Image, source: Image, target: Image, progress: Progress) -> Image:
         """The target with the region rebuilt from `guide`. To save memory, `target` is overwritten."""

@@ -5,21 +5,13 @@ import numpy as np
 
 from exemplar.imaging.bands import tent_blur
 from exemplar.imaging.kinds import Array, Image, Mask, Weights
-from exemplar.imaging.pyramid import blur
+from exemplar.methods.cloning.tuning import SUBJECT
 
-_PIXELS_PER_STEP = 400  # Edges are read in steps of a pixel for every so many in the piece's side.
-_SHARPER, _FAINTEST_EDGE = 1.5, 0.02  # An edge changes this much more across the rim than along it.
-_SMOOTHING = 1 / 25  # Of the piece's side. It takes little off a lasso, and legs and wisps off a silhouette.
-_LASSO = 1.1  # So much longer than its smoothed self can a hand-drawn outline be.
-_CONVINCING = 0.48  # The share of the rim that lies on an edge, plus the outline's excess length.
 _INKS, _INKED = 6, 0.8  # In flat art, so many colours cover this share.
 # A rim of so little chroma is paper, unless this share of the piece is like it.
 _NEUTRAL, _BLANK = 0.08, 0.95
 _BESIDE = np.ones((7, 7), np.uint8)  # Transparency within this window of the rim is what made it.
 _SAMPLES = 4000
-# The target's darkest and lightest colours count as its black and white, within these limits.
-_PERCENTILES, _LIGHTEST_BLACK, _DARKEST_WHITE, _RELIGHTING = (1, 99), 0.15, 0.72, 0.6
-_FRINGE_SIGMA, _FRINGE_WEIGHT = 1.0, 0.02
 
 
 def is_cut_out(source: Image, weights: Weights, shown: Mask, clear: Mask) -> bool:
@@ -31,31 +23,17 @@ def is_cut_out(source: Image, weights: Weights, shown: Mask, clear: Mask) -> boo
     rim = region & (cv2.erode(region.view(np.uint8), None) == 0)
     if not rim.any():
         return False
-    evidence = _share_on_edges(source, region, rim, shown)
-    if (cv2.dilate(clear.view(np.uint8), _BESIDE)[rim]).mean() > 0.5:
-        if _is_flat_art(source, region, rim):
-            return True
-        evidence += max(_intricacy(region) - _LASSO, 0)
-    return evidence > _CONVINCING
-
-
-def relit(source: Image, region: Mask, target: Image, around: Mask, amount: float) -> Image:
-    """A cut-out without its fringe, and moved by `amount` towards the target's black and white."""
-    inner = cv2.erode(region.view(np.uint8), None).view(bool)[..., None]
-    weights = np.where(inner, np.float32(1), region[..., None] * np.float32(_FRINGE_WEIGHT))
-    clean = np.where(
-        inner, source, blur(source * weights, _FRINGE_SIGMA) / (blur(weights, _FRINGE_SIGMA) + 1e-9)
-    )
-    black, white = np.percentile(_some(target[around]), _PERCENTILES, axis=0).astype(np.float32)
-    black = (black * _LIGHTEST_BLACK / max(black.max(), _LIGHTEST_BLACK)).clip(0)
-    white = (white + max(_DARKEST_WHITE - white.min(), 0)).clip(max=1)
-    return clean + _RELIGHTING * amount * (black + clean * (white - black) - clean)
+    if cv2.dilate(clear.view(np.uint8), _BESIDE)[rim].mean() > 0.5 and _is_flat_art(source, region, rim):
+        return True
+    excess_length = max(_intricacy(region) - SUBJECT.lasso_length, 0)
+    evidence = _share_on_edges(source, region, rim, shown) + SUBJECT.length_weight * excess_length
+    return bool(evidence > SUBJECT.cut_out_evidence + SUBJECT.chance_evidence / rim.sum() ** 0.5)
 
 
 def _share_on_edges(source: Image, region: Mask, rim: Mask, shown: Mask) -> float:
     rows, columns = _some(np.argwhere(rim)).T
-    step = max(region.sum() ** 0.5 / _PIXELS_PER_STEP, 1)
-    slope = blur(region.astype(np.float32), 2 * step)
+    step = max(region.sum() ** 0.5 / SUBJECT.edge_steps, 1)
+    slope = tent_blur(region.astype(np.float32), 2 * step)
     inward = (cv2.Sobel(slope, -1, 1, 0) + 1j * cv2.Sobel(slope, -1, 0, 1))[rows, columns]
     inward *= step / (abs(inward) + 1e-9)
 
@@ -68,15 +46,19 @@ def _share_on_edges(source: Image, region: Mask, rim: Mask, shown: Mask) -> floa
         )
         return np.where(shown[there][:, None], source[there], source[rows, columns])
 
+    # Each step is a mean along the rim, or grain alone would pass for an edge a third of the time.
     across, along = (
-        np.linalg.norm(at(one) - at(other), axis=1) for one, other in ((-1, 2), (0.5 - 1.5j, 0.5 + 1.5j))
+        np.mean(
+            [np.linalg.norm(at(one + shift) - at(other + shift), axis=1) for shift in (-3j, 0, 3j)], axis=0
+        )
+        for one, other in ((-1, 2), (0.5 - 1.5j, 0.5 + 1.5j))
     )
-    return float(np.mean(across > _SHARPER * along + _FAINTEST_EDGE))
+    return float(np.mean(across > SUBJECT.edge_ratio * along + SUBJECT.faintest_edge))
 
 
 def _intricacy(region: Mask) -> float:
     """The outline's length, as a multiple of what is left of it after smoothing."""
-    smoothed = tent_blur(region.astype(np.float32), _SMOOTHING * region.sum() ** 0.5) > 0.5
+    smoothed = tent_blur(region.astype(np.float32), SUBJECT.outline_sigma * region.sum() ** 0.5) > 0.5
     own, left = (
         sum(
             cv2.arcLength(line, True)

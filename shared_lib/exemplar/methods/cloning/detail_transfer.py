@@ -3,86 +3,83 @@
 import cv2
 import numpy as np
 
-from exemplar.box import Box
 from exemplar.compositing.renderer import render
 from exemplar.imaging.bands import tent_blur
+from exemplar.imaging.domain_transform import contrast, smooth_keeping_edges
 from exemplar.imaging.kinds import Field, Image, Mask
 from exemplar.imaging.opponents import luma
 from exemplar.imaging.progress import Progress
+from exemplar.imaging.reports import report_automatic
 from exemplar.matching.guided import GuidedSearch, Pair
-from exemplar.methods.cloning.grain import balanced, expected, grain_of
+from exemplar.methods.cloning.detail_strength import extrapolate, local_rms
+from exemplar.methods.cloning.tuning import ANALOGY
 
-_RADIUS, _COHERENCE, _VARIETY = 6, 5.0, 0.7
-_WINDOW = np.ones((2 * _RADIUS + 1,) * 2, np.uint8)
-_GRAIN_SIGMA, _MARK_SIGMA, _SHAPE_SIGMA = 6.0, 2.0, 6.0
-_BOLD_BENEATH, _BOLD_AROUND = 1.7, 2.5  # Marks this many times as strong as the texture are objects.
-# Weights in the search: of local shapes, brightness, the grain's logarithm, and detail of usual strength.
-_SHAPES, _TONE, _GRAIN, _DETAIL = 0.4, 0.15, 0.08, 0.06
-_OFFSETS = np.array([0.5, 0.3, 0.8], np.float32)  # They keep the first three between 0 and 1.
+_WINDOW = np.ones((2 * ANALOGY.radius + 1,) * 2, np.uint8)
+_OFFSETS = np.array([0.5, 0.3, 0.8], np.float32)  # They keep the three guide features between 0 and 1.
 
 
-class DetailTransfer:
-    """For a `region` that fills `box` of the target.
+def extract_base(
+    target: Image, region: Mask, around: Mask, solid: Mask, strength: float | None, progress: Progress
+) -> Image:
+    """The paper's step 1. The automatic phi wipes out the usual marks near the rim, but no strong edge."""
+    near = around & cv2.dilate(region.view(np.uint8), np.ones((2 * ANALOGY.near + 1,) * 2, np.uint8)).view(
+        bool
+    )
+    rows, columns = np.nonzero(near if near.any() else around)
+    steps = target[rows, columns] - target[np.maximum(rows - 1, 0), np.maximum(columns - 1, 0)]
+    unit = contrast(target, solid)
+    phi = ANALOGY.phi_steps * float(np.median(np.linalg.norm(steps, axis=1)))
+    phi = phi if strength is None else strength * unit
+    if unit:
+        report_automatic("strength", phi / unit)
+    return smooth_keeping_edges(target, ANALOGY.base_sigma, phi, progress=progress)
 
-    `beneath` is the target's own detail there, and `usual` the strength of the grain `around` the region.
+
+def borrow_detail(
+    piece: Image,
+    region: Mask,
+    base: Image,
+    detail: Image,
+    around: Mask,
+    solid: Mask,
+    rng: np.random.Generator,
+    progress: Progress,
+    *,
+    elsewhere: bool,
+) -> Image:
+    """The paper's step 3, as base : detail :: piece : result, in `region`. Beyond it the result is `detail`.
+
+    The search starts from what lies beneath, unless all is to come from `elsewhere`. Then only the calmer
+    places are copied, since lettering and small figures make the others busy.
     """
+    strength = local_rms(detail, ANALOGY.feature_sigma)
+    wanted = np.where(region[..., None], extrapolate(strength, around), strength)
+    if elsewhere:
+        wanted = np.full_like(wanted, np.percentile(strength[around], ANALOGY.calm_percentile))
+    usual = float(np.median(wanted[region]))
+    usable = _plain_texture(detail, wanted, region) & solid
+    styled = 0.5 + luma(detail) * (ANALOGY.feature_weights[3] / usual)
+    example = Pair(_features(base, strength), styled, usable if usable.any() else solid)
+    search = GuidedSearch(example, region.shape, ANALOGY.radius, ANALOGY.coherence, ANALOGY.variety)
+    del example, strength
+    image = Pair(_features(piece, wanted), styled, region)
+    field = search.match(image, rng, corner=(0, 0), elsewhere=elsewhere, progress=progress)
+    del image, styled, wanted
+    copied = render(field, search.source(detail))[: region.shape[0], : region.shape[1]]
+    return np.where(region[..., None], copied, detail)
 
-    def __init__(
-        self,
-        target: Image,
-        base: Image,
-        solid: Mask,
-        around: Mask,
-        region: Mask,
-        box: Box,
-        rng: np.random.Generator,
-    ) -> None:
-        near, detail = box.slices, target - base
-        self._box, self._rng, self.beneath = box, rng, detail[near]
-        self._surroundings = target[near], self.beneath, around[near]
-        strength = grain_of(detail, _GRAIN_SIGMA)
-        self._wanted = np.where(region[..., None], expected(strength[near], around[near]), strength[near])
-        self.usual = float(np.median(self._wanted[region]))
-        usable = self._plain_texture(detail, region) & solid
-        self._styled = 0.5 + luma(detail) * (_DETAIL / self.usual)
-        example = Pair(_features(base, strength), self._styled, usable if usable.any() else solid)
-        self._search = GuidedSearch(example, region.shape, _RADIUS, _COHERENCE, _VARIETY)
-        self._offered = self._search.source(detail)
 
-    def for_margin(self, piece: Image, margin: Mask, progress: Progress) -> Image:
-        """Detail for the `margin` of `piece`. The search starts from what lies beneath."""
-        if not margin.any():
-            return self.beneath
-        copied = self._copied(piece, margin, self._wanted, progress, elsewhere=False)
-        return balanced(copied, piece, *self._surroundings, evenly=False)
-
-    def for_subject(self, piece: Image, subject: Mask, progress: Progress) -> Image:
-        """Detail that owes nothing to what lies beneath, and is no busier than usual."""
-        area = cv2.dilate(subject.view(np.uint8), _WINDOW) > 0
-        copied = self._copied(piece, area, np.minimum(self._wanted, self.usual), progress, elsewhere=True)
-        return balanced(copied, piece, *self._surroundings, evenly=True)
-
-    def _copied(
-        self, piece: Image, area: Mask, grain: Field, progress: Progress, *, elsewhere: bool
-    ) -> Image:
-        image, corner = (
-            Pair(_features(piece, grain), self._styled[self._box.slices], area),
-            (self._box.y, self._box.x),
-        )
-        field = self._search.match(image, self._rng, corner=corner, elsewhere=elsewhere, progress=progress)
-        copied = render(field, self._offered)[Box.of(area.shape).slices]
-        return np.where(area[..., None], copied, self.beneath)
-
-    def _plain_texture(self, detail: Image, region: Mask) -> Mask:
-        """Where no mark or edge is too bold to be texture. What the clone covers is judged more strictly."""
-        limit = np.full_like(detail[..., :1], _BOLD_AROUND * self._wanted[region].max())
-        limit[self._box.slices][region] = _BOLD_BENEATH * self._wanted[region]
-        bold = (grain_of(detail, _MARK_SIGMA) > limit).view(np.uint8)
-        return cv2.dilate(bold, _WINDOW) == 0
+def _plain_texture(detail: Image, wanted: Field, region: Mask) -> Mask:
+    """Where no mark or edge is too bold to be texture. What the clone covers is judged more strictly."""
+    limit = np.where(
+        region[..., None], ANALOGY.bold_beneath * wanted, ANALOGY.bold_around * wanted[region].max()
+    )
+    bold = (local_rms(detail, ANALOGY.mark_sigma) > limit).view(np.uint8)
+    return cv2.dilate(bold, _WINDOW) == 0
 
 
 def _features(base: Image, strength: Field) -> Field:
-    """The grain's `strength` keeps small objects, which smoothing takes for detail, from being copied."""
-    tone = luma(base)
-    shapes = tone - tent_blur(tone, _SHAPE_SIGMA)
-    return np.dstack([_SHAPES * shapes, _TONE * tone, _GRAIN * np.log(strength)]) + _OFFSETS
+    """The detail's `strength` keeps small objects, which smoothing takes for detail, from being copied."""
+    tone, weights = luma(base), ANALOGY.feature_weights
+    shapes = tone - tent_blur(tone, ANALOGY.feature_sigma)
+    return np.dstack([weights[0] * shapes, weights[1] * tone, weights[2] * np.log(strength)]) + _OFFSETS

@@ -10,11 +10,9 @@ from exemplar.imaging.kinds import Image, Mask, Weights
 from exemplar.imaging.opponents import luma
 from exemplar.imaging.pixels import with_channels
 from exemplar.imaging.structure_tensor import structure_tensor
-from exemplar.methods.cloning.grain import grain_of
+from exemplar.methods.cloning.detail_strength import local_rms
+from exemplar.methods.cloning.tuning import PAINTING
 
-_STROKE = 1.5, 6.0  # Strokes lie between these sigmas. Grain is finer, and reshapes nothing.
-_STRENGTHS, _BOLDNESS = (0.0128, 0.016, 0.045), (0, 1, 1.8)  # Root mean squares of strokes, and their effect.
-_BRUSHES = (4.5, 0.0), (2.6, 5.0), (1.5, 11.0), (0.9, 26.0)  # Radii, and tolerances in Lab units.
 _FAINTEST_DABS = 0.5  # Below this boldness, dabs get no finer, but fade.
 _LEAST_SLACK = 0.02  # The share of the tolerances that is left at an importance of 1.
 _CORNER_SIGMA, _SURROUNDINGS_SIGMA = 2.5, 14.0
@@ -26,20 +24,22 @@ _LONGEST_SIDE = 32766  # OpenCV samples no larger picture.
 
 def boldness(detail: Image, around: Mask) -> float:
     """0 for a target that is smooth or only grainy, 1 for one with clear brushwork, and more for impasto."""
-    fine, broad = (wide_blur(luma(detail), sigma) for sigma in _STROKE)
-    return float(np.interp(np.median(grain_of(fine - broad)[around]), _STRENGTHS, _BOLDNESS))
+    fine, broad = (wide_blur(luma(detail), sigma) for sigma in PAINTING.stroke_sigmas)
+    return float(
+        np.interp(np.median(local_rms(fine - broad)[around]), PAINTING.stroke_strengths, PAINTING.boldness)
+    )
 
 
-def redrawn(piece: Image, where: Weights, bold: float, rng: np.random.Generator) -> Image:
+def redraw(piece: Image, bold: float, rng: np.random.Generator) -> Image:
     """What lies beyond black and white, which Lab cannot hold, is kept as it is."""
     if max(piece.shape) > _LONGEST_SIDE:
         return piece
     lab, size = to_lab(piece), max(bold, _FAINTEST_DABS)
     importance = _importance(lab)
     slack = size * (np.square(1 - importance) + _LEAST_SLACK)
-    brushes = [DabBrush(radius * size**0.5, 1, tolerance * slack) for radius, tolerance in _BRUSHES]
+    brushes = [DabBrush(radius * size**0.5, 1, tolerance * slack) for radius, tolerance in PAINTING.brushes]
     dabbed = trace_dabs(lab, flow(lab, rng), brushes, rng)[1]
-    share = where * (bold / size) * (1 - linear_step(importance, *_SPARED))
+    share = bold / size * (1 - linear_step(importance, *_SPARED))
     return piece + with_channels(from_lab(dabbed) - from_lab(lab), piece.shape[2]) * share[..., None]
 
 
