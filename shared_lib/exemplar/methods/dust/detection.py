@@ -158,7 +158,7 @@ def _marks(
     found, scale = examined.found, examined.found.octave.scale
     halvings = np.log2(TUNING.small_picture / scan.short_side)
     bulk = np.clip(TUNING.bulk * halvings, 0, TUNING.most_bulk) * (scale > 2)
-    evidence = evidence - bulk - _caution((found.lengths + 2) * scale)
+    evidence = evidence - bulk * is_speck(found) - _caution((found.lengths + 2) * scale)
     by_line = np.full(len(evidence), np.nan)
     for (line, _, members), of_line in zip(examined.lines, of_lines, strict=True):
         of_line = float(of_line - min(_caution(np.array(len(line.points) * scale)), TUNING.line_caution))

@@ -16,7 +16,7 @@ class DustTuning:
     harmless: float = 14.0  # for each doubling beyond so many pixels,
     most_caution: float = 4.0  # up to this,
     line_caution: float = 3.0  # or to this if it has been traced as a line.
-    # A mark that is found at a quarter of the size is much of a small picture. It needs this much more
+    # A speck that is found at a quarter of the size is much of a small picture. It needs this much more
     bulk: float = 1.5
     small_picture: float = 1000.0  # for each halving of the shorter side from so many pixels,
     most_bulk: float = 2.0  # up to this.
