@@ -24,6 +24,7 @@ _SAMPLES, _SCORED = 4000, 60  # Pixels for the cues, and for the error.
 _MOST_HARM = 2.9  # Lab units: the mean error that is allowed on subjects that need no change.
 _FADED = 2  # In so many of the mismatches the scene is also a faded print, which the scorecard lacks.
 _RIDGE = 2.0
+_SCALE = 0.01  # It keeps the optimiser's first steps as small as the weights.
 Case = tuple[np.ndarray, np.ndarray, np.ndarray]  # Differences of cues, colours as given, right Lab colours.
 
 
@@ -68,12 +69,12 @@ def main() -> None:
     photos = list(_cases(parser.parse_args().folder))
     errors = cache(lambda *weights: _errors(np.array(weights), photos[::2]))
     weights = minimize(
-        lambda each: errors(*each)[1] + _RIDGE * each @ each,
+        lambda each: _SCALE * (errors(*each)[1] + _RIDGE * each @ each),
         np.tile([0.03, 0.03, 0.03, 0.01], 5),
         method="SLSQP",
         constraints={"type": "ineq", "fun": lambda each: _MOST_HARM - errors(*each)[0]},
         bounds=[(0, 1)] * 20,  # No cue moves a subject away from its scene.
-        options={"eps": 2e-3, "maxiter": 25, "ftol": 1e-3},
+        options={"eps": 2e-3, "maxiter": 30, "ftol": 1e-5},
     ).x
     print(np.array2string(weights.reshape(5, 4), precision=3, suppress_small=True, separator=", "))
     for name, part in ("fitted", photos[::2]), ("held out", photos[1::2]):

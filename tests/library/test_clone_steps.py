@@ -189,3 +189,11 @@ def test_borrowed_detail_spares_the_piece_s_own_features():
         for each in (0, 100)
     )
     assert (full - bare)[CORE & (ROWS < 68)].std() < 0.7 * (full - bare)[CORE & (ROWS > 85)].std()
+
+
+@pytest.mark.parametrize("mode", ["texture", "painted"])
+def test_a_field_found_at_a_reduced_scale_copies_the_detail_at_full_size(mode, monkeypatch):
+    monkeypatch.setattr(detail_transfer, "working_factor", lambda shape: 2)
+    monkeypatch.setattr(harmonisation, "working_factor", lambda shape: 2)
+    result = exemplar.clone(SKY + 0 * FAINT[:-1, :-1], GROUND[:-1, :-1], SPOT[:-1, :-1], mode=mode)
+    assert np.corrcoef(result[MARGIN[:-1, :-1], 0], GROUND[MARGIN, 0])[0, 1] > 0.6

@@ -15,7 +15,7 @@ from exemplar.imaging.progress import Progress, stage
 from exemplar.imaging.recolouring import visible_colour
 from exemplar.methods.cloning.blending import Colouring, mixed_gradients
 from exemplar.methods.cloning.cut_outs import is_cut_out
-from exemplar.methods.cloning.harmonisation import Adaptation, clone_patch, clone_subject
+from exemplar.methods.cloning.harmonisation import Adaptation, add_brushwork, clone_patch, clone_subject
 from exemplar.methods.cloning.matting import Subject, matte_cut_out, matte_segment
 from exemplar.methods.cloning.placing import Piece, place
 from exemplar.methods.cloning.sampling import Samples, take_samples
@@ -119,10 +119,13 @@ def clone(
         elif subject is None:
             colour = clone_patch(pasted, colour, colouring, how, report)
         else:
-            del pasted
-            colour = clone_subject(
-                subject, colour, _sample_scene(target[scene.slices]), colouring, how, report
-            )
+            del pasted  # At camera size, each picture that is let go saves some 50 MB.
+            samples, matte = _sample_scene(target[scene.slices]), subject.alpha
+            adapted = clone_subject(subject, colour, samples, colouring, how, stage(report, 0, 0.3))
+            del subject
+            if how.painted:
+                adapted = add_brushwork(adapted, matte, colour, colouring, how, stage(report, 0.3, 1))
+            colour = adapted
         _lay(result[window.slices], colour, weights)
         report(1)
     return result

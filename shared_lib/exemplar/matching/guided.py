@@ -68,12 +68,15 @@ class GuidedSearch:
         self._valid = [np.pad(level.area, (lead, 6 * radius - lead)) for level in pyramid]
         self._styles = example.styled.shape[2]
 
-    def source(self, values: Field) -> Source:
-        """`values` (h, w, C) of the example, as the source of the fields that `match` gives."""
-        return Source(self._padded(values))
+    def source(self, values: Field, factor: int = 1) -> Source:
+        """`values` (h, w, C) of the example, as the source of the fields that `match` gives.
 
-    def _padded(self, values: Array) -> Array:
-        before, after = 2 * self._radius, 4 * self._radius
+        Values that are `factor` times as large suit a field that is enlarged as much.
+        """
+        return Source(self._padded(values, factor))
+
+    def _padded(self, values: Array, factor: int = 1) -> Array:
+        before, after = 2 * self._radius * factor, (4 * self._radius + 1) * factor - 1
         wider = cv2.copyMakeBorder(values, before, after, before, after, cv2.BORDER_REFLECT)
         return wider.reshape(wider.shape[:2] + values.shape[2:])
 

@@ -31,27 +31,28 @@ def match_strength(borrowed: Image, own: Image, target: Image, around: Mask, *, 
 
     This follows the multi-scale harmonisation of Sunkavalli et al. (2010), with two bands. Where `own` has
     strong features, such as eyes or letters, little is added. `evenly` takes no more than the median strength
-    from a busy place near by.
+    from a busy place near by. To save memory, `borrowed` is overwritten.
     """
+    coarse = blur(borrowed, ANALOGY.band_sigmas[0])
+    bands = np.subtract(borrowed, coarse, out=borrowed), coarse
     features, marks = _bands(luma(own)), _bands(luma(target))
     salience = _power_ratio(local_rms(features[1], ANALOGY.own_sigma), ANALOGY.salient)
-    coarse, total = blur(borrowed, ANALOGY.band_sigmas[0]), np.zeros_like(borrowed)
-    for number, band in enumerate((borrowed - coarse, coarse)):
-        tone, wanted = luma(band), extrapolate(local_rms(marks[number], ANALOGY.strength_sigma), around)
+    for number, band in enumerate(bands):
+        wanted = extrapolate(local_rms(marks.pop(0), ANALOGY.strength_sigma), around)
         if evenly:
             wanted = np.minimum(wanted, np.median(wanted[::_CELL, ::_CELL]))
-        crowding = _power_ratio(local_rms(features[number], ANALOGY.own_sigma), wanted)
-        gain = np.minimum(wanted / local_rms(tone, ANALOGY.strength_sigma), ANALOGY.most_gain[number])
+        crowding = _power_ratio(local_rms(features.pop(0), ANALOGY.own_sigma), wanted)
+        gain = np.minimum(wanted / local_rms(band, ANALOGY.strength_sigma), ANALOGY.most_gain[number])
         gain /= np.sqrt(1 + ANALOGY.yielding[number] * (crowding + salience))
-        total += (1 - ANALOGY.chroma_kept[number]) * gain * tone
+        grey = (1 - ANALOGY.chroma_kept[number]) * gain * luma(band)
         band *= ANALOGY.chroma_kept[number] * gain
-        total += band
-    return total
+        band += grey
+    return np.add(*bands, out=coarse)
 
 
-def _bands(tone: Field) -> tuple[Field, Field]:
+def _bands(tone: Field) -> list[Field]:
     middle = blur(tone, ANALOGY.band_sigmas[0])
-    return tone - middle, middle - tent_blur(middle, ANALOGY.band_sigmas[1])
+    return [tone - middle, middle - tent_blur(middle, ANALOGY.band_sigmas[1])]
 
 
 def _power_ratio(strength: Field, unit: Field | float) -> Field:

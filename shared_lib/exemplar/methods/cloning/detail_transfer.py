@@ -1,5 +1,8 @@
 """The analogy of a textured clone: like places of the piece get copies of the target's detail."""
 
+import math
+from dataclasses import replace
+
 import cv2
 import numpy as np
 
@@ -9,6 +12,7 @@ from exemplar.imaging.domain_transform import contrast, smooth_keeping_edges
 from exemplar.imaging.kinds import Field, Image, Mask
 from exemplar.imaging.opponents import luma
 from exemplar.imaging.progress import Progress
+from exemplar.imaging.pyramid import reduced
 from exemplar.imaging.reports import report_automatic
 from exemplar.matching.guided import GuidedSearch, Pair
 from exemplar.methods.cloning.detail_strength import extrapolate, local_rms
@@ -58,15 +62,40 @@ def borrow_detail(
         wanted = np.full_like(wanted, np.percentile(strength[around], ANALOGY.calm_percentile))
     usual = float(np.median(wanted[region]))
     usable = _plain_texture(detail, wanted, region) & solid
-    styled = 0.5 + luma(detail) * (ANALOGY.feature_weights[3] / usual)
-    example = Pair(_features(base, strength), styled, usable if usable.any() else solid)
-    search = GuidedSearch(example, region.shape, ANALOGY.radius, ANALOGY.coherence, ANALOGY.variety)
-    del example, strength
-    image = Pair(_features(piece, wanted), styled, region)
+    usable = usable if usable.any() else solid
+
+    # The field is found at a reduced scale, and copies the detail at full size.
+    factor, radius = working_factor(region.shape), ANALOGY.radius
+    styled = 0.5 + _shrink(luma(detail), factor) * (ANALOGY.feature_weights[3] / usual)
+    example, image = (
+        Pair(
+            _features(_shrink(colour, factor), _shrink(level, factor)),
+            styled,
+            _shrink(area.astype(np.float32), factor) > 0,
+        )
+        for colour, level, area in ((base, strength, usable), (piece, wanted, region))
+    )
+    del strength, wanted
+    search = GuidedSearch(example, image.area.shape, radius, ANALOGY.coherence, ANALOGY.variety)
     field = search.match(image, rng, corner=(0, 0), elsewhere=elsewhere, progress=progress)
-    del image, styled, wanted
-    copied = render(field, search.source(detail))[: region.shape[0], : region.shape[1]]
-    return np.where(region[..., None], copied, detail)
+    field = replace(field, cell=field.cell * factor, offsets=field.offsets * factor)
+    copied = render(field, search.source(detail, factor))[: region.shape[0], : region.shape[1]]
+    np.copyto(copied, detail, where=~region[..., None])
+    return copied
+
+
+def working_factor(shape: tuple[int, ...]) -> int:
+    """How many times a window of this shape is reduced for the search and for dabs."""
+    return math.ceil((shape[0] * shape[1] / ANALOGY.working_area) ** 0.5)
+
+
+def _shrink(values: Field, factor: int) -> Field:
+    """`reduced`, with the last blocks completed, so that the result covers every pixel."""
+    if factor == 1:
+        return values
+    below, right = (-side % factor for side in values.shape[:2])
+    whole = cv2.copyMakeBorder(values, 0, below, 0, right, cv2.BORDER_REFLECT)
+    return reduced(whole.reshape(whole.shape[:2] + values.shape[2:]), factor)
 
 
 def _plain_texture(detail: Image, wanted: Field, region: Mask) -> Mask:

@@ -11,7 +11,7 @@ from exemplar.imaging.pyramid import blur
 from exemplar.methods.cloning.blending import Colouring, continue_past
 from exemplar.methods.cloning.camera import match_noise, match_sharpness
 from exemplar.methods.cloning.detail_strength import local_rms, match_strength
-from exemplar.methods.cloning.detail_transfer import borrow_detail, extract_base
+from exemplar.methods.cloning.detail_transfer import borrow_detail, extract_base, working_factor
 from exemplar.methods.cloning.headroom import with_headroom
 from exemplar.methods.cloning.matting import Subject
 from exemplar.methods.cloning.palette import match_palette
@@ -42,22 +42,22 @@ def clone_patch(
     """A piece with no subject in it, by Yoshizawa and Yokota's three steps (figure 4)."""
     region, solid, around = colouring.region, colouring.visible, colouring.around
     base = extract_base(target, region, around, solid, how.strength, stage(progress, 0, 0.3))
-    detail = target - base
 
     continue_past(source, region)
     colouring = replace(colouring, keep_colour=max(1 - how.colour, 0))
     piece = colouring.blend(source, source, base.copy(), stage(progress, 0.3, 0.4))
+    detail = target - base
     piece = with_headroom(piece, region, source, base, margin=float(np.median(local_rms(detail)[around])))
     nearness = _nearness_to_rim(region)[..., None]
     if how.painted:
-        piece += (1 - nearness) * (_redraw(piece, region, detail, around, how) - piece)
+        piece = _over(_redraw(piece, region, detail, around, how), 1 - nearness[..., 0], piece)
 
     borrowed = borrow_detail(
         piece, region, base, detail, around, solid, how.rng, stage(progress, 0.5, 0.9), elsewhere=False
     )
     del base
     borrowed = match_strength(borrowed, piece, target, around, evenly=False)
-    piece += how.texture * (1 - nearness) * borrowed
+    piece += np.multiply(borrowed, how.texture * (1 - nearness), out=borrowed)
     piece += nearness * detail
     return piece
 
@@ -66,14 +66,12 @@ def clone_subject(
     subject: Subject, target: Image, scene: Samples, colouring: Colouring, how: Adaptation, progress: Progress
 ) -> Image:
     """Adapt the subject to the `scene`, and composite it over the target without its margin."""
-    background = _blend_margin(subject, target, colouring, stage(progress, 0, 0.2))
+    background = _blend_margin(subject, target, colouring, progress)
     own = take_samples(subject.colour, subject.alpha >= subject.alpha.max() / 2)
     if how.painted:
         paints = _sample_paints(target, colouring)
         colour = match_palette(subject.colour, own.colours, paints, scene.colours, min(how.colour, 1))
-        piece = _over(colour, subject.alpha, background)
-        del colour, background
-        return _add_brushwork(piece, subject.alpha, target, colouring, how, stage(progress, 0.3, 1))
+        return _over(colour, subject.alpha, background)
     colour = relight(subject.colour, own.colours, scene.colours, how.colour)
     colour = match_sharpness(colour, own.tiles, scene.tiles, how.texture)
     colour = match_noise(
@@ -100,7 +98,7 @@ def _sample_paints(target: Image, colouring: Colouring) -> Array:
     ).colours
 
 
-def _add_brushwork(
+def add_brushwork(
     piece: Image, alpha: Weights, target: Image, colouring: Colouring, how: Adaptation, progress: Progress
 ) -> Image:
     """Redraw the subject of `piece` in dabs, outline too, and add detail from elsewhere in the painting."""
@@ -120,7 +118,7 @@ def _add_brushwork(
 def _redraw(piece: Image, region: Mask, detail: Image, around: Mask, how: Adaptation) -> Image:
     size = min(cv2.countNonZero(region.view(np.uint8)) ** 0.5 / PAINTING.dab_side, 1)
     bold = how.brushwork * size * boldness(detail, around)
-    return redraw(piece, bold, how.rng) if bold else piece
+    return redraw(piece, bold, working_factor(piece.shape), how.rng) if bold else piece
 
 
 def _over(colour: Image, alpha: Weights, background: Image) -> Image:

@@ -3,11 +3,15 @@
 import cv2
 import numpy as np
 
+from exemplar.checkpoints import checkpoint
+from exemplar.imaging import parallel
 from exemplar.imaging.colour import from_lab, to_lab
 from exemplar.imaging.colour_transfer import shift_by_swatches, swatches, transport_colours
 from exemplar.imaging.kinds import Array, Image
 from exemplar.imaging.pixels import with_channels
 from exemplar.methods.cloning.tuning import PAINTING
+
+_STRIP = 500_000  # Pixels.
 
 
 def match_palette(subject: Image, own: Array, near: Array, whole: Array, amount: float) -> Image:
@@ -16,13 +20,17 @@ def match_palette(subject: Image, own: Array, near: Array, whole: Array, amount:
     The subject's `own` mean and spread in Lab go towards those of the painting `near` it (Reinhard et al.
     2001). Optimal transport then takes each colour to paints that the `whole` painting has.
     """
-    lab = to_lab(subject)
     own, near, whole = (to_lab(each[None]) for each in (own, near, whole))
     moments = _match_moments(own[0], near[0])
     colours, shares = swatches(cv2.transform(own, moments)[0])
     paints = transport_colours(colours, shares, *swatches(whole[0]))
-    painted = shift_by_swatches(cv2.transform(lab, moments), colours, shares, paints - colours)
-    return subject + np.float32(amount) * with_channels(from_lab(painted) - from_lab(lab), subject.shape[2])
+    result = subject.copy()
+    for strip in parallel.strips(subject.shape, _STRIP):
+        checkpoint()
+        lab = to_lab(subject[strip.slices])
+        painted = shift_by_swatches(cv2.transform(lab, moments), colours, shares, paints - colours)
+        result[strip.slices] += amount * with_channels(from_lab(painted) - from_lab(lab), subject.shape[2])
+    return result
 
 
 def _match_moments(own: Array, near: Array) -> Array:

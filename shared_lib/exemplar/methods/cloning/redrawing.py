@@ -9,6 +9,7 @@ from exemplar.imaging.colour import from_lab, to_lab
 from exemplar.imaging.kinds import Image, Mask, Weights
 from exemplar.imaging.opponents import luma
 from exemplar.imaging.pixels import with_channels
+from exemplar.imaging.pyramid import resize
 from exemplar.imaging.structure_tensor import structure_tensor
 from exemplar.methods.cloning.detail_strength import local_rms
 from exemplar.methods.cloning.tuning import PAINTING
@@ -30,17 +31,21 @@ def boldness(detail: Image, around: Mask) -> float:
     )
 
 
-def redraw(piece: Image, bold: float, rng: np.random.Generator) -> Image:
-    """What lies beyond black and white, which Lab cannot hold, is kept as it is."""
-    if max(piece.shape) > _LONGEST_SIDE:
+def redraw(piece: Image, bold: float, factor: int, rng: np.random.Generator) -> Image:
+    """The dabs are traced at a scale reduced by `factor`. What lies beyond black and white is kept."""
+    shape = tuple(-(-side // factor) for side in piece.shape[:2])
+    if max(shape) > _LONGEST_SIDE:
         return piece
-    lab, size = to_lab(piece), max(bold, _FAINTEST_DABS)
+    lab, size = to_lab(resize(piece, shape)), max(bold, _FAINTEST_DABS)
     importance = _importance(lab)
     slack = size * (np.square(1 - importance) + _LEAST_SLACK)
     brushes = [DabBrush(radius * size**0.5, 1, tolerance * slack) for radius, tolerance in PAINTING.brushes]
     dabbed = trace_dabs(lab, flow(lab, rng), brushes, rng)[1]
     share = bold / size * (1 - linear_step(importance, *_SPARED))
-    return piece + with_channels(from_lab(dabbed) - from_lab(lab), piece.shape[2]) * share[..., None]
+    change = resize(with_channels(from_lab(dabbed), piece.shape[2]), piece.shape)
+    change -= piece.clip(0, 1)
+    change *= resize(share, piece.shape)[..., None]
+    return np.add(change, piece, out=change)
 
 
 def _importance(lab: LabImage) -> Weights:

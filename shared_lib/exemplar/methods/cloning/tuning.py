@@ -80,6 +80,7 @@ class AnalogyTuning:
     crossfade: int = 8  # Pixels. This near the rim, the detail that lay beneath carries on,
     crossfade_share: float = 0.25  # but only over this share of a small piece's depth.
 
+    working_area: int = 1_500_000  # Pixels. A larger window is matched and redrawn at a reduced scale.
     radius: int = 6  # Pixels: the paper's r.
     coherence: float = 5.0  # The paper's k.
     variety: float = 0.7  # The penalty for each time that a place is already copied.
