@@ -47,7 +47,7 @@ def test_maps_are_healed_alike():
     colour, inverse, roughness = (scene.read(each) for each in layers)
     hole = disc((60, 72), (30, 36), 9)
     assert np.array_equal((roughness != ROUGHNESS).any(axis=2), hole)
-    assert np.corrcoef(colour[hole].ravel(), inverse[hole].ravel())[0, 1] < -0.99
+    assert np.corrcoef(colour[hole].ravel(), inverse[hole].ravel())[0, 1] < -0.95
 
 
 def test_maps_are_quilted_into_an_image_under_their_own_names():

@@ -63,7 +63,7 @@ def test_a_rough_painting_is_rebuilt_in_real_texture():
     image, island = np.where(ROWS > 175, stones, GROUND), disc(SHAPE, (90, 160), 35)
     painted = np.where(HOLE, np.where(island, 0.72, 0.33), image)
     healed, middle = exemplar.heal(painted, HOLE, keep_layout=True), disc(SHAPE, (90, 160), 27)
-    assert healed[middle].mean() > 0.6 and healed[middle].std() > 0.6 * stones.std()
+    assert healed[middle].mean() > 0.6 and healed[middle].std() > 0.7 * stones.std()
     assert healed[HOLE & ~disc(SHAPE, (90, 160), 45)].mean() < 0.38
     assert exemplar.heal(painted, HOLE)[middle].mean() < 0.4
 

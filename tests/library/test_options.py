@@ -51,7 +51,7 @@ OCCASIONS = {
     },
     ("heal-transparency", "structure"): {"image": np.dstack([WALL, ~WALL_HOLE])},
     ("extend-canvas", "fringe"): {"image": np.pad(PHOTO, ((1, 1), (1, 1), (0, 0)))},
-    ("extend-canvas", "structure"): {"image": WALL, "right": 40},
+    ("extend-canvas", "structure"): {"image": WALL, "left": 40, "bottom": 40},
     ("stroke", "wetness"): {"medium": "watercolour"},
     ("quilt", "even_light"): {"sample": SIDE_LIT},
     ("quilt", "see_through"): {"sample": CUT_OUT},

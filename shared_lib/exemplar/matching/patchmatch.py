@@ -25,6 +25,7 @@ _PAIRS_AT_ONCE = 1 << 17  # The exhaustive search works on matrices of this size
 _MOST_PAIRS = 20_000_000  # For one group of patches in one exhaustive search.
 _FEWEST_SAMPLES = 100  # A small group tries this many, plus the square of its number of patches.
 _MIDDLE = np.float32(128)  # Patches are centred on this level, which keeps their products exact in float32.
+_LAST_RESORT = 1e4  # The factor on the cost of an offset that is not allowed.
 # An upsampled match that is not valid moves by the first of these steps that makes it so.
 _NUDGES = np.array(sorted((np.indices((7, 7)).reshape(2, -1).T - 3).tolist(), key=np.linalg.norm)).T
 
@@ -34,8 +35,8 @@ class Cost:
     """The mean squared difference between two patches, plus `floor`, times each of the `penalties`.
 
     `floor` lets the penalties decide between matches that are all exact. The share `compensation` (C,) of
-    the difference between the patches' means is added when a patch votes (Kawai et al.). A match that has
-    one of the allowed `offsets`, if there is such a constraint, moves only to another.
+    the difference between the patches' means is added when a patch votes (Kawai et al.). A match that lacks
+    one of the allowed `offsets`, if there is such a constraint, is a last resort.
     """
 
     penalties: Sequence[Penalty] = ()
@@ -226,6 +227,8 @@ class PatchMatchLevel:
         cost, corners = self.level.cost, self._flat(rows, columns)
         errors = self._source.distances(corners, self._wanted, which) / self.nnf.size**2
         errors += cost.floor
+        if cost.offsets is not None:
+            errors[~cost.offsets.allows(which, rows, columns)] *= _LAST_RESORT
         for penalty in cost.penalties:
             errors *= penalty.factors(which, rows, columns)
         return errors
@@ -236,8 +239,6 @@ class PatchMatchLevel:
         matches = self.nnf.matches
         differs = self._flat(rows, columns) != self._flat(*matches)
         allowed = self.level.valid.take(self._flat(rows, columns)) & differs
-        if offsets := self.level.cost.offsets:
-            allowed &= offsets.allows(self.nnf.each, rows, columns) | ~offsets.allows(self.nnf.each, *matches)
         fresh = np.flatnonzero(allowed)
         which, rows, columns = fresh % len(self.nnf), rows.take(fresh), columns.take(fresh)
         tried = self._costs_of(which, rows, columns)

@@ -16,16 +16,17 @@ from exemplar.methods.inpainting.tuning import LATTICE
 
 def find_lattice(features: Features, hole: Box, area: Box) -> Mask | None:
     """The offsets at which `area` repeats, with 0 at the middle. None if it has no regular pattern."""
-    # A small sample at a corner of the hole spares most pictures the transform of the whole area.
-    corners = Box(hole.x, hole.y, 0, 0), Box(hole.right, hole.bottom, 0, 0)
-    samples = (corner.grown(LATTICE.sample // 2) & area for corner in corners)
+    # A small sample at a corner or the middle of the hole spares most pictures the whole transform.
+    places = (Box(hole.x + hole.width * step // 2, hole.y + hole.height * step // 2, 0, 0) for step in range(3))
+    samples = (place.grown(LATTICE.sample // 2) & area for place in places)
     sample = max(samples, key=lambda box: np.count_nonzero(features.usable[box.slices]))
     for box in sample, area:
         if min(box.width, box.height) < LATTICE.shortest:
             return None
         correlation = _autocorrelation(features.values[box.slices][..., 0], features.usable[box.slices])
-        correlation[Box(box.width, box.height, 1, 1).grown(LATTICE.shortest).slices] = 0
-        if (highest := correlation.max()) < LATTICE.weakest:
+        far = correlation.copy()
+        far[Box(box.width, box.height, 1, 1).grown(LATTICE.shortest).slices] = 0
+        if (highest := far.max()) < LATTICE.weakest:
             return None
     nearby = cv2.dilate(correlation, np.ones((LATTICE.shortest + 1,) * 2, np.uint8))
     return (correlation > LATTICE.peak * nearby) & (correlation > LATTICE.lowest * highest)

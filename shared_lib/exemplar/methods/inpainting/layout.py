@@ -67,6 +67,19 @@ def estimate_layout(features: Features, rng: np.random.Generator | None = None) 
     return Layout(estimate[..., :-1], estimate[..., -1:])
 
 
+def drawn_layout(features: Features, drawn: Features) -> Field:
+    """The tones of a rough painting, each with the grain that it usually has where `features` are usable."""
+    count, bins = features.tones, LAYOUT.tone_bins
+    broad = blur(np.ascontiguousarray(drawn.values[..., :count]), LAYOUT.drawn_blur)
+    codes = (broad.astype(np.int32) * bins >> 8) @ bins ** np.arange(count)
+    seen, layout = codes[features.usable], drawn.values.astype(np.float32)
+    for channel in range(count, layout.shape[2]):
+        grain = features.values[..., channel][features.usable]
+        sums, numbers = (np.bincount(seen, weights, bins**count) for weights in (grain, None))
+        layout[..., channel] = ((sums + np.median(grain)) / (numbers + 1)).take(codes)
+    return layout
+
+
 class RayCaster:
     """Casts rays across the `hole` of some features, at `angles` (D, 1)."""
 

@@ -20,7 +20,7 @@ from exemplar.methods.inpainting.atlas import Atlas
 from exemplar.methods.inpainting.canvas import Fill
 from exemplar.methods.inpainting.features import GRAIN_CHANNELS, Features, feature_pyramid, tone_planes
 from exemplar.methods.inpainting.lattice import coarser_lattice, find_lattice
-from exemplar.methods.inpainting.layout import estimate_layout
+from exemplar.methods.inpainting.layout import drawn_layout, estimate_layout
 from exemplar.methods.inpainting.regions import Region, Task, batches
 from exemplar.methods.inpainting.search_area import Sampler
 from exemplar.methods.inpainting.tuning import PATCHES, Effort
@@ -80,8 +80,7 @@ def _with_estimated_layout(
         layout = estimate_layout(pyramid[1], rng).values
     else:
         layout = push_pull_fill(pyramid[0].values.astype(np.float32), pyramid[0].known)
-    layout = layout * _by_channel(pyramid[0], 1, PATCHES.grain_lift)
-    layout = np.minimum(layout, 255)
+    layout = _lifted(layout, pyramid[0])
     return pyramid, [
         Prior(
             resize(layout, level.known.shape),
@@ -93,7 +92,7 @@ def _with_estimated_layout(
 
 
 def _with_drawn_layout(atlas: Atlas, image: Pixels) -> tuple[list[Features], list[Prior]]:
-    """The same, where the hole holds a rough picture. That has tones to keep, and no grain."""
+    """The same, where the hole holds a rough picture."""
     drawn = atlas.known | atlas.wanted
     tones = tone_planes(atlas.gather(image, drawn), drawn)
     pyramid, layouts = (
@@ -103,8 +102,8 @@ def _with_drawn_layout(atlas: Atlas, image: Pixels) -> tuple[list[Features], lis
         for shown in (atlas.known, drawn)
     )
     return pyramid[::-1], [
-        Prior(each.values, _by_channel(each, PATCHES.drawn_share, 0), 2 ** (step + 1) - 1)
-        for step, each in enumerate(layouts[::-1])
+        Prior(_lifted(drawn_layout(level, each), level), _by_channel(level, PATCHES.drawn_share, PATCHES.layout_grain_share), 2 ** (step + 1) - 1)
+        for step, (level, each) in enumerate(zip(pyramid[::-1], layouts[::-1], strict=True))
     ]
 
 
@@ -182,6 +181,10 @@ def _iterations(step: int, effort: Effort) -> list[Iteration]:
         if step < _WIDE_LEVELS
         else [_CLOSE] * count
     )
+
+
+def _lifted(layout: Array, features: Features) -> Array:
+    return np.minimum(layout * _by_channel(features, 1, PATCHES.grain_lift), 255)
 
 
 def _by_channel(features: Features, for_tones: float, for_grain: float) -> Array:

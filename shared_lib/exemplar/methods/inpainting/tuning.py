@@ -73,6 +73,8 @@ class LayoutTuning:
     run: float = 3  # Pixels. A ray is followed this far past the rim, to see whether the picture changes.
     most_steps: int = 24  # A ray that grazes the rim for more steps than this has no end.
     overhang: int = 4  # Pixels beyond the picture's edge that get a layout.
+    tone_bins: int = 8  # Along each channel, in the table that gives a drawn tone its grain.
+    drawn_blur: float = 3  # Pixels. A painter gives a texture its mean tone over about this distance.
     slight_gap: float = 4  # Levels. Smaller differences between features hardly count in a cue.
     # One for each of the cues that `RayCaster.cast` lists, as benchmarks/fit_layout.py fits them.
     weights: tuple[float, ...] = (

@@ -62,8 +62,8 @@ class LabellingTuning:
     levelling: float = 0.45  # A cell of the rim counts by its energy to the power of 1 minus this.
     colour: float = 0.14  # The share of a difference in shading or colour that counts.
     flat: float = 1.2  # The mismatch of flat with flat, which is no sign that the picture repeats.
-    distortion: float = 0.06  # The cost of each unit of the logarithm of a warp's stretch.
-    bent: float = 0.02  # The cost of not being a plain shift, which has fewer ways to fit by chance.
+    distortion: float = 0.1  # The cost of each unit of the logarithm of a warp's stretch.
+    bent: float = 0.03  # The cost of not being a plain shift, which has fewer ways to fit by chance.
     mirrored: float = 0.08  # The cost of a mirror image, which shows by its symmetry and reverses lettering.
     layout: float = 0.2  # The cost of each unit of the log of a copy's squared distance from the layout,
     layout_tolerance: float = 22  # in deviations of the layout plus so many levels.
