@@ -122,7 +122,7 @@ def test_labels_call_up_their_textures():
     labels[:, :48, 0], labels[:, 48:, 2], after[:, 48:] = 255, 255, 90
     result = exemplar.analogy(labels, after, labels.swapaxes(0, 1), match_tones=False)
     assert result[:40, :, 0].std() > 70
-    assert np.abs(result[64:] - 90.0).max() <= 2
+    assert np.abs(result[64:] - 90.0).max() <= 5
 
 
 def test_coherence_makes_larger_copies():

@@ -86,7 +86,7 @@ def test_a_regular_pattern_is_restored(radius):
         ((89, 50), 5),
         ((89, 50), 14),
         ((0, 0), 14),
-        pytest.param((0, 0), 5, marks=pytest.mark.xfail(reason="Heal's PatchMatch does not find it either")),
+        ((0, 0), 5),
     ],
 )
 def test_a_regular_pattern_goes_on_to_the_picture_s_edge(centre, radius):

@@ -23,6 +23,7 @@ from exemplar.imaging.progress import Progress, stage
 @dataclass(frozen=True)
 class BlendingTuning:
     pedestal: float = 0.3  # Added to values before their logarithm is taken, as a share of their mean.
+    grain: float = 2  # A gradient is grain up to so many times the mean gradient at the seams.
     run: int = 7  # Pixels. A step is averaged along its seam over this length, so that grain cancels.
     bin_size: int = 16  # Pixels. The usual step of a seam is taken over 3 x 3 bins of this side.
     outlier: float = 3  # A step is an edge beyond so many times the usual step,
@@ -97,8 +98,12 @@ def find_seams(
         gradients = (log(beyond).reshape(ends.shape) - ends) * usable.reshape(2, -1, 1)
         # Any jump between the two pieces' own gradients is right as it is. Only the excess is a step in tone,
         # so an edge that lies just beyond a piece's end is never drawn into the result.
-        jumps, own = ends[1] - ends[0], (gradients[0], -gradients[1])
-        steps = jumps - jumps.clip(np.minimum(*own), np.maximum(*own))
+        jumps, own = ends[1] - ends[0], gradients * np.array([[[1]], [[-1]]], np.float32)
+        # Where only one gradient is known, as at the rim, it stands for both as far as it is mere grain.
+        grain = TUNING.grain * np.abs(gradients).sum(axis=(0, 1)) / max(np.count_nonzero(usable), 1)
+        lacking = ~usable.reshape(2, -1, 1)
+        own = np.where(lacking, own[::-1].clip(-grain, grain), own)
+        steps = jumps - jumps.clip(own.min(axis=0), own.max(axis=0))
         if has_alpha(beyond[None]):
             steps *= np.minimum(before[:, -1:], after[:, -1:]) > 0
         found.append(Seams(here, steps))

@@ -49,6 +49,7 @@ def fills_of_warps(
     """
     field = CorrespondenceField.of_warps((window.height, window.width), pieces)
     field, bounds = field.with_source_moved(window.x, window.y), field.bounds
+    flat = is_flat_art(sampler.image[window.slices], ~sampler.unknown[window.slices])
     written = field.copied if own is None else field.copied & own
     for tile in (
         parallel.tiles((bounds.height, bounds.width), _LARGEST_SIDE, _LARGEST_SIDE) if bounds.area else ()
@@ -59,9 +60,7 @@ def fills_of_warps(
             part, inside = field.cropped(box), np.zeros((box.height, box.width), bool)
             inside[core.inside(box).slices] = True
             part = replace(part, labels=np.where(inside, part.labels, np.int32(EMPTY)))
-            place = box.moved(window.x, window.y)
-            flat = is_flat_art(sampler.image[place.slices], ~sampler.unknown[place.slices])
-            yield Fill(place, part, written[box.slices] & inside, flat)
+            yield Fill(box.moved(window.x, window.y), part, written[box.slices] & inside, flat)
 
 
 class Canvas:

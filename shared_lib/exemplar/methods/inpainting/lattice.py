@@ -17,7 +17,9 @@ from exemplar.methods.inpainting.tuning import LATTICE
 def find_lattice(features: Features, hole: Box, area: Box) -> Mask | None:
     """The offsets at which `area` repeats, with 0 at the middle. None if it has no regular pattern."""
     # A small sample at a corner or the middle of the hole spares most pictures the whole transform.
-    places = (Box(hole.x + hole.width * step // 2, hole.y + hole.height * step // 2, 0, 0) for step in range(3))
+    places = (
+        Box(hole.x + hole.width * step // 2, hole.y + hole.height * step // 2, 0, 0) for step in range(3)
+    )
     samples = (place.grown(LATTICE.sample // 2) & area for place in places)
     sample = max(samples, key=lambda box: np.count_nonzero(features.usable[box.slices]))
     for box in sample, area:

@@ -102,7 +102,11 @@ def _with_drawn_layout(atlas: Atlas, image: Pixels) -> tuple[list[Features], lis
         for shown in (atlas.known, drawn)
     )
     return pyramid[::-1], [
-        Prior(_lifted(drawn_layout(level, each), level), _by_channel(level, PATCHES.drawn_share, PATCHES.layout_grain_share), 2 ** (step + 1) - 1)
+        Prior(
+            _lifted(drawn_layout(level, each), level),
+            _by_channel(level, PATCHES.drawn_share, PATCHES.layout_grain_share),
+            2 ** (step + 1) - 1,
+        )
         for step, (level, each) in enumerate(zip(pyramid[::-1], layouts[::-1], strict=True))
     ]
 
@@ -116,7 +120,7 @@ def _levels(atlas: Atlas, pyramid: list[Features], priors: list[Prior], effort: 
     for step, (features, prior) in enumerate(itertools.zip_longest(pyramid, priors)):
         height, unknown = len(pyramid) - 1 - step, ~features.known
         if not step:
-            _initialise(features, prior)
+            np.copyto(features.values, priors[0].values + 0.5, "unsafe", unknown[..., None])
         elif prior and step < _WIDE_LEVELS:
             # Beyond the picture's edge a patch would hear only its own vote, so the layout holds there.
             np.copyto(features.values, prior.values, "unsafe", (unknown & ~features.wanted)[..., None])
@@ -162,14 +166,6 @@ def _lattices(atlas: Atlas, finest: Features) -> list[Mask | None]:
     if not (atlas.kind.beside and atlas.kind.levels):
         return []
     return [find_lattice(finest, hole, area) for hole, area in zip(atlas.holes, atlas.areas, strict=True)]
-
-
-def _initialise(coarsest: Features, prior: Prior | None) -> None:
-    """Start the unknown pixels from the prior, and from a smooth fill in the channels that it leaves free."""
-    guess = push_pull_fill(coarsest.values.astype(np.float32), coarsest.known)
-    if prior:
-        guess = np.where(prior.shares > 0, prior.values, guess)
-    np.copyto(coarsest.values, guess + 0.5, casting="unsafe", where=~coarsest.known[..., None])
 
 
 def _iterations(step: int, effort: Effort) -> list[Iteration]:

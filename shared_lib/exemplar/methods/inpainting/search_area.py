@@ -69,6 +69,7 @@ class Sampler:
     def search_area(self, hole: Box, wanted: Mask, depth: float, effort: Effort) -> SearchArea:
         """The nearest surroundings that hold enough whole patches, with the largest patches that fit."""
         area, in_image = int(np.count_nonzero(wanted)), self.other is None
+        is_enclosed = hole.grown(1) & Box.of(self.image.shape) == hole.grown(1)
         pixels = self.image if self.other is None else self.other
         limit = self.allowed.box if self.allowed else Box.of(pixels.shape)
         reach = repeat_reach(area) if self.keep_layout else automatic_reach(area)
@@ -85,7 +86,9 @@ class Sampler:
         beside = in_image and not self.allowed
         flat = beside and is_flat_art(pixels[box.slices], usable)
         # A drawn layout needs no coarse levels to span the hole, and they would lose its details.
-        levels = _pyramid_height(usable, size, depth / 2 if self.keep_layout else depth, effort)
+        span = depth / 2 if self.keep_layout else depth
+        is_speck = is_enclosed and area <= REGIONS.largest_speck and depth <= effort.coarsest_depth
+        levels = 0 if is_speck else _pyramid_height(usable, size, span, effort)
         skipped = 0 if flat else max(min(math.ceil(math.log(area / effort.largest_hole, 4)), levels - 2), 0)
         # The slopes of a small source would add up, over many copies, to tones that it does not have.
         fade = PATCHES.drawn_fade if self.keep_layout else math.sqrt(np.count_nonzero(usable))

@@ -37,6 +37,7 @@ class RegionTuning:
     batch_pixels: int = 1_000_000  # Of the search areas that share one atlas.
     patch_sizes: tuple[int, ...] = (8, 4, 2, 1)  # Pixels. The small ones serve tiny images and dense dust.
     spanned_depth: float = 5  # Pixels. Patches span a hole this shallow without a pyramid or a layout.
+    largest_speck: int = 300  # Pixels. They also span a hole this small, if its rim goes all round.
     fewest_patches: int = 24  # A search area must hold so many at every level.
     largest_source: int = 1500  # Pixels. A small hole searches a square of this side in another picture.
 

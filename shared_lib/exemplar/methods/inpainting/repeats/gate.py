@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 
 from exemplar.box import Box
+from exemplar.imaging.flat_art import is_flat_art
 from exemplar.imaging.pyramid import reduced_values
 from exemplar.imaging.regions import any_in_blocks
 from exemplar.imaging.structure_tensor import coherence, structure_tensor
@@ -24,7 +25,8 @@ def may_repeat(region: Region, sampler: Sampler, effort: Effort) -> bool:
     rim = known & cv2.dilate((~known).view(np.uint8), np.ones((2 * SEARCH.gate_rim + 1,) * 2, np.uint8)).view(
         bool
     )
-    if not rim.any():
+    # Flat art cannot be resampled, so a warp would make its lines ragged.
+    if not rim.any() or is_flat_art(sampler.image[box.slices], ~sampler.unknown[box.slices]):
         return False
     values = reduced_values(sampler.image[box.slices], factor)
     lightness = tone_planes(np.where(known[..., None], values, np.float32(0)), known)[0]
