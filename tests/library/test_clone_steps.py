@@ -197,3 +197,12 @@ def test_a_field_found_at_a_reduced_scale_copies_the_detail_at_full_size(mode, m
     monkeypatch.setattr(harmonisation, "working_factor", lambda shape: 2)
     result = exemplar.clone(SKY + 0 * FAINT[:-1, :-1], GROUND[:-1, :-1], SPOT[:-1, :-1], mode=mode)
     assert np.corrcoef(result[MARGIN[:-1, :-1], 0], GROUND[MARGIN, 0])[0, 1] > 0.6
+
+
+def test_specks_of_paper_within_writing_are_not_kept():
+    ink = np.zeros(SHAPE, np.uint8)
+    for column in range(50, 125, 10):
+        cv2.circle(ink, (column, 75), 6, 1, -1)
+    ink[74:77, 78:81] = 0
+    result = exemplar.clone(np.where(ink[..., None], RED, SKY) + FAINT, GROUND, SPOT)
+    assert abs(result[75, 79] - SAND).max() < 0.1 and result[75, 91, 1] < 0.3

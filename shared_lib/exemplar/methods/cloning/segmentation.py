@@ -34,6 +34,12 @@ def segment(source: Image, region: Mask) -> Segmentation | None:
     colour = push_pull_fill(with_channels(resize(source, shape), 3), inside)
     picture = cv2.convertScaleAbs(colour.clip(0), alpha=255 / max(float(colour.max()), 1))
     found = _grab_cut(picture, inside)
+    if (
+        cv2.distanceTransform(found.view(np.uint8), cv2.DIST_L2, 3).max()
+        < SUBJECT.ink_depth * inside.sum() ** 0.5
+    ):
+        # GrabCut fills small holes. That saves eyes and teeth, but in writing it would keep specks of paper.
+        found &= _colour_density(picture, inside & ~found) < SUBJECT.paper_density
     areas = cv2.connectedComponentsWithStats(found.view(np.uint8))[2][1:, cv2.CC_STAT_AREA]
     if areas.max(initial=0) < SUBJECT.least_share * inside.sum() or found[inside].all():
         return None

@@ -31,6 +31,8 @@ class SubjectTuning:
     crossing_odds: float = 0.75  # From this probability, even a pixel of the rim may be subject.
     plain_density: float = 0.4  # A colour is that of a plain margin if this share of the rim is like it.
     grab_cut_rounds: int = 2
+    ink_depth: float = 0.1  # Sides. What is nowhere deeper is made of lines, like writing.
+    paper_density: float = 0.002  # In writing, a colour is paper if this share of the margin is like it.
     least_share: float = 0.07  # Of the piece. What is smaller is a feature, such as an eye, and no subject.
     distinct_odds: float = 0.535  # Colour alone gives a subject this mean probability, against its margin.
     chance_odds: float = 4  # This, over the side in reduced pixels, is needed on top.
@@ -109,7 +111,7 @@ class PaintingTuning:
     """Matching a subject to a painting."""
 
     reach: float = 0.25  # Sides. The painting under the piece and this far round it sets mean and spread.
-    mean_shares: tuple[float, float] = (0.5, 0.45)  # How far lightness and chroma go to that mean,
+    mean_shares: tuple[float, float] = (0.45, 0.2)  # How far lightness and chroma go to that mean,
     spread_shares: tuple[float, float] = (0.7, 0.8)  # and to that spread.
     least_spread: float = 12.0  # Lab units of lightness. A subject on a blank sky keeps so much contrast.
     most_gain: float = 1.3  # No spread grows by more than this factor.
