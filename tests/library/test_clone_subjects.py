@@ -115,3 +115,8 @@ def test_hair_keeps_its_strands_and_loses_its_old_background(as_layer):
     source, right = (each + alpha[..., None] * (BROWN - each) for each in (GREEN, GREY))
     given = (np.dstack([source, alpha]), PLAIN) if as_layer else (source, PLAIN, alpha)
     assert abs(exemplar.clone(*given, adapt=0) - right)[strands].mean() < 0.015
+
+
+def test_a_noisy_subject_is_calmed_in_a_clean_photo():
+    noisy = PLAIN + np.float32(np.random.default_rng(1).normal(0, 0.02, (*SHAPE, 1)))
+    assert detail(paste(noisy, PLAIN)) < 0.6 * detail(paste(noisy, PLAIN, texture_amount=0))

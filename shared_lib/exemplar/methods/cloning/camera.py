@@ -1,5 +1,6 @@
 """Give a subject the sharpness and the noise of the photo that it is put into."""
 
+import cv2
 import numpy as np
 
 from exemplar.imaging.kinds import Array, Image
@@ -23,9 +24,17 @@ def match_sharpness(subject: Image, own: Array, scene: Array, amount: float) -> 
 
 
 def match_noise(subject: Image, own: Array, scene: Array, amount: float, rng: np.random.Generator) -> Image:
-    """Add the noise that the subject lacks, judged by tiles (n, s, s) of each."""
+    """Add the noise that the subject lacks, or filter out its excess, judged by tiles (n, s, s) of each."""
     mine, theirs = noise_level(own), noise_level(scene)
-    if mine is None or theirs is None or theirs < max(PHOTO.noise_tolerance * mine, _FAINTEST_NOISE):
+    if mine is None or theirs is None or not amount:
+        return subject
+    if mine > max(PHOTO.noise_tolerance * theirs, PHOTO.least_excess):
+        excess = min((mine**2 - theirs**2) ** 0.5, PHOTO.most_noise)
+        # OpenCV's range kernel adds up the differences of all channels.
+        range_sigma = PHOTO.denoising * excess * subject.shape[2]
+        calm = cv2.bilateralFilter(subject, 5, range_sigma, PHOTO.denoising_sigma).reshape(subject.shape)
+        return subject + min(amount, 1) * (calm - subject)
+    if theirs < max(PHOTO.noise_tolerance * mine, _FAINTEST_NOISE):
         return subject
     missing = min((theirs**2 - mine**2) ** 0.5, PHOTO.most_noise)
     grain = blur(rng.standard_normal((*subject.shape[:2], 1), np.float32), PHOTO.grain_sigma)

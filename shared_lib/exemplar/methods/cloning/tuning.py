@@ -66,6 +66,9 @@ class PhotoTuning:
     noise_percentile: float = 10  # The tile at this percentile of fine detail shows only noise.
     noise_tolerance: float = 1.5  # Noise is left alone while it is within this factor of the scene's.
     most_noise: float = 0.04  # A standard deviation. What is stronger is texture.
+    least_excess: float = 0.008  # A subject with less noise than this deviation is never filtered.
+    denoising: float = 2.0  # The bilateral filter's range sigma, in deviations of the excess noise.
+    denoising_sigma: float = 1.2  # Pixels.
     grain_sigma: float = 0.5  # Pixels. Added grain is white noise under this blur.
     edge_contrast: float = 0.25  # A tile that spans so much brightness shows how wide edges are.
     blur_tolerance: float = 0.9  # Pixels of sigma. A scene may be so much softer than the subject.
