@@ -121,6 +121,8 @@ def poisson_blend(
     region, present = field.copied, field.labels != EMPTY
     values = mosaic[present]
     log = LogScale.of(values[:: len(values) // 4096 + 1])
+    darkest, lightest = min(values.min(), 0), max(values.max(), 1)
+    del values  # For a large hole, each such array is hundreds of megabytes.
     seams = find_seams(field, reader, mosaic, log)
     progress(0.1)
     guide = []
@@ -143,7 +145,8 @@ def poisson_blend(
         overwrite=True,
         progress=stage(progress, 0.3, 0.9),
     )
-    blended = log.scaled(mosaic, log_gains).clip(min(values.min(), 0), max(values.max(), 1))
+    del guide, jumps
+    blended = log.scaled(mosaic, log_gains).clip(darkest, lightest)
     if has_alpha(mosaic):  # What was copied clear stays clear, and what was opaque stays opaque.
         alpha = mosaic[..., -1]
         blended[..., -1] = np.where((alpha == 0) | (alpha == 1), alpha, blended[..., -1].clip(0, 1))

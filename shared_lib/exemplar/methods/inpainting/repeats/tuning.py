@@ -17,7 +17,7 @@ class SearchTuning:
     gate_power: int = 6  # An edge counts by its coherence to this power, times the root of its gradient.
     # By the hole's area in full-size pixels, the mean of that over the rim which starts a search.
     gate_areas: tuple[int, ...] = (1000, 5000, 15_000, 60_000)
-    gate_strengths: tuple[float, ...] = (2.2, 0.54, 0.54, 0.27)
+    gate_strengths: tuple[float, ...] = (2.2, 0.66, 0.66, 0.27)
     working_depth: float = 42  # Pixels. A deeper hole is reduced,
     growth: float = 0.25  # and keeps this power of its excess.
     smallest_view: int = 32  # Pixels on a side.
