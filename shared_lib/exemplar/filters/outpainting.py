@@ -6,14 +6,16 @@ from exemplar.box import Box
 from exemplar.catalogue.filters.healing import EXTEND_CANVAS, HEAL_TRANSPARENCY, extended
 from exemplar.errors import InputError, check_size
 from exemplar.filters.signatures import Quality
+from exemplar.imaging import parallel
 from exemplar.imaging.checks import bounding_box, check_image, check_mask
 from exemplar.imaging.kinds import Array, Pixels
 from exemplar.imaging.pixels import blend_into, has_alpha, premultiply, to_float, white_of
 from exemplar.imaging.progress import Progress
-from exemplar.imaging.regions import clusters
 from exemplar.methods.inpainting.growing import grown
 from exemplar.methods.inpainting.inpaint import Method, inpaint, restore
 from exemplar.methods.inpainting.search_area import Sampler
+
+_TILE = 256  # Pixels on a side, of the parts that are composited at a time.
 
 
 @HEAL_TRANSPARENCY.checks
@@ -69,12 +71,16 @@ def heal_transparency(
     if fringe:
         empty, hole = empty | added, hole | added
     result = image.copy()
-    for place, pixels in clusters(hole, bounding_box(hole)):
-        box = place.slices
-        front = premultiply(to_float(image[box])) * ~empty[box][..., None]
-        opaque = front + (1 - front[..., -1:]) * to_float(behind[box])
-        opaque[..., -1] = 1
-        blend_into(result[box], opaque, pixels * (within.weights(place) if within else np.float32(1)))
+
+    def composite(tile: Box) -> None:
+        if (place := bounding_box(hole[tile.slices]).moved(tile.x, tile.y)).area:
+            box = place.slices
+            front = premultiply(to_float(image[box])) * ~empty[box][..., None]
+            opaque = front + (1 - front[..., -1:]) * to_float(behind[box])
+            opaque[..., -1] = 1
+            blend_into(result[box], opaque, hole[box] * (within.weights(place) if within else np.float32(1)))
+
+    parallel.for_each(composite, parallel.tiles(image.shape, _TILE, _TILE))
     return result
 
 

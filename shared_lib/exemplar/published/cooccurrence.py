@@ -16,6 +16,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from exemplar.checkpoints import checkpoint
 from exemplar.imaging.kinds import Array, Mask, Pixels
 from exemplar.imaging.pixels import premultiply, split_alpha, to_float
 from exemplar.imaging.progress import Progress, stage
@@ -86,13 +87,19 @@ def decide_levels(
     """Section 2.3, steps 3 to 6, in place: each pixel of the `plan` takes the level with the greatest J3."""
     plan, done = list(plan), 0
     usual = source[source < _LEVELS].mean()  # For a pixel without any decided corner.
-    for step, figure, points in plan:
-        corners = moved_in(points[:, None] + figure * step)
+
+    def levels_at(corners: Array) -> Levels:
+        checkpoint()
+        corners = moved_in(corners)
         inside = ((corners >= 0) & (corners < levels.shape)).all(axis=2)
-        around = np.where(
-            inside, levels.take(corners[..., 0] * levels.shape[1] + corners[..., 1], mode="clip"), _LEVELS
-        )
+        found = levels.take(corners[..., 0] * levels.shape[1] + corners[..., 1], mode="clip")
+        return np.where(inside, found, _LEVELS)
+
+    for step, figure, points in plan:
+        parts = np.array_split(points, len(points) // _DECIDED_AT_ONCE + 1)
+        around = np.concatenate([levels_at(part[:, None] + figure * step) for part in parts])
         number = (around < _LEVELS).sum(axis=1)
+        checkpoint()
         average = np.where(number, (around % _LEVELS).sum(axis=1) / np.maximum(number, 1), usual)
         sides = multi_distance(source, _LEVELS, figure * step, around)  # Eq. 2.
         for start in range(0, len(points), _DECIDED_AT_ONCE):

@@ -56,6 +56,7 @@ class QuantisedSample:
             [np.diag([gain, gain, gain, _OPAQUE]), [*(_MIDDLE - (low + high)[:3] / 2 * gain), 0]]
         )
         self.colours = self.packed_colours(pixels)
+        checkpoint()
         self._level_of_tone = (
             np.arange(256, dtype=np.int32)
             if self.count == 256

@@ -5,6 +5,7 @@ On photographs eq. 6 nearly always leaves several levels tied, and the paper's r
 
 import numpy as np
 
+from exemplar.checkpoints import checkpoint
 from exemplar.imaging.kinds import Array, Mask, Pixels
 from exemplar.imaging.progress import Progress, stage
 from exemplar.methods.cooccurrence.colourisation import colourise
@@ -34,8 +35,10 @@ def decide_levels(guide: Levels, wanted: Mask, source: QuantisedSample, progress
     padded = np.pad(guide, reach, constant_values=source.count)
     levels, done, total = padded[reach:-reach, reach:-reach], 0, np.count_nonzero(wanted)
     for step, figure, points in phases(wanted, (0, 0), reach):
-        corners = (points + reach)[:, None] + figure * step
-        around = padded[corners[..., 0], corners[..., 1]]
+        around = np.empty((len(points), len(figure)), padded.dtype)
+        for corner, (down, across) in enumerate(figure * step + reach):
+            checkpoint()
+            around[:, corner] = padded[points[:, 0] + down, points[:, 1] + across]
         sides = multi_distance(source.levels, source.count, figure * step, around)
         for start in range(0, len(points), _DECIDED_AT_ONCE):
             batch = slice(start, start + _DECIDED_AT_ONCE)
