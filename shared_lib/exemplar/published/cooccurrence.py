@@ -42,7 +42,9 @@ def make_tile(sample: Pixels, usable: Mask, progress: Progress) -> Array:
     stretched = _stretched(np.arange(usable.size).reshape(usable.shape), (side, side))
     if not usable.take(stretched).any():
         stretched[0, 0] = usable.argmax()
+    checkpoint()
     source = _quantised(sample, usable, sample[usable]).take(stretched)
+    checkpoint()
     levels = np.full((side, side), _LEVELS, np.int32)
     levels[:: side // 2, :: side // 2] = first_levels(source, _LEVELS)
     plan = phases(levels == _LEVELS, (0, 0), side // 4)

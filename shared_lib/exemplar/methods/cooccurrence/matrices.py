@@ -37,10 +37,12 @@ def phases(wanted: Mask, origin: tuple[int, int], first_step: int) -> Iterator[P
     for step in (first_step >> halvings for halvings in range(first_step.bit_length())):
         plan += [(step, SQUARE, [(step, step)]), (step, DIAMOND, [(0, step), (step, 0)])]
     for step, figure, shifts in plan:
+        checkpoint()
         starts = (np.add(shifts, origin) % (2 * step)).tolist()
         points = np.concatenate(
             [np.argwhere(wanted[y :: 2 * step, x :: 2 * step]) * (2 * step) + (y, x) for y, x in starts]
         )
+        checkpoint()
         if len(points):
             yield Phase(step, figure, points)
 
