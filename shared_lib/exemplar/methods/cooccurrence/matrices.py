@@ -74,13 +74,15 @@ def multi_distance(levels: Levels, count: int, corners: Array, around: Levels) -
         one, other, centre = _shifted(levels, [offsets[first], offsets[second], (0, 0)])
         seen, asked, length = one * base + other, around[:, first] * base + around[:, second], base**2
         if base**3 > _LARGEST_TABLE:  # Keep only the pairs asked for; row 0 takes all others.
-            pairs, asked = np.unique(asked, return_inverse=True)
+            pairs = np.flatnonzero(np.bincount(asked))
             row_of = np.zeros(base**2, np.int32)
             row_of[pairs] = np.arange(1, len(pairs) + 1)
-            seen, asked, length = row_of.take(seen), asked + 1, len(pairs) + 1
+            seen, asked, length = row_of.take(seen), row_of.take(asked), len(pairs) + 1
+        checkpoint()
         seen *= base
         seen += centre
         table = np.bincount(seen.ravel(), minlength=(length + 1) * base).reshape(-1, base)
+        checkpoint()
         undecided = np.maximum(around[:, first], around[:, second]) == count
         sides.append((table[:, :count], np.where(undecided, length, asked)))  # The last row is empty.
     return sides
